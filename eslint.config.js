@@ -1,0 +1,58 @@
+import js from "@eslint/js";
+import { createNodeResolver, importX } from "eslint-plugin-import-x";
+import globals from "globals";
+import tseslint from "typescript-eslint";
+
+// A folder of src/ imports only from the rows above its own.
+const rows = [
+  ["support"],
+  ["bytes", "collections"],
+  ["memory", "ctypes", "arch"],
+  ["domain"],
+  ["elf", "dwarf"],
+  ["program"],
+  ["targets", "formats", "snames"],
+  ["display"],
+  ["cqct", "index.js"],
+  ["session"],
+  ["jupyter"],
+  ["notebook"],
+  ["cli"],
+];
+
+const layering = rows.flatMap((row, depth) =>
+  row.map((folder) => {
+    const banned = rows.slice(depth).flatMap((names) => names.filter((name) => name !== folder));
+    const prefix = folder === "index.js" ? "\\./" : "(\\.\\./)+";
+    const pattern = { regex: `^${prefix}(${banned.join("|") || "$"})(/|$)`, message: "See docs/architecture.md." };
+    return {
+      files: [folder === "index.js" ? "src/*.ts" : `src/${folder}/**`],
+      rules: { "no-restricted-imports": ["error", { patterns: [pattern] }] },
+    };
+  }),
+);
+
+export default [
+  { ignores: ["dist", "out", ".venv", ".cache"] },
+  js.configs.recommended,
+  ...tseslint.configs.strict,
+  {
+    languageOptions: { globals: globals.node },
+    rules: { "@typescript-eslint/no-non-null-assertion": "off", eqeqeq: "error" },
+  },
+  {
+    files: ["src/**"],
+    plugins: { "import-x": importX },
+    settings: {
+      "import-x/extensions": [".ts"],
+      "import-x/parsers": { "@typescript-eslint/parser": [".ts"] },
+      "import-x/resolver-next": [createNodeResolver({ extensionAlias: { ".js": [".ts", ".js"] } })],
+    },
+    rules: {
+      "import-x/no-cycle": ["error", { ignoreExternal: true }],
+      "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
+      "max-lines": ["error", 450],
+    },
+  },
+  ...layering,
+];

@@ -1,0 +1,38 @@
+import { hex } from "./numbers.js";
+
+/** The base of every error Seicento throws. Its message says what went wrong, where, and what to try. */
+export class SeicentoError extends Error {
+  constructor(message: string, options?: { cause?: unknown }) {
+    super(message, options);
+    this.name = new.target.name;
+  }
+}
+
+/** Thrown for memory that cannot be read or written. Such memory never reads as zero. */
+export class MemoryFault extends SeicentoError {
+  /** The first address that could not be reached. */
+  readonly address: bigint;
+  /** Why not, as in "nothing is mapped there". */
+  readonly reason: string;
+
+  constructor(address: bigint, reason = "nothing is mapped there") {
+    super(`Cannot access memory at ${hex(address)}: ${reason}`);
+    this.address = address;
+    this.reason = reason;
+  }
+}
+
+/** The message of anything that was thrown. */
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** Runs `action`, turning a `SeicentoError` into `fallback`'s result. Any other error is a bug and passes through. */
+export function attempt<T, F>(action: () => T, fallback: (error: SeicentoError) => F): T | F {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof SeicentoError) return fallback(error);
+    throw error;
+  }
+}

@@ -1,0 +1,76 @@
+import { Buffer, isUtf8 } from "node:buffer";
+import fs from "node:fs";
+import path from "node:path";
+import { messageOf, SeicentoError } from "./errors.js";
+import { visible } from "./text.js";
+
+const CAUSES: Record<string, string> = {
+  ENOENT: "no such file or folder",
+  EACCES: "permission denied",
+  EISDIR: "it is a folder",
+  ENOTDIR: "part of the path is not a folder",
+  ENOSPC: "the disk is full",
+  EMFILE: "too many files are open; close() the ones you have finished with",
+};
+
+/** Runs a file operation, turning a system error into "Cannot `verb` `file`: cause". */
+export function withFileErrors<T>(verb: string, file: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    const code = (error as NodeJS.ErrnoException).code;
+    if (error instanceof SeicentoError || !code) throw error;
+    const name = String(file);
+    const where = code === "ENOENT" && !path.isAbsolute(name) ? ` (looking in ${process.cwd()})` : "";
+    const cause = CAUSES[code] ?? messageOf(error);
+    throw new SeicentoError(`Cannot ${verb} ${visible(name)}: ${cause}${where}`, { cause: error });
+  }
+}
+
+/** Writes `file` so that it holds either its old content or all of the new. Chunks are streamed. */
+export function writeAtomically(file: string, content: string | Uint8Array | Iterable<Uint8Array>): void {
+  withFileErrors("write", file, () => {
+    const existing = fs.statSync(file, { throwIfNoEntry: false });
+    if (existing && !existing.isFile()) throw new SeicentoError(`Cannot write ${visible(file)}: not a regular file`);
+    const target = existing ? fs.realpathSync(file) : file;
+    const temporary = `${target}.${process.pid}-${Math.random().toString(36).slice(2, 8)}.tmp`;
+    const descriptor = fs.openSync(temporary, "wx", existing?.mode);
+    try {
+      try {
+        const chunks = typeof content === "string" || content instanceof Uint8Array ? [content] : content;
+        for (const chunk of chunks) fs.writeFileSync(descriptor, chunk);
+        fs.fsyncSync(descriptor);
+      } finally {
+        fs.closeSync(descriptor);
+      }
+      fs.renameSync(temporary, target);
+    } finally {
+      fs.rmSync(temporary, { force: true });
+    }
+  });
+}
+
+function utf16Order(bytes: Buffer): "le" | "be" | null {
+  if (bytes.length < 2 || bytes.length % 2) return null;
+  if ((bytes[0] === 0xff && bytes[1] === 0xfe) || (bytes[0] !== 0 && bytes[1] === 0)) return "le";
+  if ((bytes[0] === 0xfe && bytes[1] === 0xff) || (bytes[0] === 0 && bytes[1] !== 0)) return "be";
+  return null;
+}
+
+/** Drops a byte-order mark and turns every style of line ending into `\n`. */
+export function normaliseText(text: string): string {
+  return text.replace(/^\ufeff/, "").replace(/\r\n?/g, "\n");
+}
+
+/** Reads a text file that a person wrote: UTF-8 or UTF-16, with or without a byte-order mark, with any line ending. */
+export function readTextFile(file: string): string {
+  const bytes = withFileErrors("read", file, () => fs.readFileSync(file));
+  const order = utf16Order(bytes);
+  if (order) return normaliseText((order === "be" ? bytes.swap16() : bytes).toString("utf16le"));
+  if (!isUtf8(bytes)) {
+    const lines = bytes.toString("latin1").split("\n");
+    const line = lines.findIndex((text) => !isUtf8(Buffer.from(text, "latin1"))) + 1;
+    throw new SeicentoError(`${visible(file)}:${line}: this is not UTF-8 or UTF-16 text; save the file as UTF-8`);
+  }
+  return normaliseText(bytes.toString("utf8"));
+}

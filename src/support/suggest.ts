@@ -1,0 +1,50 @@
+import { visible } from "./text.js";
+
+/** Edits needed to turn `a` into `b`, counting a swap of two neighbours as one. */
+function editDistance(a: string, b: string): number {
+  let older: number[] = [];
+  let previous = Array.from({ length: b.length + 1 }, (_, j) => j);
+  for (let i = 1; i <= a.length; i++) {
+    const row = [i];
+    for (let j = 1; j <= b.length; j++) {
+      row[j] = Math.min(previous[j] + 1, row[j - 1] + 1, previous[j - 1] + (a[i - 1] === b[j - 1] ? 0 : 1));
+      if (i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1]) row[j] = Math.min(row[j], older[j - 2] + 1);
+    }
+    [older, previous] = [previous, row];
+  }
+  return previous[b.length];
+}
+
+/** A cheap fingerprint: one edit changes at most two of its bits, so most names need no `editDistance`. */
+function letterMask(name: string): number {
+  let mask = 0;
+  for (let i = 0; i < name.length; i++) mask |= 1 << (name.charCodeAt(i) & 31);
+  return mask;
+}
+
+function countBits(mask: number): number {
+  let count = 0;
+  for (; mask; mask &= mask - 1) count++;
+  return count;
+}
+
+/** A sentence naming the candidates nearest to a misspelt name, with a leading space; empty if none is near. */
+export function didYouMean(wanted: string, candidates: Iterable<string>): string {
+  const bare = wanted.slice(wanted.lastIndexOf(" ") + 1);
+  const tolerance = bare.length < 5 ? 1 : bare.length < 12 ? 2 : 3;
+  const mask = letterMask(wanted);
+  const near = new Map<string, number>();
+  for (const name of candidates) {
+    if (name === wanted) continue;
+    if (name === bare || name.endsWith(` ${bare}`) || name.endsWith(`::${bare}`)) near.set(name, 0);
+    else if (
+      Math.abs(name.length - wanted.length) <= tolerance &&
+      countBits(mask ^ letterMask(name)) <= 2 * tolerance
+    ) {
+      const distance = editDistance(wanted.toLowerCase(), name.toLowerCase());
+      if (distance <= tolerance) near.set(name, distance);
+    }
+  }
+  const best = [...near].sort((a, b) => a[1] - b[1]).slice(0, 3);
+  return best.length ? ` Did you mean ${best.map(([name]) => visible(name)).join(" or ")}?` : "";
+}
