@@ -1,0 +1,53 @@
+#!/usr/bin/env bash
+# Installs the outside tools that `npm run test:interop` needs, on Debian or Ubuntu. Safe to run again.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+apt_packages=(
+  binutils
+  chromium
+  clang
+  fonts-dejavu-core
+  g++
+  gcc
+  lld
+  llvm
+  python3-venv
+)
+
+# These go into ./.venv.
+pip_packages=(
+  jupyter_kernel_test
+  jupyterlab
+  nbclient
+)
+
+as_root() {
+  if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
+}
+
+install_apt_packages() {
+  if ! command -v apt-get >/dev/null; then
+    echo "This script needs apt-get. On another system, install the equivalents of: ${apt_packages[*]}" >&2
+    exit 1
+  fi
+  local missing=() package
+  for package in "${apt_packages[@]}"; do
+    [[ "$(dpkg-query -W -f='${db:Status-Status}' "$package" 2>/dev/null)" == installed* ]] || missing+=("$package")
+  done
+  [ ${#missing[@]} -gt 0 ] || return 0
+  as_root apt-get update -qq
+  as_root env DEBIAN_FRONTEND=noninteractive \
+    apt-get -o DPkg::Lock::Timeout=300 install -y -qq --no-install-recommends "${missing[@]}"
+}
+
+install_pip_packages() {
+  local record=.venv/installed-tools.txt
+  .venv/bin/python -c 'import pip' 2>/dev/null || python3 -m venv --clear .venv
+  [ "$(cat "$record" 2>/dev/null)" != "${pip_packages[*]}" ] || return 0
+  .venv/bin/python -m pip install --quiet --disable-pip-version-check "${pip_packages[@]}"
+  echo "${pip_packages[*]}" >"$record"
+}
+
+install_apt_packages
+install_pip_packages

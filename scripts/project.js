@@ -1,0 +1,70 @@
+// What the npm scripts share. It uses only Node's own modules, since it runs before anything is installed.
+import { spawnSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import fs from "node:fs";
+import path from "node:path";
+import { fileURLToPath } from "node:url";
+
+const root = fileURLToPath(new URL("..", import.meta.url));
+
+/** The absolute path of a file in the project. */
+export function inProject(...parts) {
+  return path.join(root, ...parts);
+}
+
+/** Runs a command on our terminal, in the project's folder. If it fails, so does this process. */
+export function runOrExit(command, args, options = {}) {
+  const { status, error } = spawnSync(command, args, { cwd: root, stdio: "inherit", ...options });
+  if (error) console.error(`Cannot run ${command}: ${error.message}`);
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+/** Runs one of the project's JavaScript files with this same Node. */
+export function runScript(file, ...args) {
+  runOrExit(process.execPath, [inProject(file), ...args]);
+}
+
+function readJson(file) {
+  return fs.existsSync(inProject(file)) ? JSON.parse(fs.readFileSync(inProject(file), "utf8")) : undefined;
+}
+
+function installPackages() {
+  const locked = Object.entries(readJson("package-lock.json").packages).filter(
+    ([folder, entry]) => folder && !entry.optional && !entry.devOptional,
+  );
+  if (locked.every(([folder, entry]) => readJson(`${folder}/package.json`)?.version === entry.version)) return;
+  console.error("Installing packages…");
+  const args = ["install", "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund", "--loglevel=error"];
+  // On Windows npm is a batch file, which only a shell can start.
+  if (process.platform === "win32") runOrExit(`npm ${args.join(" ")}`, [], { shell: true });
+  else runOrExit("npm", args);
+}
+
+function build() {
+  const sources = fs.readdirSync(inProject("src"), { recursive: true }).filter((file) => file.endsWith(".ts"));
+  const hash = createHash("sha256");
+  for (const file of ["tsconfig.json", "package-lock.json", ...sources.sort().map((name) => `src/${name}`)]) {
+    hash.update(file).update(fs.readFileSync(inProject(file)));
+  }
+  const fingerprint = hash.digest("hex");
+  const isComplete = sources.every(
+    (file) => file.endsWith(".d.ts") || fs.existsSync(inProject("dist", file.replace(/\.ts$/, ".js"))),
+  );
+  if (isComplete && readJson("dist/.built-from") === fingerprint) return;
+  console.error("Building…");
+  // An incremental build does not notice that one of its outputs has gone.
+  if (!isComplete) fs.rmSync(inProject("dist/.tsbuildinfo"), { force: true });
+  fs.rmSync(inProject("dist/.built-from"), { force: true });
+  runScript("node_modules/typescript/bin/tsc");
+  fs.writeFileSync(inProject("dist/.built-from"), JSON.stringify(fingerprint));
+}
+
+/** Installs packages and compiles `src/`, skipping whichever is up to date. */
+export function installAndBuild() {
+  if (parseInt(process.versions.node) < 20) {
+    console.error(`Seicento needs Node 20 or later; this is Node ${process.versions.node}.`);
+    process.exit(1);
+  }
+  installPackages();
+  build();
+}

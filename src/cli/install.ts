@@ -1,0 +1,15 @@
+import { installKernelspec, kernelspecFolder } from "../jupyter/kernelspec.js";
+import { defineCommand } from "./command.js";
+import { chosenDataFolder, LOCATION_FLAGS } from "./location.js";
+
+/** `seicento install`. */
+export const command = defineCommand({
+  operands: [],
+  flags: LOCATION_FLAGS,
+  run(_, flags) {
+    const dataFolder = chosenDataFolder(flags);
+    installKernelspec(dataFolder);
+    console.log(`Installed the Seicento kernel in ${kernelspecFolder(dataFolder)}`);
+    return 0;
+  },
+});
