@@ -1,0 +1,35 @@
+import type { CellRunner } from "../session/contract.js";
+import { Session } from "../session/session.js";
+import { cellError } from "./failure.js";
+import { asJson, KernelHost } from "./host.js";
+import type { Arguments, Command, Link, Method } from "./link.js";
+
+/** Starts a session on this thread, and carries out the socket thread's commands in it. */
+export function serveJobs(link: Link): void {
+  const host = new KernelHost(link);
+  const session: CellRunner = new Session(host);
+  let runningCell: number | null = null;
+
+  async function call(id: number, method: Method, args: unknown[]): Promise<unknown> {
+    if (method !== "execute") return Reflect.apply(session[method], session, args);
+    runningCell = id;
+    host.beginCell();
+    const outcome = await session.execute(...(args as Arguments<"execute">));
+    if (runningCell === id) runningCell = null;
+    return outcome.status === "ok" && outcome.result ? { ...outcome, result: asJson(outcome.result) } : outcome;
+  }
+
+  link.port.on("message", (command: Command) => {
+    const { id } = command;
+    if (command.kind === "abandon") {
+      if (runningCell !== null) session.abandon();
+      runningCell = null;
+      host.report({ kind: "abandoned", id });
+      return;
+    }
+    call(id, command.method, command.args)
+      .then((value) => host.report({ kind: "returned", id, value }))
+      .catch((error) => host.report({ kind: "threw", id, error: cellError(error) }));
+  });
+  host.report({ kind: "ready" });
+}

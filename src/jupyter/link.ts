@@ -1,0 +1,56 @@
+import type { MessagePort } from "node:worker_threads";
+import type { MimeBundle } from "../display/output.js";
+import type { CellError, CellRunner } from "../session/contract.js";
+
+/** One end of the link between the thread that runs cells and the thread that owns the sockets. */
+export interface Link {
+  /** Carries commands one way and reports the other, in order. */
+  port: MessagePort;
+  /** Carries answers to `input`, which are read while the event loop is blocked. */
+  answers: MessagePort;
+  /** Shared memory, indexed by `OUTPUTS_TAKEN` and `ANSWERS_SENT`. */
+  counters: Int32Array;
+}
+
+/** The counter that holds the serial number of the last output that the socket thread took. */
+export const OUTPUTS_TAKEN = 0;
+/** The counter that goes up with each answer to `input`. */
+export const ANSWERS_SENT = 1;
+
+/** What the socket thread starts with. */
+export interface ServerData {
+  connectionFile: string;
+  parentPid: number;
+  link: Link;
+}
+
+/** The session's methods that the socket thread can call. */
+export type Method = "execute" | "complete" | "inspect" | "isComplete";
+
+/** The arguments of a session method. */
+export type Arguments<M extends Method> = Parameters<CellRunner[M]>;
+
+/** What a session method resolves with. */
+export type Result<M extends Method> = Awaited<ReturnType<CellRunner[M]>>;
+
+/** From the socket thread to the cell thread. */
+export type Command = { kind: "call"; id: number; method: Method; args: unknown[] } | { kind: "abandon"; id: number };
+
+/** Something a cell shows. */
+export type Output =
+  | { kind: "stream"; name: "stdout" | "stderr"; text: string }
+  | { kind: "display"; bundle: MimeBundle; id?: string }
+  | { kind: "update"; bundle: MimeBundle; id: string }
+  | { kind: "clear"; wait: boolean };
+
+/** From the cell thread to the socket thread. */
+export type Report =
+  | { kind: "ready" }
+  | { kind: "output"; serial: number; output: Output }
+  | { kind: "input"; id: number; prompt: string; password: boolean }
+  | { kind: "returned"; id: number; value: unknown }
+  | { kind: "threw"; id: number; error: CellError }
+  | { kind: "abandoned"; id: number };
+
+/** The line that the user typed, or why there is none. */
+export type Answer = { value: string } | { refusal: string };

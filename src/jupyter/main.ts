@@ -1,0 +1,43 @@
+// The kernel's entry point. This thread runs cells, and a worker owns the sockets.
+import { once } from "node:events";
+import { MessageChannel, Worker } from "node:worker_threads";
+import type { ServerData } from "./link.js";
+
+const connectionFile = process.argv[2];
+if (!connectionFile || connectionFile.startsWith("-")) {
+  console.error("Usage: main.js CONNECTION_FILE\nJupyter runs this; register the kernel with `seicento install`.");
+  process.exit(2);
+}
+
+const jobs = new MessageChannel();
+const answers = new MessageChannel();
+const counters = new Int32Array(new SharedArrayBuffer(8));
+const workerData: ServerData = {
+  connectionFile,
+  parentPid: process.ppid,
+  link: { port: jobs.port2, answers: answers.port2, counters },
+};
+const server = new Worker(new URL("./server.js", import.meta.url), {
+  workerData,
+  transferList: [jobs.port2, answers.port2],
+});
+
+// Cells may replace these.
+const exit = process.exit.bind(process);
+const log = process.stderr.write.bind(process.stderr);
+
+function fail(error: Error): never {
+  log(`seicento kernel: ${error.name === "SeicentoError" ? error.message : error.stack}\n`);
+  return exit(1);
+}
+
+server.on("error", fail);
+server.on("message", (message) => message === "exit" && exit(0));
+// The signal watcher takes over once it has started; until then there is no cell to stop.
+process.on("SIGINT", () => undefined);
+
+// The session loads only once the sockets are bound, so that it does not delay the first reply.
+await once(server, "message");
+await import("./executor.js")
+  .then(({ serveJobs }) => serveJobs({ port: jobs.port1, answers: answers.port1, counters }))
+  .catch(fail);

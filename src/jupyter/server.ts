@@ -1,0 +1,29 @@
+// The worker that owns the sockets, so that heartbeat, control and output go on while a cell spins.
+import { setTimeout as sleep } from "node:timers/promises";
+import { parentPort, workerData } from "node:worker_threads";
+import { Channels } from "./channels.js";
+import { readConnection } from "./connection.js";
+import { Kernel } from "./kernel.js";
+import type { ServerData } from "./link.js";
+import { watchParent } from "./parent.js";
+import { watchSigint } from "./terminate.js";
+
+const EXIT_GRACE_MS = 2000;
+
+const { connectionFile, parentPid, link } = workerData as ServerData;
+const channels = new Channels(readConnection(connectionFile));
+await channels.bind();
+const kernel = new Kernel(channels, link, () => void shutDown());
+watchParent(parentPid, () => void shutDown());
+watchSigint(() => void kernel.interrupt());
+parentPort!.postMessage("listening");
+
+/** Frees the main thread and asks it to exit, so that exit handlers run. If it cannot, the process is killed. */
+async function shutDown(): Promise<void> {
+  void kernel.interrupt().then(() => {
+    channels.close();
+    parentPort!.postMessage("exit");
+  });
+  await sleep(EXIT_GRACE_MS);
+  process.kill(process.pid, "SIGKILL");
+}
