@@ -1,0 +1,25 @@
+import { parentPort, receiveMessageOnPort, workerData } from "node:worker_threads";
+import { messageOf } from "../../support/errors.js";
+import type { Reply, Request } from "./client.js";
+import { CompilerService } from "./service.js";
+import { saveCodeCache } from "./typescript.js";
+
+const port = parentPort!;
+const service = new CompilerService(workerData as Set<string>);
+
+function answer({ id, method, args }: Request): void {
+  let reply: Reply;
+  try {
+    reply = { id, value: Reflect.apply(service[method], service, args) };
+  } catch (error) {
+    reply = { id, failure: messageOf(error) };
+  }
+  port.postMessage(reply);
+}
+
+// A cell that is already waiting warms the compiler as well as any other.
+const waiting = receiveMessageOnPort(port);
+if (waiting) answer(waiting.message as Request);
+else service.compile("const warm = [1].map((n) => hex(n)); console.log(`${warm}`); warm", "warm-up");
+port.on("message", answer);
+setTimeout(saveCodeCache, 500);

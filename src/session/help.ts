@@ -1,0 +1,17 @@
+/** The one-screen guide that `help()` shows. */
+export const guide = `Seicento looks inside programs. Cells are TypeScript, and the whole library is in scope.
+
+Open a file
+  const ls = openElf("/bin/ls")
+  ls.sections, ls.segments, ls.symbols     tables: filter, sortBy, select, countBy, toCSV
+  ls.header                                a struct tree
+  hexdump(ls.header)                       its bytes, coloured by field
+  domains()                                what this session has loaded
+
+Cells
+  The last expression is shown; display(x) shows something at once.
+  Variables, types and imports last from cell to cell, and a cell can be run again.
+  await works at the top level. Import packages, node: modules and your own .ts files.
+  Type errors stop a cell before it runs; start it with // @ts-nocheck to run it anyway.
+  input("Name: ") asks for a line; add { password: true } to hide it.
+  Tab completes, Shift+Tab describes, and an interrupt keeps your variables.`;
