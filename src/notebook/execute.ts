@@ -1,0 +1,92 @@
+import { KERNEL_NAME } from "../jupyter/kernelspec.js";
+import { SeicentoError } from "../support/errors.js";
+import { visible } from "../support/text.js";
+import { type CodeCell, isObject, type Notebook, type Output } from "./format.js";
+import { OutputCollector, type OutputMessage } from "./outputs.js";
+
+/** What the runner needs of a kernel, wherever that runs. */
+export interface CellExecutor {
+  execute(
+    code: string,
+    onMessage: (message: OutputMessage) => void,
+  ): Promise<{ status: string; execution_count?: number | null; ename?: string; evalue?: string }>;
+}
+
+/** Ways to follow a run, and to stop it. */
+export interface RunOptions {
+  /** Once aborted, no further cell starts. */
+  signal?: AbortSignal;
+  onCellStart?(cell: CodeCell): void;
+  /** Called for each new output, or piece of a stream. */
+  onOutput?(output: Output): void;
+  /** Called when the content of an earlier output is replaced. */
+  onUpdate?(output: Output): void;
+  onCellEnd?(cell: CodeCell): void;
+}
+
+/** The cell at which a run stopped. */
+export interface Failure {
+  /** Its place among all the notebook's cells, from 1. */
+  position: number;
+  reason: string;
+}
+
+/** A notebook with fresh outputs. If a cell failed, those after it have none. */
+export interface RunResult {
+  notebook: Notebook;
+  failure?: Failure;
+}
+
+/** Refuses a notebook, which errors call `name`, whose cells are in a language the kernel cannot run. */
+export function checkLanguage({ metadata }: Notebook, name: string): void {
+  const { kernelspec, language_info } = metadata;
+  const language = (isObject(kernelspec) && kernelspec.language) || (isObject(language_info) && language_info.name);
+  if (typeof language !== "string" || /^(type|java)script$/i.test(language)) return;
+  throw new SeicentoError(
+    `${visible(name)} is a ${visible(language)} notebook. If its cells are TypeScript, choose the Seicento kernel for it and save it.`,
+  );
+}
+
+function withoutOutputs(original: Notebook): Notebook {
+  const notebook = structuredClone(original);
+  notebook.metadata.kernelspec ??= { display_name: "Seicento", language: "typescript", name: KERNEL_NAME };
+  notebook.metadata.language_info ??= { name: "typescript" };
+  for (const cell of notebook.cells) {
+    if (cell.cell_type === "code") Object.assign(cell, { outputs: [], execution_count: null });
+  }
+  return notebook;
+}
+
+/** Runs one cell, and returns why it failed if it did. */
+async function runCell(cell: CodeCell, kernel: CellExecutor, collector: OutputCollector): Promise<string | undefined> {
+  try {
+    const reply = await kernel.execute(cell.source, (message) => collector.receive(cell, message));
+    cell.execution_count = reply.execution_count ?? null;
+    if (reply.status === "ok" || (reply.status === "error" && cell.metadata.tags?.includes("raises-exception"))) return;
+    return reply.ename ? `${reply.ename}: ${reply.evalue}` : "the kernel did not run it";
+  } catch (error) {
+    if (!(error instanceof SeicentoError)) throw error;
+    const content = { ename: "KernelError", evalue: error.message, traceback: [error.message] };
+    collector.receive(cell, { header: { msg_type: "error" }, content });
+    return error.message;
+  }
+}
+
+/** Runs a copy of a notebook as far as its first failing cell, honouring the tags `skip-execution` and `raises-exception`. */
+export async function executeNotebook(
+  original: Notebook,
+  kernel: CellExecutor,
+  options: RunOptions = {},
+): Promise<RunResult> {
+  const notebook = withoutOutputs(original);
+  const collector = new OutputCollector(options.onOutput, options.onUpdate);
+  for (const [index, cell] of notebook.cells.entries()) {
+    if (cell.cell_type !== "code" || !cell.source.trim() || cell.metadata.tags?.includes("skip-execution")) continue;
+    if (options.signal?.aborted) return { notebook, failure: { position: index + 1, reason: "interrupted" } };
+    options.onCellStart?.(cell);
+    const reason = await runCell(cell, kernel, collector);
+    options.onCellEnd?.(cell);
+    if (reason) return { notebook, failure: { position: index + 1, reason } };
+  }
+  return { notebook };
+}
