@@ -24,11 +24,14 @@ export interface LocalKernelOptions {
 /** Receives a request's iopub messages, and its `input_request`s. */
 export type MessageListener = (message: Message) => void;
 
+/** The content of a reply. */
+export type Reply = Content & { status: string };
+
 interface Pending {
   onMessage?: MessageListener;
-  reply?: Content;
+  reply?: Reply;
   idle: boolean;
-  resolve(reply: Content): void;
+  resolve(reply: Reply): void;
   reject(error: unknown): void;
 }
 
@@ -106,17 +109,17 @@ export class LocalKernel {
   }
 
   /** Runs a cell and resolves with its `execute_reply` once it is idle. `fields` override those of the request. */
-  execute(code: string, onMessage?: MessageListener, fields: Content = {}): Promise<Content> {
+  execute(code: string, onMessage?: MessageListener, fields: Content = {}): Promise<Reply> {
     const defaults = { silent: false, store_history: true, allow_stdin: false, stop_on_error: true };
     return this.request("shell", "execute_request", { code, user_expressions: {}, ...defaults, ...fields }, onMessage);
   }
 
   /** Sends any request, and resolves with its reply once the kernel is idle. Rejects if the kernel dies. */
-  request(channel: "shell" | "control", type: string, content: Content, onMessage?: MessageListener): Promise<Content> {
+  request(channel: "shell" | "control", type: string, content: Content, onMessage?: MessageListener): Promise<Reply> {
     if (this.#death) return Promise.reject(this.#death);
     const message = this.#wire.create(type, content);
     return new Promise((resolve, reject) => {
-      const reply = type.endsWith("_request") ? undefined : {};
+      const reply = type.endsWith("_request") ? undefined : { status: "ok" };
       this.#pending.set(message.header.msg_id, { onMessage, reply, idle: false, resolve, reject });
       this.#sockets[channel].send(this.#wire.encode(message)).catch(reject);
     });
@@ -161,7 +164,7 @@ export class LocalKernel {
       const pending = this.#pending.get(id);
       if (!pending) continue;
       try {
-        if (channel === "shell" || channel === "control") pending.reply = message.content;
+        if (channel === "shell" || channel === "control") pending.reply = message.content as Reply;
         else pending.onMessage?.(message);
       } catch (error) {
         pending.reject(error);
