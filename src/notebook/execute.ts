@@ -6,10 +6,15 @@ import { OutputCollector, type OutputMessage } from "./outputs.js";
 
 /** What the runner needs of a kernel, wherever that runs. */
 export interface CellExecutor {
-  execute(
-    code: string,
-    onMessage: (message: OutputMessage) => void,
-  ): Promise<{ status: string; execution_count?: number | null; ename?: string; evalue?: string }>;
+  /** Resolves with the content of the `execute_reply`, once all the cell's output has gone to `onMessage`. */
+  execute(code: string, onMessage: (message: OutputMessage) => void): Promise<object>;
+}
+
+interface Reply {
+  status: string;
+  execution_count?: number;
+  ename?: string;
+  evalue?: string;
 }
 
 /** Ways to follow a run, and to stop it. */
@@ -60,7 +65,7 @@ function withoutOutputs(original: Notebook): Notebook {
 /** Runs one cell, and returns why it failed if it did. */
 async function runCell(cell: CodeCell, kernel: CellExecutor, collector: OutputCollector): Promise<string | undefined> {
   try {
-    const reply = await kernel.execute(cell.source, (message) => collector.receive(cell, message));
+    const reply = (await kernel.execute(cell.source, (message) => collector.receive(cell, message))) as Reply;
     cell.execution_count = reply.execution_count ?? null;
     if (reply.status === "ok" || (reply.status === "error" && cell.metadata.tags?.includes("raises-exception"))) return;
     return reply.ename ? `${reply.ename}: ${reply.evalue}` : "the kernel did not run it";
