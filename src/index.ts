@@ -1,6 +1,19 @@
 export { MemoryFault, SeicentoError } from "./support/errors.js";
 export { hex } from "./support/numbers.js";
 
+export { Table, table } from "./collections/table.js";
+export type { AddressSpace, Range } from "./memory/address-space.js";
+export { memoryOf } from "./memory/array-memory.js";
+export type { Field } from "./ctypes/members.js";
+export { Namespace, type CSymbol } from "./ctypes/namespace.js";
+export { c32be, c32le, c64be, c64le, cllp64be, cllp64le, clp64be, clp64le } from "./ctypes/roots.js";
+export type { CType } from "./ctypes/types.js";
+export { Domain } from "./domain/domain.js";
+export { domains } from "./domain/inventory.js";
+export { Value, valueOf } from "./domain/value.js";
+export type { View } from "./domain/view.js";
+export { openFile } from "./targets/raw-file.js";
+
 export { toBundle } from "./display/bundle.js";
 export { clearOutput, display } from "./display/display.js";
 export type { MimeBundle } from "./display/output.js";

@@ -1,0 +1,15 @@
+/** How the bits of a floating-point number are arranged. */
+export type FloatFormat = "binary16" | "bfloat16" | "binary32" | "binary64" | "binary128" | "x87" | "double-double";
+
+/** The facts about a machine that C leaves open. */
+export interface Abi {
+  readonly littleEndian: boolean;
+  readonly pointerSize: number;
+  readonly longSize: number;
+  /** Whether plain `char` is signed. */
+  readonly charSigned: boolean;
+  /** A scalar is aligned to its size, but to no more than this. */
+  readonly maxAlignment: number;
+  /** Null where `long double` has a name but no representation, as in the root namespaces. */
+  readonly longDouble: { readonly format: FloatFormat; readonly size: number } | null;
+}

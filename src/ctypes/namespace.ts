@@ -1,0 +1,180 @@
+import { arrayRows } from "../collections/rows.js";
+import { Table } from "../collections/table.js";
+import { toAddress } from "../support/arguments.js";
+import { SeicentoError } from "../support/errors.js";
+import { hex, type Integer } from "../support/numbers.js";
+import { didYouMean } from "../support/suggest.js";
+import { visible } from "../support/text.js";
+import type { Abi } from "./abi.js";
+import { baseTypeName } from "./base-types.js";
+import type { Attributes } from "./members.js";
+import { ArrayType, PointerType, type CType } from "./types.js";
+
+const CANDIDATES_LISTED = 10;
+
+/** A named variable, function or enum constant. */
+export interface CSymbol {
+  readonly name: string;
+  readonly kind: "variable" | "function" | "constant";
+  readonly type: CType;
+  /** Null for a constant, and for anything else with no fixed place. */
+  readonly address: bigint | null;
+  /** Null when it is not known. */
+  readonly size: bigint | null;
+  /** The value of a constant. */
+  readonly value?: bigint;
+  /** False for a `static`. */
+  readonly external: boolean;
+  /** The source file that defines it, where that is known. */
+  readonly file?: string | null;
+  /** The executable or library that holds it. */
+  readonly module?: string | null;
+  readonly attributes?: Attributes;
+  /** @internal Why it has no address, if the reason is known. */
+  readonly unplaced?: string;
+}
+
+/** A place in source code. */
+export interface SourceLocation {
+  readonly file: string;
+  readonly line: number;
+  readonly column?: number;
+}
+
+/** A type name with its spaces, and the words of a base type, in their usual form. */
+function usualName(name: string): string {
+  if (typeof name !== "string") throw new SeicentoError('A type name is a string, such as "struct node"');
+  const words = name.trim().split(/\s+/);
+  return baseTypeName(words) ?? words.join(" ");
+}
+
+/** C types and symbols by name. */
+export abstract class Namespace {
+  /** Sizes and byte order. */
+  abstract readonly abi: Abi;
+
+  /** @internal Every type called `name` (`int`, `struct node`, a typedef), best first and no sooner than asked for. */
+  abstract typesNamed(name: string): Iterable<CType>;
+  /** @internal One type for each name. */
+  abstract allTypes(): Iterable<CType>;
+  /** @internal Every symbol called `name`, best first and no sooner than asked for. */
+  abstract symbolsNamed(name: string): Iterable<CSymbol>;
+  /** @internal */
+  abstract allSymbols(): Iterable<CSymbol>;
+  /** @internal */
+  abstract symbolCovering(address: bigint): CSymbol | null;
+
+  /** @internal Override this where names are cheaper than types. */
+  *typeNames(): Iterable<string> {
+    for (const type of this.allTypes()) yield type.name;
+  }
+
+  /** @internal Override this where names are cheaper than symbols. */
+  *symbolNames(): Iterable<string> {
+    for (const symbol of this.allSymbols()) yield symbol.name;
+  }
+
+  /** @internal More to say when a name is not found, such as where debug info was looked for. */
+  missingHint(): string {
+    return "";
+  }
+
+  /** Problems that did not stop the namespace from loading. */
+  get warnings(): readonly string[] {
+    return [];
+  }
+
+  /** The first type called `name`, or null. */
+  findType(name: string): CType | null {
+    for (const type of this.typesNamed(usualName(name))) return type;
+    return null;
+  }
+
+  /** Every type called `name`, in search order. */
+  findTypes(name: string): CType[] {
+    return [...this.typesNamed(usualName(name))];
+  }
+
+  /** The first type called `name`, which may end in `*` or `[n]`. Throws if there is none. */
+  type(name: string): CType {
+    const [, named, stars, lengths] = /^(.*?)([ *]*)((?:\[\d*\] ?)*)$/s.exec(usualName(name))!;
+    let type = this.findType(named);
+    if (!type) throw this.notFound("type", named, this.typeNames());
+    for (const star of stars.match(/\*/g) ?? []) type = new PointerType(type, this.abi.pointerSize, star);
+    for (const [, length] of [...lengths.matchAll(/\[(\d*)/g)].reverse())
+      type = new ArrayType(type, length ? Number(length) : null);
+    return type;
+  }
+
+  /** Every named type. */
+  types(): Table<CType> {
+    const columns = [{ name: "name" }, { name: "kind" }, { name: "knownSize", title: "size" }];
+    return new Table(
+      arrayRows(() => [...this.allTypes()]),
+      { columns, noun: "type" },
+    );
+  }
+
+  /** Every symbol called `name`, in search order. */
+  findSymbols(name: string): Table<CSymbol> {
+    return symbolTable(() => [...this.symbolsNamed(name)]);
+  }
+
+  /** The symbol that `name` means, or null: the external one, or else the only static. Throws among several statics. */
+  findSymbol(name: string, options: { file?: string } = {}): CSymbol | null {
+    const { file } = options;
+    const statics: CSymbol[] = [];
+    for (const symbol of this.symbolsNamed(name)) {
+      if (file !== undefined && !isSameFile(symbol.file, file)) continue;
+      if (symbol.external) return symbol;
+      statics.push(symbol);
+    }
+    if (statics.length < 2) return statics[0] ?? null;
+    const listed = statics.slice(0, CANDIDATES_LISTED).map((symbol) => {
+      const place = [symbol.file, symbol.module, symbol.address === null ? null : hex(symbol.address)];
+      return `\n  ${visible(place.filter(Boolean).join(", "))}`;
+    });
+    throw new SeicentoError(
+      `${visible(name)} is ambiguous: ${statics.length} statics have that name. ` +
+        `Choose one with { file: "…" }, or from findSymbols().${listed.join("")}`,
+    );
+  }
+
+  /** As `findSymbol`, but throws if there is none. */
+  symbol(name: string, options: { file?: string } = {}): CSymbol {
+    const symbol = this.findSymbol(name, options);
+    if (symbol) return symbol;
+    throw this.notFound(options.file === undefined ? "symbol" : `symbol in ${options.file}`, name, this.symbolNames());
+  }
+
+  /** Every variable, function and constant. */
+  symbols(): Table<CSymbol> {
+    return symbolTable(() => [...this.allSymbols()]);
+  }
+
+  /** The symbol that `address` falls in, or null. */
+  symbolAt(address: Integer): CSymbol | null {
+    return this.symbolCovering(toAddress(address));
+  }
+
+  /** @internal */
+  notFound(what: string, name: string, known: Iterable<string>): SeicentoError {
+    const text = String(name);
+    return new SeicentoError(
+      `There is no ${what} called ${visible(text)}.${didYouMean(text, known)}${this.missingHint()}`,
+    );
+  }
+}
+
+/** Whether `wanted` is the whole of `path`, or its last components. */
+export function isSameFile(path: string | null | undefined, wanted: string): boolean {
+  return path === wanted || (path?.endsWith(`/${wanted}`) ?? false);
+}
+
+function symbolTable(symbols: () => CSymbol[]): Table<CSymbol> {
+  const columns = ["name", "kind", "type", "address", "size", "value", "file", "module"].map((name) => ({
+    name,
+    format: name === "size" || name === "value" ? ("decimal" as const) : undefined,
+  }));
+  return new Table(arrayRows(symbols), { columns, noun: "symbol" });
+}

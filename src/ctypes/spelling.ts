@@ -1,0 +1,62 @@
+import { checkNesting } from "../support/limits.js";
+import type { CType, EnumType, FunctionType, StructType } from "./types.js";
+
+/** Spells a struct, union or enum where it is used; the default is its keyword and tag. */
+export type TagSpeller = (type: StructType | EnumType) => string;
+
+const LONGEST_PARAMETER_LIST = 4096;
+
+const byTag: TagSpeller = (type) => `${type.keyword} ${type.tag ?? "{...}"}`;
+
+function parameterList(type: FunctionType, spellTag: TagSpeller, depth: number): string {
+  let list = "";
+  for (const parameter of type.parameters) {
+    // Function types that take each other as parameters would otherwise grow exponentially.
+    if (list.length > LONGEST_PARAMETER_LIST) return `${list}, /* more */`;
+    list += (list && ", ") + declaration(parameter.type, parameter.name ?? "", spellTag, depth + 1);
+  }
+  if (!type.prototyped) return list;
+  return type.variadic ? `${list}${list && ", "}...` : list || "void";
+}
+
+/** The C declaration of `name` as a `type`, such as `int (*handler)(char *)`. An empty name gives the bare type. */
+export function declaration(type: CType, name: string, spellTag: TagSpeller = byTag, depth = 0): string {
+  let inner = name;
+  let startsWithPointer = false;
+  const qualifiers = new Set<string>();
+  const around = (specifier: string): string =>
+    [...qualifiers, specifier].join(" ") + (inner === "" || inner.startsWith("[") ? "" : " ") + inner;
+
+  for (; ; depth++) {
+    checkNesting(depth, "A type");
+    switch (type.kind) {
+      case "qualified":
+        qualifiers.add(type.qualifier);
+        break;
+      case "pointer":
+        if (type.alias !== null) return around(type.alias);
+        inner = type.sigil + [...qualifiers, inner].filter(Boolean).join(" ");
+        qualifiers.clear();
+        startsWithPointer = true;
+        break;
+      case "array":
+      case "function":
+        if (startsWithPointer) inner = `(${inner})`;
+        inner += type.kind === "array" ? `[${type.length ?? ""}]` : `(${parameterList(type, spellTag, depth)})`;
+        startsWithPointer = false;
+        break;
+      case "struct":
+      case "union":
+      case "enum":
+        return around(spellTag(type));
+      default:
+        return around(type.spelling);
+    }
+    type = type.target;
+  }
+}
+
+/** Whether a type was written without a tag. A names file gives such types one that starts with `$anon`. */
+export function isAnonymous(type: StructType | EnumType): boolean {
+  return type.tag === null || type.tag.startsWith("$anon");
+}

@@ -1,0 +1,89 @@
+import type { Table } from "../collections/table.js";
+import type { Abi } from "../ctypes/abi.js";
+import { Namespace, type CSymbol } from "../ctypes/namespace.js";
+import { isType, type CType } from "../ctypes/types.js";
+import type { AddressSpace } from "../memory/address-space.js";
+import { toAddress } from "../support/arguments.js";
+import { SeicentoError } from "../support/errors.js";
+import type { Integer } from "../support/numbers.js";
+import type { HeldPlace } from "./place.js";
+import { encodeScalar } from "./scalars.js";
+import { Value } from "./value.js";
+
+/** A namespace paired with an address space: C types and symbols over bytes. */
+export class Domain {
+  /** Its types and symbols. */
+  readonly namespace: Namespace;
+  /** Its bytes. */
+  readonly memory: AddressSpace;
+
+  constructor(namespace: Namespace, memory: AddressSpace) {
+    if (!(namespace instanceof Namespace) || typeof memory?.read !== "function") {
+      throw new SeicentoError(
+        "A Domain needs a namespace and an address space, as in new Domain(clp64le, memoryOf(bytes))",
+      );
+    }
+    this.namespace = namespace;
+    this.memory = memory;
+  }
+
+  /** @internal What to call it in displays. */
+  get title(): string {
+    return "domain";
+  }
+
+  /** @internal */
+  get abi(): Abi {
+    return this.namespace.abi;
+  }
+
+  /** Every variable, function and constant. */
+  get symbols(): Table<CSymbol> {
+    return this.namespace.symbols();
+  }
+
+  /** The type that a C type name means, such as `struct node *` or `int (*)[3]`. */
+  type(name: string | CType): CType {
+    return isType(name) ? name : this.namespace.type(name);
+  }
+
+  /** Every type called `name`, in search order. */
+  findTypes(name: string): CType[] {
+    return this.namespace.findTypes(name);
+  }
+
+  /** The variable, function or constant called `name`. `file` chooses among statics. */
+  variable(name: string, options: { file?: string } = {}): Value {
+    return this.valueOfSymbol(this.namespace.symbol(name, options));
+  }
+
+  /** The value of `type` at `address`. */
+  at(address: Integer, type: string | CType): Value {
+    return new Value(this, this.type(type), { kind: "memory", address: toAddress(address) });
+  }
+
+  /** The symbol that `address` falls in, or null. */
+  symbolAt(address: Integer): CSymbol | null {
+    return this.namespace.symbolAt(address);
+  }
+
+  /** Releases any files or connections that the domain holds. */
+  close(): void {}
+
+  /** @internal */
+  valueOfSymbol(symbol: CSymbol): Value {
+    if (symbol.value !== undefined) return this.scalar(symbol.type, symbol.value);
+    if (symbol.address !== null) return this.at(BigInt.asUintN(64, symbol.address), symbol.type);
+    return new Value(this, symbol.type, { kind: "missing", reason: symbol.unplaced ?? "it has no address" });
+  }
+
+  /** @internal A value that is not in memory. */
+  held(type: CType, bytes: Uint8Array, store?: HeldPlace["store"]): Value {
+    return new Value(this, type, { kind: "held", bytes, store });
+  }
+
+  /** @internal `number` converted to a scalar `type` as C would. */
+  scalar(type: CType, number: number | bigint): Value {
+    return this.held(type, encodeScalar(type, number, this.abi.littleEndian));
+  }
+}

@@ -1,0 +1,116 @@
+import { hexDigits } from "../bytes/integers.js";
+import { isReference, isText } from "../ctypes/classify.js";
+import { enumName } from "../ctypes/enum-names.js";
+import { isStruct, type FloatType, type IntType } from "../ctypes/types.js";
+import { attempt, MemoryFault, type SeicentoError } from "../support/errors.js";
+import { hex } from "../support/numbers.js";
+import { decodeText, encodeText, quote, visible } from "../support/text.js";
+import { UnavailableValue } from "./place.js";
+import type { Value } from "./value.js";
+
+const LONGEST_TEXT = 200;
+const USUAL_WIDTH = 120;
+
+/** A short mark for a value that could not be read, such as `<optimised out>`. */
+export function failureMark(error: SeicentoError): string {
+  if (error instanceof MemoryFault) return `<unreadable at ${hex(error.address)}>`;
+  return `<${visible(error instanceof UnavailableValue ? error.reason : error.message)}>`;
+}
+
+function quotedText(value: Value): string {
+  const text = value.string(LONGEST_TEXT + 1);
+  return encodeText(text).length > LONGEST_TEXT ? `${quote(text.slice(0, LONGEST_TEXT))}…` : quote(text);
+}
+
+function integerText(value: Value, type: IntType): string {
+  const number = value.scalar() as bigint;
+  if (type.encoding === "boolean" && number <= 1n) return number ? "true" : "false";
+  if (type.encoding !== "character" || value.bits) return String(number);
+  if (type.size > 1)
+    return number > 0n && number <= 0x10ffff
+      ? `${number} ${quote(String.fromCodePoint(Number(number)), "'")}`
+      : String(number);
+  const isByte = value.type.kind === "typedef" && /8/.test(value.type.spelling);
+  return isByte ? String(number) : `${number} ${quote(decodeText(value.bytes()), "'")}`;
+}
+
+function floatText(value: Value, type: FloatType): string {
+  if (!type.format) return `<bytes ${hexDigits(value.bytes())}>`;
+  const number = value.scalar() as number;
+  if (!Number.isFinite(number)) return Number.isNaN(number) ? "nan" : number > 0 ? "inf" : "-inf";
+  if (Object.is(number, -0)) return "-0";
+  // A float widened to a double has noise digits, so find the shortest text that means the same float.
+  for (let digits = 1; type.format === "binary32" && digits <= 9; digits++) {
+    const short = Number(number.toPrecision(digits));
+    if (Math.fround(short) === number) return String(short);
+  }
+  return String(number);
+}
+
+/** An address with the symbol it falls in, as in `0x4010 <table+16>`. */
+export function addressText(domain: Value["domain"], address: bigint): string {
+  const symbol = address ? domain.symbolAt(address) : null;
+  const offset = address - (symbol?.address ?? 0n);
+  if (!symbol || (offset > 0n && offset >= (symbol.size ?? 0n))) return hex(address);
+  return `${hex(address)} <${visible(symbol.name)}${offset ? `+${offset}` : ""}>`;
+}
+
+function pointerText(value: Value, width: number): string {
+  if (isReference(value.type))
+    return `@${value.place.kind === "synthetic" ? "" : hex(value.scalar())}: ${summarise(value.deref(), width / 2)}`;
+  const address = value.scalar() as bigint;
+  if (address === 0n) return "NULL";
+  if (!isText(value.type)) return addressText(value.domain, address);
+  return `${hex(address)} ${attempt(
+    () => quotedText(value),
+    () => "<unreadable>",
+  )}`;
+}
+
+/** Items between braces, for as long as they fit in `width`. */
+function braces(count: number, width: number, item: (index: number, room: number) => string): string {
+  let text = "";
+  for (let index = 0; index < count; index++) {
+    if (index > 0) text += ", ";
+    if (text.length >= width) return `{${text}…}`;
+    text += item(index, width - text.length - 4);
+  }
+  return `{${text}}`;
+}
+
+function describe(value: Value, width: number): string {
+  const type = value.type.resolved;
+  if (value.place.kind === "missing") return `<${value.place.reason}>`;
+  if (isStruct(type) && !type.body) return "<incomplete type>";
+  switch (type.kind) {
+    case "int":
+      return integerText(value, type);
+    case "float":
+      return floatText(value, type);
+    case "enum":
+      return visible(enumName(type, value.scalar() as bigint) ?? String(value.scalar()));
+    case "pointer":
+      return width < 1 && isReference(type) ? "…" : pointerText(value, width);
+    case "function":
+      return value.address === null ? "<function>" : addressText(value.domain, value.address);
+    case "void":
+    case "undefined":
+      return type.kind === "void" ? "void" : "<incomplete type>";
+    case "array":
+      if (isText(type)) return quotedText(value);
+      if (type.length === null) return "{…}";
+      return braces(type.length, width, (index, room) => summarise(value.index(index), room));
+    default: {
+      const fields = value.liveFields();
+      return braces(fields.length, width, (index, room) => {
+        const { name } = fields[index];
+        return (name === null ? "" : `${visible(name)} = `) + summarise(value.member(fields[index]), room);
+      });
+    }
+  }
+}
+
+/** A value on one line of about `width` characters, with what cannot be read marked in place. */
+export function summarise(value: Value, width = USUAL_WIDTH): string {
+  return attempt(() => describe(value, width), failureMark);
+}

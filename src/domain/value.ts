@@ -1,0 +1,212 @@
+import { decodeUnsigned } from "../bytes/integers.js";
+import { integerOf, isReference, isScalar } from "../ctypes/classify.js";
+import type { Field } from "../ctypes/members.js";
+import { PointerType, type CType } from "../ctypes/types.js";
+import { readTerminated } from "../memory/reading.js";
+import { toBigInt, toCount } from "../support/arguments.js";
+import { SeicentoError } from "../support/errors.js";
+import type { Integer } from "../support/numbers.js";
+import { decodeText, visible } from "../support/text.js";
+import type { Domain } from "./domain.js";
+import { memberPath, offsetOf } from "./member-lookup.js";
+import { movePlace, readPlace, writePlace, type Place } from "./place.js";
+import { bytesToStore, toPlain, type Storable } from "./plain.js";
+import { checkScalar, decodeScalar, insertBits, type BitRange } from "./scalars.js";
+import { summarise } from "./summary.js";
+import { valueBehind, viewOf, type View } from "./view.js";
+
+const LONGEST_STRING = 2 ** 24;
+
+/** A typed place in a domain. Making one reads nothing. */
+export class Value {
+  /** The domain it belongs to. */
+  readonly domain: Domain;
+  /** Its C type. */
+  readonly type: CType;
+  /** @internal */
+  readonly place: Place;
+  /** @internal */
+  readonly bits?: BitRange;
+
+  /** @internal */
+  constructor(domain: Domain, type: CType, place: Place, bits?: BitRange) {
+    this.domain = domain;
+    this.type = type;
+    this.place = place;
+    this.bits = bits;
+  }
+
+  /** Where it is, or null if it is not in memory: in a register, say, or the result of arithmetic. */
+  get address(): bigint | null {
+    return this.place.kind === "memory" ? this.place.address : null;
+  }
+
+  /** The value as plain JavaScript that reads memory on demand. A struct's properties are its members. */
+  get view(): View {
+    return viewOf(this);
+  }
+
+  /** The member called `name`, also through a pointer, an anonymous member or a base class. */
+  field(name: string): Value {
+    const holder = this.#referent();
+    const object = holder.type.resolved.kind === "pointer" ? holder.deref() : holder;
+    return memberPath(object.type, name).reduce((value, field) => value.member(field), object);
+  }
+
+  /** Element `index` of an array, or of the elements a pointer points to. As in C, bounds are not checked. */
+  index(index: Integer): Value {
+    const holder = this.#referent();
+    const type = holder.type.resolved;
+    if (type.kind !== "array" && type.kind !== "pointer") throw this.#cannot("be indexed");
+    const first = type.kind === "pointer" ? holder.deref() : holder;
+    const position = toBigInt(index, "index");
+    return first.moved(position && position * BigInt(type.target.size), type.target);
+  }
+
+  /** What a pointer points to, or the first element of an array. */
+  deref(): Value {
+    const type = this.type.resolved;
+    if (type.kind === "array") return this.index(0);
+    if (type.kind !== "pointer") throw this.#cannot("be dereferenced, as it is not a pointer");
+    if (this.place.kind === "synthetic") return this.place.target();
+    return new Value(this.domain, type.target, { kind: "memory", address: this.scalar() as bigint });
+  }
+
+  /** A pointer to this value. */
+  addressOf(): Value {
+    if (this.bits) throw new SeicentoError("A bit-field has no address of its own");
+    if (this.address === null) throw this.#cannot("have its address taken, as it is not in memory");
+    return this.domain.scalar(new PointerType(this.type, this.domain.abi.pointerSize), this.address);
+  }
+
+  /** Converts a scalar as C does. To a struct or array, or from a struct, it looks at the same bytes in a new way. */
+  cast(type: CType | string): Value {
+    const target = this.domain.type(type);
+    const from = this.type.resolved.kind;
+    if (target.resolved.kind === "pointer" && (from === "array" || from === "function"))
+      return this.addressOf().cast(target);
+    if (isScalar(target) && isScalar(this.type)) return this.domain.scalar(target, this.scalar());
+    if (this.bits) throw this.#cannot(`be cast to ${visible(target.name)}, as it is a bit-field`);
+    return new Value(this.domain, target, this.place);
+  }
+
+  /** The `type` that holds this value as its `member`. Given a pointer to the member, it gives a pointer. */
+  containerOf(type: CType | string, member: string): Value {
+    const container = this.domain.type(type);
+    const offset = BigInt(offsetOf(container, member));
+    if (this.type.resolved.kind !== "pointer") return this.moved(-offset, container);
+    return this.deref().moved(-offset, container).addressOf();
+  }
+
+  /** A `number` for floats and for integers and enums of up to 32 bits; a `bigint` for wider ones and pointers. */
+  read(): number | bigint {
+    const value = this.scalar();
+    return (integerOf(this.type)?.size ?? Infinity) <= 4 ? Number(value) : value;
+  }
+
+  /** Stores a number, an enum's name, text, bytes, an array, an object of members, or another value. */
+  write(content: Storable): void {
+    const { memory, abi } = this.domain;
+    let bytes = bytesToStore(this, content, asValue);
+    if (this.bits)
+      bytes = insertBits(this.bytes(), this.bits, decodeUnsigned(bytes, abi.littleEndian), abi.littleEndian);
+    writePlace(this.place, memory, bytes);
+  }
+
+  /** The text in an array of bytes or behind a pointer, up to its NUL or `maxLength` bytes. */
+  string(maxLength: number = LONGEST_STRING): string {
+    const type = this.type.resolved;
+    if (type.kind !== "array" && type.kind !== "pointer") throw this.#cannot("be read as a string");
+    const limit = Math.min(toCount(maxLength, "length"), (type.kind === "array" && type.knownSize) || Infinity);
+    const first = this.deref();
+    if (first.address !== null) return decodeText(readTerminated(this.domain.memory, first.address, limit));
+    const bytes = readPlace(
+      first.place,
+      this.domain.memory,
+      first.place.kind === "held" ? Math.min(limit, first.place.bytes.length) : 0,
+    );
+    return decodeText(bytes.includes(0) ? bytes.subarray(0, bytes.indexOf(0)) : bytes);
+  }
+
+  /** A copy of its bytes. For a bit-field, the bytes that hold it. */
+  bytes(): Uint8Array {
+    const length = this.bits ? Math.ceil((this.bits.offset + this.bits.size) / 8) : this.type.size;
+    return readPlace(this.place, this.domain.memory, length);
+  }
+
+  /** A deep copy in plain objects, arrays, strings and numbers. Only `char` pointers are followed. */
+  toJS(): unknown {
+    return toPlain(this);
+  }
+
+  /** The value on one line, as in `{x = 1, y = 2}`. */
+  toString(): string {
+    return summarise(this);
+  }
+
+  /** @internal Lets `Number(value)` and `BigInt(value)` work. */
+  valueOf(): unknown {
+    return isScalar(this.type) ? this.read() : this;
+  }
+
+  /** @internal The value of a scalar: a `number` for a float, a `bigint` for all else. */
+  scalar(): number | bigint {
+    checkScalar(this.type);
+    return decodeScalar(this.type, this.bytes(), this.domain.abi.littleEndian, this.bits);
+  }
+
+  /** @internal The fields that are live: all of them, except for the unchosen variants of a Rust enum. */
+  liveFields(): readonly Field[] {
+    const fields = this.type.fields;
+    const discriminant = fields.find((field) => field.variant)?.variant?.discriminant;
+    if (!discriminant) return fields;
+    const tag = this.member(discriminant);
+    const width = tag.bits?.size ?? tag.type.size * 8;
+    const held = BigInt.asUintN(width, BigInt(tag.scalar()));
+    const chosen =
+      fields.find((field) => field.variant?.values?.some((value) => BigInt.asUintN(width, value) === held)) ??
+      fields.find((field) => field.variant?.values === null);
+    return fields.filter((field) => !field.variant || field === chosen);
+  }
+
+  /** @internal One of this value's own fields. */
+  member(field: Field): Value {
+    if (field.bitSize !== undefined && field.bitOffset !== undefined) {
+      const { place } = this.moved(BigInt(Math.floor(field.bitOffset / 8)), field.type);
+      return new Value(this.domain, field.type, place, { offset: field.bitOffset & 7, size: field.bitSize });
+    }
+    if (field.offset !== null) return this.moved(BigInt(field.offset), field.type);
+    if (!field.locate || this.address === null) {
+      throw new SeicentoError(
+        `The member ${visible(field.name ?? field.type.name)} of ${visible(this.type.name)} has no offset`,
+      );
+    }
+    const address = field.locate(this.address, (at, length) => this.domain.memory.read(at, length));
+    return new Value(this.domain, field.type, { kind: "memory", address });
+  }
+
+  /** @internal A `type` that lies `offset` bytes from this value. */
+  moved(offset: bigint, type: CType): Value {
+    return new Value(this.domain, type, movePlace(this.place, offset, this.domain.abi.pointerSize * 8));
+  }
+
+  #referent(): Value {
+    return isReference(this.type) ? this.deref() : this;
+  }
+
+  #cannot(what: string): SeicentoError {
+    return new SeicentoError(`A value of type ${visible(this.type.name)} cannot ${what}`);
+  }
+}
+
+/** The `Value` behind a view. A view made from a pointer gives the struct it points to. */
+export function valueOf(view: View): Value {
+  const value = view instanceof Value ? view : valueBehind(view);
+  if (value) return value;
+  throw new SeicentoError("valueOf() needs a view of a struct or array; numbers, strings and null have no way back");
+}
+
+/** The `Value` that `subject` is or is a view of; null for anything else. */
+export function asValue(subject: unknown): Value | null {
+  return subject instanceof Value ? subject : valueBehind(subject);
+}

@@ -1,0 +1,27 @@
+import type { Integer } from "../support/numbers.js";
+
+/** `length` consecutive addresses from `start`. */
+export interface Range {
+  readonly start: bigint;
+  readonly length: bigint;
+}
+
+/** Bytes that show memory from `start` on. They are shared, and good until `memoryClock` advances. */
+export interface MemoryWindow {
+  readonly start: bigint;
+  readonly bytes: Uint8Array;
+}
+
+/** Bytes at addresses. Implement it to look at memory of your own; Seicento always passes `bigint` addresses. */
+export interface AddressSpace {
+  /** A copy of `length` bytes. Throws `MemoryFault` unless all can be read. */
+  read(address: Integer, length: Integer): Uint8Array;
+  /** Stores `bytes`. Throws `MemoryFault` unless all can be written. */
+  write(address: Integer, bytes: Uint8Array): void;
+  /** What is mapped. */
+  ranges(): readonly Range[];
+  /** Whether all of `length` bytes (one by default) can be read. */
+  isMapped(address: Integer, length?: Integer): boolean;
+  /** @internal Spaces that can lend their bytes offer this, for speed. Throws `MemoryFault`. */
+  window?(address: bigint): MemoryWindow;
+}

@@ -1,0 +1,46 @@
+import { memoryClock } from "../bytes/page-cache.js";
+import { toAddress } from "../support/arguments.js";
+import { cached } from "../support/lazy.js";
+import type { Integer } from "../support/numbers.js";
+import type { MemoryWindow, Range } from "./address-space.js";
+import { clipWindow, piecesOf, WindowedMemory } from "./windowed-memory.js";
+
+const PAGE_SIZE = 4096n;
+
+/** Takes writes into private copies of pages, so that the space underneath, and the file under that, never change. */
+export class CopyOnWrite extends WindowedMemory {
+  /** Copies, by the first address of each. A page that spans two segments has two. */
+  readonly #copies = new Map<bigint, MemoryWindow>();
+
+  constructor(readonly original: WindowedMemory) {
+    super();
+  }
+
+  window(address: bigint): MemoryWindow {
+    if (this.#copies.size === 0) return this.original.window(address);
+    const page = this.#originalPage(address);
+    return this.#copies.get(page.start) ?? page;
+  }
+
+  ranges(): readonly Range[] {
+    return this.original.ranges();
+  }
+
+  override write(address: Integer, bytes: Uint8Array): void {
+    memoryClock.epoch++;
+    // Every piece is found before any is changed, so a write that faults changes nothing.
+    const pieces = piecesOf((at) => this.#copy(at), toAddress(address), bytes.length);
+    let done = 0;
+    for (const piece of pieces) piece.set(bytes.subarray(done, (done += piece.length)));
+  }
+
+  #originalPage(address: bigint): MemoryWindow {
+    const start = address - (address % PAGE_SIZE);
+    return clipWindow(this.original.window(address), start, start + PAGE_SIZE);
+  }
+
+  #copy(address: bigint): MemoryWindow {
+    const { start, bytes } = this.#originalPage(address);
+    return cached(this.#copies, start, () => ({ start, bytes: bytes.slice() }));
+  }
+}
