@@ -56,6 +56,7 @@ function build() {
   if (!isComplete) fs.rmSync(inProject("dist/.tsbuildinfo"), { force: true });
   fs.rmSync(inProject("dist/.built-from"), { force: true });
   runScript("node_modules/typescript/bin/tsc");
+  runScript("dist/session/compiler/write-globals.js");
   fs.writeFileSync(inProject("dist/.built-from"), JSON.stringify(fingerprint));
 }
 

@@ -28,9 +28,13 @@ export function capture(host: SessionHost, onStray: (error: unknown) => void): (
   });
   const captured = new Console({ stdout, stderr, ignoreErrors: false, colorMode: false });
   globalThis.console = Object.assign(Object.create(console), captured, { clear: () => host.clear(false) });
+  // The default of 10 can be used up inside the library, before the cell's own frame is reached.
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = Math.max(stackTraceLimit, 50);
   process.on("uncaughtException", onStray).on("unhandledRejection", onStray);
   return () => {
     process.off("uncaughtException", onStray).off("unhandledRejection", onStray);
+    Error.stackTraceLimit = stackTraceLimit;
     globalThis.console = before.console;
     process.stdout.write = before.stdout;
     process.stderr.write = before.stderr;

@@ -24,7 +24,7 @@ export class CellRun {
     this.fresh = cell.variables.filter((name) => !this.scope.has(this.slot(name)));
     this.cell = cell;
     for (const name of cell.variables) this.scope.prepare(this.slot(name));
-    return body(this, this.modules.require);
+    return body(this, this.modules.require, this.modules.folder);
   }
 
   /**

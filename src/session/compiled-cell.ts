@@ -41,12 +41,13 @@ export function functionSource({ javascript, prologue, edits }: CompiledCell): s
     body += javascript.slice(done, start) + text;
     done = end;
   }
-  return `(async function (${HOOKS}, require) { "use strict"; ${prologue}\n${body}${javascript.slice(done)}\n})`;
+  return `(async function (${HOOKS}, require, __dirname) { "use strict"; ${prologue}\n${body}${javascript.slice(done)}\n})`;
 }
 
 /** Turns a place in `functionSource` into one in `javascript`. Both count from 0. */
 export function uneditedPosition(cell: CompiledCell, line: number, column: number): [line: number, column: number] {
-  const offsetOf = (text: string, lines: number): number => text.split("\n", lines).join("\n").length + Math.sign(lines);
+  const offsetOf = (text: string, lines: number): number =>
+    text.split("\n", lines).join("\n").length + Math.sign(lines);
   const source = functionSource(cell);
   let offset = offsetOf(source, line) + column - offsetOf(source, 1);
   for (const { start, end, text } of cell.edits) {

@@ -18,7 +18,8 @@ function registerHooks(): void {
 
 /** Loads modules for cells, as if each cell were a file in the working directory. */
 export class Modules {
-  private readonly path = join(process.cwd(), "[cell]");
+  readonly folder = process.cwd();
+  private readonly path = join(this.folder, "[cell]");
   readonly url = pathToFileURL(this.path).href;
   readonly require: NodeJS.Require;
   private readonly importer: Importer;

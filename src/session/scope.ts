@@ -1,7 +1,18 @@
 import { privateName } from "./compiled-cell.js";
 
 /** Names that libraries probe to learn where they are running, and that a cell is given. */
-const probed = ["window", "self", "document", "navigator", "location", "define", "module", "exports", "require"];
+const probed = [
+  "window",
+  "self",
+  "document",
+  "navigator",
+  "location",
+  "define",
+  "module",
+  "exports",
+  "require",
+  "__dirname",
+];
 
 /** The session's variables. They are plain properties of the global object, which is what makes them fast. */
 export class Scope {

@@ -34,9 +34,10 @@ export class Session implements CellRunner {
   async execute(code: string, count: number): Promise<CellOutcome> {
     const run = (this.running = new CellRun(this.scope, this.modules));
     const outcome = await run.wait(
-      this.evaluate(run, code, `In[${count}]`).catch(
-        (error: unknown): CellOutcome => ({ status: "error", error: this.tracebacks.describe(error) }),
-      ),
+      this.evaluate(run, code, `In[${count}]`).catch((error: unknown): CellOutcome => ({
+        status: "error",
+        error: this.tracebacks.describe(error),
+      })),
     );
     this.finish(run);
     return outcome;
@@ -51,6 +52,10 @@ export class Session implements CellRunner {
   async complete(code: string, cursor: number): Promise<Completions> {
     const nothing: Completions = { start: cursor, end: cursor, matches: [] };
     const typed = await this.compiler.call("complete", code, cursor).catch(() => nothing);
+    for (const match of typed.matches) {
+      // To the compiler, the library's globals and all imports are mere aliases.
+      if (match.kind === "alias") match.kind = typeof this.scope.peek(match.text) === "function" ? "function" : "var";
+    }
     if (typed.matches.length > 0) return typed;
     for (const completer of completers) {
       const live = completer(code, cursor, this.scope);

@@ -14,6 +14,12 @@ function isInternal(frame: string): boolean {
   return /[( ]node:|<anonymous>\)?$|\(index \d+\)$|\[cell\]/.test(frame) || ownFolders.some((it) => frame.includes(it));
 }
 
+function userFrames(stack: string): string[] {
+  const frames = stack.split("\n").filter((line) => /^\s+at /.test(line));
+  const entry = frames.findIndex((frame) => /\bSession\.(evaluate|execute) /.test(frame));
+  return frames.slice(0, entry < 0 ? undefined : entry).filter((frame) => !isInternal(frame));
+}
+
 /** Describes errors in terms of the cells' own TypeScript. */
 export class Tracebacks {
   private readonly cells = new Map<string, { label: string; code: string; cell: CompiledCell }>();
@@ -42,11 +48,12 @@ export class Tracebacks {
     }
     const name = String(thrown.name);
     const message = withPublicNames(String(thrown.message));
-    const frames = String(thrown.stack)
-      .replace(String(thrown.message), "")
-      .split("\n")
-      .filter((line) => /^\s+at /.test(line) && !isInternal(line));
-    const traceback = [`${name}: ${message}`, ...frames.flatMap((frame) => this.describeFrame(frame))];
+    const traceback = [`${name}: ${message}`];
+    const frames = userFrames(String(thrown.stack).replace(String(thrown.message), ""));
+    frames.forEach((frame, index) => {
+      if (frame !== frames[index - 1]) traceback.push(...this.describeFrame(frame));
+      else if (frame !== frames[index - 2]) traceback.push("    … the same call, repeated");
+    });
     if (thrown.cause !== undefined && depth < deepestCause) {
       const [heading, ...rest] = this.describeChain(thrown.cause, depth + 1).traceback;
       traceback.push(`Caused by ${heading}`, ...rest);

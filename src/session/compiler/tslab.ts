@@ -114,7 +114,8 @@ export function complete(earlier: string, code: string, cursor: number): Complet
 /** Describes the name at `cursor`. */
 export function describe(earlier: string, code: string, cursor: number): Description | null {
   const info = converter.inspect(earlier, code, cursor);
-  const signature = ts.displayPartsToString(info?.displayParts)
+  const signature = ts
+    .displayPartsToString(info?.displayParts)
     .replace(/^\(alias\) /, "")
     .replace(/\nimport .*$/, "");
   if (!signature) return null;
