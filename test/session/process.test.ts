@@ -10,10 +10,10 @@ function runCells(...cells: string[]): unknown {
 }
 
 test.each(["", "await 1;"])("a terminated loop keeps the variables it had reached (%j)", (before) => {
-  const spin = `let n = 0; ${before} console.log("interrupt"); while (true) n++; const unset = 1`;
-  expect(runCells(spin, "n > 0", "unset", "console.log('alive')")).toEqual([
+  const spin = `let n = 0; ${before} console.log("interrupt"); while (true) n++; const unreached = 1`;
+  expect(runCells(spin, "n > 0", "unreached", "console.log('alive')")).toEqual([
     "true",
-    "Cannot find name 'unset'.",
+    "Cannot find name 'unreached'.",
     "alive\n",
   ]);
 });

@@ -95,6 +95,15 @@ describe("cells", () => {
     expect((await fail("hex(1).nope")).message).toContain("'string'");
   });
 
+  test("the library's types last from cell to cell", async () => {
+    write("bytes.bin", "abcd");
+    await run("const raw = openFile('bytes.bin'), word = raw.at(0, 'char'), space = raw.memory, kind = word.type");
+    expect(await run("word.read()")).toBe("97");
+    for (const name of ["raw", "word", "space", "kind"]) {
+      expect((await fail(`${name}.nope`)).message).toContain("'nope' does not exist");
+    }
+  });
+
   test("shadowing one of Node's globals leaves the real one alone", async () => {
     expect(await run("const process = { pid: -1 }", "({ process }).process.pid")).toBe("-1");
     expect(process.pid).toBeGreaterThan(0);
