@@ -39,3 +39,11 @@ export async function inspect(cells: CellThread, request: Content): Promise<Kern
   const bundle = await cells.call("inspect", codeOf(request), cursorOf(request), request.detail_level > 0);
   return { status: "ok", found: bundle !== null, data: (bundle ?? {}) as Content, metadata: {} };
 }
+
+/** For a cell that is just `name?` or `name??`, as in IPython, the payload that shows the name's documentation. */
+export async function helpPage(cells: CellThread, code: string): Promise<object | null> {
+  const name = /^([\p{ID_Continue}$.]+)\?\??$/u.exec(code.trim())?.[1];
+  if (!name) return null;
+  const data = await cells.call("inspect", name, name.length, true);
+  return { source: "page", data: data ?? { "text/plain": `Nothing named ${name} is defined` }, start: 0 };
+}

@@ -3,7 +3,7 @@ import type { CellOutcome } from "../session/contract.js";
 import { SeicentoError } from "../support/errors.js";
 import { CellThread } from "./cell-thread.js";
 import type { Channels } from "./channels.js";
-import { codeOf, complete, inspect } from "./editing.js";
+import { codeOf, complete, helpPage, inspect } from "./editing.js";
 import { cellError, errorFields } from "./failure.js";
 import { type HistoryEntry, searchHistory } from "./history.js";
 import { KERNEL_INFO } from "./info.js";
@@ -37,7 +37,7 @@ export class Kernel {
         if (!this.#running?.content.silent) this.#outputs?.add(output);
       },
       input: (prompt, password) => {
-        this.#outputs?.flush();
+        this.flush();
         return this.#prompter.ask(this.#running, prompt, password);
       },
     });
@@ -51,6 +51,11 @@ export class Kernel {
   /** Stops the running cell or callback, and resolves once it has stopped. */
   interrupt(): Promise<void> {
     return this.#cells.interrupt();
+  }
+
+  /** Publishes any output that is waiting to be merged. */
+  flush(): void {
+    this.#outputs?.flush();
   }
 
   async #drain(): Promise<void> {
@@ -118,7 +123,8 @@ export class Kernel {
 
     const outputs = silent ? undefined : this.#openOutputs(request);
     outputs?.publish("execute_input", { code, execution_count });
-    const outcome = await this.#run(request, code);
+    const page = await helpPage(this.#cells, code).catch(() => null);
+    const outcome: CellOutcome = page ? { status: "ok" } : await this.#run(request, code);
     if (outcome.status === "error") {
       if (!silent && stop_on_error !== false) await this.#abortQueued();
       outputs?.publish("error", errorFields(outcome.error));
@@ -130,11 +136,11 @@ export class Kernel {
     }
     const values = await this.#evaluate(request, user_expressions ?? {});
     outputs?.flush();
-    return { status: "ok", execution_count, payload: [], user_expressions: values };
+    return { status: "ok", execution_count, payload: page ? [page] : [], user_expressions: values };
   }
 
   #openOutputs(request: Message): CellOutputs {
-    this.#outputs?.flush();
+    this.flush();
     return (this.#outputs = new CellOutputs((type, content) => this.#channels.publish(type, content, request)));
   }
 

@@ -8,7 +8,7 @@ export interface Link {
   port: MessagePort;
   /** Carries answers to `input`, which are read while the event loop is blocked. */
   answers: MessagePort;
-  /** Shared memory, indexed by `OUTPUTS_TAKEN` and `ANSWERS_SENT`. */
+  /** Shared memory, indexed by the constants below. */
   counters: Int32Array;
 }
 
@@ -16,6 +16,10 @@ export interface Link {
 export const OUTPUTS_TAKEN = 0;
 /** The counter that goes up with each answer to `input`. */
 export const ANSWERS_SENT = 1;
+/** The counter that is set once the sockets are closed. */
+export const SOCKETS_CLOSED = 2;
+/** How many counters there are. */
+export const COUNTERS = 3;
 
 /** What the socket thread starts with. */
 export interface ServerData {

@@ -1,7 +1,9 @@
 // The kernel's entry point. This thread runs cells, and a worker owns the sockets.
 import { once } from "node:events";
 import { MessageChannel, Worker } from "node:worker_threads";
-import type { ServerData } from "./link.js";
+import { COUNTERS, type ServerData, SOCKETS_CLOSED } from "./link.js";
+
+const CLOSE_TIMEOUT_MS = 1000;
 
 const connectionFile = process.argv[2];
 if (!connectionFile || connectionFile.startsWith("-")) {
@@ -11,7 +13,7 @@ if (!connectionFile || connectionFile.startsWith("-")) {
 
 const jobs = new MessageChannel();
 const answers = new MessageChannel();
-const counters = new Int32Array(new SharedArrayBuffer(8));
+const counters = new Int32Array(new SharedArrayBuffer(COUNTERS * Int32Array.BYTES_PER_ELEMENT));
 const workerData: ServerData = {
   connectionFile,
   parentPid: process.ppid,
@@ -38,6 +40,11 @@ process.on("SIGINT", () => undefined);
 
 // The session loads only once the sockets are bound, so that it does not delay the first reply.
 await once(server, "message");
+// ZeroMQ aborts the process if its thread is stopped while a receive is pending.
+process.on("exit", () => {
+  server.postMessage("exiting");
+  Atomics.wait(counters, SOCKETS_CLOSED, 0, CLOSE_TIMEOUT_MS);
+});
 await import("./executor.js")
   .then(({ serveJobs }) => serveJobs({ port: jobs.port1, answers: answers.port1, counters }))
   .catch(fail);

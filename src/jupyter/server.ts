@@ -1,10 +1,10 @@
 // The worker that owns the sockets, so that heartbeat, control and output go on while a cell spins.
-import { setTimeout as sleep } from "node:timers/promises";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { parentPort, workerData } from "node:worker_threads";
 import { Channels } from "./channels.js";
 import { readConnection } from "./connection.js";
 import { Kernel } from "./kernel.js";
-import type { ServerData } from "./link.js";
+import { type ServerData, SOCKETS_CLOSED } from "./link.js";
 import { watchParent } from "./parent.js";
 import { watchSigint } from "./terminate.js";
 
@@ -16,14 +16,23 @@ await channels.bind();
 const kernel = new Kernel(channels, link, () => void shutDown());
 watchParent(parentPid, () => void shutDown());
 watchSigint(() => void kernel.interrupt());
+parentPort!.once("message", () => void closeSockets());
 parentPort!.postMessage("listening");
+
+/** Runs while the main thread waits in its exit handler. Each turn lets what is pending be delivered. */
+async function closeSockets(): Promise<void> {
+  await nextTurn();
+  await nextTurn();
+  kernel.flush();
+  channels.close();
+  await nextTurn();
+  Atomics.store(link.counters, SOCKETS_CLOSED, 1);
+  Atomics.notify(link.counters, SOCKETS_CLOSED);
+}
 
 /** Frees the main thread and asks it to exit, so that exit handlers run. If it cannot, the process is killed. */
 async function shutDown(): Promise<void> {
-  void kernel.interrupt().then(() => {
-    channels.close();
-    parentPort!.postMessage("exit");
-  });
+  void kernel.interrupt().then(() => parentPort!.postMessage("exit"));
   await sleep(EXIT_GRACE_MS);
   process.kill(process.pid, "SIGKILL");
 }

@@ -24,6 +24,13 @@ export interface Message {
   content: Content;
 }
 
+/** Half a surrogate pair becomes U+FFFD, since Python would accept its escape and then fail to save the notebook. */
+function encodeJson(value: object): Buffer {
+  const json = JSON.stringify(value);
+  if (!json.includes("\\ud")) return Buffer.from(json);
+  return Buffer.from(json.replace(/\\\\|\\ud[89a-f]../g, (escape) => (escape.length === 2 ? escape : "\ufffd")));
+}
+
 function parseObject(frame: Buffer): Content {
   try {
     const value: unknown = JSON.parse(frame.toString());
@@ -59,7 +66,7 @@ export class Wire {
   }
 
   encode({ identities, header, parent_header, metadata, content }: Message): Buffer[] {
-    const parts = [header, parent_header, metadata, content].map((part) => Buffer.from(JSON.stringify(part)));
+    const parts = [header, parent_header, metadata, content].map((part) => encodeJson(part));
     return [...identities, DELIMITER, this.#sign(parts), ...parts];
   }
 
