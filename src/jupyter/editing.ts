@@ -45,5 +45,5 @@ export async function helpPage(cells: CellThread, code: string): Promise<object 
   const name = /^([\p{ID_Continue}$.]+)\?\??$/u.exec(code.trim())?.[1];
   if (!name) return null;
   const data = await cells.call("inspect", name, name.length, true);
-  return { source: "page", data: data ?? { "text/plain": `Nothing named ${name} is defined` }, start: 0 };
+  return { source: "page", data: data ?? { "text/plain": `There is no documentation for ${name}` }, start: 0 };
 }

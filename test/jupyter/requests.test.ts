@@ -44,7 +44,7 @@ it.each([
 it("pages the documentation of name?", async () => {
   const page = async (code: string): Promise<string> => (await run(kernel(), code)).reply.payload[0].data["text/plain"];
   expect(await page("Math.floor?")).toContain("greatest integer");
-  expect(await page("unheardOf??")).toBe("Nothing named unheardOf is defined");
+  expect(await page("if??")).toBe("There is no documentation for if");
 });
 
 it("keeps history by tail, range and search", async () => {
