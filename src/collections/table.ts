@@ -106,7 +106,7 @@ export class Table<Row> implements Iterable<Row> {
   /** How many rows share each value of a column or computed key, commonest first. */
   countBy<Name extends keyof Row>(key: Name): Table<{ key: Row[Name]; count: number }>;
   countBy<Key>(key: (row: Row) => Key): Table<{ key: Key; count: number }>;
-  countBy(key: keyof Row | ((row: Row) => unknown)): Table<{ key: unknown; count: number }> {
+  countBy(key: keyof Row | ((row: Row) => unknown)): unknown {
     const keyOf = this.#reader(key);
     const groups = arrayRows(() => {
       const counts = new Map<unknown, number>();

@@ -1,6 +1,6 @@
 import { cached } from "../support/lazy.js";
 import type { Abi } from "./abi.js";
-import { ComplexType, FloatType, IntType, VoidType, type CType } from "./types.js";
+import { ComplexType, FloatType, IntType, TypedefType, VoidType, type CType } from "./types.js";
 
 /** The one `void`. */
 export const VOID: VoidType = new VoidType();
@@ -54,4 +54,25 @@ export function intType(abi: Abi, name: string): IntType {
 export function pointerSizedInt(abi: Abi, signed: boolean): IntType {
   const name = abi.longSize === abi.pointerSize ? "long" : abi.pointerSize === 8 ? "long long" : "int";
   return intType(abi, signed ? name : `unsigned ${name}`);
+}
+
+/** What `<stdint.h>`, `<stddef.h>` and `<stdbool.h>` would define `name` as, for text that has no preprocessor. */
+export function standardTypedef(abi: Abi, name: string): TypedefType | null {
+  const [, unsigned, bits] = /^(u?)int(8|16|32|64)_t$/.exec(name) ?? [];
+  const byBits: Record<string, string> = {
+    8: "char",
+    16: "short",
+    32: "int",
+    64: abi.longSize === 8 ? "long" : "long long",
+  };
+  if (bits)
+    return new TypedefType(
+      name,
+      intType(abi, baseTypeName([unsigned ? "unsigned" : "signed", ...byBits[bits].split(" ")])!),
+    );
+  if (name === "bool") return new TypedefType(name, intType(abi, "_Bool"));
+  const signed = ["ssize_t", "ptrdiff_t", "intptr_t"].includes(name);
+  return signed || name === "size_t" || name === "uintptr_t"
+    ? new TypedefType(name, pointerSizedInt(abi, signed))
+    : null;
 }

@@ -1,11 +1,16 @@
 import type { Table } from "../collections/table.js";
 import type { Abi } from "../ctypes/abi.js";
 import { Namespace, type CSymbol } from "../ctypes/namespace.js";
+import { clp64le } from "../ctypes/roots.js";
 import { isType, type CType } from "../ctypes/types.js";
 import type { AddressSpace } from "../memory/address-space.js";
+import { memoryOf } from "../memory/array-memory.js";
 import { toAddress } from "../support/arguments.js";
 import { SeicentoError } from "../support/errors.js";
 import type { Integer } from "../support/numbers.js";
+import { evaluateSource, parseType } from "./c/evaluate.js";
+import { globalScope, type Scope } from "./c/scope.js";
+import { sourceOf } from "./c/source.js";
 import type { HeldPlace } from "./place.js";
 import { encodeScalar } from "./scalars.js";
 import { Value } from "./value.js";
@@ -37,6 +42,16 @@ export class Domain {
     return this.namespace.abi;
   }
 
+  /** @internal */
+  get scope(): Scope {
+    return globalScope(this);
+  }
+
+  /** @internal The domain of numbers that come from no target. */
+  get literals(): Domain {
+    return literalDomain;
+  }
+
   /** Every variable, function and constant. */
   get symbols(): Table<CSymbol> {
     return this.namespace.symbols();
@@ -44,7 +59,20 @@ export class Domain {
 
   /** The type that a C type name means, such as `struct node *` or `int (*)[3]`. */
   type(name: string | CType): CType {
-    return isType(name) ? name : this.namespace.type(name);
+    if (isType(name)) return name;
+    // Names from C++ and Rust need not be C, so a name that does not end like a declarator is first tried whole.
+    const whole = /[*\])]\s*$/.test(name) && !/^[&(*[]/.test(name) ? null : this.namespace.findType(name);
+    return whole ?? parseType(sourceOf(name), this.scope);
+  }
+
+  /** The value of a C expression, at the target's widths. Several may be separated by semicolons. */
+  eval(expression: string): Value {
+    return evaluateSource(sourceOf(expression), this.scope);
+  }
+
+  /** `eval` as a template tag. Values, views, types, numbers and strings can be interpolated, and are never read as code. */
+  get c(): (strings: TemplateStringsArray, ...values: unknown[]) => Value {
+    return (strings, ...values) => evaluateSource(sourceOf(strings, values), this.scope);
   }
 
   /** Every type called `name`, in search order. */
@@ -74,7 +102,12 @@ export class Domain {
   valueOfSymbol(symbol: CSymbol): Value {
     if (symbol.value !== undefined) return this.scalar(symbol.type, symbol.value);
     if (symbol.address !== null) return this.at(BigInt.asUintN(64, symbol.address), symbol.type);
-    return new Value(this, symbol.type, { kind: "missing", reason: symbol.unplaced ?? "it has no address" });
+    return this.unavailable(symbol.type, symbol.unplaced ?? "it has no address");
+  }
+
+  /** @internal A value that cannot be read. */
+  unavailable(type: CType, reason: string): Value {
+    return new Value(this, type, { kind: "missing", reason });
   }
 
   /** @internal A value that is not in memory. */
@@ -87,3 +120,5 @@ export class Domain {
     return this.held(type, encodeScalar(type, number, this.abi.littleEndian));
   }
 }
+
+const literalDomain = new Domain(clp64le, memoryOf(new Uint8Array(0)));

@@ -1,0 +1,92 @@
+import type { Abi } from "../../ctypes/abi.js";
+import { baseTypes, intType } from "../../ctypes/base-types.js";
+import { integerOf } from "../../ctypes/classify.js";
+import type { CType, IntType } from "../../ctypes/types.js";
+import { LIMITS } from "../../support/limits.js";
+import type { Domain } from "../domain.js";
+
+/** A number that has been loaded, with the type and domain that say how to calculate with it. */
+export interface Operand {
+  readonly domain: Domain;
+  readonly type: CType;
+  readonly number: number | bigint;
+}
+
+const RANKS = ["int", "long", "long long", "__int128"];
+
+function rankOf(type: IntType): number {
+  return type.size * RANKS.length + Math.max(0, RANKS.indexOf(type.spelling.replace("unsigned ", "")));
+}
+
+/** `operand` converted to `type` as C would. */
+export function convert(operand: Operand, type: CType, domain = operand.domain): Operand {
+  return { domain, type, number: domain.scalar(type, operand.number).scalar() };
+}
+
+/** The type that C's integer promotions give a value, or a bit-field of `bitSize` bits. */
+export function promotedType(abi: Abi, type: CType, bitSize?: number): CType {
+  const integer = integerOf(type);
+  const int = intType(abi, "int");
+  if (!integer || (bitSize ?? integer.size * 8) > 32) return type;
+  if ((bitSize ?? integer.size * 8) < 32) return int;
+  return integer.size > int.size ? intType(abi, integer.signed ? "int" : "unsigned int") : type;
+}
+
+/** The same number in another domain, as the base type of the same name there. It may shrink. */
+export function moveTo(operand: Operand, domain: Domain): Operand {
+  if (operand.domain === domain) return operand;
+  const base = integerOf(operand.type) ?? operand.type.resolved;
+  const namesake = baseTypes(domain.abi).get(base.name);
+  return convert(operand, namesake?.knownSize ? namesake : base, domain);
+}
+
+/** Both operands in one domain: a literal joins the other, and two that differ meet in the literal domain. */
+export function settle(left: Operand, right: Operand): [Operand, Operand] {
+  const { literals } = left.domain;
+  const domain =
+    left.domain === right.domain || right.domain === literals
+      ? left.domain
+      : left.domain === literals
+        ? right.domain
+        : literals;
+  return [moveTo(left, domain), moveTo(right, domain)];
+}
+
+/** A type, then each type that it is another name for. */
+function aliases(type: CType): CType[] {
+  const chain = [type];
+  while (
+    (type.kind === "typedef" || type.kind === "qualified" || type.kind === "enum") &&
+    chain.length < LIMITS.nesting
+  ) {
+    chain.push((type = type.target));
+  }
+  return chain.filter((alias) => alias.kind !== "qualified");
+}
+
+function nearestSharedName(left: CType, right: CType): CType {
+  const [ours, theirs] = [aliases(left), aliases(right)];
+  return ours.find((alias) => theirs.some((other) => other.name === alias.name)) ?? ours[ours.length - 1];
+}
+
+/** C's usual arithmetic conversions, for two promoted types. The type that wins keeps its name. */
+export function commonType(abi: Abi, left: CType, right: CType): CType {
+  const [a, b] = [integerOf(left), integerOf(right)];
+  if (!a || !b) {
+    if (!a && !b && left.size === right.size) return nearestSharedName(left, right);
+    return aliases(b || (!a && left.size > right.size) ? left : right)[0];
+  }
+  if (a.signed === b.signed)
+    return rankOf(a) === rankOf(b) ? nearestSharedName(left, right) : aliases(rankOf(a) > rankOf(b) ? left : right)[0];
+  const [signed, unsigned] = a.signed ? [left, right] : [right, left];
+  if (rankOf(integerOf(unsigned)!) >= rankOf(integerOf(signed)!)) return aliases(unsigned)[0];
+  if (signed.size > unsigned.size) return aliases(signed)[0];
+  return baseTypes(abi).get(`unsigned ${integerOf(signed)!.name}`) ?? unsigned;
+}
+
+/** Both operands in one domain and one type. */
+export function balance(first: Operand, second: Operand): [Operand, Operand] {
+  const [left, right] = settle(first, second);
+  const type = commonType(left.domain.abi, left.type, right.type);
+  return [convert(left, type), convert(right, type)];
+}

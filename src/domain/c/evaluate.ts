@@ -1,0 +1,52 @@
+import { intType } from "../../ctypes/base-types.js";
+import type { CType } from "../../ctypes/types.js";
+import { attempt } from "../../support/errors.js";
+import type { Value } from "../value.js";
+import { Evaluator } from "./evaluator.js";
+import { ExpressionParser } from "./expression-parser.js";
+import { tokenise } from "./lexer.js";
+import type { Scope } from "./scope.js";
+import type { CSource } from "./source.js";
+import type { Expression } from "./syntax.js";
+
+function parserFor(source: CSource, scope: Scope): ExpressionParser {
+  // A variable hides a type of the same name, even a variable that is ambiguous.
+  const isVariable = (name: string): boolean =>
+    attempt(
+      () => scope.findValue(name) !== null,
+      () => true,
+    );
+  return new ExpressionParser(tokenise(source), (name) => !isVariable(name) && scope.findType(name) !== null);
+}
+
+function evaluateWhole(expression: Expression, scope: Scope): Value {
+  const value = new Evaluator(scope).evaluate(expression);
+  // Inside an expression sizeof is a size_t. Alone it is an unsigned int, which reads as a number just as type.size does.
+  const isSmallSize = expression.kind === "sizeof" && value.scalar() < 2 ** 32;
+  return isSmallSize ? value.cast(intType(scope.domain.abi, "unsigned int")) : value;
+}
+
+/** Evaluates C expressions separated by semicolons, and gives the last one's value. Nothing runs unless all parse. */
+export function evaluateSource(source: CSource, scope: Scope): Value {
+  const parser = parserFor(source, scope);
+  const statements = [parser.expression()];
+  while (parser.accept(";") && parser.peek().kind !== "end") statements.push(parser.expression());
+  parser.expectEnd();
+  return statements.map((statement) => evaluateWhole(statement, scope))[statements.length - 1];
+}
+
+/** The type of an expression, found without reading or writing the target. */
+export function typeOfSource(source: CSource, scope: Scope): CType {
+  const parser = parserFor(source, scope);
+  const expression = parser.expression();
+  parser.expectEnd();
+  return new Evaluator(scope).typeOf(expression);
+}
+
+/** The type that a C type name spells. */
+export function parseType(source: CSource, scope: Scope): CType {
+  const parser = parserFor(source, scope);
+  const syntax = parser.typeName();
+  parser.expectEnd();
+  return new Evaluator(scope).type(syntax);
+}

@@ -1,0 +1,269 @@
+import { intType, pointerSizedInt, VOID } from "../../ctypes/base-types.js";
+import { isReference, isScalar } from "../../ctypes/classify.js";
+import { alignmentOf } from "../../ctypes/layout.js";
+import { ArrayType, isStruct, PointerType, type CType } from "../../ctypes/types.js";
+import { toCount } from "../../support/arguments.js";
+import { SeicentoError } from "../../support/errors.js";
+import { LIMITS } from "../../support/limits.js";
+import { visible } from "../../support/text.js";
+import { memberPath, offsetOf } from "../member-lookup.js";
+import type { Value } from "../value.js";
+import { baseAdjustment } from "./base-casts.js";
+import { compoundLiteral } from "./compound-literal.js";
+import { balance, convert, promotedType, type Operand } from "./conversions.js";
+import { interpolated } from "./interpolation.js";
+import { holeValue } from "./lexer.js";
+import { characterLiteral, numberLiteral, stringLiteral } from "./literals.js";
+import { applyBinary, applyUnary, isPointer, isTrue, truth } from "./operators.js";
+import type { Scope } from "./scope.js";
+import { fail, located, pointAt } from "./source.js";
+import type { Designator, Expression, TypeSyntax } from "./syntax.js";
+import { buildType, type TypeContext } from "./type-builder.js";
+
+/** `a + b + c + …` is deep without being nested, so evaluation allows more levels than parsing does. */
+const DEEPEST = 4 * LIMITS.nesting;
+
+function valueFrom({ domain, type, number }: Operand): Value {
+  return domain.scalar(type, number);
+}
+
+/** Works out the values of parsed expressions in one scope. */
+export class Evaluator implements TypeContext {
+  /** Set while only a type is wanted, as under `sizeof`: nothing is read or written. */
+  #typesOnly = false;
+  #depth = 0;
+
+  constructor(readonly scope: Scope) {}
+
+  get abi(): TypeContext["abi"] {
+    return this.scope.domain.abi;
+  }
+
+  evaluate(expression: Expression): Value {
+    try {
+      if (++this.#depth > DEEPEST)
+        throw new SeicentoError(`The expression chains more than the limit of ${DEEPEST} operators`);
+      const value = this.#evaluate(expression);
+      return isReference(value.type) ? this.#deref(value) : value;
+    } catch (error) {
+      throw pointAt(error, expression.token);
+    } finally {
+      this.#depth--;
+    }
+  }
+
+  /** The value of an integer expression. */
+  integer(expression: Expression): bigint {
+    const { number } = this.#operand(expression);
+    return typeof number === "bigint" ? number : fail(expression.token, "An integer is needed here");
+  }
+
+  type(syntax: TypeSyntax): CType {
+    return buildType(syntax, this);
+  }
+
+  named(name: string, token: Expression["token"]): CType {
+    const { namespace } = this.scope.domain;
+    const type = this.scope.findType(name);
+    if (type) return type;
+    throw pointAt(namespace.notFound("type", name, namespace.typeNames()), token);
+  }
+
+  typeOf(expression: Expression): CType {
+    return this.#inMode(true, () => this.evaluate(expression)).type;
+  }
+
+  arrayLength(expression: Expression): number {
+    const length = this.#inMode(false, () => this.integer(expression));
+    return located(expression.token, () => toCount(length, "length"));
+  }
+
+  #inMode<T>(typesOnly: boolean, action: () => T): T {
+    const before = this.#typesOnly;
+    this.#typesOnly = typesOnly;
+    try {
+      return action();
+    } finally {
+      this.#typesOnly = before;
+    }
+  }
+
+  #evaluate(node: Expression): Value {
+    const { domain, inNames = false } = this.scope;
+    const home = inNames ? domain.literals : domain;
+    switch (node.kind) {
+      case "literal":
+        if (node.token.kind === "number") return numberLiteral(node.token, home, inNames);
+        // gdb quotes names that C cannot spell, such as 'operator new'.
+        return (
+          (/^'[^\\]{2,}'$/.test(node.token.text) && this.scope.findValue(node.token.text.slice(1, -1))) ||
+          characterLiteral(node.token, home)
+        );
+      case "strings":
+        return stringLiteral(node.tokens, home);
+      case "hole":
+        return interpolated(holeValue(node.token), domain);
+      case "name":
+        return this.#name(node.name, node.file);
+      case "member":
+        return this.#member(this.evaluate(node.operand), node.token.text);
+      case "index":
+        return this.#index(this.evaluate(node.left), this.evaluate(node.right));
+      case "prefix":
+      case "postfix":
+        return this.#unary(node.token.text, node.operand, node.kind === "postfix");
+      case "binary":
+        return this.#binary(node.token.text, node.left, node.right);
+      case "assign":
+        return this.#assign(this.evaluate(node.left), node.token.text.slice(0, -1), this.evaluate(node.right));
+      case "conditional":
+        return this.#conditional(node.test, node.yes, node.no);
+      case "cast":
+        return this.#cast(this.type(node.type), this.evaluate(node.operand));
+      case "compound":
+        return compoundLiteral(domain, this.type(node.type), node.items, this, (target, content) =>
+          this.#assign(target, "", content),
+        );
+      case "container_of": {
+        const type = this.type(node.type);
+        const pointer = this.#operand(node.operand);
+        if (!isPointer(pointer)) fail(node.operand.token, "container_of needs a pointer to the member");
+        const address = (pointer.number as bigint) - BigInt(this.#offset(type, node.path));
+        return pointer.domain.scalar(new PointerType(type, pointer.type.size), address);
+      }
+      default: {
+        const type = this.type(node.type);
+        const size =
+          node.kind === "offsetof"
+            ? this.#offset(type, node.path)
+            : node.kind === "sizeof"
+              ? type.size
+              : alignmentOf(type, this.abi);
+        return domain.scalar(pointerSizedInt(this.abi, false), size);
+      }
+    }
+  }
+
+  #name(name: string, file?: string): Value {
+    const { domain } = this.scope;
+    if (name === "NULL" || name === "nullptr") return interpolated(null, domain);
+    const value = this.scope.findValue(name, file);
+    if (value) return value;
+    if (name === "true" || name === "false") return domain.scalar(intType(this.abi, "_Bool"), Number(name === "true"));
+    throw domain.namespace.notFound(file ? `symbol in ${visible(file)}` : "symbol", name, this.scope.valueNames());
+  }
+
+  #offset(type: CType, path: readonly Designator[]): number {
+    const steps = path.map((step) => ("index" in step ? `[${this.arrayLength(step.index)}]` : `.${step.text}`));
+    return offsetOf(type, steps.join(""));
+  }
+
+  /** Loads a value for arithmetic: arrays and functions become pointers, and small integers are promoted. */
+  #load(value: Value): Operand {
+    const { domain } = value;
+    const type = value.type.resolved;
+    if (type.kind === "array" || type.kind === "function") {
+      const pointer = new PointerType(type.kind === "array" ? type.target : value.type, domain.abi.pointerSize);
+      return { domain, type: pointer, number: this.#typesOnly ? 1n : value.addressOf().scalar() };
+    }
+    if (!isScalar(type))
+      throw new SeicentoError(`A number or pointer is needed here, not a ${visible(value.type.name)}`);
+    const number = this.#typesOnly ? (type.kind === "float" ? 1 : 1n) : value.scalar();
+    return { domain, type: promotedType(domain.abi, value.type, value.bits?.size), number };
+  }
+
+  #operand(expression: Expression): Operand {
+    const value = this.evaluate(expression);
+    const operand = located(expression.token, () => this.#load(value));
+    // An enum's constants are ints in C, even where the enum itself is unsigned.
+    const isConstant =
+      expression.kind === "name" && value.type.kind === "enum" && value.place.kind === "held" && !value.place.store;
+    const fitsInt =
+      isConstant &&
+      value.type.size === 4 &&
+      operand.number < 2 ** 31 &&
+      value.type.constants.some(({ name }) => name === expression.name);
+    return fitsInt ? { ...operand, type: intType(value.domain.abi, "int") } : operand;
+  }
+
+  #deref(value: Value): Value {
+    const type = value.type.resolved;
+    if (type.kind === "function") return value;
+    return this.#typesOnly && type.kind === "pointer" ? value.domain.at(0, type.target) : value.deref();
+  }
+
+  /** As in gdb, `.` and `->` each do the other's job. */
+  #member(holder: Value, name: string): Value {
+    const object = ["pointer", "array"].includes(holder.type.resolved.kind) ? this.#deref(holder) : holder;
+    if (!this.#typesOnly) return object.field(name);
+    return object.member({ ...memberPath(object.type, name).at(-1)!, offset: 0 });
+  }
+
+  #index(left: Value, right: Value): Value {
+    const [elements, position] = ["pointer", "array"].includes(right.type.resolved.kind)
+      ? [right, left]
+      : [left, right];
+    const index = this.#load(position);
+    if (typeof index.number !== "bigint" || isPointer(index)) throw new SeicentoError("An index must be an integer");
+    return this.#typesOnly ? this.#deref(elements) : elements.index(index.number);
+  }
+
+  #unary(operator: string, node: Expression, postfix: boolean): Value {
+    if ("+-~!".includes(operator)) return valueFrom(applyUnary(operator, this.#operand(node)));
+    const value = this.evaluate(node);
+    if (operator === "*") return this.#deref(value);
+    if (operator === "&") return (this.#typesOnly ? value.domain.at(0, value.type) : value).addressOf();
+    const before = value.domain.scalar(value.type, this.#load(value).number);
+    const after = this.#assign(value, operator[0], valueFrom(truth(value.domain, true)));
+    return postfix ? before : after;
+  }
+
+  #binary(operator: string, left: Expression, right: Expression): Value {
+    if (operator === ",") {
+      this.evaluate(left);
+      return this.evaluate(right);
+    }
+    if (operator === "@") {
+      const first = this.evaluate(left);
+      if (first.address === null || first.bits)
+        throw new SeicentoError("The left side of @ must be an object in memory, such as *p");
+      return first.moved(0n, new ArrayType(first.type, this.arrayLength(right)));
+    }
+    const first = this.#operand(left);
+    if (operator !== "&&" && operator !== "||") return valueFrom(applyBinary(operator, first, this.#operand(right)));
+    const isSettled = isTrue(first) === (operator === "||");
+    return valueFrom(truth(first.domain, isTrue(isSettled ? first : this.#operand(right))));
+  }
+
+  #assign(target: Value, operator: string, source: Value): Value {
+    const content = operator ? valueFrom(applyBinary(operator, this.#load(target), this.#load(source))) : source;
+    if (!this.#typesOnly) target.write(content);
+    return target;
+  }
+
+  #conditional(test: Expression, yes: Expression, no: Expression): Value {
+    const [taken, skipped] = isTrue(this.#operand(test)) ? [yes, no] : [no, yes];
+    const types = [this.typeOf(taken).resolved, this.typeOf(skipped).resolved];
+    if (types.some((type) => isStruct(type) || type.kind === "void") || types.every((type) => type.kind === "array")) {
+      return this.evaluate(taken);
+    }
+    const chosen = this.#operand(taken);
+    const other = this.#inMode(true, () => this.#operand(skipped));
+    if (isPointer(chosen)) return valueFrom(chosen);
+    return valueFrom(isPointer(other) ? convert(chosen, other.type, other.domain) : balance(chosen, other)[0]);
+  }
+
+  #cast(type: CType, value: Value): Value {
+    const { domain } = this.scope;
+    if (type.resolved.kind === "void") return domain.held(VOID, new Uint8Array(0));
+    if (!isScalar(type)) return value.cast(type);
+    const operand = this.#load(value);
+    const [from, to] = [operand.type.resolved, type.resolved];
+    if (from.kind === "pointer" && to.kind === "pointer" && !this.#typesOnly) {
+      return domain.scalar(type, (operand.number as bigint) + baseAdjustment(value, from.target, to.target));
+    }
+    if ([from.kind, to.kind].sort().join() === "float,pointer")
+      throw new SeicentoError("Floats and pointers cannot be cast to each other");
+    return domain.scalar(type, operand.number);
+  }
+}

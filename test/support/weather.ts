@@ -1,0 +1,15 @@
+import fs from "node:fs";
+import { fileURLToPath } from "node:url";
+import { clp64le } from "../../src/ctypes/roots.js";
+import { loadNames } from "../../src/domain/c/names.js";
+import { Domain } from "../../src/domain/domain.js";
+import { memoryOf } from "../../src/memory/array-memory.js";
+
+export const l1Fixture = (name) => fileURLToPath(new URL(`../fixtures/l1/${name}`, import.meta.url));
+
+export const vectors = JSON.parse(fs.readFileSync(l1Fixture("vectors.json"), "utf8"));
+
+/** The recorded weather-station names over a fresh copy of their memory. */
+export function weatherDomain() {
+  return new Domain(loadNames(l1Fixture("sample.names"), clp64le), memoryOf(Buffer.from(vectors.image, "hex")));
+}
