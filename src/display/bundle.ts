@@ -1,7 +1,73 @@
-import { inspect } from "node:util";
+import { types } from "node:util";
+import { Table } from "../collections/table.js";
+import { Namespace } from "../ctypes/namespace.js";
+import { VoidType, type CType } from "../ctypes/types.js";
+import { Domain } from "../domain/domain.js";
+import { asValue, Value } from "../domain/value.js";
+import { WindowedMemory } from "../memory/windowed-memory.js";
+import { SeicentoError } from "../support/errors.js";
+import { visible } from "../support/text.js";
+import { isAddressSpace } from "./hexdump.js";
+import { inspectAs, inspectText, valueLine } from "./inspection.js";
+import { fitBundle, fitRendering } from "./limit.js";
 import type { MimeBundle } from "./output.js";
+import { Picture, type Rendering } from "./picture.js";
+import { renderAddressSpace, renderDomain, renderNamespace, renderType } from "./summaries.js";
+import { renderTable } from "./table-view.js";
+import { renderTree } from "./tree.js";
 
-/** The MIME bundle that shows `subject`. */
+type Renderer = (subject: unknown) => Rendering | null;
+
+/** Shows instances of a class with `render`, in `console.log` too. Inside an array or object they are `brief`. */
+function view<Subject extends object>(
+  { prototype }: { prototype: Subject },
+  render: (subject: Subject) => Rendering,
+  brief = (subject: Subject): string => `[${render(subject).text.split("\n", 1)[0]}]`,
+): Renderer {
+  inspectAs(prototype, (subject, isNested) => (isNested ? brief(subject) : render(subject).text));
+  return (subject) =>
+    Object.prototype.isPrototypeOf.call(prototype, subject as object) ? render(subject as Subject) : null;
+}
+
+const EVERY_TYPE: { prototype: CType } = Object.getPrototypeOf(VoidType);
+
+/** The first that matches is used, so a subclass goes before its base. */
+const RENDERERS: readonly Renderer[] = [
+  view(Picture, (picture) => picture.rendering, String),
+  view(Value, renderTree, valueLine),
+  view(Table, renderTable, (table) => `[Table of ${visible(table.style.noun ?? "row")} × ${table.length}]`),
+  view(Domain, renderDomain),
+  view(Namespace, renderNamespace),
+  view(EVERY_TYPE, renderType, (type) => visible(type.name)),
+  view(WindowedMemory, renderAddressSpace),
+  (subject) => (isAddressSpace(subject) ? renderAddressSpace(subject) : null),
+];
+
+function ownBundle(subject: { toBundle(): unknown }): MimeBundle {
+  const bundle = subject.toBundle() as Partial<MimeBundle> | null;
+  const isBundle =
+    typeof bundle === "object" && bundle !== null && Object.keys(bundle).every((key) => key.includes("/"));
+  if (!isBundle || bundle instanceof Promise || typeof (bundle["text/plain"] ?? "") !== "string")
+    throw new SeicentoError('A toBundle() method must return content by MIME type, as in { "text/plain": "…" }');
+  try {
+    JSON.stringify(bundle);
+  } catch (cause) {
+    throw new SeicentoError("A toBundle() method must return only JSON data, with no bigint or cycle", { cause });
+  }
+  return { ...bundle, "text/plain": bundle["text/plain"] ?? inspectText(subject) };
+}
+
+/** The MIME bundle that shows `subject`. An object can supply its own from a `toBundle()` method. */
 export function toBundle(subject: unknown): MimeBundle {
-  return { "text/plain": inspect(subject) };
+  const shown = asValue(subject) ?? subject;
+  // A proxy may claim to have every method, and a prototype has methods but no state.
+  if (typeof shown === "object" && shown !== null && !types.isProxy(shown) && !Object.hasOwn(shown, "constructor")) {
+    if ("toBundle" in shown && typeof shown.toBundle === "function")
+      return fitBundle(ownBundle(shown as { toBundle(): unknown }));
+    for (const renderer of RENDERERS) {
+      const rendering = renderer(shown);
+      if (rendering) return fitRendering(rendering);
+    }
+  }
+  return fitBundle({ "text/plain": inspectText(shown) });
 }

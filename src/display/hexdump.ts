@@ -1,0 +1,146 @@
+import { Domain } from "../domain/domain.js";
+import { readPlace, movePlace } from "../domain/place.js";
+import { asValue, type Value } from "../domain/value.js";
+import type { AddressSpace } from "../memory/address-space.js";
+import { readPrefix } from "../memory/reading.js";
+import { toAddress, toCount } from "../support/arguments.js";
+import { attempt, SeicentoError } from "../support/errors.js";
+import { hex, type Integer } from "../support/numbers.js";
+import { plural } from "../support/text.js";
+import { fieldSpans } from "./field-spans.js";
+import { renderDump, type Span } from "./hex-view.js";
+import type { Html } from "./html.js";
+import { checkOptions } from "./options.js";
+import { Picture } from "./picture.js";
+import { lines, note, stack } from "./pieces.js";
+import { variableName } from "./tree-model.js";
+import { valueTitle } from "./tree.js";
+
+const USUAL_MOST_BYTES = 1024;
+const MOST_BYTES = 16_384;
+const BYTES_OF_OPEN_MEMORY = 256;
+const WIDEST_ROW = 256;
+const ADDRESS_SPACE_END = 1n << 64n;
+
+/** Which bytes `hexdump` shows, and how. */
+export interface HexdumpOptions {
+  /** Bytes in a row; 16 by default. */
+  readonly width?: number;
+  /** Bytes to skip. */
+  readonly offset?: Integer;
+  /** Bytes to show, up to 16,384; by default, up to 1,024. */
+  readonly length?: Integer;
+}
+
+/** Something that has bytes to show. */
+interface Source {
+  readonly title?: Html;
+  readonly origin: bigint;
+  readonly size: number;
+  /** Whether the bytes after `size` can be asked for. */
+  readonly continues?: boolean;
+  read(offset: number, length: number): (number | null)[];
+  spans?(start: number, end: number): Span[];
+}
+
+/** Whether `subject` has the methods of an address space. */
+export function isAddressSpace(subject: unknown): subject is AddressSpace {
+  const space = subject as Partial<AddressSpace> | null | undefined;
+  return typeof space?.read === "function" && typeof space.ranges === "function";
+}
+
+/** `length` bytes of memory, with null for each that cannot be read. */
+export function readWithHoles(memory: AddressSpace, address: bigint, length: number): (number | null)[] {
+  const bytes: (number | null)[] = [];
+  while (bytes.length < length) {
+    const at = address + BigInt(bytes.length);
+    const wanted = Math.min(length - bytes.length, Number(ADDRESS_SPACE_END - at));
+    const readable = wanted > 0 ? readPrefix(memory, at, wanted) : [];
+    for (const byte of readable.length ? readable : [null]) bytes.push(byte);
+  }
+  return bytes;
+}
+
+function memorySource(memory: AddressSpace, origin: bigint, size: number): Source {
+  const read: Source["read"] = (offset, length) => readWithHoles(memory, origin + BigInt(offset), length);
+  return { origin, size, continues: true, read };
+}
+
+function valueSource(value: Value): Source {
+  const { address, domain, place, bits } = value;
+  const size = bits ? Math.ceil((bits.offset + bits.size) / 8) : value.type.knownSize;
+  const described = {
+    title: valueTitle(value),
+    spans: (start: number, end: number) => fieldSpans(value, variableName(value), start, end),
+  };
+  if (address !== null) return { ...memorySource(domain.memory, address, size ?? BYTES_OF_OPEN_MEMORY), ...described };
+  const byteAt = (offset: number): number | null =>
+    attempt(
+      () => readPlace(movePlace(place, BigInt(offset), 64), domain.memory, 1)[0],
+      () => null,
+    );
+  const read: Source["read"] = (offset, length) => Array.from({ length }, (_, index) => byteAt(offset + index));
+  return { origin: 0n, size: size ?? 0, read, ...described };
+}
+
+function arraySource(view: ArrayBufferView): Source {
+  const bytes = new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
+  return { origin: 0n, size: bytes.length, read: (offset, length) => [...bytes.subarray(offset, offset + length)] };
+}
+
+function sourceOf(subject: unknown, address: Integer | undefined): Source {
+  const value = asValue(subject);
+  const whole = value ? valueSource(value) : ArrayBuffer.isView(subject) ? arraySource(subject) : null;
+  if (whole && address === undefined) return whole;
+  if (whole) throw new SeicentoError("To show part of a value or of bytes, write hexdump(subject, { offset, length })");
+  const memory = subject instanceof Domain ? subject.memory : subject;
+  if (!isAddressSpace(memory)) {
+    throw new SeicentoError(
+      "hexdump() needs a Value, a view, a Uint8Array, or a domain or address space with an address. " +
+        "For an ELF file, try hexdump(file.header) or hexdump(file.structure, 0, 256)",
+    );
+  }
+  return memorySource(memory, toAddress(address ?? memory.ranges()[0]?.start ?? 0n), BYTES_OF_OPEN_MEMORY);
+}
+
+function draw(source: Source, options: HexdumpOptions): Picture {
+  const width = toCount(options.width ?? 16, "width");
+  if (width < 1 || width > WIDEST_ROW)
+    throw new SeicentoError(`The width must be from 1 to ${WIDEST_ROW}, not ${width}`);
+  const offset = toCount(options.offset ?? 0, "offset");
+  const asked = options.length === undefined ? null : toCount(options.length, "length");
+  const rest = source.continues && !source.spans ? source.size : Math.max(0, source.size - offset);
+  const wanted = asked === null ? rest : source.continues ? asked : Math.min(asked, rest);
+  const length = Math.min(wanted, asked === null ? USUAL_MOST_BYTES : MOST_BYTES);
+  const spans = source.spans?.(offset, offset + length) ?? [];
+  const more = `The first ${plural(length, "byte")} of ${plural(wanted, "byte")}. See more with { offset: ${hex(offset + length)}, length: 4096 }.`;
+  return new Picture(
+    stack(
+      source.title ? lines([source.title]) : null,
+      renderDump({ origin: source.origin, offset, bytes: source.read(offset, length), spans, width }),
+      length < wanted && note(more),
+    ),
+  );
+}
+
+/** Shows the bytes of a value or a view, coloured by field, or those of an array or the start of an address space. */
+export function hexdump(subject: Value | Uint8Array | object, options?: HexdumpOptions): Picture;
+/** Shows `length` bytes of memory, 256 by default. */
+export function hexdump(
+  memory: Domain | AddressSpace,
+  address: Integer,
+  length?: Integer,
+  options?: HexdumpOptions,
+): Picture;
+export function hexdump(
+  subject: unknown,
+  second?: Integer | HexdumpOptions,
+  length?: Integer | HexdumpOptions,
+  last?: HexdumpOptions,
+): Picture {
+  const hasAddress = second !== undefined && typeof second !== "object";
+  const hasLength = length !== undefined && typeof length !== "object";
+  const options = (hasAddress ? (last ?? (hasLength ? {} : length)) : second) ?? {};
+  checkOptions("hexdump", options, ["width", "offset", "length"]);
+  return draw(sourceOf(subject, hasAddress ? second : undefined), { ...options, ...(hasLength && { length }) });
+}
