@@ -10,6 +10,7 @@ apt_packages=(
   fonts-dejavu-core
   g++
   gcc
+  gcc-multilib
   lld
   llvm
   python3-venv
