@@ -13,7 +13,7 @@ import { fitBundle, fitRendering } from "./limit.js";
 import type { MimeBundle } from "./output.js";
 import { Picture, type Rendering } from "./picture.js";
 import { renderAddressSpace, renderDomain, renderNamespace, renderType } from "./summaries.js";
-import { renderTable } from "./table-view.js";
+import { renderTable, tableLine } from "./table-view.js";
 import { renderTree } from "./tree.js";
 
 type Renderer = (subject: unknown) => Rendering | null;
@@ -35,7 +35,7 @@ const EVERY_TYPE: { prototype: CType } = Object.getPrototypeOf(VoidType);
 const RENDERERS: readonly Renderer[] = [
   view(Picture, (picture) => picture.rendering, String),
   view(Value, renderTree, valueLine),
-  view(Table, renderTable, (table) => `[Table of ${visible(table.style.noun ?? "row")} × ${table.length}]`),
+  view(Table, renderTable, tableLine),
   view(Domain, renderDomain),
   view(Namespace, renderNamespace),
   view(EVERY_TYPE, renderType, (type) => visible(type.name)),

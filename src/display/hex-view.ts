@@ -1,10 +1,10 @@
 import { hex } from "../support/numbers.js";
+import { plural } from "../support/text.js";
 import { h, styled, textOf, type Html } from "./html.js";
 import { grey, INK, RULE, tint } from "./palette.js";
 import type { Rendering } from "./picture.js";
 import { grid, lines, note, stack } from "./pieces.js";
 import { byteCharacter } from "./value-text.js";
-import { plural } from "../support/text.js";
 
 const MOST_LEGEND_ROWS = 96;
 const LEGEND_ROWS_IN_ONE_COLUMN = 8;
@@ -142,7 +142,11 @@ function drawBytes(dump: Dump, looks: readonly Look[], colours: ReadonlyMap<Span
       ),
     ]);
   }
-  const heading = styled(INK.faint, `${"address".padEnd(digits)}   ${ruler}   text`);
+  const heading = [
+    styled(INK.strong, "address".padEnd(digits)),
+    styled(INK.faint, `   ${ruler}   `),
+    styled(INK.strong, "text"),
+  ];
   return lines([h("div", { style: `border-bottom:${RULE.strong};margin-bottom:3px` }, heading), ...rows]);
 }
 

@@ -31,7 +31,7 @@ export function shorten(text: string, length: number): string {
 
 /** A box for content that is lined up with spaces, which stays lined up where styles are dropped. */
 export function preformatted(...content: Html[]): Html {
-  const style = `${MONOSPACE};line-height:1.7;margin:0;padding:0;white-space:pre;color:inherit;background:none;overflow-x:auto`;
+  const style = `${MONOSPACE};line-height:1.7;margin:0;padding:0;white-space:pre;background:none;overflow-x:auto`;
   return h("pre", { style }, h("div", { style: "display:inline-block;vertical-align:top" }, content));
 }
 
@@ -101,7 +101,7 @@ export function grid(columns: readonly GridColumn[], rows: readonly (readonly Ht
   );
   const html = h(
     "table",
-    { style: `${MONOSPACE};line-height:1.4;border-collapse:collapse;table-layout:auto;margin:0;color:inherit` },
+    { style: `${MONOSPACE};line-height:1.4;border-collapse:collapse;table-layout:auto;margin:0` },
     hasHeading && h("thead", {}, h("tr", { style: `background:none;border-bottom:${RULE.strong}` }, headings)),
     h("tbody", {}, body),
   );

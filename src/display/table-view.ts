@@ -100,8 +100,18 @@ function demangle({ column, cells }: ShownColumn, rows: readonly unknown[]): Sho
   return readable.some((cell, index) => cell !== cells[index]) ? { column, cells: readable } : null;
 }
 
+function pluralOf(noun: string): string {
+  return /[^aeiou]y$/.test(noun) ? `${noun.slice(0, -1)}ies` : /(s|x|ch)$/.test(noun) ? `${noun}es` : `${noun}s`;
+}
+
+/** A table on one line, as in `[Table: 31 sections]`. */
+export function tableLine(table: Table<unknown>): string {
+  const noun = table.style.noun ?? "row";
+  return `[Table: ${attempt(() => plural(table.length, noun, pluralOf(noun)), failureMark)}]`;
+}
+
 function countNote(shown: number, total: number | null, noun: string): string {
-  const nouns = /[^aeiou]y$/.test(noun) ? `${noun.slice(0, -1)}ies` : /(s|x|ch)$/.test(noun) ? `${noun}es` : `${noun}s`;
+  const nouns = pluralOf(noun);
   if (total === null) return `The first ${plural(shown, noun, nouns)}.`;
   if (total === shown) return total ? plural(total, noun, nouns) : `No ${nouns}`;
   const next = `.slice(${shown}, ${Math.min(total, shown + MOST_ROWS_SHOWN_WHOLE)})`;

@@ -8,7 +8,7 @@ import { hex } from "../support/numbers.js";
 import { plural } from "../support/text.js";
 import { styled, type Html } from "./html.js";
 import { INK } from "./palette.js";
-import { BYTES_PER_LINE, byteLine, failure, isByteArray, valueText } from "./value-text.js";
+import { BYTES_PER_LINE, byteLine, failure, isByteArray, typeText, valueText } from "./value-text.js";
 
 const MOST_ROWS = 1200;
 const MOST_LEVELS = 64;
@@ -190,7 +190,7 @@ class TreeGrower {
   ): void {
     const node = {
       name: part.name,
-      type: value.type.name + (value.bits ? ` : ${value.bits.size}` : ""),
+      type: typeText(value),
       offset: offsetText(part.offset, value.bits?.offset),
       value: valueText(value, part.field, 44),
       children: [],
@@ -216,8 +216,7 @@ export function variableName(value: Value): string {
 
 /** The rows that show `value`; `complete` is false if there was no room for some. */
 export function growTree(value: Value, extent: TreeExtent): { root: TreeNode; complete: boolean } {
-  const type = value.type.name + (value.bits ? ` : ${value.bits.size}` : "");
-  const root = { name: variableName(value), type, offset: "", value: valueText(value), children: [] };
+  const root = { name: variableName(value), type: typeText(value), offset: "", value: valueText(value), children: [] };
   const grower = new TreeGrower(extent);
   grower.grow(root, value, root.name);
   return { root, complete: grower.complete };

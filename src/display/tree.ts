@@ -9,6 +9,7 @@ import { INK, RULE } from "./palette.js";
 import { Picture, type Rendering } from "./picture.js";
 import { columnWidth, lines, note, pad, preformatted, shorten, stack, titleLine } from "./pieces.js";
 import { growTree, variableName, type TreeNode } from "./tree-model.js";
+import { typeText } from "./value-text.js";
 
 const WIDEST_TYPE = 40;
 const WIDEST_NAME = 200;
@@ -30,7 +31,7 @@ export interface TreeOptions {
 export function valueTitle(value: Value): Html {
   const [name, size] = [variableName(value), value.type.knownSize];
   const facts = [value.address !== null && `at ${hex(value.address)}`, size !== null && plural(size, "byte")];
-  return titleLine([styled(INK.type, value.type.name), name && ` ${name}`], facts.filter(Boolean).join(", "));
+  return titleLine([styled(INK.type, typeText(value)), name && ` ${name}`], facts.filter(Boolean).join(", "));
 }
 
 function flatten(nodes: readonly TreeNode[], level: number): { node: TreeNode; level: number }[] {
@@ -40,13 +41,9 @@ function flatten(nodes: readonly TreeNode[], level: number): { node: TreeNode; l
 /** A row that folds. Its marker hangs outside the text, which keeps the columns of all rows in line. */
 function fold(line: Html, level: number, open: boolean | undefined, children: Html, rule: string): Html {
   const indent = (level * INDENT_EM).toFixed(2);
-  const style = `display:list-item;list-style-position:outside;cursor:pointer;padding-left:${indent}em;border-bottom:${rule}`;
-  return h(
-    "details",
-    { open },
-    h("summary", { style }, styled(level ? `margin-left:-${indent}em` : "", line)),
-    children,
-  );
+  const style = `display:list-item;list-style-position:outside;cursor:pointer;margin-left:${indent}em`;
+  const row = styled(`display:block;margin-left:-${indent}em;border-bottom:${rule}`, line);
+  return h("details", { open }, h("summary", { style }, row), children);
 }
 
 function dataOf({ name, type, offset, value, children }: TreeNode): object {
@@ -85,7 +82,7 @@ function drawRows(root: TreeNode, title: Html): Rendering {
 
   const heading = columns("  name", "type", "offset", "value");
   const body = [
-    h("div", { style: `border-bottom:${RULE.strong}` }, styled(INK.faint, heading)),
+    h("div", { style: `border-bottom:${RULE.strong}` }, styled(INK.strong, heading)),
     root.children.map((child) => draw(child, 1)),
   ];
   return {

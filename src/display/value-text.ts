@@ -2,6 +2,7 @@ import { hexDigits } from "../bytes/integers.js";
 import { integerOf, isText } from "../ctypes/classify.js";
 import { enumName } from "../ctypes/enum-names.js";
 import type { Field } from "../ctypes/members.js";
+import { declaration, isAnonymous } from "../ctypes/spelling.js";
 import type { CType } from "../ctypes/types.js";
 import { failureMark, summarise } from "../domain/summary.js";
 import type { Value } from "../domain/value.js";
@@ -16,6 +17,12 @@ export const BYTES_PER_LINE = 16;
 /** The mark that stands in for something that could not be read. */
 export function failure(error: SeicentoError): Html {
   return styled(INK.failure, failureMark(error));
+}
+
+/** The type of a value, with a bit-field's width, and without the tags that are made up for anonymous types. */
+export function typeText({ type, bits }: Value): string {
+  const name = declaration(type, "", (tagged) => `${tagged.keyword} ${isAnonymous(tagged) ? "{...}" : tagged.tag}`);
+  return bits ? `${name} : ${bits.size}` : name;
 }
 
 /** The character that stands for a byte in a text column. */
