@@ -1,0 +1,11 @@
+import { fileURLToPath } from "node:url";
+import { expect, it } from "vitest";
+import { seicento } from "../cli/seicento.js";
+
+it("the tour runs, and walks the sample's list of stations", () => {
+  const tour = fileURLToPath(new URL("../../notebooks/tour.ipynb", import.meta.url));
+  const { status, stdout } = seicento(["run", tour]);
+  expect(status).toBe(0);
+  // These figures are in notebooks/samples/weather.c.
+  expect(stdout).toMatch(/Summit hut +3571 +-9 +41\nHarbour light +2 +14\.5 +100\nOld orchard +194 +16 +88\n/);
+});
