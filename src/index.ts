@@ -13,6 +13,16 @@ export { Domain } from "./domain/domain.js";
 export { domains } from "./domain/inventory.js";
 export { Value, valueOf } from "./domain/value.js";
 export type { View } from "./domain/view.js";
+export type {
+  ElfDynamicEntry,
+  ElfNote,
+  ElfRelocation,
+  ElfSection,
+  ElfSegment,
+  ElfSymbol,
+  ElfVersion,
+} from "./elf/rows.js";
+export { ElfFile, openElf } from "./targets/elf-file.js";
 export { openFile } from "./targets/raw-file.js";
 
 export { toBundle } from "./display/bundle.js";

@@ -1,0 +1,43 @@
+import type { Constants } from "./constants.js";
+
+/** What a relocation stores, from the symbol S, the addend A, the place P, its old content V and the load bias B. */
+export type RelocationOperation =
+  | "absolute" // S + A
+  | "pcRelative" // S + A - P
+  | "relative" // B + A
+  | "slot" // S
+  | "add" // V + (S + A)
+  | "subtract" // V - (S + A)
+  | "threadOffset"; // S + A, where S is an offset in thread-local storage
+
+/** How to apply one type of relocation. */
+export interface RelocationKind {
+  readonly operation: RelocationOperation;
+  /** The low bits of the place that change: a number of them, a whole pointer, or a LEB128 number. */
+  readonly bits: number | "word" | "uleb";
+}
+
+/** The facts about one kind of machine, under its System V ABI. */
+export interface Architecture {
+  readonly name: string;
+  /** Its `e_machine` number. */
+  readonly machine: number;
+  /** Whether plain `char` is signed. */
+  readonly charSigned: boolean;
+  /** A scalar is aligned to its size, but to no more than this. */
+  readonly maxAlignment: number;
+  readonly longDouble: {
+    readonly format: "binary64" | "binary128" | "x87" | "double-double";
+    readonly size: number;
+  } | null;
+  /** Matches the symbols that only mark where code or data begins. */
+  readonly mappingSymbols?: RegExp;
+  /** Whether bit 0 of a function's symbol chooses an instruction set, and is no part of its address. */
+  readonly modeInLowBit?: boolean;
+  /** A function's symbol in this section names a descriptor, whose first word is the address of the code. */
+  readonly descriptorSection?: string;
+  /** The relocations that can be applied to data, by short name. */
+  readonly relocationKinds: Readonly<Record<string, RelocationKind>>;
+  /** The name of every type of relocation. */
+  readonly relocations: Constants;
+}

@@ -1,0 +1,29 @@
+import type { Architecture } from "./architecture.js";
+import { Constants } from "./constants.js";
+
+/** 32-bit x86. */
+export const i386: Architecture = {
+  name: "i386",
+  machine: 3,
+  charSigned: true,
+  maxAlignment: 4,
+  longDouble: { format: "x87", size: 12 },
+  relocationKinds: {
+    "32": { operation: "absolute", bits: 32 },
+    "16": { operation: "absolute", bits: 16 },
+    "8": { operation: "absolute", bits: 8 },
+    PC32: { operation: "pcRelative", bits: 32 },
+    PLT32: { operation: "pcRelative", bits: 32 },
+    TLS_LDO_32: { operation: "threadOffset", bits: 32 },
+    GLOB_DAT: { operation: "slot", bits: "word" },
+    JUMP_SLOT: { operation: "slot", bits: "word" },
+    RELATIVE: { operation: "relative", bits: "word" },
+  },
+  relocations: new Constants(
+    "R_386_",
+    `NONE 32 PC32 GOT32 PLT32 COPY GLOB_DAT JUMP_SLOT RELATIVE GOTOFF GOTPC 32PLT 14=TLS_TPOFF TLS_IE TLS_GOTIE TLS_LE
+    TLS_GD TLS_LDM 16 PC16 8 PC8 TLS_GD_32 TLS_GD_PUSH TLS_GD_CALL TLS_GD_POP TLS_LDM_32 TLS_LDM_PUSH TLS_LDM_CALL
+    TLS_LDM_POP TLS_LDO_32 TLS_IE_32 TLS_LE_32 TLS_DTPMOD32 TLS_DTPOFF32 TLS_TPOFF32 SIZE32 TLS_GOTDESC TLS_DESC_CALL
+    TLS_DESC IRELATIVE GOT32X 200=USED_BY_INTEL_200 250=GNU_VTINHERIT GNU_VTENTRY`,
+  ),
+};

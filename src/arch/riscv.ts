@@ -1,0 +1,44 @@
+import type { Architecture } from "./architecture.js";
+import { Constants } from "./constants.js";
+
+/** RISC-V, 32 and 64 bits. Its linker shrinks code, so objects hold each length as a pair of relocations. */
+export const riscv: Architecture = {
+  name: "RISC-V",
+  machine: 243,
+  charSigned: false,
+  maxAlignment: 16,
+  longDouble: { format: "binary128", size: 16 },
+  mappingSymbols: /^\$(d|x|xrv.*)(\.|$)/,
+  relocationKinds: {
+    "64": { operation: "absolute", bits: 64 },
+    "32": { operation: "absolute", bits: 32 },
+    "32_PCREL": { operation: "pcRelative", bits: 32 },
+    ADD8: { operation: "add", bits: 8 },
+    ADD16: { operation: "add", bits: 16 },
+    ADD32: { operation: "add", bits: 32 },
+    ADD64: { operation: "add", bits: 64 },
+    SUB6: { operation: "subtract", bits: 6 },
+    SUB8: { operation: "subtract", bits: 8 },
+    SUB16: { operation: "subtract", bits: 16 },
+    SUB32: { operation: "subtract", bits: 32 },
+    SUB64: { operation: "subtract", bits: 64 },
+    SET6: { operation: "absolute", bits: 6 },
+    SET8: { operation: "absolute", bits: 8 },
+    SET16: { operation: "absolute", bits: 16 },
+    SET32: { operation: "absolute", bits: 32 },
+    SET_ULEB128: { operation: "absolute", bits: "uleb" },
+    SUB_ULEB128: { operation: "subtract", bits: "uleb" },
+    TLS_DTPREL32: { operation: "threadOffset", bits: 32 },
+    TLS_DTPREL64: { operation: "threadOffset", bits: 64 },
+    JUMP_SLOT: { operation: "slot", bits: "word" },
+    RELATIVE: { operation: "relative", bits: "word" },
+  },
+  relocations: new Constants(
+    "R_RISCV_",
+    `NONE 32 64 RELATIVE COPY JUMP_SLOT TLS_DTPMOD32 TLS_DTPMOD64 TLS_DTPREL32 TLS_DTPREL64 TLS_TPREL32 TLS_TPREL64
+    16=BRANCH JAL CALL CALL_PLT GOT_HI20 TLS_GOT_HI20 TLS_GD_HI20 PCREL_HI20 PCREL_LO12_I PCREL_LO12_S HI20 LO12_I
+    LO12_S TPREL_HI20 TPREL_LO12_I TPREL_LO12_S TPREL_ADD ADD8 ADD16 ADD32 ADD64 SUB8 SUB16 SUB32 SUB64 43=ALIGN
+    RVC_BRANCH RVC_JUMP RVC_LUI GPREL_I GPREL_S TPREL_I TPREL_S RELAX SUB6 SET6 SET8 SET16 SET32 32_PCREL IRELATIVE
+    PLT32 SET_ULEB128 SUB_ULEB128 TLSDESC_HI20 TLSDESC_LOAD_LO12 TLSDESC_ADD_LO12 TLSDESC_CALL`,
+  ),
+};

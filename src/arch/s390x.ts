@@ -1,0 +1,33 @@
+import type { Architecture } from "./architecture.js";
+import { Constants } from "./constants.js";
+
+/** IBM Z. */
+export const s390x: Architecture = {
+  name: "s390x",
+  machine: 22,
+  charSigned: false,
+  maxAlignment: 8,
+  longDouble: { format: "binary128", size: 16 },
+  relocationKinds: {
+    "64": { operation: "absolute", bits: 64 },
+    "32": { operation: "absolute", bits: 32 },
+    "16": { operation: "absolute", bits: 16 },
+    "8": { operation: "absolute", bits: 8 },
+    PC64: { operation: "pcRelative", bits: 64 },
+    PC32: { operation: "pcRelative", bits: 32 },
+    TLS_LDO32: { operation: "threadOffset", bits: 32 },
+    TLS_LDO64: { operation: "threadOffset", bits: 64 },
+    GLOB_DAT: { operation: "absolute", bits: "word" },
+    JMP_SLOT: { operation: "absolute", bits: "word" },
+    RELATIVE: { operation: "relative", bits: "word" },
+  },
+  relocations: new Constants(
+    "R_390_",
+    `NONE 8 12 16 32 PC32 GOT12 GOT32 PLT32 COPY GLOB_DAT JMP_SLOT RELATIVE GOTOFF32 GOTPC GOT16 PC16 PC16DBL PLT16DBL
+    PC32DBL PLT32DBL GOTPCDBL 64 PC64 GOT64 PLT64 GOTENT GOTOFF16 GOTOFF64 GOTPLT12 GOTPLT16 GOTPLT32 GOTPLT64
+    GOTPLTENT PLTOFF16 PLTOFF32 PLTOFF64 TLS_LOAD TLS_GDCALL TLS_LDCALL TLS_GD32 TLS_GD64 TLS_GOTIE12 TLS_GOTIE32
+    TLS_GOTIE64 TLS_LDM32 TLS_LDM64 TLS_IE32 TLS_IE64 TLS_IEENT TLS_LE32 TLS_LE64 TLS_LDO32 TLS_LDO64 TLS_DTPMOD
+    TLS_DTPOFF TLS_TPOFF 20 GOT20 GOTPLT20 TLS_GOTIE20 IRELATIVE PC12DBL PLT12DBL PC24DBL PLT24DBL 250=GNU_VTINHERIT
+    GNU_VTENTRY`,
+  ),
+};

@@ -1,0 +1,48 @@
+import { createRequire } from "node:module";
+import { messageOf, SeicentoError } from "../support/errors.js";
+import { checkBufferSize, LIMITS } from "../support/limits.js";
+import { plural } from "../support/text.js";
+import { decodeXz } from "./decompress-xz.js";
+import { concatBytes } from "./integers.js";
+
+/** The compressed formats that can be read. */
+export type Compression = "zlib" | "zstd" | "xz";
+
+type Decode = (packed: Uint8Array, emit: (chunk: Uint8Array) => void, limit: number) => void;
+
+const load = createRequire(import.meta.url);
+
+const DECODERS: Record<Compression, Decode> = {
+  zlib(packed, emit, limit) {
+    const zlib = load("node:zlib") as typeof import("node:zlib");
+    emit(zlib.inflateSync(packed, { maxOutputLength: Math.max(limit, 1), chunkSize: 256 * 1024 }));
+  },
+  zstd(packed, emit) {
+    const { Decompress } = load("fzstd") as typeof import("fzstd");
+    new Decompress(emit).push(packed, true);
+  },
+  xz: decodeXz,
+};
+
+/** Decompresses `packed`, which must come to `size` bytes if that is given. `what` names it in errors. */
+export function decompress(format: Compression, packed: Uint8Array, what: string, size?: number): Uint8Array {
+  if (size !== undefined) checkBufferSize(size, `${what}, once decompressed,`);
+  const damaged = (problem: string, cause?: unknown): SeicentoError =>
+    new SeicentoError(`${what} is damaged: its ${format} data ${problem}`, { cause });
+  // Memory is taken as output really appears, so a false size cannot cause a large allocation.
+  const chunks: Uint8Array[] = [];
+  let total = 0;
+  const emit = (chunk: Uint8Array): void => {
+    total += chunk.length;
+    if (size !== undefined && total > size) throw damaged(`holds more than the ${plural(size, "byte")} declared`);
+    checkBufferSize(total, `${what}, once decompressed,`);
+    chunks.push(chunk);
+  };
+  try {
+    DECODERS[format](packed, emit, size ?? LIMITS.bufferBytes);
+  } catch (error) {
+    throw error instanceof SeicentoError ? error : damaged(`cannot be decompressed (${messageOf(error)})`, error);
+  }
+  if (size !== undefined && total < size) throw damaged(`holds ${plural(total, "byte")}, not the ${size} declared`);
+  return chunks.length === 1 ? new Uint8Array(chunks[0].buffer, chunks[0].byteOffset, total) : concatBytes(chunks);
+}

@@ -1,0 +1,26 @@
+import { hexDigits } from "../bytes/integers.js";
+import { alignUp } from "../support/numbers.js";
+import type { ElfReader } from "./reader.js";
+import { contentsOf } from "./sections.js";
+
+const NT_GNU_BUILD_ID = 3;
+
+/** The build ID in hex, or null. */
+export function readBuildId(elf: ElfReader): string | null {
+  const note = elf.notes.find(({ owner, type }) => owner === "GNU" && type === NT_GNU_BUILD_ID);
+  return note?.data.length ? hexDigits(note.data) : null;
+}
+
+/** The name and CRC-32 of the separate debug file, from `.gnu_debuglink`. */
+export function readDebugLink(elf: ElfReader): { name: string; crc: number } | null {
+  const cursor = elf.cursor(contentsOf(elf.section(".gnu_debuglink")), "Section .gnu_debuglink");
+  if (cursor.remaining === 0) return null;
+  return elf.salvage(null, () => ({ name: cursor.string(), crc: cursor.at(alignUp(cursor.position, 4)).u32() }));
+}
+
+/** The name and build ID of the file of shared debug info, from `.gnu_debugaltlink`. */
+export function readDebugAltLink(elf: ElfReader): { name: string; buildId: string } | null {
+  const cursor = elf.cursor(contentsOf(elf.section(".gnu_debugaltlink")), "Section .gnu_debugaltlink");
+  if (cursor.remaining === 0) return null;
+  return elf.salvage(null, () => ({ name: cursor.string(), buildId: hexDigits(cursor.take(cursor.remaining)) }));
+}

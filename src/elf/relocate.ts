@@ -1,0 +1,99 @@
+import type { RelocationKind } from "../arch/architecture.js";
+import { Cursor } from "../bytes/cursor.js";
+import { decodeUnsigned, encodeInteger } from "../bytes/integers.js";
+import { ET, SHF, SHN, STT } from "./constants.js";
+import type { ElfReader } from "./reader.js";
+import type { Relocation, RelocationTable } from "./relocations.js";
+import { describeSection, type Section } from "./sections.js";
+
+/** How to apply a type of relocation, or undefined if that is not known. */
+export function kindOf(elf: ElfReader, type: number): RelocationKind | undefined {
+  const { relocationKinds, relocations } = elf.architecture;
+  return relocationKinds[relocations.shortName(type)];
+}
+
+/** The value of a relocation's symbol; null if only a linker or the running program could know it. */
+function symbolValue(elf: ElfReader, { symbols }: RelocationTable, index: number, bias: bigint): bigint | null {
+  if (index === 0) return 0n;
+  if (!symbols || index >= symbols.count) return null;
+  const type = symbols.type(index);
+  const value = symbols.value(index);
+  if (symbols.shndx(index) === SHN.ABS || type === STT.TLS) return value;
+  if (symbols.sectionIndex(index) === null || type === STT.IFUNC) return null;
+  if (elf.header.type !== ET.REL) return value + bias;
+  const section = symbols.section(index);
+  return section && !(section.flags & SHF.TLS) ? value + section.loadAddress : value;
+}
+
+/** Rewrites a LEB128 number without changing its length. */
+function changeUleb(place: Uint8Array, change: (old: bigint) => bigint): void {
+  const cursor = new Cursor(place, true, "A relocated number");
+  let value = change(cursor.bigLeb(false));
+  for (let at = 0; at < cursor.position; at++, value >>= 7n) place[at] = (place[at] & 0x80) | Number(value & 0x7fn);
+}
+
+/** What a relocation needs to know besides its own entry. */
+export interface RelocationSite {
+  readonly table: RelocationTable;
+  /** The bytes from the place on, which are changed. */
+  readonly place: Uint8Array;
+  readonly address: bigint;
+  readonly bias: bigint;
+}
+
+/** Applies a relocation if its symbol is defined in the file. Returns false if its place is cut short. */
+export function applyRelocation(
+  elf: ElfReader,
+  relocation: Relocation,
+  kind: RelocationKind,
+  site: RelocationSite,
+): boolean {
+  const { table, place, address, bias } = site;
+  const { littleEndian, wordSize } = elf.header;
+  const bits = kind.bits === "word" ? wordSize * 8 : kind.bits === "uleb" ? 8 : kind.bits;
+  const size = Math.ceil(bits / 8);
+  if (place.length < size) return false;
+  const symbol = kind.operation === "relative" ? bias : symbolValue(elf, table, relocation.symbol, bias);
+  if (symbol === null) return true;
+
+  const change = (old: bigint): bigint => {
+    const sum = symbol + (relocation.addend ?? old);
+    if (kind.operation === "add") return old + sum;
+    if (kind.operation === "subtract") return old - sum;
+    if (kind.operation === "pcRelative") return sum - address;
+    return kind.operation === "slot" ? symbol : sum;
+  };
+  if (kind.bits === "uleb") {
+    elf.salvage(undefined, () => changeUleb(place, change));
+  } else {
+    const mask = (1n << BigInt(bits)) - 1n;
+    const old = decodeUnsigned(place.subarray(0, size), littleEndian);
+    place.set(encodeInteger((old & ~mask) | (change(old & mask) & mask), size, littleEndian));
+  }
+  return true;
+}
+
+/** Applies an object's relocations to a copy of one section. Those that patch instructions are left. */
+export function relocateSection(
+  elf: ElfReader,
+  section: Section,
+  tables: readonly RelocationTable[],
+  original: Uint8Array,
+): Uint8Array {
+  const bytes = new Uint8Array(original);
+  for (const table of tables) {
+    for (let index = 0; index < table.count(); index++) {
+      const relocation = table.get(index);
+      const kind = kindOf(elf, relocation.type);
+      const place = bytes.subarray(Number(relocation.offset));
+      const address = section.loadAddress + relocation.offset;
+      if (kind && !applyRelocation(elf, relocation, kind, { table, place, address, bias: 0n })) {
+        elf.warn(`${describeSection(section)} has relocations past its end`);
+      } else if (!kind && relocation.type !== 0 && !(section.flags & SHF.EXECINSTR)) {
+        const name = elf.architecture.relocations.fullName(relocation.type);
+        elf.warn(`${describeSection(section)} has relocations of type ${name}, which are not applied`);
+      }
+    }
+  }
+  return bytes;
+}
