@@ -11,9 +11,12 @@ apt_packages=(
   g++
   gcc
   gcc-multilib
+  libc6-{arm64,armhf,i386,m68k,mips,mips64el,powerpc,ppc64,ppc64el,riscv64,s390x,sparc64}-cross
   lld
   llvm
   python3-venv
+  xz-utils
+  zstd
 )
 
 # These go into ./.venv.
