@@ -7,6 +7,8 @@ import { asValue, Value } from "../domain/value.js";
 import { WindowedMemory } from "../memory/windowed-memory.js";
 import { SeicentoError } from "../support/errors.js";
 import { visible } from "../support/text.js";
+import { ElfFile } from "../targets/elf-file.js";
+import { renderElfFile } from "./elf-summary.js";
 import { isAddressSpace } from "./hexdump.js";
 import { inspectAs, inspectText, valueLine } from "./inspection.js";
 import { fitBundle, fitRendering } from "./limit.js";
@@ -36,6 +38,7 @@ const RENDERERS: readonly Renderer[] = [
   view(Picture, (picture) => picture.rendering, String),
   view(Value, renderTree, valueLine),
   view(Table, renderTable, tableLine),
+  view(ElfFile, renderElfFile),
   view(Domain, renderDomain),
   view(Namespace, renderNamespace),
   view(EVERY_TYPE, renderType, (type) => visible(type.name)),

@@ -51,13 +51,16 @@ export function fieldSpans(root: Value, rootPath: string, start: number, end: nu
     const type = value.type.resolved;
     const length = value.bits ? Math.ceil((value.bits.offset + value.bits.size) / 8) : (type.knownSize ?? 0);
     if (--partsLeft < 0 || length === 0 || offset >= end || offset + length <= start || depth > LIMITS.nesting) return;
-    const label = (path || value.type.name) + (value.bits ? ` : ${value.bits.size}` : "");
+    const width = value.bits ? ` : ${value.bits.size}` : "";
+    const label = (path.slice(rootPath.length).replace(/^\./, "") || path || value.type.name) + width;
+    const span = { offset, length, label, path: path ? path + width : label };
     if (isStruct(type)) {
       const fields = attempt(
         () => value.liveFields(),
         () => type.fields.filter((member) => !member.variant),
       );
-      for (const member of fields) {
+      const tag = type.fields.find((member) => member.variant)?.variant?.discriminant;
+      for (const member of tag && !fields.includes(tag) ? [{ ...tag, name: tag.name ?? "(tag)" }, ...fields] : fields) {
         // A member with no offset has no bytes to colour.
         if (partsLeft > 0)
           attempt(
@@ -66,13 +69,13 @@ export function fieldSpans(root: Value, rootPath: string, start: number, end: nu
           );
       }
     } else if (type.kind !== "array" || isText(type)) {
-      spans.push({ offset, length, label, value: valueText(value, field, 32) });
+      spans.push({ ...span, value: valueText(value, field, 32) });
     } else if (isScalar(type.target)) {
       const tooltip = (within: number): string => {
         const index = Math.floor(within / type.target.size);
         return `${path}[${index}] = ${summarise(value.index(index))}`;
       };
-      spans.push({ offset, length, label, value: valueText(value, field, 32), tooltip });
+      spans.push({ ...span, value: valueText(value, field, 32), tooltip });
     } else {
       const size = type.target.size;
       const last = Math.min(type.length!, Math.ceil((end - offset) / size));

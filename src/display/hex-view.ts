@@ -17,6 +17,8 @@ export interface Span {
   readonly offset: number;
   readonly length: number;
   readonly label: string;
+  /** The label in tooltips, if that is longer. */
+  readonly path?: string;
   readonly value?: Html;
   /** Padding is grey and faint. */
   readonly isPadding?: boolean;
@@ -48,7 +50,7 @@ interface Look {
 function looksOf({ offset, bytes, spans }: Dump): Look[] {
   const looks: { owner?: Span; tooltip: string[] }[] = bytes.map(() => ({ tooltip: [] }));
   for (const span of spans) {
-    const usual = span.value ? `${span.label} = ${textOf(span.value)}` : span.label;
+    const usual = (span.path ?? span.label) + (span.value ? ` = ${textOf(span.value)}` : "");
     const end = Math.min(bytes.length, span.offset + span.length - offset);
     for (let index = Math.max(0, span.offset - offset); index < end; index++) {
       const look = looks[index];
@@ -113,7 +115,7 @@ function drawBytes(dump: Dump, looks: readonly Look[], colours: ReadonlyMap<Span
         const style = `background-color:${colours.get(owner)};${shape}`;
         if (runs(field, tooltipOf).length === 1) return h("span", { style, title: tooltip }, glyphs(field));
         const parts = joined(field, tooltipOf, (part) => h("span", { title: looks[part[0]].tooltip }, glyphs(part)));
-        return h("span", { style, title: owner.label }, parts);
+        return h("span", { style, title: owner.path ?? owner.label }, parts);
       },
     );
   }

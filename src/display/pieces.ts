@@ -4,7 +4,7 @@ import { INK, MONOSPACE, PROSE, RULE } from "./palette.js";
 import type { Rendering } from "./picture.js";
 
 const WIDEST_PADDED_COLUMN = 48;
-const WRAPPED_BEYOND = 56;
+const WRAPPED_BEYOND = 40;
 const ZERO_WIDTH = /[\p{Mn}\p{Me}\p{Cf}]/gu;
 const DOUBLE_WIDTH = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{Emoji_Presentation}]/gu;
 
@@ -72,9 +72,9 @@ export interface GridColumn {
 }
 
 function gridCell(content: Html, { align = "left" }: GridColumn): Html {
-  const style = `text-align:${align};padding:2px 9px`;
+  const style = `text-align:${align};vertical-align:top;padding:2px 8px`;
   if (widthOf(content) <= WRAPPED_BEYOND) return h("td", { style: `${style};white-space:pre` }, content);
-  const wrapping = "white-space:pre-wrap;overflow-wrap:break-word;min-width:26em;max-width:40em";
+  const wrapping = "white-space:pre-wrap;overflow-wrap:break-word;min-width:22em;max-width:36em";
   return h("td", { style }, h("div", { style: wrapping }, content));
 }
 
@@ -90,7 +90,7 @@ export function grid(columns: readonly GridColumn[], rows: readonly (readonly Ht
       .trimEnd();
 
   const headings = columns.map(({ title, align = "left" }) =>
-    h("th", { style: `text-align:${align};padding:3px 9px;white-space:pre;font-weight:600` }, title),
+    h("th", { style: `text-align:${align};padding:3px 8px;white-space:pre;font-weight:600` }, title),
   );
   const body = rows.map((row) =>
     h(

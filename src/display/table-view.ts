@@ -9,6 +9,7 @@ import { h, styled, textOf, type Html } from "./html.js";
 import { INK } from "./palette.js";
 import type { Rendering } from "./picture.js";
 import { grid, note, shorten, stack, warning } from "./pieces.js";
+import { demangledName } from "./symbol-names.js";
 import { failure, valueText } from "./value-text.js";
 
 const MOST_ROWS_SHOWN_WHOLE = 500;
@@ -95,7 +96,7 @@ function demangle({ column, cells }: ShownColumn, rows: readonly unknown[]): Sho
     const row = rows[index];
     if (!isRecord(row) || typeof row.demangled !== "string" || !row.demangled || row.demangled === row.name)
       return cell;
-    return { ...cell, html: h("span", { title: textOf(cell.html) }, shorten(row.demangled, LONGEST_CELL)) };
+    return { ...cell, html: demangledName(row.demangled, textOf(cell.html)) };
   });
   return readable.some((cell, index) => cell !== cells[index]) ? { column, cells: readable } : null;
 }
@@ -140,18 +141,20 @@ export function renderTable(table: Table<unknown>): Rendering {
     () => table.columns,
     () => columnsOf(readable),
   );
-  const wanted = columns.filter((column) => !column.hidden);
+  // A table from select() has no hidden columns, and shows exactly what was asked for.
+  const has = (name: string): boolean => columns.some((column) => column.name === name);
+  const mergesNames = has("name") && has("demangled") && columns.some((column) => column.hidden);
+  const wanted = columns.filter((column) => !column.hidden && !(mergesNames && column.name === "demangled"));
   const read = wanted.slice(0, MOST_COLUMNS).map((column, index) => readColumn(rows, column, index === 0));
   const filled = read.filter(({ cells }) => cells.some((cell) => cell.html));
   const shown = filled.length ? filled : read;
 
   const notes = [countNote(rows.length, total, table.style.noun ?? "row")];
   const nameAt = shown.findIndex(({ column }) => column.name === "name");
-  const hidesDemangled = columns.some((column) => column.name === "demangled" && column.hidden);
-  const demangled = nameAt >= 0 && hidesDemangled && demangle(shown[nameAt], rows);
+  const demangled = nameAt >= 0 && mergesNames && demangle(shown[nameAt], rows);
   if (demangled) {
     shown[nameAt] = demangled;
-    notes.push('Names are demangled; .select("name", "demangled") shows both forms.');
+    notes.push('Names are demangled; .select("name", "demangled") shows both forms in full.');
   }
   if (wanted.length > MOST_COLUMNS)
     notes.push(`${plural(wanted.length - MOST_COLUMNS, "more column")}; choose with .select(…).`);

@@ -85,3 +85,13 @@ it("shows demangled names, with the raw one as the tooltip", () => {
   expect(markup(symbols)).toContain('title="_Z1fIiEvv">void f&lt;int&gt;()');
   expect(cells(symbols.select("name", "demangled"))[1]).toBe("_Z1fIiEvv|void f<int>()");
 });
+
+it("folds the template arguments of a long name, but not its operators", () => {
+  const stream = "std::basic_ostream<char, std::char_traits<char> >";
+  const rows = [{ name: "_Z", demangled: `${stream}::operator<<(${stream}&)`, raw: 0 }];
+  const columns = [{ name: "name" }, { name: "demangled" }, { name: "raw", hidden: true }];
+  expect(cells(new Table(arrayRows(rows), { columns })).slice(0, 2)).toEqual([
+    "name",
+    "std::basic_ostream<…>::operator<<(std::basic_ostream<…>&)",
+  ]);
+});

@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
 import type { Field } from "../../src/ctypes/members.js";
 import { StructType } from "../../src/ctypes/types.js";
-import { toBundle, tree, Value } from "../../src/index.js";
+import { hexdump, toBundle, tree, Value } from "../../src/index.js";
 import { cells, domainOf, isBalanced, markup, packet, plain } from "./scenes.js";
 
 it("shows the name, type, offset and value of every member", () => {
@@ -96,6 +96,7 @@ it("shows base classes, and only the live variant", () => {
   ];
   const value = domain.at(0x1000, new StructType("class", "Child", { size: 12, fields }));
   expect(cells(value).slice(2)).toEqual(["(base)|struct parent|+0x0", "id|int|+0x0|0", "None|int|+0x8|0"]);
+  expect(cells(hexdump(value)).slice(-3)).toEqual(["id|+0x0|0", "(tag)|+0x4|0", "None|+0x8|0"]);
 });
 
 it("marks members past the end of memory, and values that are gone", () => {
