@@ -8,11 +8,12 @@ import { plural } from "../support/text.js";
 import { styled } from "./html.js";
 import { INK } from "./palette.js";
 import type { Rendering } from "./picture.js";
-import { factSheet, grid, lines, note, stack, titleLine, warning } from "./pieces.js";
+import { factSheet, grid, lines, note, shorten, stack, titleLine, warning } from "./pieces.js";
 
 const MOST_RANGES = 16;
 const MOST_WARNINGS = 20;
 const MOST_NAMES = 6;
+const LONGEST_NAME = 24;
 
 /** The first few of `problems`, for a subject whose `warnings` has them all. */
 export function warnings(problems: readonly string[]): Rendering[] {
@@ -36,7 +37,7 @@ function someNames(names: Iterable<string>): string {
   const first: string[] = [];
   for (const name of names) {
     if (first.length === MOST_NAMES) return `${first.join(", ")}, …`;
-    first.push(name);
+    first.push(shorten(name, LONGEST_NAME));
   }
   return first.join(", ") || "none";
 }
