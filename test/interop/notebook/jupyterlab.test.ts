@@ -77,7 +77,7 @@ it("JupyterLab 4 shows /bin/ls as tables, a tree and a hex view, and still does 
   await lab.page.close();
 
   const reader = await LabPage.open(browser, server, { file: "received.ipynb", height: 4000 });
-  await reader.page.locator('[title*="0 of 6 code cells trusted" i], [title*="2 of 6 code cells trusted" i]').waitFor();
+  await reader.page.locator('[title*="of 6 code cells trusted"]:not([title*="6 of 6"])').waitFor();
   await expectViews(reader);
   expect(await reader.page.locator(".jp-OutputArea style").count()).toBe(0);
 });

@@ -8,10 +8,12 @@ import { PROJECT_ROOT, run } from "../support/tools.js";
 
 const NPM_INSTALL = ["install", "--prefer-offline", "--no-audit", "--no-fund"];
 
-/** A copy of the files that git knows of, as they are now: nothing is installed or built in it. */
+/** A copy of the files that git does not ignore, as they are now: nothing is installed or built in it. */
 function freshClone(): string {
   const clone = folderWith();
-  for (const file of run("git", ["ls-files", "-z"], { cwd: PROJECT_ROOT }).split("\0")) {
+  for (const file of run("git", ["ls-files", "-z", "--cached", "--others", "--exclude-standard"], {
+    cwd: PROJECT_ROOT,
+  }).split("\0")) {
     if (file && fs.existsSync(path.join(PROJECT_ROOT, file)))
       fs.cpSync(path.join(PROJECT_ROOT, file), path.join(clone, file));
   }
