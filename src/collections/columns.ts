@@ -1,3 +1,4 @@
+import { inspect } from "node:util";
 import { hex } from "../support/numbers.js";
 
 /** How one column of a table is shown. */
@@ -42,7 +43,5 @@ export function cellText(cell: unknown, column: Column, depth = 0): string {
   if (cell instanceof Date) return Number.isNaN(cell.getTime()) ? "invalid date" : cell.toISOString();
   if (Array.isArray(cell)) return depth > 1 ? "[…]" : cell.map((item) => cellText(item, column, depth + 1)).join(", ");
   if (typeof cell.toString === "function" && cell.toString !== Object.prototype.toString) return String(cell);
-  if (depth > 1) return "{…}";
-  const entries = Object.entries(cell).map(([name, item]) => `${name}: ${cellText(item, { name }, depth + 1)}`);
-  return `{${entries.join(", ") || "…"}}`;
+  return inspect(cell, { depth: 1, breakLength: Infinity });
 }

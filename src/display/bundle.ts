@@ -1,8 +1,9 @@
-import { types } from "node:util";
+import { inspect, types } from "node:util";
 import { Table } from "../collections/table.js";
 import { Namespace } from "../ctypes/namespace.js";
 import { VoidType, type CType } from "../ctypes/types.js";
 import { Domain } from "../domain/domain.js";
+import { valueLine } from "../domain/summary.js";
 import { asValue, Value } from "../domain/value.js";
 import { WindowedMemory } from "../memory/windowed-memory.js";
 import { SeicentoError } from "../support/errors.js";
@@ -10,7 +11,7 @@ import { visible } from "../support/text.js";
 import { ElfFile } from "../targets/elf-file.js";
 import { renderElfFile } from "./elf-summary.js";
 import { isAddressSpace } from "./hexdump.js";
-import { inspectAs, inspectText, valueLine } from "./inspection.js";
+import { inspectAs } from "./inspection.js";
 import { fitBundle, fitRendering } from "./limit.js";
 import type { MimeBundle } from "./output.js";
 import { Picture, type Rendering } from "./picture.js";
@@ -57,7 +58,7 @@ function ownBundle(subject: { toBundle(): unknown }): MimeBundle {
   } catch (cause) {
     throw new SeicentoError("A toBundle() method must return only JSON data, with no bigint or cycle", { cause });
   }
-  return { ...bundle, "text/plain": bundle["text/plain"] ?? inspectText(subject) };
+  return { ...bundle, "text/plain": bundle["text/plain"] ?? inspect(subject) };
 }
 
 /** The MIME bundle that shows `subject`. An object can supply its own from a `toBundle()` method. */
@@ -72,5 +73,5 @@ export function toBundle(subject: unknown): MimeBundle {
       if (rendering) return fitRendering(rendering);
     }
   }
-  return fitBundle({ "text/plain": inspectText(shown) });
+  return fitBundle({ "text/plain": inspect(shown) });
 }

@@ -4,7 +4,7 @@ import { enumName } from "../ctypes/enum-names.js";
 import type { Field } from "../ctypes/members.js";
 import { declaration, isAnonymous } from "../ctypes/spelling.js";
 import type { CType } from "../ctypes/types.js";
-import { failureMark, summarise } from "../domain/summary.js";
+import { failureMark, prefersHex, summarise } from "../domain/summary.js";
 import type { Value } from "../domain/value.js";
 import { attempt, type SeicentoError } from "../support/errors.js";
 import { hex } from "../support/numbers.js";
@@ -45,15 +45,6 @@ export function byteLine(array: Value, start: number): Html {
     const bytes = Uint8Array.from({ length: count }, (_, index) => array.index(start + index).bytes()[0]);
     return hexDigits(bytes).replace(/..(?!$)/g, "$& ");
   }, failure);
-}
-
-function prefersHex(type: CType, field?: Field): boolean {
-  if (field?.attributes?.format !== undefined) return field.attributes.format === "hex";
-  for (; type.kind === "typedef" || type.kind === "qualified"; type = type.target) {
-    if (type.kind === "typedef" && (/(Addr|Off)$/.test(type.spelling) || type.attributes?.format === "hex"))
-      return true;
-  }
-  return false;
 }
 
 function describe(value: Value, field: Field | undefined, width: number): Html {

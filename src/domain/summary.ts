@@ -1,7 +1,8 @@
 import { hexDigits } from "../bytes/integers.js";
 import { isReference, isText } from "../ctypes/classify.js";
 import { enumName } from "../ctypes/enum-names.js";
-import { isStruct, type FloatType, type IntType } from "../ctypes/types.js";
+import type { Field } from "../ctypes/members.js";
+import { isStruct, type CType, type FloatType, type IntType } from "../ctypes/types.js";
 import { attempt, MemoryFault, type SeicentoError } from "../support/errors.js";
 import { hex } from "../support/numbers.js";
 import { decodeText, encodeText, quote, visible } from "../support/text.js";
@@ -20,6 +21,16 @@ export function failureMark(error: SeicentoError): string {
 function quotedText(value: Value): string {
   const text = value.string(LONGEST_TEXT + 1);
   return encodeText(text).length > LONGEST_TEXT ? `${quote(text.slice(0, LONGEST_TEXT))}…` : quote(text);
+}
+
+/** Whether an integer reads best in hex: it is marked so, or its typedef names an address or offset. */
+export function prefersHex(type: CType, field?: Field): boolean {
+  if (field?.attributes?.format !== undefined) return field.attributes.format === "hex";
+  for (; type.kind === "typedef" || type.kind === "qualified"; type = type.target) {
+    if (type.kind === "typedef" && (/(Addr|Off)$/.test(type.spelling) || type.attributes?.format === "hex"))
+      return true;
+  }
+  return false;
 }
 
 function integerText(value: Value, type: IntType): string {
@@ -78,13 +89,20 @@ function braces(count: number, width: number, item: (index: number, room: number
   return `{${text}}`;
 }
 
-function describe(value: Value, width: number): string {
+/** Bytes in an array are numbers, with no character beside each. */
+function elementText(element: Value, width: number): string {
+  const type = element.type.resolved;
+  const isByte = type.kind === "int" && type.encoding === "character" && type.size === 1;
+  return isByte ? attempt(() => String(element.scalar()), failureMark) : summarise(element, width);
+}
+
+function describe(value: Value, width: number, field?: Field): string {
   const type = value.type.resolved;
   if (value.place.kind === "missing") return `<${value.place.reason}>`;
   if (isStruct(type) && !type.body) return "<incomplete type>";
   switch (type.kind) {
     case "int":
-      return integerText(value, type);
+      return prefersHex(value.type, field) ? hex(value.scalar()) : integerText(value, type);
     case "float":
       return floatText(value, type);
     case "enum":
@@ -99,18 +117,25 @@ function describe(value: Value, width: number): string {
     case "array":
       if (isText(type)) return quotedText(value);
       if (type.length === null) return "{…}";
-      return braces(type.length, width, (index, room) => summarise(value.index(index), room));
+      return braces(type.length, width, (index, room) => elementText(value.index(index), room));
     default: {
       const fields = value.liveFields();
       return braces(fields.length, width, (index, room) => {
         const { name } = fields[index];
-        return (name === null ? "" : `${visible(name)} = `) + summarise(value.member(fields[index]), room);
+        return (
+          (name === null ? "" : `${visible(name)} = `) + summarise(value.member(fields[index]), room, fields[index])
+        );
       });
     }
   }
 }
 
 /** A value on one line of about `width` characters, with what cannot be read marked in place. */
-export function summarise(value: Value, width = USUAL_WIDTH): string {
-  return attempt(() => describe(value, width), failureMark);
+export function summarise(value: Value, width = USUAL_WIDTH, field?: Field): string {
+  return attempt(() => describe(value, width, field), failureMark);
+}
+
+/** A value on one line, with its type. */
+export function valueLine(value: Value): string {
+  return `(${visible(value.type.name)}) ${summarise(value)}`;
 }

@@ -6,10 +6,19 @@ import { cached } from "../support/lazy.js";
 import { Bank } from "./bank.js";
 import type { Domain } from "./domain.js";
 import type { Storable } from "./plain.js";
+import { valueLine } from "./summary.js";
 import type { Value } from "./value.js";
 
 /** The key of the method that takes a view back to its `Value`. A symbol cannot clash with a member. */
 export const TO_VALUE: unique symbol = Symbol("value");
+
+/** Lets `console.log` show the members of a view, which are not its own properties. */
+export function makePrintable(target: object): void {
+  function line(this: { [TO_VALUE](): Value }): string {
+    return valueLine(this[TO_VALUE]());
+  }
+  Object.defineProperty(target, Symbol.for("nodejs.util.inspect.custom"), { value: line, configurable: true });
+}
 
 type ViewClass = new (bank: Bank, at: number) => object;
 
@@ -104,6 +113,7 @@ export class ViewFactory {
     };
     const View = new Function(...Object.keys(helpers), source)(...Object.values(helpers)) as ViewClass;
     for (const name of names) Object.defineProperty(View.prototype, name, { enumerable: true });
+    makePrintable(View.prototype);
     return View;
   }
 }

@@ -5,7 +5,7 @@ import { cached } from "../support/lazy.js";
 import type { Domain } from "./domain.js";
 import { textOf, type Storable } from "./plain.js";
 import type { Value } from "./value.js";
-import { TO_VALUE, ViewFactory } from "./view-class.js";
+import { makePrintable, TO_VALUE, ViewFactory } from "./view-class.js";
 
 /** A value as plain JavaScript. Its members are known only at run time. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
@@ -26,6 +26,7 @@ function heldView(value: Value): View {
     const set = (content: Storable): void => value.field(name).write(content);
     Object.defineProperty(view, name, { enumerable: true, get: () => memberView(value, name), set });
   }
+  makePrintable(view);
   return view;
 }
 
@@ -37,7 +38,9 @@ function arrayView(value: Value, type: ArrayType): View {
     // A flexible array member has no length to check against.
     return index < (type.length || Infinity) ? index : null;
   };
-  return new Proxy([], {
+  const empty: unknown[] = [];
+  makePrintable(empty);
+  return new Proxy(empty, {
     get(array, key, receiver) {
       const index = indexOf(key);
       if (index !== null) return viewOf(value.index(index));

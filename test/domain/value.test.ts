@@ -1,3 +1,4 @@
+import { inspect } from "node:util";
 import { describe, expect, test } from "vitest";
 import { c32be, c32le, clp64be, clp64le } from "../../src/ctypes/roots.js";
 import { names } from "../../src/domain/c/names.js";
@@ -84,6 +85,8 @@ describe("view", () => {
     ]);
     expect(domain.variable("journal").view.samples[2]).toBe(30);
     expect(valueOf(home.next).address).toBe(0x50n);
+    expect(inspect({ bytes: home.bytes })).toBe("{ bytes: (unsigned char[4]) {68, 51, 34, 17} }");
+    expect(inspect(home.last)).toMatch(/^\(struct reading\) \{temp = -123, /);
     home.next.bytes[0] = 7;
     home.id = 1;
     expect([domain.variable("away").view.word & 0xff, home.id]).toEqual([7, 1]);
