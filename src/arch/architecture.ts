@@ -5,6 +5,7 @@ export type RelocationOperation =
   | "absolute" // S + A
   | "pcRelative" // S + A - P
   | "relative" // B + A
+  | "absoluteOrRelative" // S + A, or B + A if there is no symbol
   | "slot" // S
   | "add" // V + (S + A)
   | "subtract" // V - (S + A)

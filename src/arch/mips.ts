@@ -12,6 +12,7 @@ export const mips: Architecture = {
   relocationKinds: {
     "64": { operation: "absolute", bits: 64 },
     "32": { operation: "absolute", bits: 32 },
+    REL32: { operation: "absoluteOrRelative", bits: "word" },
     PC32: { operation: "pcRelative", bits: 32 },
     TLS_DTPREL32: { operation: "threadOffset", bits: 32 },
     TLS_DTPREL64: { operation: "threadOffset", bits: 64 },

@@ -37,7 +37,8 @@ export function demangle(symbol: string): string | null {
   try {
     const text = run(demangler, name);
     idle = demangler;
-    return text === name ? null : text;
+    // A name that the library cannot read comes back whole, or without its underscore.
+    return text === name || text === name.slice(1) ? null : text;
   } catch {
     return null;
   }

@@ -53,7 +53,8 @@ export function applyRelocation(
   const bits = kind.bits === "word" ? wordSize * 8 : kind.bits === "uleb" ? 8 : kind.bits;
   const size = Math.ceil(bits / 8);
   if (place.length < size) return false;
-  const symbol = kind.operation === "relative" ? bias : symbolValue(elf, table, relocation.symbol, bias);
+  const isRelative = kind.operation === "relative" || (kind.operation === "absoluteOrRelative" && !relocation.symbol);
+  const symbol = isRelative ? bias : symbolValue(elf, table, relocation.symbol, bias);
   if (symbol === null) return true;
 
   const change = (old: bigint): bigint => {
@@ -81,6 +82,7 @@ export function relocateSection(
   original: Uint8Array,
 ): Uint8Array {
   const bytes = new Uint8Array(original);
+  const isCode = section.flags & SHF.EXECINSTR || section.name === elf.architecture.descriptorSection;
   for (const table of tables) {
     for (let index = 0; index < table.count(); index++) {
       const relocation = table.get(index);
@@ -89,7 +91,7 @@ export function relocateSection(
       const address = section.loadAddress + relocation.offset;
       if (kind && !applyRelocation(elf, relocation, kind, { table, place, address, bias: 0n })) {
         elf.warn(`${describeSection(section)} has relocations past its end`);
-      } else if (!kind && relocation.type !== 0 && !(section.flags & SHF.EXECINSTR)) {
+      } else if (!kind && relocation.type !== 0 && !isCode) {
         const name = elf.architecture.relocations.fullName(relocation.type);
         elf.warn(`${describeSection(section)} has relocations of type ${name}, which are not applied`);
       }

@@ -14,6 +14,7 @@ import {
   VISIBILITIES,
 } from "./constants.js";
 import { demangle } from "./demangle.js";
+import type { Header } from "./header.js";
 import { describeNote, noteTypeName } from "./note-types.js";
 import type { ElfReader } from "./reader.js";
 import type { ElfDynamicEntry, ElfNote, ElfRelocation, ElfSection, ElfSegment, ElfSymbol, ElfVersion } from "./rows.js";
@@ -23,17 +24,17 @@ import type { SymbolTable } from "./symbol-table.js";
 const DECIMAL_COLUMNS = new Set(["size", "entrySize", "alignment", "fileSize", "memorySize"]);
 const SPECIAL_SECTIONS: Record<number, string> = { [SHN.UNDEF]: "UND", [SHN.ABS]: "ABS", [SHN.COMMON]: "COM" };
 const OS_FLAGS = 0x0ff00000;
+/** The `EI_OSABI` numbers of GNU and FreeBSD. */
+const SYSTEMS_WITH_GNU_FLAGS = [3, 9];
 const PROCESSOR_FLAGS = 0x70000000;
 const X86_64_LARGE = 0x10000000;
 
 function tableOf<Row>(noun: string, rows: Rows<Row>, names: string, hidden: readonly string[] = []): Table<Row> {
-  const columns = names
-    .split(" ")
-    .map((name): Column => ({
-      name,
-      ...(DECIMAL_COLUMNS.has(name) && { format: "decimal" }),
-      ...(hidden.includes(name) && { hidden: true }),
-    }));
+  const columns = names.split(" ").map((name): Column => ({
+    name,
+    ...(DECIMAL_COLUMNS.has(name) && { format: "decimal" }),
+    ...(hidden.includes(name) && { hidden: true }),
+  }));
   return new Table(rows, { columns, noun });
 }
 
@@ -51,14 +52,16 @@ function joinedRows<Part, Row>(
   });
 }
 
-function flagLetters(flags: number, machine: number): string {
+function flagLetters(flags: number, { machine, osAbi }: Header): string {
   let letters = "";
   let rest = flags;
   const take = (mask: number, letter: string): void => {
     if (rest & mask) letters += letter;
     rest &= ~mask;
   };
-  [...SECTION_FLAGS.names().keys()].forEach((bit, at) => take(bit, SECTION_FLAG_LETTERS[at]));
+  [...SECTION_FLAGS.names().keys()].forEach((bit, at) => {
+    if (!(bit & OS_FLAGS) || SYSTEMS_WITH_GNU_FLAGS.includes(osAbi)) take(bit, SECTION_FLAG_LETTERS[at]);
+  });
   if (machine === EM.X86_64) take(X86_64_LARGE, "l");
   take(OS_FLAGS, "o");
   take(PROCESSOR_FLAGS, "p");
@@ -74,7 +77,7 @@ export function sectionTable(elf: ElfReader): Table<ElfSection> {
         index,
         name,
         type: label(elf.constants.sectionTypes, type),
-        flags: flagLetters(flags, elf.header.machine),
+        flags: flagLetters(flags, elf.header),
         address,
         offset,
         size,

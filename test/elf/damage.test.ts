@@ -1,0 +1,107 @@
+import fs from "node:fs";
+import { expect, it } from "vitest";
+import { openElf, type ElfFile } from "../../src/index.js";
+import { attempt } from "../../src/support/errors.js";
+import { seeded } from "../support/random.js";
+import { edited, fixturePath, fromBytes, WEATHER } from "./fixtures.js";
+
+it.each([
+  ["", "it seems to be empty"],
+  ["#!/bin/sh\necho", 'a script for "/bin/sh"'],
+  ["MZ\x90\0", "Windows"],
+  ["\xcf\xfa\xed\xfe", "Mach-O"],
+  ["!<arch>\n", "ar archive"],
+  ["\x1f\x8b\x08", "gzip"],
+  ["/* GNU ld script */", "linker script"],
+  ["some words", "seems to be text"],
+  ["\0\x01\x02\x03", "00 01 02 03"],
+  ["\x7fELF\x02\x01", "ends inside the ELF header"],
+  ["\x7fELF\x09".padEnd(64, "\0"), "its class (byte 4) is 9"],
+])("refuses %j", (content, message) => {
+  expect(() => fromBytes(Buffer.from(content, "latin1"))).toThrow(message);
+});
+
+it("refuses what is not a path", () => {
+  expect(() => openElf(undefined as never)).toThrow("needs a path");
+  expect(() => openElf("no-such-file")).toThrow("no such file");
+});
+
+it("reads what a truncated file still has", () => {
+  const file = fromBytes(fs.readFileSync(WEATHER).subarray(0, 0x1020));
+  expect(file.symbols.map((row) => row.name).toArray()).toContain("printf");
+  expect(file.warnings.join("\n")).toMatch(/holds 0 of its \d+ section headers/);
+  expect(() => file.domain.memory.read(openElf(WEATHER).domain.variable("stations").address!, 1)).toThrow("truncated");
+});
+
+it("lists the other symbols when one name is out of range", () => {
+  const file = edited(WEATHER, (bytes, { sections }) =>
+    bytes.writeUInt32LE(0xffffff, Number(sections.find({ name: ".symtab" })!.offset) + 24),
+  );
+  expect(file.symbols.map((row) => row.name).toArray()).toEqual(
+    expect.arrayContaining(["<no name at 0xffffff>", "main"]),
+  );
+  expect(file.warnings).toEqual(["Some of the names of .symtab are outside their string table"]);
+});
+
+it.each([
+  [2n ** 40n, "over the limit of 4 GiB"],
+  [2n ** 31n, "not the 2147483648 declared"],
+  [3n, "is damaged"],
+])("refuses a compressed section that claims %i bytes", (size, message) => {
+  for (const name of ["zlib.o", "zstd.o"]) {
+    const file = edited(fixturePath(name), (bytes, { sections }) =>
+      bytes.writeBigUInt64LE(size, Number(sections.find({ name: ".debug_info" })!.offset) + 8),
+    );
+    expect(() => file.sectionBytes(".debug_info")).toThrow(message);
+  }
+});
+
+/** Uses every part, and counts the rows. Only reading contents may fail, and only with a SeicentoError. */
+function useEverything(file: ElfFile): number {
+  const tables = [
+    file.sections,
+    file.segments,
+    file.symbols,
+    file.relocations,
+    file.dynamic,
+    file.notes,
+    file.versions,
+  ];
+  void [file.kind, file.needed, file.interpreter, file.buildId, file.warnings];
+  for (const section of file.sections) attempt(() => file.sectionBytes(section), String);
+  for (const { name, address } of file.domain.symbols) {
+    attempt(() => file.domain.namespace.symbol(name), String);
+    if (address !== null) attempt(() => [file.domain.symbolAt(address), file.domain.memory.read(address, 1)], String);
+  }
+  return tables.reduce((total, rows) => total + rows.toArray().length, 0);
+}
+
+const ROUNDS = 100;
+
+it.each(["library.so", "no-sections.so", "stripped.so", "thumb.so", "zstd.o", "riscv64.o", "ppc64.o"])(
+  "survives random damage to %s",
+  (name) => {
+    const random = seeded(name.length);
+    const original = fs.readFileSync(fixturePath(name));
+    let rows = 0;
+    for (let round = 0; round < ROUNDS; round++) {
+      const bytes = Buffer.from(
+        original.subarray(0, random.chance(0.1) ? 64 + random.below(original.length) : undefined),
+      );
+      for (let edits = 1 + random.below(40); edits > 0; edits--) {
+        const at = 16 + random.below(random.chance(0.05) ? 48 : bytes.length - 16);
+        bytes.fill(
+          random.pick([0, 0xff, 0x80, random.below(256)]),
+          at,
+          Math.min(bytes.length, at + random.pick([1, 1, 4, 8])),
+        );
+      }
+      const file = fromBytes(bytes);
+      rows += useEverything(file);
+      if (round % 10 === 0)
+        expect(file.header.bytes()).toEqual(new Uint8Array(bytes.subarray(0, file.header.type.size)));
+    }
+    expect(rows).toBeGreaterThan(10 * ROUNDS);
+  },
+  120_000,
+);
