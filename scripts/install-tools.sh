@@ -7,6 +7,7 @@ apt_packages=(
   binutils
   chromium
   clang
+  dwarves
   fonts-dejavu-core
   g++
   gcc

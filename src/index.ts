@@ -30,4 +30,6 @@ export { clearOutput, display } from "./display/display.js";
 export type { MimeBundle } from "./display/output.js";
 export type { Picture } from "./display/picture.js";
 export { hexdump, type HexdumpOptions } from "./display/hexdump.js";
+export { layout, type Layout, type LayoutOptions } from "./display/layout.js";
+export type { LayoutRow, LayoutTotals } from "./ctypes/holes.js";
 export { tree, type TreeOptions } from "./display/tree.js";

@@ -71,3 +71,18 @@ export function memberPaths(type: CType, depth = 0): ReadonlyMap<string, readonl
 export function pathOffset(path: readonly Field[]): number | null {
   return path.some((field) => field.offset === null) ? null : path.reduce((sum, field) => sum + field.offset!, 0);
 }
+
+/** Bits from the start of the struct, or null if the member has no fixed offset. */
+export function startBit(field: Field): number | null {
+  return field.bitOffset ?? (field.offset === null ? null : field.offset * 8);
+}
+
+/** `fields` by offset, with those that have none last. */
+export function inOffsetOrder(fields: readonly Field[]): Field[] {
+  return fields.toSorted((a, b) => (startBit(a) ?? Number.MAX_VALUE) - (startBit(b) ?? Number.MAX_VALUE));
+}
+
+/** The member that tells which variant of a Rust enum is live, if `type` has one. */
+export function discriminantOf(type: CType): Field | null {
+  return type.fields.find((field) => field.variant)?.variant?.discriminant ?? null;
+}

@@ -60,3 +60,11 @@ export function declaration(type: CType, name: string, spellTag: TagSpeller = by
 export function isAnonymous(type: StructType | EnumType): boolean {
   return type.tag === null || type.tag.startsWith("$anon");
 }
+
+/** Spells a struct, union or enum without the tag that is made up for an anonymous one. */
+export const byWrittenTag: TagSpeller = (type) => `${type.keyword} ${isAnonymous(type) ? "{...}" : type.tag}`;
+
+/** The name of a type for people to read: as `name`, but with no made-up tags. */
+export function writtenName(type: CType): string {
+  return declaration(type, "", byWrittenTag);
+}

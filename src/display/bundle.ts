@@ -1,6 +1,7 @@
 import { inspect, types } from "node:util";
 import { Table } from "../collections/table.js";
 import { Namespace } from "../ctypes/namespace.js";
+import { writtenName } from "../ctypes/spelling.js";
 import { VoidType, type CType } from "../ctypes/types.js";
 import { Domain } from "../domain/domain.js";
 import { valueLine } from "../domain/summary.js";
@@ -15,9 +16,10 @@ import { inspectAs } from "./inspection.js";
 import { fitBundle, fitRendering } from "./limit.js";
 import type { MimeBundle } from "./output.js";
 import { Picture, type Rendering } from "./picture.js";
-import { renderAddressSpace, renderDomain, renderNamespace, renderType } from "./summaries.js";
+import { renderAddressSpace, renderDomain, renderNamespace } from "./summaries.js";
 import { renderTable, tableLine } from "./table-view.js";
 import { renderTree } from "./tree.js";
+import { renderType } from "./type-view.js";
 
 type Renderer = (subject: unknown) => Rendering | null;
 
@@ -42,7 +44,7 @@ const RENDERERS: readonly Renderer[] = [
   view(ElfFile, renderElfFile),
   view(Domain, renderDomain),
   view(Namespace, renderNamespace),
-  view(EVERY_TYPE, renderType, (type) => visible(type.name)),
+  view(EVERY_TYPE, renderType, (type) => visible(writtenName(type))),
   view(WindowedMemory, renderAddressSpace),
   (subject) => (isAddressSpace(subject) ? renderAddressSpace(subject) : null),
 ];

@@ -1,6 +1,5 @@
 import type { Abi } from "../ctypes/abi.js";
 import type { Namespace } from "../ctypes/namespace.js";
-import type { CType } from "../ctypes/types.js";
 import type { Domain } from "../domain/domain.js";
 import type { AddressSpace } from "../memory/address-space.js";
 import { hex } from "../support/numbers.js";
@@ -40,13 +39,6 @@ function someNames(names: Iterable<string>): string {
     first.push(shorten(name, LONGEST_NAME));
   }
   return first.join(", ") || "none";
-}
-
-/** Draws a C type: its name and size. */
-export function renderType(type: CType): Rendering {
-  const size = type.knownSize;
-  const sizeless = ["function", "void"].includes(type.resolved.kind) ? "" : "incomplete";
-  return lines([titleLine(styled(INK.type, type.name), size === null ? sizeless : plural(size, "byte"))]);
 }
 
 /** Draws a namespace: its ABI and the first of its names. */

@@ -1,5 +1,6 @@
 import { cellOf, cellText, columnNames, isRecord, type Column } from "../collections/columns.js";
 import type { Table } from "../collections/table.js";
+import { writtenName } from "../ctypes/spelling.js";
 import { isType } from "../ctypes/types.js";
 import { failureMark } from "../domain/summary.js";
 import { asValue } from "../domain/value.js";
@@ -71,7 +72,7 @@ function cellFrom(content: unknown, column: Column): Cell {
     const html = valueText(value);
     return { html, data: textOf(html) };
   }
-  const text = shorten(cellText(content, column), LONGEST_CELL);
+  const text = shorten(isType(content) ? writtenName(content) : cellText(content, column), LONGEST_CELL);
   const isNumber = typeof content === "number" || typeof content === "bigint";
   const isExact = typeof content === "boolean" || Number.isFinite(content);
   const data = isExact ? (content as number | boolean) : content === null || content === undefined ? null : text;

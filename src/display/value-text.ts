@@ -2,7 +2,7 @@ import { hexDigits } from "../bytes/integers.js";
 import { integerOf, isText } from "../ctypes/classify.js";
 import { enumName } from "../ctypes/enum-names.js";
 import type { Field } from "../ctypes/members.js";
-import { declaration, isAnonymous } from "../ctypes/spelling.js";
+import { writtenName } from "../ctypes/spelling.js";
 import type { CType } from "../ctypes/types.js";
 import { failureMark, prefersHex, summarise } from "../domain/summary.js";
 import type { Value } from "../domain/value.js";
@@ -21,7 +21,7 @@ export function failure(error: SeicentoError): Html {
 
 /** The type of a value, with a bit-field's width, and without the tags that are made up for anonymous types. */
 export function typeText({ type, bits }: Value): string {
-  const name = declaration(type, "", (tagged) => `${tagged.keyword} ${isAnonymous(tagged) ? "{...}" : tagged.tag}`);
+  const name = writtenName(type);
   return bits ? `${name} : ${bits.size}` : name;
 }
 

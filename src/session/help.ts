@@ -6,7 +6,12 @@ Open a file
   ls.sections, ls.segments, ls.symbols     tables: filter, sortBy, select, countBy, toCSV
   ls.header                                a struct tree
   hexdump(ls.header)                       its bytes, coloured by field
+  layout(ls.header)                        its offsets, holes and cache lines
   domains()                                what this session has loaded
+
+Evaluate C
+  ls.structure.eval("ehdr.e_entry")        one expression, at the target's widths
+  %%c ls.structure                         as a cell's first line: the rest is C, one expression to a line
 
 Cells
   The last expression is shown; display(x) shows something at once.

@@ -79,7 +79,7 @@ describe("toBundle", () => {
 
   it("summarises types, namespaces, domains and memory", () => {
     const { domain, type } = packet();
-    expect(cells(type)).toEqual(["struct packet|64 bytes"]);
+    expect(cells(type)[0]).toBe("struct packet {|/* 64 bytes */");
     expect(cells(domain)).toEqual([
       "domain|little-endian, 64-bit pointers, 64-bit long",
       ".memory|256 bytes in 1 range",

@@ -2,7 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import type { Browser, Locator } from "playwright-core";
 import { afterAll, beforeAll, expect, it } from "vitest";
-import { hexdump, table, toBundle, tree } from "../../../src/index.js";
+import { hexdump, layout, table, toBundle, tree } from "../../../src/index.js";
 import { markup, packet } from "../../display/scenes.js";
 import { launchBrowser } from "../support/browser.js";
 import { type JupyterServer, startJupyterServer } from "../support/jupyter-server.js";
@@ -18,6 +18,8 @@ const SUBJECTS = [
     { name: "long ".repeat(30), size: 1000 },
   ]),
   value.domain,
+  layout(value, { cacheLine: 32 }),
+  value.type,
 ];
 
 let server: JupyterServer;
