@@ -44,17 +44,14 @@ export class Layout extends Picture {
   }
 }
 
-function summary(
-  { size, usedBytes, holes, holeBytes, paddingBytes, innerBytes }: LayoutTotals,
-  cacheLine: number,
-): string {
+function summary({ usedBytes, holes, holeBytes, paddingBytes, innerBytes }: LayoutTotals): string {
   const facts = [
     `${amountText(usedBytes)} used`,
     holes ? `${amountText(holeBytes)} in ${plural(holes, "hole")}` : "no holes",
     paddingBytes ? `${amountText(paddingBytes)} of padding` : "no padding",
     innerBytes > 0 && `${amountText(innerBytes)} unused inside members`,
   ];
-  return `${facts.filter(Boolean).join(", ")}; ${plural(Math.ceil(size / cacheLine), "cache line")} of ${cacheLine}`;
+  return facts.filter(Boolean).join(", ");
 }
 
 function remarkOn(row: LayoutRow, cacheLine: number): string {
@@ -111,9 +108,10 @@ export function layout(subject: CType | Value | object, options: LayoutOptions =
   if (!Number.isInteger(Math.log2(cacheLine)))
     throw new SeicentoError(`The cache line size must be a power of two, such as 64, not ${cacheLine}`);
   const { rows, totals } = surveyLayout(type);
+  const extent = `${plural(totals.size, "byte")}, ${plural(Math.ceil(totals.size / cacheLine), "cache line")} of ${cacheLine}`;
   const heading = lines([
-    titleLine(styled(INK.type, shorten(writtenName(type), LONGEST_NAME)), plural(totals.size, "byte")),
-    summary(totals, cacheLine),
+    titleLine(styled(INK.type, shorten(writtenName(type), LONGEST_NAME)), extent),
+    summary(totals),
   ]);
   const rendering = stack(
     { text: heading.text, html: [heading.html, layoutMap(rows, totals.size, cacheLine)] },

@@ -1,6 +1,7 @@
 import { isText } from "../ctypes/classify.js";
-import type { Field } from "../ctypes/members.js";
+import { discriminantOf, type Field } from "../ctypes/members.js";
 import { isStruct, type ArrayType, type ResolvedType } from "../ctypes/types.js";
+import { sliceOf } from "../domain/rust.js";
 import type { Value } from "../domain/value.js";
 import { attempt } from "../support/errors.js";
 import { cached } from "../support/lazy.js";
@@ -65,6 +66,16 @@ function isAggregate(type: ResolvedType): boolean {
   return isStruct(type) || type.kind === "array";
 }
 
+function isUnitVariant(value: Value): boolean {
+  const payload = discriminantOf(value.type) && value.liveFields().find((field) => field.variant)?.type.resolved;
+  return !!payload && isStruct(payload) && payload.fields.length === 0;
+}
+
+function rowName(field: Field, isTag: boolean): string {
+  if (field.base) return field.base === "virtual" ? "(virtual base)" : "(base)";
+  return field.name ?? (isTag ? "(tag)" : "(anonymous)");
+}
+
 /** Grows a tree breadth first, so that when rows run out it is the deepest that go. */
 class TreeGrower {
   readonly #queue: Pending[] = [];
@@ -86,7 +97,9 @@ class TreeGrower {
       );
       const isPointer = row.value.type.resolved.kind === "pointer";
       const isSmallStruct = isStruct(row.value.type.resolved) && row.node.children.length <= MOST_CHILDREN_UNFOLDED;
-      const byDefault = row.level === 0 || (isSmallStruct && row.level < 3 && !row.node.name.startsWith("["));
+      const isToldInLine = row.value.type.fields.some((field) => field.variant || field.name === "data_ptr");
+      const byDefault =
+        row.level === 0 || (isSmallStruct && !isToldInLine && row.level < 3 && !row.node.name.startsWith("["));
       row.node.open = this.extent.open === undefined ? byDefault : row.level < this.extent.open;
       row.node.isDigest = !isPointer && row.node.children.length > 0;
     }
@@ -96,9 +109,19 @@ class TreeGrower {
     const type = row.value.type.resolved;
     if (row.value.place.kind === "missing" || isText(type)) return;
     if (type.kind === "pointer") return this.#follow(row);
+    const slice = sliceOf(row.value);
+    // The line of a `&str` or a unit variant says all there is, unless the parts were asked for.
+    if (row.level > 0 && (slice?.isText || isUnitVariant(row.value))) return;
     if (!isAggregate(type) || !this.#hasRoom(row)) return;
     this.#remember(row.value, row);
     this.#addParts(row, row.value, row.path, row.offset, row.pointersLeft);
+    if (slice?.length && !slice.isText && row.pointersLeft > 0)
+      this.#add(row, slice.elements, {
+        name: "(elements)",
+        path: row.path,
+        offset: 0,
+        pointersLeft: row.pointersLeft - 1,
+      });
   }
 
   #hasRoom(row: Pending): boolean {
@@ -149,10 +172,11 @@ class TreeGrower {
       () => whole.liveFields(),
       () => type.fields.filter((field) => !field.variant),
     );
+    const tag = discriminantOf(type);
     for (const field of fields.slice(0, MOST_ROWS)) {
       const within = field.bitOffset === undefined ? field.offset : Math.floor(field.bitOffset / 8);
       const offset = start === null || within === null ? null : start + within;
-      const name = field.name ?? (field.base ? `(${field.base === "virtual" ? "virtual " : ""}base)` : "(anonymous)");
+      const name = rowName(field, field === tag);
       attempt(
         () =>
           this.#add(row, whole.member(field), { name, path: memberPathText(path, field), offset, pointersLeft, field }),

@@ -60,7 +60,7 @@ function describe(value: Value, field: Field | undefined, width: number): Html {
   if (isByteArray(type)) return [byteLine(value, 0), type.size > BYTES_PER_LINE && " …"];
   const text = summarise(value, width);
   if (text.startsWith("<")) return styled(INK.failure, text);
-  if (type.kind === "array" && isText(type)) return styled(INK.string, text);
+  if (text.startsWith('"')) return styled(INK.string, text);
   if (type.kind !== "pointer" && type.kind !== "function") return text;
   if (text === "NULL") return styled(INK.faint, text);
   const [, address, rest] = /^(\S*)(.*)$/s.exec(text)!;

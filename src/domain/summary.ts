@@ -2,11 +2,12 @@ import { hexDigits } from "../bytes/integers.js";
 import { isReference, isText } from "../ctypes/classify.js";
 import { enumName } from "../ctypes/enum-names.js";
 import type { Field } from "../ctypes/members.js";
-import { isStruct, type CType, type FloatType, type IntType } from "../ctypes/types.js";
+import { ArrayType, isStruct, type CType, type FloatType, type IntType } from "../ctypes/types.js";
 import { attempt, MemoryFault, type SeicentoError } from "../support/errors.js";
 import { hex } from "../support/numbers.js";
 import { decodeText, encodeText, quote, visible } from "../support/text.js";
 import { UnavailableValue } from "./place.js";
+import { isTuple, sliceOf } from "./rust.js";
 import type { Value } from "./value.js";
 
 const LONGEST_TEXT = 200;
@@ -96,6 +97,31 @@ function elementText(element: Value, width: number): string {
   return isByte ? attempt(() => String(element.scalar()), failureMark) : summarise(element, width);
 }
 
+function structText(value: Value, width: number): string {
+  const slice = sliceOf(value);
+  if (slice && !slice.isText) return width < 1 ? "{…}" : summarise(slice.elements, width - 2);
+  if (slice) {
+    const { elements, length } = slice;
+    const shown = elements.moved(0n, new ArrayType(elements.deref().type, Math.min(length, LONGEST_TEXT)));
+    return quote(length ? decodeText(shown.bytes()) : "") + (length > LONGEST_TEXT ? "…" : "");
+  }
+  const fields = value.liveFields();
+  const variant = fields.find((field) => field.variant);
+  if (variant && isStruct(variant.type.resolved)) {
+    const name = visible(variant.name ?? "");
+    if (variant.type.fields.length === 0) return name;
+    const payload = width < 1 ? "(…)" : summarise(value.member(variant), width - name.length - 1);
+    return name + (payload.startsWith("(") ? "" : " ") + payload;
+  }
+  const isPositional = isTuple(fields);
+  const text = braces(fields.length, width, (index, room) => {
+    const { name } = fields[index];
+    const label = name === null || isPositional ? "" : `${visible(name)} = `;
+    return label + summarise(value.member(fields[index]), room, fields[index]);
+  });
+  return isPositional ? `(${text.slice(1, -1)})` : text;
+}
+
 function describe(value: Value, width: number, field?: Field): string {
   const type = value.type.resolved;
   if (value.place.kind === "missing") return `<${value.place.reason}>`;
@@ -118,15 +144,8 @@ function describe(value: Value, width: number, field?: Field): string {
       if (isText(type)) return quotedText(value);
       if (type.length === null) return "{…}";
       return braces(type.length, width, (index, room) => elementText(value.index(index), room));
-    default: {
-      const fields = value.liveFields();
-      return braces(fields.length, width, (index, room) => {
-        const { name } = fields[index];
-        return (
-          (name === null ? "" : `${visible(name)} = `) + summarise(value.member(fields[index]), room, fields[index])
-        );
-      });
-    }
+    default:
+      return structText(value, width);
   }
 }
 

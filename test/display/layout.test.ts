@@ -26,8 +26,8 @@ const option = classOf("Option", 8, [
 it("lists bit-fields, holes, padding and cache lines", () => {
   const shown = layout(typeIn("struct s { char a; unsigned b : 3; long c; char d[20]; short e; };"), { cacheLine: 32 });
   expect(cells(shown)).toEqual([
-    "struct s|40 bytes",
-    "31 bytes 3 bits used, 6 bytes 5 bits in 1 hole, 2 bytes of padding; 2 cache lines of 32",
+    "struct s|40 bytes, 2 cache lines of 32",
+    "31 bytes 3 bits used, 6 bytes 5 bits in 1 hole, 2 bytes of padding",
     "offset|size|member|type",
     "0|1 byte|a|char",
     "1.0|3 bits|b|unsigned int",
