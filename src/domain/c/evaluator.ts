@@ -176,13 +176,16 @@ export class Evaluator implements TypeContext {
     const value = this.evaluate(expression);
     const operand = located(expression.token, () => this.#load(value));
     // An enum's constants are ints in C, even where the enum itself is unsigned.
+    let last = expression;
+    while (last.kind === "binary" && last.token.text === ",") last = last.right;
+    const constant = last.kind === "name" ? last.name : null;
     const isConstant =
-      expression.kind === "name" && value.type.kind === "enum" && value.place.kind === "held" && !value.place.store;
+      constant !== null && value.type.kind === "enum" && value.place.kind === "held" && !value.place.store;
     const fitsInt =
       isConstant &&
       value.type.size === 4 &&
       operand.number < 2 ** 31 &&
-      value.type.constants.some(({ name }) => name === expression.name);
+      value.type.constants.some(({ name }) => name === constant);
     return fitsInt ? { ...operand, type: intType(value.domain.abi, "int") } : operand;
   }
 
@@ -213,7 +216,9 @@ export class Evaluator implements TypeContext {
     const value = this.evaluate(node);
     if (operator === "*") return this.#deref(value);
     if (operator === "&") return (this.#typesOnly ? value.domain.at(0, value.type) : value).addressOf();
-    const before = value.domain.scalar(value.type, this.#load(value).number);
+    const loaded = this.#load(value);
+    // Once out of its struct, a bit-field has lost the width that its promotion depends on.
+    const before = value.bits ? valueFrom(loaded) : value.domain.scalar(value.type, loaded.number);
     const after = this.#assign(value, operator[0], valueFrom(truth(value.domain, true)));
     return postfix ? before : after;
   }
@@ -221,7 +226,9 @@ export class Evaluator implements TypeContext {
   #binary(operator: string, left: Expression, right: Expression): Value {
     if (operator === ",") {
       this.evaluate(left);
-      return this.evaluate(right);
+      const value = this.evaluate(right);
+      const decays = value.type.resolved.kind === "array" && (value.address !== null || this.#typesOnly);
+      return decays ? valueFrom(this.#load(value)) : value;
     }
     if (operator === "@") {
       const first = this.evaluate(left);

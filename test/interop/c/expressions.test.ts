@@ -1,0 +1,178 @@
+import { expect, test } from "vitest";
+import { integerOf } from "../../../src/ctypes/classify.js";
+import { c32le, clp64le } from "../../../src/ctypes/roots.js";
+import { names } from "../../../src/domain/c/names.js";
+import { Domain } from "../../../src/domain/domain.js";
+import { memoryOf } from "../../../src/memory/array-memory.js";
+import { seeded } from "../../support/random.js";
+import { scratch } from "../../support/scratch.js";
+import { run } from "../support/tools.js";
+
+const files = scratch();
+const COUNT = 3000;
+const SIZED = ["char", "short", "int", "long", "long long"];
+const INTEGERS = [...SIZED, ...SIZED.map((name) => `unsigned ${name}`), "signed char", "_Bool", "enum up", "enum down"];
+const BIT_FIELDS = ["int 3", "unsigned 5", "unsigned 31", "unsigned 32", "int 32", "unsigned long long 20", "_Bool 1"];
+const MEMBERS = [...INTEGERS.map((_, n) => `v${n}`), ...BIT_FIELDS.map((_, n) => `bf${n}`)];
+const EDGES = [7, 8, 15, 16, 31, 32, 63].flatMap((bits) => [(1n << BigInt(bits)) - 1n, 1n << BigInt(bits)]);
+const FLOATS = ["1.5", ".1f", "2.", "1e3", "3.3e-2F", "0x1.8p3", "0x.4p-1f", "16777217.0", "s.f", "s.d"];
+const CONSTANTS = ["ZERO", "BIG", "MINUS", "'a'", "'\\n'", "'\\377'", "'\\x7f'", "L'z'"];
+const COMPARISONS = ["==", "!=", "<", ">", "<=", ">="];
+const TOTAL_OPERATORS = ["+", "-", "*", "+", "-", "*", "&", "|", "^", "&&", "||", ...COMPARISONS];
+
+const DECLARATIONS = `
+  enum up { ZERO, BIG = 70000 };
+  enum down { MINUS = -3 };
+  struct numbers {
+    ${INTEGERS.map((type, n) => `${type} v${n};`).join(" ")}
+    ${BIT_FIELDS.map((field, n) => field.replace(/\d+$/, `bf${n} : $&;`)).join(" ")}
+  };
+  struct item { short tag; long long wide; unsigned char bytes[4]; };
+  struct state { struct numbers in; struct numbers out; float f; double d; double sum; struct item items[8]; struct item *p; struct item *cursor; };`;
+
+/** Makes one expression whose behaviour is defined under -fwrapv. It writes only to places that it uses just once. */
+function randomExpression(random) {
+  const { pick, below, chance } = random;
+  const unwritten = [...MEMBERS];
+  const once = new Set();
+  const firstUse = (name) => !once.has(name) && once.add(name);
+  const oneOf = (...makers) => pick(makers)();
+  // Promotion hides the deliberate departures, and gcc will not take the type of a bit-field.
+  const promoted = (text) => (/bf|'|ZERO|BIG|MINUS/.test(text) ? `+(${text})` : text);
+
+  function literal() {
+    const number = pick([BigInt(below(10)), pick(EDGES), random.bigint(1 + below(64))]);
+    const decimal = `${BigInt.asUintN(63, number)}`;
+    const digits = pick([
+      decimal,
+      decimal,
+      `0x${number.toString(16)}`,
+      `0${number.toString(8)}`,
+      `0b${number.toString(2)}`,
+    ]);
+    return digits + pick(["", "", "", "u", "U", "l", "UL", "lu", "LL", "ull", "LLU"]);
+  }
+
+  function assignment(depth) {
+    if (unwritten.length === 0) return literal();
+    const place = `s.out.${unwritten.splice(below(unwritten.length), 1)[0]}`;
+    return oneOf(
+      () => `(${place} ${pick(["=", "+=", "-=", "*=", "&=", "|=", "^="])} ${integer(depth)})`,
+      () => `(${place} ${pick(["/=", "%="])} ${divisor(depth)})`,
+      () => `(${place} ${pick(["<<=", ">>="])} ${integer(depth)} & 31)`,
+      () => `(${pick([`${place}++`, `${place}--`, `++${place}`, `--${place}`])})`,
+    );
+  }
+
+  const divisor = (depth) => `${pick(["", "-"])}((${integer(depth)} & 255) + 2)`;
+
+  function pointer(depth) {
+    const index = () => `(${integer(depth - 1)} & 3)`;
+    if (depth <= 0) return pick(["s.p", "(s.items + 1)", "(&s.items[2])"]);
+    return oneOf(
+      () => `(s.p ${pick(["+", "-"])} ${index()})`,
+      () => `(${index()} + s.items)`,
+      () => `(&s.items[${index()}])`,
+      () => `(${integer(depth - 1)} ? ${pointer(depth - 1)} : ${pointer(depth - 1)})`,
+      () => `((struct item *)((char *)s.p + sizeof *s.p))`,
+      () => (firstUse("cursor") ? `(${pick(["s.cursor++", "--s.cursor", "s.cursor += 2"])})` : "s.p"),
+    );
+  }
+
+  function real(depth) {
+    if (depth <= 0) return pick(FLOATS);
+    const either = () => (chance(0.5) ? real(depth - 1) : integer(depth - 1));
+    return oneOf(
+      () => `(${real(depth - 1)} ${pick(["+", "-", "*"])} ${either()})`,
+      () => `(${either()} / ${pick(FLOATS)})`,
+      () => `(${pick(["float", "double"])})${either()}`,
+      () => `(-${real(depth - 1)})`,
+      () => `(${integer(depth - 1)} ? ${real(depth - 1)} : ${either()})`,
+      () => (firstUse("sum") ? `(s.sum ${pick(["=", "+=", "*="])} ${either()})` : pick(FLOATS)),
+    );
+  }
+
+  function integer(depth) {
+    if (depth <= 0)
+      return pick([literal(), literal(), `s.in.${pick(MEMBERS)}`, `s.in.${pick(MEMBERS)}`, pick(CONSTANTS)]);
+    const next = () => integer(depth - 1 - below(2));
+    const binary = () => `(${next()} ${pick(TOTAL_OPERATORS)} ${next()})`;
+    return oneOf(
+      binary,
+      binary,
+      binary,
+      () => `(${next()} ${pick(TOTAL_OPERATORS)} ${next()} ${pick(TOTAL_OPERATORS)} ${next()})`,
+      () => `(${next()} ${pick(["/", "%"])} ${divisor(depth - 1)} ${pick(["+", "*", "<"])} ${next()})`,
+      () => `(${next()} + ${next()} ${pick(["<<", ">>"])} (${next()} & 31) ${pick(["&", "<"])} ${next()})`,
+      () => `(${next()} ${pick(["<<", ">>"])} (${next()} & 31))`,
+      () => `(${pick(["-", "+", "~", "!"])}${next()})`,
+      () => `(${pick(INTEGERS)})${next()}`,
+      () => `(${next()} ? ${next()} : ${chance(0.3) ? `${next()} ? ${next()} : ` : ""}${next()})`,
+      () => `(${next()}, ${next()})`,
+      () => assignment(depth - 1),
+      () => assignment(depth - 1),
+      () => `(${real(depth - 1)} ${pick([...COMPARISONS, "&&", "||"])} ${next()})`,
+      () => `(${pick(["int", "long long", "_Bool"])})(${pick(FLOATS)} * -2.5)`,
+      () => `(${pointer(depth - 1)} ${pick(["-", ...COMPARISONS])} ${pointer(depth - 1)})`,
+      () => `${pointer(depth - 1)}->${pick(["tag", "wide", "bytes[2]"])}`,
+      () => `(*${pointer(depth - 1)}).tag`,
+      () => `(unsigned long)${pointer(depth - 1)}`,
+      () =>
+        `(sizeof(${pick([...INTEGERS, "struct item", "char *[3]", "s.items", '"abc"', "(0, s.items)"])}) - ${next()})`,
+      () => `(sizeof(${promoted(next())}) + offsetof(struct state, items[2].wide))`,
+    );
+  }
+
+  const depth = 1 + below(3);
+  return chance(0.75) ? promoted(integer(depth)) : pick([real, pointer])(depth);
+}
+
+function program(expressions, bytes) {
+  return `#include <stddef.h>
+    #include <stdio.h>
+    #include <string.h>
+    ${DECLARATIONS}
+    struct state s, start;
+    static void dump(void) { for (size_t i = 0; i < sizeof s; i++) printf("%02x", ((unsigned char *)&s)[i]); puts(""); s = start; }
+    static void whole(int size, int sign, unsigned long long v) { printf(sign ? "signed %d %lld " : "unsigned %d %llu ", size, v); dump(); }
+    static void real(int size, int sign, double v) { printf("float %d %.17g ", size, v); dump(); }
+    static void pointer(int size, int sign, void *v) { printf("pointer %d %lu ", size, (unsigned long)v); dump(); }
+    #define SHOW(...) { __auto_type v = (__VA_ARGS__); \\
+      _Generic(v, float: real, double: real, struct item *: pointer, default: whole)(sizeof v, (__typeof__(v))-1 < 0, v); }
+    int main(void) {
+      memcpy(&s, (unsigned char[]){${bytes.join()}}, sizeof s);
+      s.in.v${INTEGERS.indexOf("_Bool")} = 1; s.out.v${INTEGERS.indexOf("_Bool")} = 0;
+      s.f = 0.3f; s.d = -1234.56; s.sum = 7.25; s.p = s.cursor = s.items + 4;
+      start = s;
+      printf("%lu ", (unsigned long)&s); dump();
+      ${expressions.map((text) => `SHOW(${text})`).join("\n")}
+    }`;
+}
+
+test.each([
+  ["-m64", clp64le, 64],
+  ["-m32", c32le, 32],
+])("random expressions have the value, type and effects that gcc %s gives them", (flag, root, seed) => {
+  const random = seeded(seed);
+  const expressions = Array.from({ length: COUNT }, () => randomExpression(random));
+  const source = files.write("expressions.c", program(expressions, random.bytes(1024)));
+  // The x87 would calculate with more precision than the types have.
+  run("gcc", [flag, "-w", "-fwrapv", "-no-pie", "-msse2", "-mfpmath=sse", source, "-o", files.path("expressions")]);
+  const lines = run(files.path("expressions")).trim().split("\n");
+  const [[address, start], ...results] = lines.map((line) => line.split(" "));
+  expect(results).toHaveLength(COUNT);
+
+  const namespace = names(root, `${DECLARATIONS} @${address} struct state s;`);
+  const differences = expressions.flatMap((text, index) => {
+    const domain = new Domain(namespace, memoryOf(Uint8Array.from(Buffer.from(start, "hex")), BigInt(address)));
+    const value = domain.eval(text);
+    const integer = integerOf(value.type);
+    const kind = integer ? (integer.signed ? "signed" : "unsigned") : value.type.resolved.kind;
+    const ours = `${kind} ${value.type.size} ${value.read()}`;
+    const [theirKind, size, number, state] = results[index];
+    const gcc = `${theirKind} ${size} ${theirKind === "float" ? Number(number.replace("inf", "Infinity")) : number}`;
+    const sameEffects = Buffer.from(domain.variable("s").bytes()).toString("hex") === state;
+    return ours === gcc && sameEffects ? [] : [{ text, ours, gcc, sameEffects }];
+  });
+  expect(differences.sort((a, b) => a.text.length - b.text.length).slice(0, 8)).toEqual([]);
+});
