@@ -12,6 +12,7 @@ import { makePrintable, TO_VALUE, ViewFactory } from "./view-class.js";
 export type View = any;
 
 const factories = new WeakMap<Domain, ViewFactory>();
+const arrayViews = new WeakMap<object, Value>();
 
 /** A member's view. A variant of a Rust enum that is not the live one reads as `undefined`. */
 function memberView(holder: Value, name: string): View {
@@ -40,7 +41,7 @@ function arrayView(value: Value, type: ArrayType): View {
   };
   const empty: unknown[] = [];
   makePrintable(empty);
-  return new Proxy(empty, {
+  const view = new Proxy(empty, {
     get(array, key, receiver) {
       const index = indexOf(key);
       if (index !== null) return viewOf(value.index(index));
@@ -59,6 +60,13 @@ function arrayView(value: Value, type: ArrayType): View {
       return { enumerable: true, configurable: true, get: () => viewOf(value.index(index)) };
     },
   });
+  arrayViews.set(view, value);
+  return view;
+}
+
+/** The value behind the view of an array, or null. Unlike `valueBehind`, it runs no trap of some other proxy. */
+export function valueOfArrayView(subject: unknown): Value | null {
+  return arrayViews.get(subject as object) ?? null;
 }
 
 /** See `Value.view`. */

@@ -1,25 +1,12 @@
-import { types } from "node:util";
 import type { Completions } from "./contract.js";
 import type { Scope } from "./scope.js";
+import { peekProperty, prototypeChain } from "./target/peek.js";
 
 /** Offers completions from the session's live values, or null if it has none. It must never run the user's code. */
 export type Completer = (code: string, cursor: number, scope: Scope) => Completions | null;
 
 const identifier = /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u;
 const mostElements = 10_000;
-
-/** An object and its prototypes, short of any proxy, whose traps are user code. */
-function* prototypeChain(value: unknown): Generator<object> {
-  for (let link = value; Object(link) === link && !types.isProxy(link); link = Object.getPrototypeOf(link)) {
-    if (link === Object.prototype) return;
-    yield link as object;
-  }
-}
-
-function dataProperty(value: unknown, name: string): unknown {
-  const owner = [...prototypeChain(value)].find((link) => Object.hasOwn(link, name));
-  return owner && Object.getOwnPropertyDescriptor(owner, name)?.value;
-}
 
 function propertyNames(object: object): string[] {
   const huge = ArrayBuffer.isView(object) || (Array.isArray(object) && object.length > mostElements);
@@ -32,7 +19,7 @@ export const completeMembers: Completer = (code, cursor, scope) => {
   const [root, ...path] = dotted.split(".");
   const prefix = path.pop();
   if (prefix === undefined) return null;
-  const names = [...prototypeChain(path.reduce(dataProperty, scope.peek(root)))].flatMap(propertyNames);
+  const names = [...prototypeChain(path.reduce(peekProperty, scope.peek(root)))].flatMap(propertyNames);
   const matches = [...new Set(names)]
     .filter((name) => name.startsWith(prefix) && name !== "constructor" && identifier.test(name))
     .map((text) => ({ text, kind: "property" }));

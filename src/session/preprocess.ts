@@ -1,16 +1,41 @@
 import { SeicentoError } from "../support/errors.js";
+import { runCCell } from "./c-cell.js";
 
-/** Turns a cell that starts with `%%name argument` into TypeScript. */
-export type CellMagic = (argument: string, body: string) => string;
+/** What a cell stands for. */
+export interface Preprocessed {
+  /** TypeScript, at the lines and columns it has in the cell. */
+  source: string;
+  /** Turns the value of `source` into the cell's result. */
+  finish?(value: unknown): unknown;
+}
 
-const magics = new Map<string, CellMagic>([["typescript", (_, body) => `\n${body}`]]);
+/** The parts of a cell that starts with `%%name argument`. */
+export interface Magic {
+  name: string;
+  /** The first line, with blanks in place of `%%name`. */
+  argument: string;
+  body: string;
+}
 
-/** The TypeScript that a cell stands for. */
-export function preprocess(code: string): string {
+const magics = new Map<string, (magic: Magic) => Preprocessed>([
+  ["c", ({ argument, body }) => ({ source: argument, finish: (target) => runCCell(target, body) })],
+  ["typescript", ({ body }) => ({ source: `\n${body}` })],
+]);
+
+/** Splits a cell that starts with `%%`; null for any other. */
+export function magicOf(code: string): Magic | null {
   const match = /^%%(\S*)(.*)\r?\n?/.exec(code);
-  if (!match) return code;
-  const magic = magics.get(match[1]);
-  if (magic) return magic(match[2].trim(), code.slice(match[0].length));
+  if (!match) return null;
+  const [line, name, argument] = match;
+  return { name, argument: " ".repeat(name.length + 2) + argument, body: code.slice(line.length) };
+}
+
+/** Finds what a cell stands for. */
+export function preprocess(code: string): Preprocessed {
+  const magic = magicOf(code);
+  if (!magic) return { source: code };
+  const translate = magics.get(magic.name);
+  if (translate) return translate(magic);
   const known = [...magics.keys()].map((name) => `%%${name}`).join(", ");
-  throw new SeicentoError(`There is no %%${match[1]} kind of cell. Remove the first line, or use one of: ${known}`);
+  throw new SeicentoError(`There is no %%${magic.name} kind of cell. Remove the first line, or use one of: ${known}`);
 }

@@ -8,9 +8,21 @@ import { completers } from "./completers.js";
 import type { CellOutcome, CellRunner, Completions, SessionHost } from "./contract.js";
 import { guide } from "./help.js";
 import { Modules } from "./modules.js";
-import { preprocess } from "./preprocess.js";
+import { magicOf, preprocess } from "./preprocess.js";
 import { Scope } from "./scope.js";
+import { completeFromTarget, describeFromTarget, endOfName } from "./target/assist.js";
+import type { Site } from "./target/site.js";
 import { Tracebacks } from "./tracebacks.js";
+
+/** A cell as the compiler should see it, with every offset unchanged. `cBody` is set if the cursor is in C. */
+function editedParts(code: string, cursor: number): { typescript: string; cBody?: string } {
+  const magic = magicOf(code);
+  if (!magic) return { typescript: code };
+  const bodyStart = code.length - magic.body.length;
+  if (magic.name !== "c") return { typescript: " ".repeat(bodyStart) + magic.body };
+  const isInBody = cursor >= bodyStart && bodyStart > magic.argument.length;
+  return { typescript: magic.argument, cBody: isInBody ? code.slice(bodyStart, cursor) : undefined };
+}
 
 /** Compiles and runs cells. It takes over the process's globals and output, so only one may be open at a time. */
 export class Session implements CellRunner {
@@ -51,7 +63,11 @@ export class Session implements CellRunner {
 
   async complete(code: string, cursor: number): Promise<Completions> {
     const nothing: Completions = { start: cursor, end: cursor, matches: [] };
-    const typed = await this.compiler.call("complete", code, cursor).catch(() => nothing);
+    const site = await this.siteAt(code, cursor);
+    const fromTarget = site && completeFromTarget(site, cursor, (name) => this.scope.peek(name));
+    const { typescript, cBody } = editedParts(code, cursor);
+    if (fromTarget || cBody !== undefined) return fromTarget ?? nothing;
+    const typed = await this.compiler.call("complete", typescript, cursor).catch(() => nothing);
     for (const match of typed.matches) {
       // To the compiler, the library's globals and all imports are mere aliases.
       if (match.kind === "alias") match.kind = typeof this.scope.peek(match.text) === "function" ? "function" : "var";
@@ -65,13 +81,21 @@ export class Session implements CellRunner {
   }
 
   async inspect(code: string, cursor: number, detailed: boolean): Promise<MimeBundle | null> {
-    const found = await this.compiler.call("describe", code, cursor).catch(() => null);
+    const site = await this.siteAt(code, endOfName(code, cursor));
+    const declaration = site && describeFromTarget(site, (name) => this.scope.peek(name));
+    if (declaration) return { "text/plain": declaration };
+    const { typescript, cBody } = editedParts(code, cursor);
+    if (cBody !== undefined) return null;
+    const found = await this.compiler.call("describe", typescript, cursor).catch(() => null);
     if (!found) return null;
     const documentation = detailed ? found.documentation : found.documentation.split(/\n\s*\n|\n(?=@)/)[0];
     return { "text/plain": `${found.signature}\n\n${documentation}`.trim() };
   }
 
   isComplete(code: string): ReturnType<CellRunner["isComplete"]> {
+    // As in IPython, a blank line ends a cell that starts with %%.
+    if (magicOf(code))
+      return Promise.resolve(/\n\s*\n\s*$/.test(code) ? { status: "complete" } : { status: "incomplete", indent: "" });
     return this.compiler.call("isComplete", code).catch(() => ({ status: "invalid" }));
   }
 
@@ -82,11 +106,17 @@ export class Session implements CellRunner {
     await this.compiler.close();
   }
 
+  private siteAt(code: string, cursor: number): Promise<Site | null> {
+    const { typescript, cBody } = editedParts(code, cursor);
+    return this.compiler.call("site", typescript.slice(0, cursor), cBody).catch(() => null);
+  }
+
   private async evaluate(run: CellRun, code: string, label: string): Promise<CellOutcome> {
-    const source = preprocess(code);
+    const { source, finish } = preprocess(code);
     const cell = await run.wait(this.compiler.call("compile", source, label));
     if ("error" in cell) return { status: "error", error: cell.error };
-    const [value] = (await run.start(cell, this.tracebacks.add(label, source, cell))) ?? [];
+    const [last] = (await run.start(cell, this.tracebacks.add(label, source, cell))) ?? [];
+    const value = finish ? finish(last) : last;
     return value === undefined ? { status: "ok" } : { status: "ok", result: toBundle(value) };
   }
 

@@ -64,6 +64,7 @@ describe("cells", () => {
     [["const { u, w: [v = 2], ...more } = { u: 1, w: [], e: 3 }", "[u, v, more.e]"], "[ 1, 2, 3 ]"],
     [["for (var i = 0; i < 3; i++) { var j = i }", "i + j"], "5"],
     [["let reset = 1", "let reset", "reset"], undefined],
+    [["var kept = 1", "var kept, unset;", "[kept, unset]"], "[ 1, undefined ]"],
     [["hoisted(); function hoisted() {}", "hoisted.name.length"], "7"],
     [["enum E { A, B }", "enum E { C }", "Object.keys(E).length + E.C"], "2"],
     [["namespace N { export const k = 7 }", "1", "N.k"], "7"],

@@ -4,19 +4,19 @@ import { attempt } from "../../support/errors.js";
 import type { Value } from "../value.js";
 import { Evaluator } from "./evaluator.js";
 import { ExpressionParser } from "./expression-parser.js";
-import { tokenise } from "./lexer.js";
+import { tokenise, type Token } from "./lexer.js";
 import type { Scope } from "./scope.js";
 import type { CSource } from "./source.js";
 import type { Expression } from "./syntax.js";
 
-function parserFor(source: CSource, scope: Scope): ExpressionParser {
+function parserFor(tokens: readonly Token[], scope: Scope): ExpressionParser {
   // A variable hides a type of the same name, even a variable that is ambiguous.
   const isVariable = (name: string): boolean =>
     attempt(
       () => scope.findValue(name) !== null,
       () => true,
     );
-  return new ExpressionParser(tokenise(source), (name) => !isVariable(name) && scope.findType(name) !== null);
+  return new ExpressionParser(tokens, (name) => !isVariable(name) && scope.findType(name) !== null);
 }
 
 function evaluateWhole(expression: Expression, scope: Scope): Value {
@@ -28,16 +28,24 @@ function evaluateWhole(expression: Expression, scope: Scope): Value {
 
 /** Evaluates C expressions separated by semicolons, and gives the last one's value. Nothing runs unless all parse. */
 export function evaluateSource(source: CSource, scope: Scope): Value {
-  const parser = parserFor(source, scope);
+  const parser = parserFor(tokenise(source), scope);
   const statements = [parser.expression()];
   while (parser.accept(";") && parser.peek().kind !== "end") statements.push(parser.expression());
   parser.expectEnd();
   return statements.map((statement) => evaluateWhole(statement, scope))[statements.length - 1];
 }
 
+/** Parses one expression now, and returns a function that evaluates it. */
+export function prepareExpression(tokens: readonly Token[], scope: Scope): () => Value {
+  const parser = parserFor(tokens, scope);
+  const expression = parser.expression();
+  parser.expectEnd();
+  return () => evaluateWhole(expression, scope);
+}
+
 /** The type of an expression, found without reading or writing the target. */
 export function typeOfSource(source: CSource, scope: Scope): CType {
-  const parser = parserFor(source, scope);
+  const parser = parserFor(tokenise(source), scope);
   const expression = parser.expression();
   parser.expectEnd();
   return new Evaluator(scope).typeOf(expression);
@@ -45,7 +53,7 @@ export function typeOfSource(source: CSource, scope: Scope): CType {
 
 /** The type that a C type name spells. */
 export function parseType(source: CSource, scope: Scope): CType {
-  const parser = parserFor(source, scope);
+  const parser = parserFor(tokenise(source), scope);
   const syntax = parser.typeName();
   parser.expectEnd();
   return new Evaluator(scope).type(syntax);

@@ -31,6 +31,11 @@ function isShorthand(node: TS.Identifier): boolean {
   return parent.name === node && !parent.propertyName && !parent.dotDotDotToken;
 }
 
+/** Whether this is the `var E;` that the compiler writes for an enum or namespace, which a new one must replace. */
+function standsForEnum(variable: TS.VariableDeclaration): boolean {
+  return variable.getSourceFile().text.startsWith(`;\n(function (${variable.name.getText()}) {`, variable.end);
+}
+
 class Rewriter {
   prologue = "";
   readonly edits: Edit[] = [];
@@ -107,7 +112,9 @@ class Rewriter {
       this.visit(variable, true);
       const reached = this.declare(boundNames(variable.name));
       if (list.parent.parent === this.file && inStatement) {
-        this.insert(variable.end, `${variable.initializer ? "" : " = void 0"}, ${reached}`);
+        // A bare `let x` starts afresh, but a bare `var x` keeps any value that x has.
+        const isReset = !variable.initializer && (list.flags & ts.NodeFlags.BlockScoped || standsForEnum(variable));
+        this.insert(variable.end, `${isReset ? " = void 0" : ""}, ${reached}`);
       } else {
         this.prologue += `${reached}; `;
       }

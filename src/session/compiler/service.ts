@@ -1,9 +1,11 @@
 import { relative } from "node:path";
 import type { CompiledCell } from "../compiled-cell.js";
 import type { CellError, Completions } from "../contract.js";
+import type { Site } from "../target/site.js";
 import { type Completeness, completeness } from "./completeness.js";
 import { type Declarations, reachableDeclarations, splitDeclarations } from "./declarations.js";
 import { rewrite } from "./rewrite.js";
+import { siteAtEnd, siteInCCell } from "./sites.js";
 import { parseCell, syntaxErrors } from "./syntax.js";
 import { check, complete, describe, type Description, type Problem } from "./tslab.js";
 import { ts } from "./typescript.js";
@@ -82,6 +84,11 @@ export class CompilerService {
     const earlier = reachableDeclarations(this.declarations, code);
     const call = code.slice(0, cursor).search(/\([^()]*$/);
     return describe(earlier, code, cursor) ?? (call > 0 ? describe(earlier, code, call - 1) : null);
+  }
+
+  /** What is being typed at the end of `code`, or of `cBody` if that is the C which follows it. */
+  site(code: string, cBody?: string): Site | null {
+    return cBody === undefined ? siteAtEnd(code) : siteInCCell(code, cBody);
   }
 
   isComplete(code: string): Completeness {

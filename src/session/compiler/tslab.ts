@@ -118,7 +118,8 @@ export function describe(earlier: string, code: string, cursor: number): Descrip
     .displayPartsToString(info?.displayParts)
     .replace(/^\(alias\) /, "")
     .replace(/\nimport .*$/, "");
-  if (!signature) return null;
+  // The compiler calls a name that it does not know just "any".
+  if (!signature || signature === "any") return null;
   const tags = (info.tags ?? []).map(({ name, text }) => `@${name} ${ts.displayPartsToString(text)}`);
   return { signature, documentation: [ts.displayPartsToString(info.documentation), ...tags].join("\n").trim() };
 }

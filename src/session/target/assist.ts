@@ -1,0 +1,99 @@
+import { sourceOf } from "../../domain/c/source.js";
+import type { Completions } from "../contract.js";
+import { choiceInC } from "./c-choices.js";
+import { follow, pointee, scopeOf, shapeOf, templateSource, typeArgument, type Variables } from "./follow.js";
+import { members, symbols, types, type Choice, type Offer } from "./offers.js";
+import type { Site } from "./site.js";
+
+const MOST_MATCHES = 1000;
+const IDENTIFIER = /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u;
+/** A target's names are inserted into the cell, so none may be able to end the string that it is put in. */
+const PLAIN_TEXT = /^(?!.*\$\{)[^"'`\\\p{C}\u2028\u2029]+$/u;
+const TAG_KEYWORD = /^(struct|union|enum|class) /;
+
+function argumentChoice(site: Site & { kind: "argument" }, subject: unknown, variables: Variables): Choice | null {
+  const [scope, shape] = [scopeOf(subject), shapeOf(subject)];
+  if (!scope || (shape && shape.form !== "value")) return null;
+  const only = (offer: Offer): Choice => ({ prefix: site.text, offers: [offer], spelling: PLAIN_TEXT });
+  switch (`${site.method} ${site.earlier.length}`) {
+    case "eval 0":
+      return choiceInC(sourceOf(site.text), scope);
+    case "type 0":
+    case "findTypes 0":
+    case "at 1":
+    case "cast 0":
+    case "containerOf 0":
+      return only(types(scope));
+    case "variable 0":
+    case "symbol 0":
+      return only(symbols(scope));
+    case "field 0":
+      return shape && only(members(pointee(shape.type)));
+    case "containerOf 1": {
+      const container = typeArgument(follow(site.earlier[0], variables), scope);
+      return container && only(members(container));
+    }
+    default:
+      return null;
+  }
+}
+
+function choiceAt(site: Site, variables: Variables): Choice | null {
+  const subject = follow(site.of, variables);
+  if (site.kind === "argument") return argumentChoice(site, subject, variables);
+  if (site.kind === "c") {
+    const scope = scopeOf(subject);
+    return scope && choiceInC(templateSource(site.template, scope, variables), scope);
+  }
+  const shape = shapeOf(subject);
+  if (shape?.form !== "view") return null;
+  const length: Offer = { kind: "property", names: () => ["length"], describe: () => null };
+  const offer = shape.type.resolved.kind === "array" ? length : members(shape.type);
+  return { prefix: site.prefix, offers: [offer], spelling: IDENTIFIER };
+}
+
+/** Half-typed code is often wrong, and a target may be closed or damaged. Either way there is just nothing to offer. */
+function quietly<T>(action: () => T | null): T | null {
+  try {
+    return action();
+  } catch {
+    return null;
+  }
+}
+
+function matchesOf({ prefix, offers, spelling }: Choice): Completions["matches"] {
+  const kinds = new Map<string, string>();
+  for (const offer of offers) {
+    for (const name of offer.names()) {
+      const fits = name.startsWith(prefix) || name.replace(TAG_KEYWORD, "").startsWith(prefix);
+      if (fits && !kinds.has(name) && spelling.test(name)) kinds.set(name, offer.kind);
+    }
+  }
+  const names = [...kinds.keys()].sort();
+  // Front ends insert whatever all matches start with. Keeping the last means a cut list shares no more than the whole.
+  names.splice(MOST_MATCHES - 1, names.length - MOST_MATCHES);
+  return names.map((text) => ({ text, kind: kinds.get(text)! }));
+}
+
+/** The target's names that could be typed at `site`; null if no target has a say there. */
+export function completeFromTarget(site: Site, cursor: number, variables: Variables): Completions | null {
+  return quietly(() => {
+    const choice = choiceAt(site, variables);
+    return choice && { start: cursor - choice.prefix.length, end: cursor, matches: matchesOf(choice) };
+  });
+}
+
+/** The C declaration of the name that ends at `site`, or null. */
+export function describeFromTarget(site: Site, variables: Variables): string | null {
+  return quietly(() => {
+    const choice = choiceAt(site, variables);
+    return choice?.offers.map((offer) => offer.describe(choice.prefix)).find(Boolean) ?? null;
+  });
+}
+
+/** Where the name under the cursor ends. `struct node` is one name. */
+export function endOfName(code: string, cursor: number): number {
+  const endOfWord = (from: number): number => from + /^(?:[\p{ID_Continue}$]|::)*/u.exec(code.slice(from))![0].length;
+  const end = endOfWord(cursor);
+  return /\b(struct|union|enum|unsigned|signed) $/.test(code.slice(0, end + 1)) ? endOfWord(end + 1) : end;
+}

@@ -1,0 +1,22 @@
+/** C text in pieces, with an interpolated expression between each piece and the next. */
+export interface Template {
+  strings: string[];
+  holes: Path[];
+}
+
+/** A TypeScript expression, reduced to the steps that can be followed without running it. */
+export type Path =
+  | { kind: "unknown" }
+  | { kind: "literal"; value: string | number }
+  /** `initial` is what the cell itself, which may not have run yet, gives the variable. */
+  | { kind: "variable"; name: string; initial?: Path }
+  | { kind: "property"; of: Path; key: Path }
+  | { kind: "valueOf"; of: Path }
+  | { kind: "call"; of: Path; method: string; args: Path[] }
+  | { kind: "template"; of: Path; template: Template };
+
+/** What is being typed at the cursor. Its text stops at the cursor. */
+export type Site =
+  | { kind: "member"; of: Path; prefix: string }
+  | { kind: "c"; of: Path; template: Template }
+  | { kind: "argument"; of: Path; method: string; earlier: Path[]; text: string };
