@@ -9,7 +9,7 @@ export function integerOf(type: CType): IntType | null {
 /** Whether `type` is plain `char`, whose arrays and pointers are text. `int8` and `unsigned char` hold numbers. */
 export function isTextChar(type: CType): boolean {
   const resolved = type.resolved;
-  if (resolved.kind !== "int" || resolved.spelling !== "char") return false;
+  if (resolved.kind !== "int" || resolved.spelling !== "char" || resolved.size !== 1) return false;
   for (; type.kind === "typedef" || type.kind === "qualified"; type = type.target) {
     if (type.kind === "typedef" && /^_*u?int8(_t)?$/.test(type.spelling)) return false;
   }

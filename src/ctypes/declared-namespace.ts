@@ -76,7 +76,7 @@ export class DeclaredNamespace extends Namespace {
     return own && (!inherited || own.address! >= inherited.address!) ? own : inherited;
   }
 
-  override missingHint(): string {
-    return this.#parent?.missingHint() ?? "";
+  protected override get inherits(): Namespace | null {
+    return this.#parent;
   }
 }

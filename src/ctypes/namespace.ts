@@ -32,6 +32,10 @@ export interface CSymbol {
   readonly attributes?: Attributes;
   /** @internal Why it has no address, if the reason is known. */
   readonly unplaced?: string;
+  /** @internal Finds a value that has no one address, giving its `Place`. */
+  readonly locate?: (read: (address: bigint, length: number) => Uint8Array) => unknown;
+  /** @internal For a thread-local variable, its offset in the module's block. */
+  readonly threadOffset?: bigint;
 }
 
 /** A place in source code. */
@@ -39,6 +43,12 @@ export interface SourceLocation {
   readonly file: string;
   readonly line: number;
   readonly column?: number;
+}
+
+/** Where some code for a line starts. */
+export interface LineAddress {
+  readonly line: number;
+  readonly address: bigint;
 }
 
 /** A type name with its spaces, and the words of a base type, in their usual form. */
@@ -76,7 +86,22 @@ export abstract class Namespace {
 
   /** @internal More to say when a name is not found, such as where debug info was looked for. */
   missingHint(): string {
-    return "";
+    return this.inherits?.missingHint() ?? "";
+  }
+
+  /** @internal */
+  sourceAt(address: bigint): SourceLocation | null {
+    return this.inherits?.sourceAt(address) ?? null;
+  }
+
+  /** @internal The code for each line of the files whose paths end in `file`. */
+  lineAddresses(file: string): Iterable<LineAddress> {
+    return this.inherits?.lineAddresses(file) ?? [];
+  }
+
+  /** @internal The namespace that this one adds to. */
+  protected get inherits(): Namespace | null {
+    return null;
   }
 
   /** Problems that did not stop the namespace from loading. */

@@ -6,7 +6,7 @@ export type TagSpeller = (type: StructType | EnumType) => string;
 
 const LONGEST_PARAMETER_LIST = 4096;
 
-const byTag: TagSpeller = (type) => `${type.keyword} ${type.tag ?? "{...}"}`;
+const byTag: TagSpeller = (type) => (type.origin?.keywordless && type.tag) || `${type.keyword} ${type.tag ?? "{...}"}`;
 
 function parameterList(type: FunctionType, spellTag: TagSpeller, depth: number): string {
   let list = "";

@@ -22,7 +22,28 @@ export type ResolvedType =
   | FunctionType
   | UndefinedType;
 
+/** Where a type was described. */
+export interface TypeOrigin {
+  file(): string | null;
+  readonly module: string | null;
+  /** Outside C, a tag is a name without `struct` or `enum` before it. */
+  readonly keywordless: boolean;
+}
+
 abstract class TypeBase {
+  /** @internal */
+  declare readonly origin?: TypeOrigin;
+
+  /** The source file that defines it, if that is known. */
+  get file(): string | null {
+    return this.origin?.file() ?? null;
+  }
+
+  /** The executable or library whose debug info it is from, if any. */
+  get module(): string | null {
+    return this.origin?.module ?? null;
+  }
+
   /** The C spelling, such as `struct node` or `char *`. */
   get name(): string {
     return declaration(this as unknown as CType, "");

@@ -1,17 +1,17 @@
 import type { Table } from "../collections/table.js";
 import type { Abi } from "../ctypes/abi.js";
-import { Namespace, type CSymbol } from "../ctypes/namespace.js";
+import { Namespace, type CSymbol, type SourceLocation } from "../ctypes/namespace.js";
 import { clp64le } from "../ctypes/roots.js";
 import { isType, type CType } from "../ctypes/types.js";
 import type { AddressSpace } from "../memory/address-space.js";
 import { memoryOf } from "../memory/array-memory.js";
 import { toAddress } from "../support/arguments.js";
 import { SeicentoError } from "../support/errors.js";
-import type { Integer } from "../support/numbers.js";
+import { compare, type Integer } from "../support/numbers.js";
 import { evaluateSource, parseType } from "./c/evaluate.js";
 import { globalScope, type Scope } from "./c/scope.js";
 import { sourceOf } from "./c/source.js";
-import type { HeldPlace } from "./place.js";
+import type { HeldPlace, Place } from "./place.js";
 import { encodeScalar } from "./scalars.js";
 import { Value } from "./value.js";
 
@@ -95,6 +95,21 @@ export class Domain {
     return this.namespace.symbolAt(address);
   }
 
+  /** The source line of the code at `address`, or null. */
+  sourceAt(address: Integer): SourceLocation | null {
+    return this.namespace.sourceAt(toAddress(address));
+  }
+
+  /** Where each run of code for a source line starts, in ascending order. `file` may be the end of a path. */
+  addressesOf(file: string, line: number): bigint[] {
+    if (typeof file !== "string" || !Number.isInteger(line)) {
+      throw new SeicentoError('addressesOf() needs a file and a line, as in addressesOf("main.c", 12)');
+    }
+    const starts = [...this.namespace.lineAddresses(file)];
+    if (starts.length === 0) throw this.namespace.notFound("source file with code", file, []);
+    return [...new Set(starts.filter((start) => start.line === line).map(({ address }) => address))].sort(compare);
+  }
+
   /** Releases any files or connections that the domain holds. */
   close(): void {}
 
@@ -102,6 +117,8 @@ export class Domain {
   valueOfSymbol(symbol: CSymbol): Value {
     if (symbol.value !== undefined) return this.scalar(symbol.type, symbol.value);
     if (symbol.address !== null) return this.at(BigInt.asUintN(64, symbol.address), symbol.type);
+    const place = symbol.locate?.((address, length) => this.memory.read(address, length));
+    if (place) return new Value(this, symbol.type, place as Place);
     return this.unavailable(symbol.type, symbol.unplaced ?? "it has no address");
   }
 

@@ -1,3 +1,4 @@
+import { Cursor } from "../bytes/cursor.js";
 import { hexDigits } from "../bytes/integers.js";
 import { alignUp } from "../support/numbers.js";
 import type { ElfReader } from "./reader.js";
@@ -23,4 +24,13 @@ export function readDebugAltLink(elf: ElfReader): { name: string; buildId: strin
   const cursor = elf.cursor(contentsOf(elf.section(".gnu_debugaltlink")), "Section .gnu_debugaltlink");
   if (cursor.remaining === 0) return null;
   return elf.salvage(null, () => ({ name: cursor.string(), buildId: hexDigits(cursor.take(cursor.remaining)) }));
+}
+
+/** The same from DWARF 5's `.debug_sup`, whose checksum serves as the build ID. The shared file has one too. */
+export function readDebugSup(elf: ElfReader): { name: string; buildId: string } | null {
+  if (!elf.section(".debug_sup")) return null;
+  return elf.salvage(null, () => {
+    const cursor = new Cursor(elf.sectionBytes(".debug_sup"), elf.header.littleEndian, "Section .debug_sup", 3);
+    return { name: cursor.string(), buildId: hexDigits(cursor.take(cursor.uleb())) };
+  });
 }

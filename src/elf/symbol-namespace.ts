@@ -96,8 +96,15 @@ export class ElfSymbolNamespace extends Namespace {
     const unbiased = addressOf(table, index);
     const address = unbiased === null ? null : BigInt.asUintN(64, unbiased + (this.#placement.bias ?? 0n));
     if (isFunction(entry)) return { ...common, kind: "function", type: UNKNOWN_FUNCTION, address };
+    const threadOffset = table.type(index) === STT.TLS ? table.value(index) : undefined;
     const type = new ArrayType(intType(this.abi, "unsigned char"), size === null ? null : Number(size));
-    return { ...common, kind: "variable", type, address, ...(address === null && { unplaced: whyUnplaced(entry) }) };
+    return {
+      ...common,
+      kind: "variable",
+      type,
+      address,
+      ...(address === null && { unplaced: whyUnplaced(entry), threadOffset }),
+    };
   }
 
   /** A local symbol belongs to the `STT_FILE` symbol before it. */

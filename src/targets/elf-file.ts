@@ -18,7 +18,6 @@ import type {
   ElfVersion,
 } from "../elf/rows.js";
 import { structureNamespace } from "../elf/structure.js";
-import { ElfSymbolNamespace } from "../elf/symbol-namespace.js";
 import {
   dynamicTable,
   noteTable,
@@ -31,6 +30,8 @@ import {
 import { CopyOnWrite } from "../memory/copy-on-write.js";
 import { sourceMemory } from "../memory/segmented-memory.js";
 import type { WindowedMemory } from "../memory/windowed-memory.js";
+import type { SearchOptions } from "../program/file-search.js";
+import { ModuleNamespace } from "../program/module-namespace.js";
 import { SeicentoError } from "../support/errors.js";
 import { lazy } from "../support/lazy.js";
 import { checkBufferSize } from "../support/limits.js";
@@ -38,6 +39,9 @@ import { visible } from "../support/text.js";
 
 const DF_1_PIE = 0x8000000n;
 const KINDS: Record<number, string> = { [ET.REL]: "object", [ET.EXEC]: "executable", [ET.CORE]: "core" };
+
+/** Where to look for a file's debug info. */
+export type ElfOptions = SearchOptions;
 
 /** A domain over an ELF file. Writes change a private copy. */
 class ElfDomain extends Domain {
@@ -69,15 +73,14 @@ export class ElfFile {
   readonly #structure = lazy(
     (): Domain => new ElfDomain(this, structureNamespace(this.#elf), sourceMemory(this.#elf.source)),
   );
-  readonly #domain = lazy((): Domain => {
-    const namespace = new ElfSymbolNamespace(this.#elf, { module: basename(this.path) });
-    return new ElfDomain(this, namespace, loadedMemory(this.#elf));
-  });
+  readonly #namespace: ModuleNamespace;
+  readonly #domain = lazy((): Domain => new ElfDomain(this, this.#namespace, loadedMemory(this.#elf)));
 
   /** @internal */
-  constructor(reader: ElfReader) {
+  constructor(reader: ElfReader, options: ElfOptions = {}) {
     this.path = reader.source.name;
     this.#elf = reader;
+    this.#namespace = new ModuleNamespace(reader, { ...options, name: basename(this.path) });
   }
 
   /** @internal */
@@ -130,6 +133,11 @@ export class ElfFile {
     return this.#elf.buildId;
   }
 
+  /** The path of the file with its DWARF, which may be itself; null if none was found. */
+  get debugFile(): string | null {
+    return this.#namespace.files.main?.source.name ?? null;
+  }
+
   /** The ELF header, as a value in `structure`. */
   get header(): Value {
     return this.structure.variable("ehdr");
@@ -175,7 +183,7 @@ export class ElfFile {
     return this.#structure();
   }
 
-  /** The program as it would be loaded, at the addresses it was linked for. */
+  /** The program as it would be loaded, at the addresses it was linked for, with the types of its debug info. */
   get domain(): Domain {
     return this.#domain();
   }
@@ -206,16 +214,17 @@ export class ElfFile {
 
   /** Releases the file. What has not been read by then cannot be. */
   close(): void {
+    this.#namespace.files.close();
     this.#elf.source.close();
   }
 }
 
 /** Opens an ELF file read-only. Any other file is refused with what it seems to be. */
-export function openElf(path: string): ElfFile {
+export function openElf(path: string, options: ElfOptions = {}): ElfFile {
   if (typeof path !== "string") throw new SeicentoError('openElf() needs a path, as in openElf("/bin/ls")');
   const source = new FileSource(path);
   try {
-    const file = new ElfFile(new ElfReader(source));
+    const file = new ElfFile(new ElfReader(source), options);
     noteLoaded({
       name: path,
       kind: `ELF ${file.kind}`,
