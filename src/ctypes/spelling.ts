@@ -61,8 +61,11 @@ export function isAnonymous(type: StructType | EnumType): boolean {
   return type.tag === null || type.tag.startsWith("$anon");
 }
 
-/** Spells a struct, union or enum without the tag that is made up for an anonymous one. */
-export const byWrittenTag: TagSpeller = (type) => `${type.keyword} ${isAnonymous(type) ? "{...}" : type.tag}`;
+/** Spells a struct, union or enum with no made-up tag, and no keyword before a C++ or Rust name such as `&str`. */
+export const byWrittenTag: TagSpeller = (type) => {
+  if (isAnonymous(type)) return `${type.keyword} {...}`;
+  return /::|[<&([]/.test(type.tag!) ? type.tag! : `${type.keyword} ${type.tag}`;
+};
 
 /** The name of a type for people to read: as `name`, but with no made-up tags. */
 export function writtenName(type: CType): string {
