@@ -86,3 +86,8 @@ export function inOffsetOrder(fields: readonly Field[]): Field[] {
 export function discriminantOf(type: CType): Field | null {
   return type.fields.find((field) => field.variant)?.variant?.discriminant ?? null;
 }
+
+/** Whether `field` is a C++ base that holds no data, such as an allocator. */
+export function isEmptyBase(field: Field): boolean {
+  return field.base !== undefined && field.type.knownSize === 1 && memberPaths(field.type).size === 0;
+}

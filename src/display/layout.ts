@@ -81,7 +81,7 @@ function memberTable(rows: readonly LayoutRow[], cacheLine: number): Rendering {
     const colour = tints.get(row);
     const ink = isGap(row) ? INK.failure : INK.plain;
     cells.push([
-      styled(ink, offsetText(row)),
+      row.kind !== "variant" && styled(ink, offsetText(row)),
       row.kind !== "variant" && styled(ink, sizeText(row)),
       ["  ".repeat(row.depth), styled(colour ? `background-color:${colour};padding:1px 3px` : ink, label)],
       styled(INK.type, shorten(typeOf(row), LONGEST_NAME)),

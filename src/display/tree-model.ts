@@ -1,5 +1,5 @@
 import { isText } from "../ctypes/classify.js";
-import { discriminantOf, type Field } from "../ctypes/members.js";
+import { discriminantOf, isEmptyBase, type Field } from "../ctypes/members.js";
 import { isStruct, type ArrayType, type ResolvedType } from "../ctypes/types.js";
 import { sliceOf } from "../domain/rust.js";
 import type { Value } from "../domain/value.js";
@@ -169,7 +169,7 @@ class TreeGrower {
     const type = whole.type.resolved;
     if (type.kind === "array") return this.#addElements(row, type);
     const fields = attempt(
-      () => whole.liveFields(),
+      () => whole.liveFields().filter((field) => !isEmptyBase(field)),
       () => type.fields.filter((field) => !field.variant),
     );
     const tag = discriminantOf(type);

@@ -11,7 +11,7 @@ const KEYWORDS = /\b(struct|union|class|enum|typedef|const|volatile|restrict|vir
 function coloured(code: string): Html {
   return code.split(KEYWORDS).map((piece, index) => {
     if (index % 2) return styled(INK.constant, piece);
-    const [, start, words, end] = /^(\W*)(.*\w|)(.*)$/s.exec(piece)!;
+    const [, start, words, end] = /^([\s:=,;{}()[\]*]*)(.*[\w>]|)(.*)$/s.exec(piece)!;
     return [start, words && styled(/^\d/.test(words) ? INK.address : INK.type, words), end];
   });
 }

@@ -1,7 +1,7 @@
 import { hexDigits } from "../bytes/integers.js";
 import { isReference, isText } from "../ctypes/classify.js";
 import { enumName } from "../ctypes/enum-names.js";
-import type { Field } from "../ctypes/members.js";
+import { isEmptyBase, type Field } from "../ctypes/members.js";
 import { ArrayType, isStruct, type CType, type FloatType, type IntType } from "../ctypes/types.js";
 import { attempt, MemoryFault, type SeicentoError } from "../support/errors.js";
 import { hex } from "../support/numbers.js";
@@ -105,7 +105,7 @@ function structText(value: Value, width: number): string {
     const shown = elements.moved(0n, new ArrayType(elements.deref().type, Math.min(length, LONGEST_TEXT)));
     return quote(length ? decodeText(shown.bytes()) : "") + (length > LONGEST_TEXT ? "…" : "");
   }
-  const fields = value.liveFields();
+  const fields = value.liveFields().filter((field) => !isEmptyBase(field));
   const variant = fields.find((field) => field.variant);
   if (variant && isStruct(variant.type.resolved)) {
     const name = visible(variant.name ?? "");

@@ -43,3 +43,10 @@ it("shows the live variant of an enum as Rust does", () => {
   });
   expect(shown).toEqual(["Dot", "Ring(5)", "Box {w = 5}"]);
 });
+
+it("leaves out empty bases, and the keyword before a name that is not C's", () => {
+  const base: Field = { name: null, type: struct("Empty", 1), offset: 0, base: "direct" };
+  const value = domain.at(0x10c0, struct("geo::Kid", 4, base, at(0, "a", "int")));
+  expect(String(value)).toBe("{a = 0}");
+  expect(cells(value)).toEqual(["geo::Kid|at 0x10c0, 4 bytes", "name|type|offset|value", "a|int|+0x0|0"]);
+});
