@@ -8,6 +8,7 @@ apt_packages=(
   chromium
   clang
   dwarves
+  dwz
   fonts-dejavu-core
   g++
   gcc
