@@ -16,7 +16,7 @@ const LNS = {
   fixed_advance_pc: 9,
   set_prologue_end: 10,
 } as const;
-const LNE = { end_sequence: 1, set_address: 2 } as const;
+const LNE = { end_sequence: 1, set_address: 2, set_discriminator: 4 } as const;
 
 /** The numbers of each row. Addresses are offsets from the start of the row's sequence. */
 const [OFFSET, FILE, LINE, COLUMN, FLAGS, ROW_SIZE] = [0, 1, 2, 3, 4, 5];
@@ -34,7 +34,11 @@ export interface LineStart {
   readonly line: number;
 }
 
-/** Runs a line program. Rows with line 0 are left out, so their code goes with the line before, as in gdb. */
+/**
+ * Runs a line program. As in gdb, some rows are left out, so that their code goes with the row before: those with line
+ * 0, those that repeat a line which the compiler has split into blocks with discriminators, and those that switch file
+ * at the address of a statement without being one.
+ */
 function* runProgram(header: LineHeader): Iterable<Sequence> {
   const { instructionSize, lineBase, lineRange, operandCounts } = header;
   const firstSpecial = operandCounts.length + 1;
@@ -43,6 +47,7 @@ function* runProgram(header: LineHeader): Iterable<Sequence> {
     const rows: number[] = [];
     let start: bigint | null = null;
     let [offset, file, line, column, flags] = [0, 1, 1, 0, Number(header.startsAsStatement)];
+    let [hasDiscriminator, isSplitLine, previousLine, statementOffset] = [false, false, 0, -1];
     for (let ended = false; !ended;) {
       if (cursor.remaining === 0) return;
       const opcode = cursor.u8();
@@ -51,13 +56,22 @@ function* runProgram(header: LineHeader): Iterable<Sequence> {
           offset += instructionSize * Math.floor((opcode - firstSpecial) / lineRange);
           line += lineBase + ((opcode - firstSpecial) % lineRange);
         }
-        if (line >>> 0 !== 0) rows.push(offset, file, line, column, flags);
+        isSplitLine = hasDiscriminator || (line === previousLine && isSplitLine);
+        const isLeftOut =
+          rows.at(FILE - ROW_SIZE) === file
+            ? isSplitLine && rows.at(LINE - ROW_SIZE) === line
+            : !(flags & IS_STATEMENT) && offset === statementOffset;
+        hasDiscriminator = false;
+        previousLine = line;
+        if (flags & IS_STATEMENT) statementOffset = offset;
+        if (line >>> 0 !== 0 && (!isLeftOut || flags & ENDS_PROLOGUE)) rows.push(offset, file, line, column, flags);
         flags &= IS_STATEMENT;
       } else if (opcode === 0) {
         const length = cursor.uleb();
         const operands = cursor.at(cursor.skip(length));
         const extended = length > 0 ? operands.u8() : 0;
         ended = extended === LNE.end_sequence;
+        if (extended === LNE.set_discriminator && length > 1) hasDiscriminator = operands.uleb() !== 0;
         if (extended !== LNE.set_address) continue;
         const address = operands.word(Math.min(length - 1, 8));
         start ??= address;

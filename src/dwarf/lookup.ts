@@ -18,7 +18,7 @@ export function* entriesNamed(
   acceptLoose: (entry: Entry) => boolean = () => true,
 ): Iterable<Entry> {
   // Rust has whole names such as `&alloc::string::String`, in which the colons mark no scope.
-  const parts = /^[\w$(:]/.test(name) && !name.startsWith("dyn ") ? splitName(name) : [name];
+  const parts = /^[\w$(:]/.test(name) && !/^(dyn|unsafe|extern) /.test(name) ? splitName(name) : [name];
   const loose: Entry[] = [];
   let found = false;
   for (const entry of parts.length ? debugInfo.names.candidates(parts[parts.length - 1], group) : []) {
@@ -33,7 +33,7 @@ export function* entriesNamed(
 
 /** The definitions of a type called `struct x`, `enum x` or just `x`. Outside C, a tag needs no keyword. */
 export function typeEntries(debugInfo: DebugInfo, name: string, allowLoose = true): Iterable<Entry> {
-  const [, written, bare] = /^(?:(struct|class|union|enum) )?(.*)$/s.exec(name)!;
+  const [, written, bare] = /^(?:(struct|class|union|enum) (?!\{))?(.*)$/s.exec(name)!;
   const accept = (entry: Entry): boolean => {
     const keyword = KEYWORDS.get(entry.tag);
     if (!written) return !keyword || entry.unit.language !== "c";

@@ -17,6 +17,8 @@ interface ScopeName {
   readonly name: string;
   readonly optional: boolean;
   readonly isEnum: boolean;
+  /** dwz does not copy the mark of an inline namespace into a partial unit. */
+  readonly mayBeInline: boolean;
 }
 
 /** A name that a user gave, split at each `::` outside brackets. */
@@ -46,7 +48,9 @@ function scopesOf(entry: Entry): ScopeName[] {
     const isEnum = tag === TAG.enumeration_type;
     const isInline = scope.flag(AT.export_symbols) || /^__(cxx11|\d)$/.test(name ?? "");
     const optional = name === null || isInline || (isEnum && !scope.flag(AT.enum_class));
-    if (name !== null || tag === TAG.namespace) scopes.unshift({ name: name ?? ANONYMOUS, optional, isEnum });
+    const mayBeInline = tag === TAG.namespace && scope.unit.root.tag === TAG.partial_unit;
+    if (name !== null || tag === TAG.namespace)
+      scopes.unshift({ name: name ?? ANONYMOUS, optional, isEnum, mayBeInline });
   }
   return scopes;
 }
@@ -64,6 +68,7 @@ function plain(name: string): string {
   if (!/[ <]/.test(name)) return name;
   return name
     .replace(/\b(long long|long|short) unsigned int\b/g, "unsigned $1")
+    .replace(/([<,(] ?)([\w: ]+) const\b/g, "$1const $2")
     .replace(/\b(long|short) int\b/g, "$1")
     .replace(/\b(\d+)[uUlL]+\b/g, "$1")
     .replace(/\s+/g, "");
@@ -83,7 +88,9 @@ export function matchName(wanted: readonly string[], entry: Entry): "exact" | "l
   let left = wanted.length - 1;
   for (const scope of scopesOf(entry).reverse()) {
     if (left > 0 && same(wanted[left - 1], scope.name)) left--;
-    else if (!scope.optional) return left === 0 ? "loose" : null;
+    else if (scope.optional) continue;
+    else if (left > 0 && scope.mayBeInline) loose = true;
+    else return left === 0 ? "loose" : null;
   }
   return left > 0 ? null : loose ? "loose" : "exact";
 }

@@ -47,6 +47,13 @@ export class ModuleNamespace extends Namespace {
     const file = separate?.sectionOfType(SHT.SYMTAB) ? separate : this.#elf;
     return new ElfSymbolNamespace(file, { bias: this.bias, module: this.module });
   });
+  readonly #variablesByAddress = lazy(() => {
+    const variables = new Map<bigint | null, CSymbol>();
+    for (const entry of this.debugInfo?.names.entries("symbols") ?? [])
+      if (entry.tag === TAG.variable)
+        for (const symbol of this.#described([entry])) variables.set(symbol.address, symbol);
+    return variables;
+  });
 
   constructor(elf: ElfReader, options: ModuleOptions) {
     super();
@@ -229,14 +236,16 @@ export class ModuleNamespace extends Namespace {
     return Object.defineProperty({ ...symbol, name }, "type", { get: type, enumerable: true });
   }
 
-  #describedType({ kind, address }: CSymbol, name: string): CType | null {
+  #describedType({ kind, address, size }: CSymbol, name: string): CType | null {
     if (kind === "function") {
       const entry = address === null ? null : this.debugInfo?.functionAt(address - this.bias);
       return entry ? this.reader.read(entry) : null;
     }
     for (const symbol of this.#described(this.#symbolEntries(name))) if (symbol.address === address) return symbol.type;
     for (const entry of this.#declarations(name)) return this.reader.typeOf(entry);
-    return null;
+    // An alias or assembler name has no entry of its own.
+    const original = address !== null && size ? this.#variablesByAddress().get(address) : undefined;
+    return original?.size === size ? original.type : null;
   }
 }
 
