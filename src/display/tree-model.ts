@@ -1,7 +1,7 @@
 import { isText } from "../ctypes/classify.js";
 import { discriminantOf, isEmptyBase, type Field } from "../ctypes/members.js";
 import { isStruct, type ArrayType, type ResolvedType } from "../ctypes/types.js";
-import { sliceOf } from "../domain/rust.js";
+import { sliceOf } from "../domain/slices.js";
 import type { Value } from "../domain/value.js";
 import { attempt } from "../support/errors.js";
 import { cached } from "../support/lazy.js";

@@ -6,7 +6,7 @@ import { isType, type CType } from "../ctypes/types.js";
 import type { AddressSpace } from "../memory/address-space.js";
 import { memoryOf } from "../memory/array-memory.js";
 import { toAddress } from "../support/arguments.js";
-import { SeicentoError } from "../support/errors.js";
+import { attempt, SeicentoError } from "../support/errors.js";
 import { compare, type Integer } from "../support/numbers.js";
 import { evaluateSource, parseType } from "./c/evaluate.js";
 import { globalScope, type Scope } from "./c/scope.js";
@@ -62,7 +62,16 @@ export class Domain {
     if (isType(name)) return name;
     // Names from C++ and Rust need not be C, so a name that does not end like a declarator is first tried whole.
     const whole = /[*\])]\s*$/.test(name) && !/^[&(*[]/.test(name) ? null : this.namespace.findType(name);
-    return whole ?? parseType(sourceOf(name), this.scope);
+    if (whole) return whole;
+    return attempt(
+      () => parseType(sourceOf(name), this.scope),
+      (error) => {
+        // What C cannot parse may still be such a name, as `func(string)` is, or an array of or pointer to one.
+        const stem = String(name).replace(/[ *]*(\[\d{0,15}\])*$/, "");
+        if (!this.namespace.findType(stem)?.origin?.keywordless) throw error;
+        return this.namespace.type(name);
+      },
+    );
   }
 
   /** The value of a C expression, at the target's widths. Several may be separated by semicolons. */

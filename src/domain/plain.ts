@@ -5,6 +5,7 @@ import { checkNesting } from "../support/limits.js";
 import { didYouMean } from "../support/suggest.js";
 import { encodeText, plural, visible } from "../support/text.js";
 import { encodeScalar } from "./scalars.js";
+import { sliceOf, sliceText } from "./slices.js";
 import type { Value } from "./value.js";
 
 const MOST_COPIED = 2 ** 22;
@@ -33,6 +34,13 @@ export function toPlain(value: Value, budget = { left: MOST_COPIED }, depth = 0)
       if (error instanceof MemoryFault && type.kind === "pointer" && depth > 0) return value.read();
       throw error;
     }
+  }
+  const slice = sliceOf(value);
+  try {
+    if (slice) return slice.isText ? sliceText(slice) : toPlain(slice.elements, budget, depth + 1);
+  } catch (error) {
+    // As above: inside something larger, a stray slice is copied as its pointer and length.
+    if (!(error instanceof MemoryFault) || depth === 0) throw error;
   }
   if (type.kind === "array") {
     const items: unknown[] = [];

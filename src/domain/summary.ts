@@ -7,7 +7,7 @@ import { attempt, MemoryFault, type SeicentoError } from "../support/errors.js";
 import { hex } from "../support/numbers.js";
 import { decodeText, encodeText, quote, visible } from "../support/text.js";
 import { UnavailableValue } from "./place.js";
-import { isTuple, sliceOf } from "./rust.js";
+import { isTuple, sliceOf } from "./slices.js";
 import type { Value } from "./value.js";
 
 const LONGEST_TEXT = 200;

@@ -12,6 +12,7 @@ import { memberPath, offsetOf } from "./member-lookup.js";
 import { movePlace, readPlace, writePlace, type Place } from "./place.js";
 import { bytesToStore, toPlain, type Storable } from "./plain.js";
 import { checkScalar, decodeScalar, insertBits, type BitRange } from "./scalars.js";
+import { sliceOf } from "./slices.js";
 import { summarise } from "./summary.js";
 import { valueBehind, viewOf, type View } from "./view.js";
 
@@ -55,7 +56,8 @@ export class Value {
 
   /** Element `index` of an array, or of the elements a pointer points to. As in C, bounds are not checked. */
   index(index: Integer): Value {
-    const holder = this.#referent();
+    const referent = this.#referent();
+    const holder = sliceOf(referent)?.elements ?? referent;
     const type = holder.type.resolved;
     if (type.kind !== "array" && type.kind !== "pointer") throw this.#cannot("be indexed");
     const first = type.kind === "pointer" ? holder.deref() : holder;

@@ -7,6 +7,7 @@ import { Bank } from "./bank.js";
 import type { Domain } from "./domain.js";
 import type { Storable } from "./plain.js";
 import { valueLine } from "./summary.js";
+import { isSlice } from "./slices.js";
 import type { Value } from "./value.js";
 
 /** The key of the method that takes a view back to its `Value`. A symbol cannot clash with a member. */
@@ -36,7 +37,7 @@ function readerName(type: CType): string | null {
 function linkedStruct(type: CType): StructType | null {
   const resolved = type.resolved;
   const target = resolved.kind === "pointer" ? resolved.target.resolved : resolved;
-  return isStruct(target) ? target : null;
+  return isStruct(target) && !isSlice(target) ? target : null;
 }
 
 /** The body of a quick getter for member number `index`, or null. It holds only numbers, never text from a target. */

@@ -4,6 +4,7 @@ import { isStruct, type ArrayType } from "../ctypes/types.js";
 import { cached } from "../support/lazy.js";
 import type { Domain } from "./domain.js";
 import { textOf, type Storable } from "./plain.js";
+import { sliceOf, sliceText } from "./slices.js";
 import type { Value } from "./value.js";
 import { makePrintable, TO_VALUE, ViewFactory } from "./view-class.js";
 
@@ -80,6 +81,8 @@ export function viewOf(value: Value): View {
     return isReference(type) || isStruct(type.target.resolved) ? viewOf(value.deref()) : value.read();
   }
   if (!isStruct(type)) return type.kind === "complex" ? heldView(value) : value.read();
+  const slice = sliceOf(value);
+  if (slice) return slice.isText ? sliceText(slice) : viewOf(slice.elements);
   if (value.address === null) return heldView(value);
   return cached(factories, value.domain, () => new ViewFactory(value.domain, memberView)).view(type, value.address);
 }

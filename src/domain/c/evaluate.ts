@@ -6,6 +6,7 @@ import { Evaluator } from "./evaluator.js";
 import { ExpressionParser } from "./expression-parser.js";
 import { tokenise, type Token } from "./lexer.js";
 import type { Scope } from "./scope.js";
+import { mayBePackage } from "./scoped-values.js";
 import type { CSource } from "./source.js";
 import type { Expression } from "./syntax.js";
 
@@ -16,7 +17,8 @@ function parserFor(tokens: readonly Token[], scope: Scope): ExpressionParser {
       () => scope.findValue(name) !== null,
       () => true,
     );
-  return new ExpressionParser(tokens, (name) => !isVariable(name) && scope.findType(name) !== null);
+  const isMember = (name: string): boolean => /^[^.]+\./.test(name) && !mayBePackage(name.split(".")[0].trim(), scope);
+  return new ExpressionParser(tokens, (name) => !isMember(name) && !isVariable(name) && scope.findType(name) !== null);
 }
 
 function evaluateWhole(expression: Expression, scope: Scope): Value {

@@ -7,6 +7,7 @@ import { SeicentoError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
 import { visible } from "../../support/text.js";
 import { memberPath, offsetOf } from "../member-lookup.js";
+import { slicePointer } from "../slices.js";
 import type { Value } from "../value.js";
 import { baseAdjustment } from "./base-casts.js";
 import { compoundLiteral } from "./compound-literal.js";
@@ -16,6 +17,7 @@ import { holeValue } from "./lexer.js";
 import { characterLiteral, numberLiteral, stringLiteral } from "./literals.js";
 import { applyBinary, applyUnary, isPointer, isTrue, truth } from "./operators.js";
 import type { Scope } from "./scope.js";
+import { mayBePackage, staticMember } from "./scoped-values.js";
 import { fail, located, pointAt } from "./source.js";
 import type { Designator, Expression, TypeSyntax } from "./syntax.js";
 import { buildType, type TypeContext } from "./type-builder.js";
@@ -106,7 +108,9 @@ export class Evaluator implements TypeContext {
       case "name":
         return this.#name(node.name, node.file);
       case "member":
-        return this.#member(this.evaluate(node.operand), node.token.text);
+        return (
+          this.#inPackage(node.operand, node.token.text) ?? this.#member(this.evaluate(node.operand), node.token.text)
+        );
       case "index":
         return this.#index(this.evaluate(node.left), this.evaluate(node.right));
       case "prefix":
@@ -196,8 +200,18 @@ export class Evaluator implements TypeContext {
   }
 
   /** As in gdb, `.` and `->` each do the other's job. */
+  /** A Go global, such as `main.config`. */
+  #inPackage(prefix: Expression, name: string): Value | null {
+    if (prefix.kind !== "name" || prefix.file || !mayBePackage(prefix.name, this.scope)) return null;
+    const dotted = `${prefix.name}.${name}`;
+    const isPackage = (): boolean => [...this.scope.valueNames()].some((known) => known.startsWith(`${prefix.name}.`));
+    return this.scope.findValue(dotted) ?? (isPackage() ? this.#name(dotted) : null);
+  }
+
   #member(holder: Value, name: string): Value {
     const object = ["pointer", "array"].includes(holder.type.resolved.kind) ? this.#deref(holder) : holder;
+    const shared = staticMember(object.type, name, this.scope);
+    if (shared) return shared;
     if (!this.#typesOnly) return object.field(name);
     return object.member({ ...memberPath(object.type, name).at(-1)!, offset: 0 });
   }
@@ -208,7 +222,7 @@ export class Evaluator implements TypeContext {
       : [left, right];
     const index = this.#load(position);
     if (typeof index.number !== "bigint" || isPointer(index)) throw new SeicentoError("An index must be an integer");
-    return this.#typesOnly ? this.#deref(elements) : elements.index(index.number);
+    return this.#typesOnly ? this.#deref(slicePointer(elements) ?? elements) : elements.index(index.number);
   }
 
   #unary(operator: string, node: Expression, postfix: boolean): Value {

@@ -50,6 +50,7 @@ export class ExpressionParser extends TypeParser {
     let end = 2 + this.templateArgumentCount(2);
     while (this.sees("::", end) && this.peek(end + 1).kind === "identifier")
       end += 2 + this.templateArgumentCount(end + 2);
+    if (end === 2 && this.sees(".", 2) && this.peek(3).kind === "identifier") end = 4;
     const [after, following] = [this.peek(end), this.peek(end + 1)];
     if (this.seesTypeKeyword(end)) return true;
     if (after.text === "*") {
@@ -111,10 +112,21 @@ export class ExpressionParser extends TypeParser {
       const token = this.peek();
       if (this.accept("[")) operand = { kind: "index", token, left: operand, right: this.#closedBy("]") };
       else if (this.accept(".") || this.accept("->")) operand = { kind: "member", token: this.#memberName(), operand };
+      else if (token.kind === "number" && /^(\.\w+)+$/.test(token.text)) operand = this.#tupleMembers(operand);
       else if (this.accept("++") || this.accept("--")) operand = { kind: "postfix", token, operand };
       else if (this.sees("(")) fail(token, "Functions cannot be called: expressions only read and write the target");
       else return operand;
     }
+  }
+
+  /** Rust's `pair.0` and `pair.0.x`, whose ends C takes for one number. */
+  #tupleMembers(tuple: Expression): Expression {
+    const token = this.next();
+    const names = token.text
+      .slice(1)
+      .split(".")
+      .map((name) => name.replace(/^\d+$/, "__$&"));
+    return names.reduce<Expression>((operand, text) => ({ kind: "member", token: { ...token, text }, operand }), tuple);
   }
 
   #memberName(): Token {

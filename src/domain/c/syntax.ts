@@ -36,7 +36,7 @@ export type TypeSyntax =
   | { readonly kind: "named"; readonly name: string; readonly token: Token }
   | { readonly kind: "given"; readonly type: CType }
   | { readonly kind: "typeof"; readonly operand: Expression }
-  | { readonly kind: "pointer"; readonly target: TypeSyntax }
+  | { readonly kind: "pointer"; readonly target: TypeSyntax; readonly sigil?: string }
   | { readonly kind: "array"; readonly target: TypeSyntax; readonly length: Expression | null }
   | {
       readonly kind: "function";

@@ -25,7 +25,7 @@ export function buildType(syntax: TypeSyntax, context: TypeContext): CType {
     case "typeof":
       return context.typeOf(syntax.operand);
     case "pointer":
-      return new PointerType(buildType(syntax.target, context), context.abi.pointerSize);
+      return new PointerType(buildType(syntax.target, context), context.abi.pointerSize, syntax.sigil);
     case "array":
       return new ArrayType(buildType(syntax.target, context), syntax.length && context.arrayLength(syntax.length));
     case "function": {

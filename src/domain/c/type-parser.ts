@@ -67,6 +67,8 @@ export abstract class TypeParser extends TokenStream {
       name += source.text.slice(start, last.start + last.text.length);
       this.position += count;
     } while (this.accept("::"));
+    // A Go type has its package before it.
+    if (withArguments && this.accept(".")) name += `.${this.expectIdentifier(what).text}`;
     return name;
   }
 
@@ -94,6 +96,8 @@ export abstract class TypeParser extends TokenStream {
   #declaratorParts(naming: "named" | "optional" | "abstract"): { name: Token | null; wrappers: Wrapper[] } {
     const pointers: Wrapper[] = [];
     for (; this.accept("*"); this.#skipQualifiers()) pointers.push((target) => ({ kind: "pointer", target }));
+    const sigil = naming === "named" ? undefined : (this.accept("&") ?? this.accept("&&"))?.text;
+    if (sigil) pointers.push((target) => ({ kind: "pointer", target, sigil }));
     let inner: { name: Token | null; wrappers: Wrapper[] } = { name: null, wrappers: [] };
     if (this.sees("(") && (naming === "named" || this.sees("*", 1) || this.sees("(", 1))) {
       this.next();
