@@ -13,13 +13,19 @@ apt_packages=(
   g++
   gcc
   gcc-multilib
+  gdb
   libc6-{arm64,armhf,i386,m68k,mips,mips64el,powerpc,ppc64,ppc64el,riscv64,s390x,sparc64}-cross
+  libc6-dbg
   lld
   llvm
   python3-venv
+  python3.11-dbg
   xz-utils
   zstd
 )
+
+command -v rustc >/dev/null || apt_packages+=(rustc)
+command -v go >/dev/null || apt_packages+=(golang-go)
 
 # These go into ./.venv.
 pip_packages=(
