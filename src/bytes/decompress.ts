@@ -1,9 +1,10 @@
 import { createRequire } from "node:module";
-import { messageOf, SeicentoError } from "../support/errors.js";
+import { attempt, messageOf, SeicentoError } from "../support/errors.js";
 import { checkBufferSize, LIMITS } from "../support/limits.js";
 import { plural } from "../support/text.js";
 import { decodeXz } from "./decompress-xz.js";
 import { concatBytes } from "./integers.js";
+import { checkZstdWindows } from "./zstd-frames.js";
 
 /** The compressed formats that can be read. */
 export type Compression = "zlib" | "zstd" | "xz";
@@ -18,6 +19,13 @@ const DECODERS: Record<Compression, Decode> = {
     emit(zlib.inflateSync(packed, { maxOutputLength: Math.max(limit, 1), chunkSize: 256 * 1024 }));
   },
   zstd(packed, emit) {
+    attempt(
+      () => checkZstdWindows(packed),
+      (error) => {
+        // Only the caller can say which data ends early.
+        throw new Error(error.message);
+      },
+    );
     const { Decompress } = load("fzstd") as typeof import("fzstd");
     new Decompress(emit).push(packed, true);
   },
