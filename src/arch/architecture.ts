@@ -31,6 +31,8 @@ export interface Architecture {
     readonly format: "binary64" | "binary128" | "x87" | "double-double";
     readonly size: number;
   } | null;
+  /** For a machine whose ABIs differ in `long double`: the one for a file with this word size and `e_flags`. */
+  readonly longDoubleFor?: (wordSize: number, flags: number) => Architecture["longDouble"];
   /** Matches the symbols that only mark where code or data begins. */
   readonly mappingSymbols?: RegExp;
   /** Whether bit 0 of a function's symbol chooses an instruction set, and is no part of its address. */

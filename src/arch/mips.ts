@@ -1,13 +1,17 @@
 import type { Architecture } from "./architecture.js";
 import { Constants } from "./constants.js";
 
-/** MIPS, 32 and 64 bits. The form of `long double` depends on the ABI, so it is left unknown. */
+const N32_FLAG = 0x20;
+
+/** MIPS, 32 and 64 bits. */
 export const mips: Architecture = {
   name: "MIPS",
   machine: 8,
   charSigned: true,
   maxAlignment: 16,
   longDouble: null,
+  longDoubleFor: (wordSize, flags) =>
+    wordSize === 8 || flags & N32_FLAG ? { format: "binary128", size: 16 } : { format: "binary64", size: 8 },
   modeInLowBit: true,
   relocationKinds: {
     "64": { operation: "absolute", bits: 64 },

@@ -53,8 +53,9 @@ export class ElfReader {
 
   /** The sizes and byte order of C on the file's machine. */
   get abi(): Abi {
-    const { littleEndian, wordSize } = this.header;
-    const { charSigned, maxAlignment, longDouble } = this.architecture;
+    const { littleEndian, wordSize, flags } = this.header;
+    const { charSigned, maxAlignment, longDoubleFor } = this.architecture;
+    const longDouble = longDoubleFor?.(wordSize, flags) ?? this.architecture.longDouble;
     return { littleEndian, pointerSize: wordSize, longSize: wordSize, charSigned, maxAlignment, longDouble };
   }
 
