@@ -19,6 +19,6 @@ export interface MainContainer extends Container {
   splitFiles(name: string, folder: string | null): Iterable<Container>;
   /** Whether code from `start` up to `end` is in the program, and was not discarded by the linker. */
   holdsCode(start: bigint, end: bigint): boolean;
-  /** Whether a variable at `address` is in the program. */
-  holdsData(address: bigint): boolean;
+  /** Whether the variable `name` at `address` is in the program. */
+  holdsData(address: bigint, name: string): boolean;
 }

@@ -65,6 +65,7 @@ function variableSymbol(entry: Entry, home: SymbolHome): CSymbol | null {
   if (place.kind === "memory") {
     const isKept = entry.unit.file.debugInfo.container.holdsData(
       BigInt.asUintN(types.abi.pointerSize * 8, place.address - bias),
+      entry.holderOf(AT.name).name ?? "?",
     );
     return isKept ? symbolOf(entry, home, type, { kind: "variable", address: place.address }) : null;
   }

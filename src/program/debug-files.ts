@@ -78,8 +78,7 @@ export class DebugFiles {
       package: lazy(() => this.#findPackage(main)),
       splitFiles: (name, folder) => this.#findSplitFiles(main, name, folder),
       holdsCode: (start, end) => rangeAt(code, start) !== undefined && (start > 1n || endsWithFunction(main, end)),
-      holdsData: (address) =>
-        rangeAt(data, address) !== undefined && (address > 0n || main.symbolIndex.covering(0n) !== null),
+      holdsData: (address, name) => rangeAt(data, address) !== undefined && (address > 0n || isAtZero(main, name)),
     };
   }
 
@@ -169,4 +168,11 @@ function endsWithFunction(file: ElfReader, end: bigint): boolean {
   const last = file.symbolIndex.covering(end - 1n);
   const size = last?.table.size(last.index);
   return last ? !size || addressOf(last.table, last.index)! + size === end : file.symbolTables.length === 0;
+}
+
+/** Discarded variables are left at 0 too. A real one has a symbol there, perhaps mangled or with a dotted affix. */
+function isAtZero(file: ElfReader, name: string): boolean {
+  const found = file.symbolIndex.covering(0n);
+  const symbol = found?.table.name(found.index) ?? "";
+  return /^_[ZR]/.test(symbol) ? symbol.includes(`${name.length}${name}`) : symbol.split(".").includes(name);
 }
