@@ -12,7 +12,7 @@ it.each(["library.so", "high.so", "thumb.so", "x86-64.o", "i386.o", "ppc64.o", "
   (name) => {
     const file = fixture(name);
     const { domain } = file;
-    expect(domain.variable("counter").type.name.replace(" [", "[")).toBe(file.debugFile ? "int" : "unsigned char[4]");
+    expect(domain.variable("counter").type.name).toBe("int");
     expect(pointer(file, "counter_pointer")).toBe(domain.variable("counter").address);
     expect(domain.at(pointer(file, "counter_pointer") as bigint, "int").read()).toBe(0x11223344);
     expect(domain.at(pointer(file, "hidden_pointer") as bigint, "int").read()).toBe(7);
