@@ -1,5 +1,8 @@
 import type { Architecture } from "./architecture.js";
 import { Constants } from "./constants.js";
+import { numbered, registerNames, registerRun } from "./registers.js";
+
+const GENERAL = registerRun(8, "x0-30 sp pc cpsr");
 
 /** 64-bit Arm. */
 export const aarch64: Architecture = {
@@ -9,6 +12,18 @@ export const aarch64: Architecture = {
   maxAlignment: 16,
   longDouble: { format: "binary128", size: 16 },
   mappingSymbols: /^\$[xd](\.|$)/,
+  registers: {
+    wordSize: 8,
+    pc: "pc",
+    sp: "sp",
+    link: "x30",
+    dwarf: numbered({ 0: "x0-30 sp pc", 46: "vg", 64: "v0-31" }),
+    preserved: registerNames("x19-29 v8-15 vg tpidr"),
+    coreLayout: [GENERAL],
+    frameChain: { register: "x29", previous: 0, returnAddress: 8, stack: 16 },
+    signalTrampolines: [{ code: "681180d2010000d4", offset: 312, saved: GENERAL }],
+    threadLocal: { pointer: ["tpidr"], vectorAt: 0, blocksFrom: 0 },
+  },
   relocationKinds: {
     ABS64: { operation: "absolute", bits: 64 },
     ABS32: { operation: "absolute", bits: 32 },

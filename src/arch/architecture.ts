@@ -1,4 +1,5 @@
 import type { Constants } from "./constants.js";
+import type { RegisterFacts } from "./registers.js";
 
 /** What a relocation stores, from the symbol S, the addend A, the place P, its old content V and the load bias B. */
 export type RelocationOperation =
@@ -39,6 +40,8 @@ export interface Architecture {
   readonly modeInLowBit?: boolean;
   /** A function's symbol in this section names a descriptor, whose first word is the address of the code. */
   readonly descriptorSection?: string;
+  /** Given for the machines whose stacks can be unwound. */
+  readonly registers?: RegisterFacts;
   /** The relocations that can be applied to data, by short name. */
   readonly relocationKinds: Readonly<Record<string, RelocationKind>>;
   /** The name of every type of relocation. */

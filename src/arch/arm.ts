@@ -1,5 +1,8 @@
 import type { Architecture } from "./architecture.js";
 import { Constants } from "./constants.js";
+import { numbered, registerNames, registerRun } from "./registers.js";
+
+const GENERAL = registerRun(4, "r0-12 sp lr pc cpsr");
 
 /** 32-bit Arm, under the EABI. */
 export const arm: Architecture = {
@@ -10,6 +13,30 @@ export const arm: Architecture = {
   longDouble: { format: "binary64", size: 8 },
   mappingSymbols: /^\$[atd](\.|$)/,
   modeInLowBit: true,
+  registers: {
+    wordSize: 4,
+    pc: "pc",
+    sp: "sp",
+    link: "lr",
+    dwarf: numbered({ 0: "r0-12 sp lr pc", 64: "s0-31", 256: "d0-31" }),
+    preserved: registerNames("r4-11 s16-31 d8-15 tpidruro"),
+    coreLayout: [GENERAL, registerRun(4, "orig_r0")],
+    frameChain: { register: "r11", previous: 0, returnAddress: 4, stack: 8 },
+    // sigreturn and rt_sigreturn, each in Arm code (with either system call convention) and in both forms of Thumb.
+    signalTrampolines: [
+      ...["7770a0e3000000ef", "7770a0e3770090ef", "772700df", "4ff0770700df"].map((code) => ({
+        code,
+        offset: 32,
+        saved: GENERAL,
+      })),
+      ...["ad70a0e3000000ef", "ad70a0e3ad0090ef", "ad2700df", "4ff0ad0700df"].map((code) => ({
+        code,
+        offset: 160,
+        saved: GENERAL,
+      })),
+    ],
+    threadLocal: { pointer: ["tpidruro"], vectorAt: 0, blocksFrom: 0 },
+  },
   relocationKinds: {
     ABS32: { operation: "absolute", bits: 32 },
     TARGET1: { operation: "absolute", bits: 32 },

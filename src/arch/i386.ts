@@ -1,5 +1,8 @@
 import type { Architecture } from "./architecture.js";
 import { Constants } from "./constants.js";
+import { numbered, registerNames, registerRun } from "./registers.js";
+
+const SIGNAL_CONTEXT = registerRun(4, "gs fs es ds edi esi ebp esp ebx edx ecx eax _trap _error eip cs eflags");
 
 /** 32-bit x86. */
 export const i386: Architecture = {
@@ -8,6 +11,21 @@ export const i386: Architecture = {
   charSigned: true,
   maxAlignment: 4,
   longDouble: { format: "x87", size: 12 },
+  registers: {
+    wordSize: 4,
+    pc: "eip",
+    sp: "esp",
+    link: null,
+    dwarf: numbered({ 0: "eax ecx edx ebx esp ebp esi edi eip eflags", 11: "st0-7", 21: "xmm0-7" }),
+    preserved: registerNames("ebx ebp esi edi gs_base"),
+    coreLayout: [registerRun(4, "ebx ecx edx esi edi ebp eax ds es fs gs orig_eax eip cs eflags esp ss")],
+    frameChain: { register: "ebp", previous: 0, returnAddress: 4, stack: 8 },
+    signalTrampolines: [
+      { code: "58b877000000cd80", offset: 4, saved: SIGNAL_CONTEXT },
+      { code: "b8ad000000cd80", offset: 160, saved: SIGNAL_CONTEXT },
+    ],
+    threadLocal: { pointer: ["gs_base"], vectorAt: 4, blocksFrom: null },
+  },
   relocationKinds: {
     "32": { operation: "absolute", bits: 32 },
     "16": { operation: "absolute", bits: 16 },

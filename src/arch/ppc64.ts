@@ -1,5 +1,8 @@
 import type { Architecture } from "./architecture.js";
 import { Constants } from "./constants.js";
+import { numbered, registerNames, registerRun } from "./registers.js";
+
+const GENERAL = registerRun(8, "r0-31 pc msr orig_r3 ctr lr xer cr");
 
 /** 64-bit PowerPC, in either byte order. */
 export const ppc64: Architecture = {
@@ -9,6 +12,19 @@ export const ppc64: Architecture = {
   maxAlignment: 16,
   longDouble: { format: "double-double", size: 16 },
   descriptorSection: ".opd",
+  registers: {
+    wordSize: 8,
+    pc: "pc",
+    sp: "r1",
+    link: "lr",
+    dwarf: numbered({ 0: "r0-31 f0-31 cr lr ctr pc", 108: "lr ctr" }),
+    preserved: registerNames("r1-2 r13-31 f14-31"),
+    coreLayout: [GENERAL],
+    floatInRegister: "as double",
+    frameChain: { returnAddressInCaller: 16 },
+    signalTrampolines: [{ code: "80002138ac00003802000044", offset: 360, saved: GENERAL }],
+    threadLocal: { pointer: ["r13"], vectorAt: -0x7008, blocksFrom: -0x7000 },
+  },
   relocationKinds: {
     ADDR64: { operation: "absolute", bits: 64 },
     UADDR64: { operation: "absolute", bits: 64 },

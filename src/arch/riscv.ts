@@ -1,5 +1,9 @@
 import type { Architecture } from "./architecture.js";
 import { Constants } from "./constants.js";
+import { numbered, registerNames, registerRun } from "./registers.js";
+
+const INTEGERS = "ra sp gp tp t0-2 fp s1 a0-7 s2-11 t3-6";
+const GENERAL = registerRun(8, `pc ${INTEGERS}`);
 
 /** RISC-V, 32 and 64 bits. Its linker shrinks code, so objects hold each length as a pair of relocations. */
 export const riscv: Architecture = {
@@ -9,6 +13,18 @@ export const riscv: Architecture = {
   maxAlignment: 16,
   longDouble: { format: "binary128", size: 16 },
   mappingSymbols: /^\$(d|x|xrv.*)(\.|$)/,
+  registers: {
+    wordSize: 8,
+    pc: "pc",
+    sp: "sp",
+    link: "ra",
+    dwarf: numbered({ 0: "zero", 1: INTEGERS, 32: "ft0-7 fs0-1 fa0-7 fs2-11 ft8-11" }),
+    preserved: registerNames("gp tp fp s1-11 fs0-11"),
+    coreLayout: [GENERAL],
+    frameChain: { register: "fp", previous: -16, returnAddress: -8, stack: 0 },
+    signalTrampolines: [{ code: "9308b00873000000", offset: 304, saved: GENERAL }],
+    threadLocal: { pointer: ["tp"], vectorAt: -16, blocksFrom: 0 },
+  },
   relocationKinds: {
     "64": { operation: "absolute", bits: 64 },
     "32": { operation: "absolute", bits: 32 },

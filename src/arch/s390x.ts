@@ -1,5 +1,8 @@
 import type { Architecture } from "./architecture.js";
 import { Constants } from "./constants.js";
+import { numbered, registerNames, registerRun } from "./registers.js";
+
+const GENERAL = registerRun(8, "pswm pswa r0-15");
 
 /** IBM Z. */
 export const s390x: Architecture = {
@@ -8,6 +11,23 @@ export const s390x: Architecture = {
   charSigned: false,
   maxAlignment: 8,
   longDouble: { format: "binary128", size: 16 },
+  registers: {
+    wordSize: 8,
+    pc: "pswa",
+    sp: "r15",
+    link: "r14",
+    dwarf: numbered({ 0: "r0-15 f0 f2 f4 f6 f1 f3 f5 f7 f8 f10 f12 f14 f9 f11 f13 f15", 48: "acr0-15 pswm pswa" }),
+    preserved: registerNames("r6-13 f8-15 acr0-1"),
+    coreLayout: [GENERAL, registerRun(4, "acr0-15"), registerRun(8, "orig_r2")],
+    frameAddressBias: 160,
+    floatInRegister: "high half",
+    frameChain: { returnAddressInCaller: 112 },
+    signalTrampolines: [
+      { code: "0a77", offset: 176, saved: GENERAL },
+      { code: "0aad", offset: 336, saved: GENERAL },
+    ],
+    threadLocal: { pointer: ["acr0", "acr1"], vectorAt: 8, blocksFrom: null },
+  },
   relocationKinds: {
     "64": { operation: "absolute", bits: 64 },
     "32": { operation: "absolute", bits: 32 },

@@ -1,5 +1,6 @@
 import type { Architecture } from "./architecture.js";
 import { Constants } from "./constants.js";
+import { numbered, registerNames, registerRun } from "./registers.js";
 
 /** x86-64, and its x32 variant. */
 export const x86_64: Architecture = {
@@ -8,6 +9,33 @@ export const x86_64: Architecture = {
   charSigned: true,
   maxAlignment: 16,
   longDouble: { format: "x87", size: 16 },
+  registers: {
+    wordSize: 8,
+    pc: "rip",
+    sp: "rsp",
+    link: null,
+    dwarf: numbered({
+      0: "rax rdx rcx rbx rsi rdi rbp rsp r8-15 rip xmm0-15 st0-7",
+      49: "eflags",
+      58: "fs_base gs_base",
+    }),
+    preserved: registerNames("rbx rbp r12-15 fs_base gs_base"),
+    coreLayout: [
+      registerRun(
+        8,
+        "r15 r14 r13 r12 rbp rbx r11 r10 r9 r8 rax rcx rdx rsi rdi orig_rax rip cs eflags rsp ss fs_base gs_base ds es fs gs",
+      ),
+    ],
+    frameChain: { register: "rbp", previous: 0, returnAddress: 8, stack: 16 },
+    signalTrampolines: [
+      {
+        code: "48c7c00f0000000f05",
+        offset: 40,
+        saved: registerRun(8, "r8-15 rdi rsi rbp rbx rdx rax rcx rsp rip eflags"),
+      },
+    ],
+    threadLocal: { pointer: ["fs_base"], vectorAt: 8, blocksFrom: null },
+  },
   relocationKinds: {
     "64": { operation: "absolute", bits: 64 },
     "32": { operation: "absolute", bits: 32 },
