@@ -10,6 +10,8 @@ export interface Column {
   readonly format?: "hex" | "decimal";
   /** Left out of displays unless it is selected by name. */
   readonly hidden?: boolean;
+  /** What to show for a row, if not its property of this name. */
+  readonly read?: (row: unknown) => unknown;
 }
 
 /** Whether a row has named columns, rather than being a single value such as a string. */
@@ -29,6 +31,7 @@ export function columnNames(row: unknown): string[] {
 
 /** What `row` holds in `column`. */
 export function cellOf(row: unknown, column: Column): unknown {
+  if (column.read) return column.read(row);
   if (isRecord(row) && column.name in row) return row[column.name];
   return column.name === "value" && columnNames(row)[0] === "value" ? row : undefined;
 }
