@@ -12,6 +12,8 @@ export interface SearchOptions {
   readonly debugDirs?: readonly string[];
   /** A folder that stands for the root of the machine that the program is from. */
   readonly sysroot?: string;
+  /** Folders of source code, searched before the paths in the debug info. */
+  readonly sourceDirs?: readonly string[];
 }
 
 /** Says why a file will not do, or gives null if it will. */

@@ -98,6 +98,11 @@ export class Module {
   }
 
   /** @internal */
+  get options(): SearchOptions {
+    return this.#parts.options;
+  }
+
+  /** @internal */
   get elf(): ElfReader | null {
     return this.match.elf;
   }
