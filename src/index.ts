@@ -23,6 +23,10 @@ export type {
   ElfVersion,
 } from "./elf/rows.js";
 export { ElfFile, openElf } from "./targets/elf-file.js";
+export { Frame, type Local } from "./program/frame.js";
+export { Process } from "./program/process.js";
+export type { Mapping, Signal } from "./program/target.js";
+export { Thread } from "./program/thread.js";
 export { openFile } from "./targets/raw-file.js";
 
 export { toBundle } from "./display/bundle.js";

@@ -150,15 +150,16 @@ export class Table<Row> implements Iterable<Row> {
     throw new SeicentoError(`The table has no column ${name}; it has ${names.join(", ")}.${didYouMean(name, names)}`);
   }
 
-  #reader(key: keyof Row | ((row: Row) => unknown)): (row: Row) => unknown {
-    if (typeof key === "function") return key;
+  /** It does not mention `Row`, so that any table is a `Table<unknown>`. */
+  #reader(key: PropertyKey | ((row: never) => unknown)): (row: unknown) => unknown {
+    if (typeof key === "function") return (row) => key(row as never);
     this.#column(String(key));
-    return (row) => row[key];
+    return (row) => (row as Record<PropertyKey, unknown>)[key];
   }
 
-  #matcher(pattern: Partial<Row>): (row: Row) => boolean {
+  #matcher(pattern: unknown): (row: unknown) => boolean {
     if (!isRecord(pattern)) throw new SeicentoError('Give a function or column values, as in { name: "main" }');
-    const wanted = Object.entries(pattern).map(([name, value]) => ({ read: this.#reader(name as keyof Row), value }));
+    const wanted = Object.entries(pattern).map(([name, value]) => ({ read: this.#reader(name), value }));
     return (row) => wanted.every(({ read, value }) => read(row) === value);
   }
 }

@@ -12,6 +12,12 @@ const KEYWORDS: Record<number, string> = { [ROLE.struct]: "struct ", [ROLE.union
 
 type Indexed = { readonly unit: Unit } & Omit<UnitNames, "otherWords">;
 
+function entriesWithKey({ unit, keys, offsets }: Indexed, key: number): Entry[] {
+  const entries: Entry[] = [];
+  for (let at = keys.indexOf(key); at >= 0; at = keys.indexOf(key, at + 1)) entries.push(unit.entry(offsets[at]));
+  return entries;
+}
+
 /** Finds entries by name, at eight bytes each. Units are indexed in order, and only as far as a lookup goes. */
 export class NameIndex {
   readonly #debugInfo: DebugInfo;
@@ -32,9 +38,13 @@ export class NameIndex {
   /** The entries that may have the unqualified `name`: only a hash has been compared. */
   *candidates(name: string, group: Group): Iterable<Entry> {
     const key = keyOf(name, GROUP_BITS[group]);
-    for (const { unit, keys, offsets } of this.#units()) {
-      for (let at = keys.indexOf(key); at >= 0; at = keys.indexOf(key, at + 1)) yield unit.entry(offsets[at]);
-    }
+    for (const indexed of this.#units()) yield* entriesWithKey(indexed, key);
+  }
+
+  /** The same, in one unit, which is all that is indexed for it. */
+  candidatesIn(unit: Unit, name: string, group: Group): Entry[] {
+    const indexed = this.#indexOf(unit);
+    return indexed ? entriesWithKey(indexed, keyOf(name, GROUP_BITS[group])) : [];
   }
 
   /** Every entry of a group. */
@@ -86,7 +96,7 @@ export class NameIndex {
         const unit = pending.pop()!;
         if (seen.has(unit)) continue;
         seen.add(unit);
-        const indexed = cached(this.#byUnit, unit, () => debugInfo.salvage(null, () => this.#index(unit)));
+        const indexed = this.#indexOf(unit);
         if (!indexed) continue;
         yield indexed;
         for (const offset of indexed.imports) {
@@ -95,6 +105,10 @@ export class NameIndex {
         }
       }
     }
+  }
+
+  #indexOf(unit: Unit): Indexed | null {
+    return cached(this.#byUnit, unit, () => this.#debugInfo.salvage(null, () => this.#index(unit)));
   }
 
   #index(unit: Unit): Indexed {

@@ -1,0 +1,60 @@
+import { cached } from "../support/lazy.js";
+import { AT, TAG } from "./constants.js";
+import type { Entry } from "./entry.js";
+import { Skimmer } from "./skimmer.js";
+import type { Unit } from "./unit.js";
+
+/** The calls in one function, as offsets of their entries. */
+interface Calls {
+  readonly byReturnAddress: Map<bigint, number>;
+  readonly tail: number[];
+}
+
+const callsByUnit = new WeakMap<Unit, Map<number, Calls>>();
+
+/** Where a call returns to, or would if it were not a tail call. */
+export function returnAddressOf(site: Entry): bigint | null {
+  return site.address(AT.call_return_pc) ?? site.address(AT.low_pc);
+}
+
+function callsIn(subprogram: Entry): Calls {
+  const { unit } = subprogram;
+  return cached(
+    cached(callsByUnit, unit, () => new Map<number, Calls>()),
+    subprogram.offset,
+    () => {
+      const calls: Calls = { byReturnAddress: new Map(), tail: [] };
+      const skimmer = new Skimmer(unit);
+      skimmer.position = subprogram.offset;
+      let depth = 0;
+      do {
+        const offset = skimmer.position;
+        const plan = skimmer.next();
+        depth += plan ? Number(plan.hasChildren) : -1;
+        if (plan?.abbreviation.tag !== TAG.call_site && plan?.abbreviation.tag !== TAG.GNU_call_site) continue;
+        const site = unit.entry(offset);
+        const address = returnAddressOf(site);
+        if (address === null) continue;
+        calls.byReturnAddress.set(address, offset);
+        if (site.flag(AT.call_tail_call) || site.flag(AT.GNU_tail_call)) calls.tail.push(offset);
+      } while (depth > 0 && skimmer.position < skimmer.bytes.length);
+      return calls;
+    },
+  );
+}
+
+/** The entry for the call in `subprogram` that returns to `address`, if the compiler described it. */
+export function callSiteAt(subprogram: Entry, address: bigint): Entry | null {
+  const offset = callsIn(subprogram).byReturnAddress.get(address);
+  return offset === undefined ? null : subprogram.unit.entry(offset);
+}
+
+/** The entries for a function's tail calls. */
+export function tailCallsIn(subprogram: Entry): Entry[] {
+  return callsIn(subprogram).tail.map((offset) => subprogram.unit.entry(offset));
+}
+
+/** The entry of the function that a call names; null for a call through a pointer. */
+export function calleeOf(site: Entry): Entry | null {
+  return site.reference(AT.call_origin) ?? site.reference(AT.abstract_origin);
+}

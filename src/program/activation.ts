@@ -1,0 +1,160 @@
+import { armUnwindEntry } from "../elf/arm-exidx.js";
+import { attempt, SeicentoError } from "../support/errors.js";
+import { hex } from "../support/numbers.js";
+import { visible } from "../support/text.js";
+import { CodePoint } from "./code-point.js";
+import type { Module } from "./module.js";
+import { tailCallsBetween } from "./tail-calls.js";
+import { stepByArmIndex } from "./unwind/by-arm-index.js";
+import { stepByFramePointer, stepFromWildCall, stepOverSignal, trampolineAt } from "./unwind/by-convention.js";
+import { stepByTable } from "./unwind/by-table.js";
+import type { Machine, Registers, Step } from "./unwind/step.js";
+
+/** The process, as far as walking a stack needs it. */
+export interface StackHost extends Machine {
+  /** Whether bit 0 of a return address chooses an instruction set. */
+  readonly modeInLowBit: boolean;
+  modules(): readonly Module[];
+  moduleAt(address: bigint): Module | null;
+  isCode(address: bigint): boolean;
+}
+
+/** How an activation was come to. */
+interface Arrival {
+  /** `stopped` at its program counter, as the innermost frame or by a signal; or in a `call` or `tail call` before it. */
+  readonly how: "stopped" | "call" | "tail call";
+  readonly guessed: boolean;
+  readonly calleeFrameAddress: bigint | null;
+  /** Frames at which the stack did not grow. Any loop must pass through one. */
+  readonly turningPoints: Set<string>;
+}
+
+/** One running call of a real function: a frame of the machine's stack, before inlining is taken into account. */
+export class Activation {
+  readonly pc: bigint;
+  readonly module: Module | null;
+  #step?: Step | string;
+  #caller?: Activation | string | null;
+
+  private constructor(
+    readonly host: StackHost,
+    readonly registers: Registers,
+    readonly arrival: Arrival,
+  ) {
+    this.pc = registers[host.facts.pc];
+    this.module = host.moduleAt(this.#instruction);
+  }
+
+  /** The innermost activation of a thread. */
+  static innermost(host: StackHost, registers: Registers): Activation {
+    const missing = [host.facts.pc, host.facts.sp].find((name) => registers[name] === undefined);
+    if (missing) throw new SeicentoError(`The thread's ${missing} register is not known, so it has no backtrace`);
+    return new Activation(host, registers, {
+      how: "stopped",
+      guessed: false,
+      calleeFrameAddress: null,
+      turningPoints: new Set(),
+    });
+  }
+
+  /** Its place in the code. A signal trampoline is returned to without having called anything. */
+  get code(): CodePoint | null {
+    return this.module && CodePoint.at(this.module, this.isTrampoline ? this.pc : this.#instruction);
+  }
+
+  /** How to get to the caller; null if that could not be found. */
+  get step(): Step | null {
+    this.#step ??= attempt(
+      () => this.#unwind(),
+      (error) => error.message,
+    );
+    return typeof this.#step === "string" ? null : this.#step;
+  }
+
+  get isTrampoline(): boolean {
+    return this.step?.method === "signal frame";
+  }
+
+  get caller(): Activation | null {
+    if (this.#caller === undefined) this.#caller = this.#findCaller();
+    return typeof this.#caller === "string" ? null : this.#caller;
+  }
+
+  /** Why there is no caller; null if there is one, or if this is properly the outermost frame. */
+  get problem(): string | null {
+    return !this.caller && typeof this.#caller === "string" ? this.#caller : null;
+  }
+
+  /** A return address may be in the next line, or past the end of the function, so the call itself is looked up. */
+  get #instruction(): bigint {
+    return this.arrival.how === "stopped" ? this.pc : this.pc - 1n;
+  }
+
+  #unwind(): Step | string {
+    const { host, registers, module } = this;
+    const row = module && CodePoint.at(module, this.#instruction).row();
+    // Where calls use a link register, a trampoline's table gives too little, if there is one at all.
+    const trampoline = row?.isSignal && !host.facts.link ? null : trampolineAt(host, this.pc);
+    if (trampoline) return stepOverSignal(host, registers, trampoline);
+    if (row) return stepByTable(host, registers, row, module.bias);
+    const armEntry = module?.elf && armUnwindEntry(module.elf, this.#instruction - module.bias);
+    const byIndex = armEntry && stepByArmIndex(host, registers, armEntry.instructions);
+    if (byIndex) return byIndex;
+
+    const isWild = this.arrival.how === "stopped" && !host.isCode(this.pc);
+    const guess = attempt(
+      () => (isWild ? stepFromWildCall : stepByFramePointer)(host, registers),
+      () => null,
+    );
+    if (guess && host.isCode(guess.registers[host.facts.pc] - 1n)) return guess;
+    const where = !module
+      ? "is in no module"
+      : module.elf
+        ? `has no unwind table in ${visible(module.name)}`
+        : `is in ${visible(module.name)}, whose file is not available (${module.status})`;
+    return `${hex(this.pc)} ${where}, and there is no frame pointer to follow`;
+  }
+
+  #findCaller(): Activation | string | null {
+    const { host, step, arrival } = this;
+    if (!step) return this.#step as string;
+    const address = step.registers[host.facts.pc];
+    const how = step.method === "signal frame" ? "stopped" : "call";
+    if (address === undefined || (address === 0n && how === "call")) return step.problem ?? null;
+    const pc = host.modeInLowBit ? address & ~1n : address;
+    if (how === "call" && !host.isCode(pc - 1n) && !host.isCode(pc)) {
+      return `The return address ${hex(pc)} is not in any code, so the stack has probably been overwritten`;
+    }
+    const { frameAddress } = step;
+    if (arrival.calleeFrameAddress !== null && frameAddress <= arrival.calleeFrameAddress) {
+      const key = `${pc} ${frameAddress}`;
+      const goesBack = frameAddress < arrival.calleeFrameAddress && how === "call" && arrival.how === "call";
+      if (goesBack || pc === this.pc || arrival.turningPoints.has(key))
+        return "The frames repeat or go backwards, so the stack has probably been overwritten";
+      arrival.turningPoints.add(key);
+    }
+    const registers = { ...step.registers, [host.facts.pc]: pc };
+    if (registers[host.facts.sp] === undefined) return "The caller's stack pointer could not be read";
+    const guessed = step.method === "frame pointer" || step.method === "call site";
+    return this.#withTailCalls(
+      new Activation(host, registers, { ...arrival, how, guessed, calleeFrameAddress: frameAddress }),
+    );
+  }
+
+  /** `caller`, behind any functions that ended by jumping towards this one. */
+  #withTailCalls(caller: Activation): Activation {
+    const { host } = this;
+    const [from, to] = [caller.code, this.code];
+    if (!from || !to || caller.arrival.how !== "call" || caller.arrival.guessed) return caller;
+    return tailCallsBetween(from, caller.pc, to, host.modules()).reduce((outer, pc) => {
+      const jumper = new Activation(
+        host,
+        { ...caller.registers, [host.facts.pc]: pc },
+        { ...caller.arrival, how: "tail call" },
+      );
+      jumper.#step = { ...this.step!, savedAt: {} };
+      jumper.#caller = outer;
+      return jumper;
+    }, caller);
+  }
+}

@@ -1,0 +1,86 @@
+import { Activation, type StackHost } from "./activation.js";
+import type { Level } from "./code-point.js";
+import { FrameContext, type ThreadAccess } from "./frame-context.js";
+import { FrameVariables } from "./frame-variables.js";
+import type { FrameFacts, FrameNames } from "./frame.js";
+import type { Registers } from "./unwind/step.js";
+
+const UNKNOWN: Level = { function: null, source: null, call: null };
+const TRAMPOLINE: Level = { function: "<signal handler called>", source: null, call: null };
+
+/** Functions that nothing calls, though their unwind tables may not say so. */
+const OUTERMOST = /^(_start|__start|__?clone3?|__?thread_start|runtime\.goexit)$/;
+
+/** Deep recursion makes very many of these, so each holds as little as it can. */
+class UnwoundFrame implements FrameFacts {
+  #names?: FrameNames | null;
+
+  constructor(
+    private readonly activation: Activation,
+    private readonly level: Level,
+    readonly kind: FrameFacts["kind"],
+    private readonly thread: ThreadAccess,
+  ) {}
+
+  get pc(): bigint {
+    return this.activation.pc;
+  }
+
+  get function(): string | null {
+    return this.level.function;
+  }
+
+  get source(): FrameFacts["source"] {
+    return this.level.source;
+  }
+
+  get module(): string | null {
+    return this.activation.module?.name ?? null;
+  }
+
+  get guessed(): boolean {
+    return this.activation.arrival.guessed;
+  }
+
+  get registers(): Registers {
+    return this.activation.registers;
+  }
+
+  get frameAddress(): bigint | null {
+    return this.activation.step?.frameAddress ?? null;
+  }
+
+  get savedAt(): Registers {
+    return this.activation.step?.savedAt ?? {};
+  }
+
+  names(): FrameNames | null {
+    const { activation, level } = this;
+    return (this.#names ??=
+      level.call && new FrameVariables(level.call, new FrameContext(activation, activation.code!, this.thread)));
+  }
+}
+
+/** A thread's frames, innermost first, unwound only as far as they are taken. It returns why it stopped early, if it did. */
+export function* unwindFrames(
+  host: StackHost,
+  registers: Registers,
+  thread: ThreadAccess,
+): Generator<FrameFacts, string | null> {
+  for (let activation = Activation.innermost(host, registers); ;) {
+    const levels = activation.isTrampoline ? [TRAMPOLINE] : (activation.code?.levels() ?? [UNKNOWN]);
+    if (activation.arrival.how === "tail call") {
+      // As in gdb, a tail call is one frame, for the innermost function that made it.
+      yield new UnwoundFrame(activation, levels[0], "tail call", thread);
+    } else {
+      const outermost = activation.isTrampoline ? "signal" : "call";
+      for (const level of levels)
+        yield new UnwoundFrame(activation, level, level === levels.at(-1) ? outermost : "inlined", thread);
+    }
+    const isStart = OUTERMOST.test(levels.at(-1)!.function ?? "");
+    const { caller } = activation;
+    if (!caller || (isStart && (caller.arrival.guessed || caller.pc === activation.pc)))
+      return isStart ? null : activation.problem;
+    activation = caller;
+  }
+}

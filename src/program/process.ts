@@ -1,0 +1,200 @@
+import { arrayRows } from "../collections/rows.js";
+import { Table } from "../collections/table.js";
+import type { CSymbol, Namespace } from "../ctypes/namespace.js";
+import { globalScope, type Scope } from "../domain/c/scope.js";
+import { Domain } from "../domain/domain.js";
+import type { Value } from "../domain/value.js";
+import { ExtentMap } from "../dwarf/extent-map.js";
+import { attempt, SeicentoError } from "../support/errors.js";
+import { cached } from "../support/lazy.js";
+import { partitionPoint } from "../support/numbers.js";
+import type { StackHost } from "./activation.js";
+import { auxvTable, type AuxiliaryEntry } from "./auxv.js";
+import type { Module } from "./module.js";
+import { ProgramNamespace } from "./program-namespace.js";
+import type { Mapping, Signal, Target, ThreadState } from "./target.js";
+import { Thread } from "./thread.js";
+
+const PF_X = 1;
+
+const moduleMaps = new WeakMap<readonly Module[], ExtentMap<Module>>();
+
+function moduleIn(modules: readonly Module[], address: bigint): Module | null {
+  return cached(moduleMaps, modules, () => new ExtentMap(modules)).at(address)[0] ?? null;
+}
+
+function columnsOf(names: string, decimal = ""): { name: string; format?: "decimal" }[] {
+  return names.split(" ").map((name) => ({ name, format: decimal.split(" ").includes(name) ? "decimal" : undefined }));
+}
+
+/** An argument as a shell would need it written. */
+function shellWord(word: string): string {
+  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}
+
+/** A running or dumped program: a domain with threads and modules. */
+export class Process extends Domain {
+  /** @internal */
+  readonly target: Target;
+  readonly #threads = new WeakMap<ThreadState, Thread>();
+
+  /** @internal */
+  constructor(target: Target, namespace?: Namespace) {
+    const list = {
+      modules: () => target.modules(),
+      moduleAt: (address: bigint) => moduleIn(target.modules(), address),
+    };
+    super(namespace ?? new ProgramNamespace(target.abi, list), target.memory);
+    this.target = target;
+  }
+
+  /** @internal */
+  override get title(): string {
+    return this.target.title;
+  }
+
+  /** The architecture, as in "x86-64". */
+  get machine(): string {
+    return this.target.architecture.name;
+  }
+
+  /** Every thread. */
+  get threads(): Table<Thread> {
+    const threads = this.target.threads().map((state) => this.#threadOf(state));
+    return new Table(arrayRows(threads), { columns: columnsOf("id name frame"), noun: "thread" });
+  }
+
+  /** The thread that took the signal, or that last stopped; null if there is none. */
+  get crashedThread(): Thread | null {
+    const state = this.target.eventThread();
+    return state && this.#threadOf(state);
+  }
+
+  /** The signal that ended or stopped it, or null. */
+  get signal(): Signal | null {
+    return this.target.signal();
+  }
+
+  /** The command that started it, quoted as for a shell. */
+  get commandLine(): string {
+    return this.target.arguments().map(shellWord).join(" ");
+  }
+
+  /** The executable and then the libraries, each with the file and debug info that matched, or why none did. */
+  get modules(): Table<Module> {
+    return new Table(arrayRows(this.target.modules()), {
+      columns: columnsOf("name start end status file debugFile buildId"),
+      noun: "module",
+    });
+  }
+
+  /** What is mapped where. */
+  get mappings(): Table<Mapping> {
+    const columns = columnsOf("start end size permissions offset dumped path", "size dumped");
+    return new Table(arrayRows(this.target.mappings()), { columns, noun: "mapping" });
+  }
+
+  /** The auxiliary vector. */
+  get auxv(): Table<AuxiliaryEntry> {
+    return auxvTable(this.target.auxv(), this.memory);
+  }
+
+  /** What is missing, damaged or does not match. */
+  get warnings(): readonly string[] {
+    return this.target.warnings();
+  }
+
+  /** Releases the target and the files of its modules. */
+  override close(): void {
+    this.target.close();
+  }
+
+  /** @internal */
+  moduleAt(address: bigint): Module | null {
+    return moduleIn(this.target.modules(), address);
+  }
+
+  /** @internal */
+  mappingAt(address: bigint): Mapping | null {
+    const mappings = this.target.mappings();
+    const mapping = mappings[partitionPoint(mappings.length, (index) => mappings[index].start <= address) - 1];
+    return mapping && address < mapping.end ? mapping : null;
+  }
+
+  /** @internal Registers and thread-local variables are those of the thread that stopped. */
+  override get scope(): Scope {
+    return this.#usualThread()?.scope ?? this.globals;
+  }
+
+  /** @internal */
+  get globals(): Scope {
+    return globalScope(this);
+  }
+
+  /** @internal */
+  override valueOfSymbol(symbol: CSymbol): Value {
+    return (
+      (symbol.threadOffset !== undefined && this.#usualThread()?.valueOfSymbol(symbol)) || this.sharedValueOf(symbol)
+    );
+  }
+
+  /** @internal The value of a symbol that is the same in every thread. */
+  sharedValueOf(symbol: CSymbol): Value {
+    return super.valueOfSymbol(symbol);
+  }
+
+  /** @internal What a name means to code in a module: that module's hidden symbols come before all others. */
+  symbolSeenFrom(module: string | null, name: string, file?: string): CSymbol | null {
+    const home = this.target
+      .modules()
+      .find((candidate) => candidate.name === module && !candidate.isExecutable)?.namespace;
+    const own =
+      home &&
+      attempt(
+        () => home.findSymbol(name, { file }),
+        () => null,
+      );
+    return own && (!own.external || own.kind === "constant") ? own : this.namespace.findSymbol(name, { file });
+  }
+
+  /** @internal */
+  get stackHost(): StackHost {
+    const { architecture, abi, memory, signatureMask } = this.target;
+    const facts = architecture.registers;
+    if (facts?.wordSize !== abi.pointerSize)
+      throw new SeicentoError(`Stacks of ${abi.pointerSize * 8}-bit ${architecture.name} cannot be unwound`);
+    return {
+      facts,
+      abi,
+      memory,
+      signatureMask,
+      modeInLowBit: architecture.modeInLowBit ?? false,
+      modules: () => this.target.modules(),
+      moduleAt: (address) => this.moduleAt(address),
+      isCode: (address) => this.#isCode(address),
+    };
+  }
+
+  #isCode(address: bigint): boolean {
+    if (address < 0n) return false;
+    const mapping = this.mappingAt(address);
+    if (mapping?.permissions) return mapping.permissions.includes("x");
+    const module = this.moduleAt(address);
+    if (!module?.elf) return module !== null || (this.target.mappings().length === 0 && this.memory.isMapped(address));
+    const offset = address - module.bias;
+    return module.elf.loadSegments.some(
+      (load) => load.flags & PF_X && offset >= load.address && offset < load.address + load.memorySize,
+    );
+  }
+
+  #usualThread(): Thread | null {
+    return attempt(
+      () => this.crashedThread,
+      () => null,
+    );
+  }
+
+  #threadOf(state: ThreadState): Thread {
+    return cached(this.#threads, state, () => new Thread(this, state));
+  }
+}

@@ -1,0 +1,180 @@
+import { streamedRows } from "../collections/rows.js";
+import { Table } from "../collections/table.js";
+import { intType, pointerSizedInt, VOID } from "../ctypes/base-types.js";
+import type { CSymbol } from "../ctypes/namespace.js";
+import { PointerType } from "../ctypes/types.js";
+import { encodeInteger, decodeUnsigned } from "../bytes/integers.js";
+import { evaluateSource } from "../domain/c/evaluate.js";
+import type { Scope } from "../domain/c/scope.js";
+import { sourceOf } from "../domain/c/source.js";
+import { UnavailableValue } from "../domain/place.js";
+import type { Value } from "../domain/value.js";
+import { attempt } from "../support/errors.js";
+import { lazy } from "../support/lazy.js";
+import { LIMITS } from "../support/limits.js";
+import { plural } from "../support/text.js";
+import { unwindFrames } from "./backtrace.js";
+import { Frame, type FrameFacts } from "./frame.js";
+import type { Module } from "./module.js";
+import type { Process } from "./process.js";
+import type { ThreadState } from "./target.js";
+import { threadLocalBlock } from "./thread-local.js";
+import type { Registers } from "./unwind/step.js";
+
+const BACKTRACE_COLUMNS = [
+  "index",
+  "pc",
+  "function",
+  "arguments",
+  "file",
+  "line",
+  "module",
+  "kind",
+  "inlined",
+  "guessed",
+].map((name) => ({
+  name,
+  hidden: ["kind", "inlined", "guessed"].includes(name),
+}));
+
+/** One thread of a process. */
+export class Thread {
+  /** The system's number for it. */
+  readonly id: number;
+  /** Its name, where the target has one. */
+  readonly name: string | null;
+  readonly #process: Process;
+  readonly #state: ThreadState;
+  readonly #backtrace = lazy(() => this.#newBacktrace());
+
+  /** @internal */
+  constructor(process: Process, state: ThreadState) {
+    this.#process = process;
+    this.#state = state;
+    this.id = state.id;
+    this.name = state.name ?? null;
+  }
+
+  /** The process it is in. */
+  get process(): Process {
+    return this.#process;
+  }
+
+  /** Its registers, by name. */
+  get registers(): Readonly<Record<string, bigint>> {
+    return this.#state.registers();
+  }
+
+  /** @internal Its innermost frame, for the table of threads. */
+  get frame(): Frame | null {
+    return attempt(
+      () => this.backtrace().at(0) ?? null,
+      () => null,
+    );
+  }
+
+  /** @internal */
+  get scope(): Scope {
+    return this.scopeWith(null, null);
+  }
+
+  /** Its frames, innermost first, unwound as far as they are read. If it ends early, a note under the table says why. */
+  backtrace(): Table<Frame> {
+    return this.#backtrace();
+  }
+
+  /** The value of a C expression, with this thread's registers and thread-local variables. */
+  eval(expression: string): Value {
+    return evaluateSource(sourceOf(expression), this.scope);
+  }
+
+  /** The thread on one line. */
+  toString(): string {
+    return `thread ${this.id}`;
+  }
+
+  /** @internal The process's globals, with these registers, and preferring the statics of one module. */
+  scopeWith(registers: Registers | null, module: string | null): Scope {
+    const process = this.#process;
+    return {
+      ...process.globals,
+      findValue: (name, file) => {
+        const register = name.startsWith("$") ? this.#register(name.slice(1), registers ?? this.registers) : null;
+        const symbol = register ? null : process.symbolSeenFrom(module, name, file);
+        return register ?? (symbol && this.valueOfSymbol(symbol));
+      },
+    };
+  }
+
+  /** @internal */
+  valueOfSymbol(symbol: CSymbol): Value {
+    const process = this.#process;
+    const module =
+      symbol.threadOffset === undefined
+        ? undefined
+        : process.target.modules().find(({ name }) => name === symbol.module);
+    if (!module) return process.sharedValueOf(symbol);
+    return attempt(
+      () => process.at(this.#threadLocal(module, symbol.threadOffset!), symbol.type),
+      (error) => process.unavailable(symbol.type, error instanceof UnavailableValue ? error.reason : error.message),
+    );
+  }
+
+  #threadLocal(module: Module, offset: bigint): bigint {
+    return threadLocalBlock(this.#process.stackHost, this.id, this.registers, module) + offset;
+  }
+
+  #register(written: string, registers: Registers): Value | null {
+    const process = this.#process;
+    const { abi } = process;
+    const facts = process.target.architecture.registers;
+    const name = (written === "pc" ? facts?.pc : written === "sp" ? facts?.sp : null) ?? written;
+    if (!Object.hasOwn(this.registers, name)) return null;
+    const word =
+      this.registers[name] >> BigInt(8 * abi.pointerSize)
+        ? intType(abi, "unsigned __int128")
+        : pointerSizedInt(abi, false);
+    const type = name === facts?.pc || name === facts?.sp ? new PointerType(VOID, abi.pointerSize) : word;
+    if (registers[name] === undefined) return process.unavailable(type, "not saved in this frame");
+    const state = this.#state;
+    const canStore = state.setRegister && registers === this.registers;
+    const store = (_: number, bytes: Uint8Array): void =>
+      state.setRegister!(name, decodeUnsigned(bytes, abi.littleEndian));
+    return process.held(
+      type,
+      encodeInteger(registers[name], type.size, abi.littleEndian),
+      canStore ? store : undefined,
+    );
+  }
+
+  /** @internal Its frames; the generator returns why it stopped early, if it did. */
+  frameFacts(): Generator<FrameFacts, string | null> {
+    const state = this.#state;
+    const access = {
+      domain: this.#process,
+      threadLocal: (module: Module, offset: bigint) => this.#threadLocal(module, offset),
+      setRegister: state.setRegister?.bind(state),
+    };
+    return unwindFrames(this.#process.stackHost, this.registers, access);
+  }
+
+  #newBacktrace(): Table<Frame> {
+    // A target that cannot give registers says so now, rather than when the table is first read.
+    void this.registers;
+    let problem: string | null = null;
+    const start = (): Generator<FrameFacts, string | null> => this.frameFacts();
+    const frameOf = (index: number, facts: FrameFacts): Frame => new Frame(this, index, facts);
+    const rows = streamedRows(function* () {
+      const frames = start();
+      for (let index = 0; index < LIMITS.frames; index++) {
+        const next = frames.next();
+        if (next.done) return void (problem = next.value);
+        yield frameOf(index, next.value);
+      }
+      problem = `It reached the limit of ${plural(LIMITS.frames, "frame")}`;
+    });
+    const notes = (): string[] =>
+      rows.count() > 0 && problem !== null ? [`The backtrace stops here. ${problem}.`] : [];
+    return new Table(rows, { columns: BACKTRACE_COLUMNS, noun: "frame", notes });
+  }
+}
