@@ -22,6 +22,7 @@ export type {
   ElfSymbol,
   ElfVersion,
 } from "./elf/rows.js";
+export { openCore, type CoreOptions } from "./targets/core/open-core.js";
 export { ElfFile, openElf } from "./targets/elf-file.js";
 export { Frame, type Local } from "./program/frame.js";
 export { Process } from "./program/process.js";

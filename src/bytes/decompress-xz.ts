@@ -23,6 +23,14 @@ const library = lazy(() =>
 
 /** Decodes one xz stream, passing each piece of output to `emit`. */
 export function decodeXz(packed: Uint8Array, emit: (chunk: Uint8Array) => void): void {
+  decodeXzFrom((position, length) => packed.subarray(position, position + length), emit);
+}
+
+/** As `decodeXz`, with the input taken piece by piece from `read`. */
+export function decodeXzFrom(
+  read: (position: number, length: number) => Uint8Array,
+  emit: (chunk: Uint8Array) => void,
+): void {
   const decoder = library().instantiate<Decoder>();
   const context = decoder.create_context();
   // The memory may grow at any call, which detaches earlier views of it.
@@ -30,7 +38,7 @@ export function decodeXz(packed: Uint8Array, emit: (chunk: Uint8Array) => void):
   const memory = (): Uint8Array => new Uint8Array(decoder.memory.buffer);
   for (let position = 0, status = OK; status !== STREAM_END;) {
     if (fields()[FIELD.inputUsed] === fields()[FIELD.inputSize]) {
-      const input = packed.subarray(position, position + fields()[FIELD.bufferSize]);
+      const input = read(position, fields()[FIELD.bufferSize]);
       memory().set(input, fields()[FIELD.input]);
       decoder.supply_input(context, input.length);
       position += input.length;

@@ -1,5 +1,5 @@
 import { createRequire } from "node:module";
-import { attempt, messageOf, SeicentoError } from "../support/errors.js";
+import { messageOf, SeicentoError } from "../support/errors.js";
 import { checkBufferSize, LIMITS } from "../support/limits.js";
 import { plural } from "../support/text.js";
 import { decodeXz } from "./decompress-xz.js";
@@ -19,13 +19,7 @@ const DECODERS: Record<Compression, Decode> = {
     emit(zlib.inflateSync(packed, { maxOutputLength: Math.max(limit, 1), chunkSize: 256 * 1024 }));
   },
   zstd(packed, emit) {
-    attempt(
-      () => checkZstdWindows(packed),
-      (error) => {
-        // Only the caller can say which data ends early.
-        throw new Error(error.message);
-      },
-    );
+    checkZstdWindows(packed);
     const { Decompress } = load("fzstd") as typeof import("fzstd");
     new Decompress(emit).push(packed, true);
   },

@@ -24,13 +24,15 @@ export class FileSource implements ByteSource {
   readonly #pages = new PageCache();
   #descriptor: number | null;
 
+  /** Given `opened`, it takes over that descriptor instead of opening `path`. */
   constructor(
     readonly path: string,
     readonly name: string = path,
+    opened?: number,
   ) {
     // Without O_NONBLOCK, opening a named pipe would wait for a writer.
     const flags = fs.constants.O_RDONLY | (fs.constants.O_NONBLOCK ?? 0);
-    const descriptor = withFileErrors("open", path, () => fs.openSync(path, flags));
+    const descriptor = opened ?? withFileErrors("open", path, () => fs.openSync(path, flags));
     const status = fs.fstatSync(descriptor);
     if (!status.isFile()) {
       fs.closeSync(descriptor);

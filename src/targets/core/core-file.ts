@@ -1,0 +1,71 @@
+import { Buffer } from "node:buffer";
+import { FileSource } from "../../bytes/file-source.js";
+import { unpackFile } from "../../bytes/unpack-file.js";
+import { ET } from "../../elf/constants.js";
+import { isElf } from "../../elf/header.js";
+import { identify } from "../../elf/identify.js";
+import { ElfReader } from "../../elf/reader.js";
+import { SeicentoError } from "../../support/errors.js";
+import { max } from "../../support/numbers.js";
+import { plural, visible } from "../../support/text.js";
+import { ArraySource } from "../../bytes/source.js";
+
+const BYTES_TO_IDENTIFY = 512;
+const OTHER_KINDS: Record<number, string> = { [ET.REL]: "an object file", [ET.EXEC]: "an executable" };
+
+function requireElf(start: Uint8Array, name: string, isUnpacked: boolean): void {
+  if (isElf(new ArraySource(start, name))) return;
+  const kind = Buffer.from(start).toString("latin1").startsWith("ProblemType:")
+    ? "an Apport report; take its CoreDump out first, with apport-unpack"
+    : identify(start.subarray(0, BYTES_TO_IDENTIFY));
+  const hint = start.length === 0 ? ". Check ulimit -c, and that the disk had room" : "";
+  throw new SeicentoError(
+    `${visible(name)} is not a core dump: ${isUnpacked ? "once decompressed, " : ""}it seems to be ${kind}${hint}`,
+  );
+}
+
+function requireLinuxCore(elf: ElfReader): void {
+  const name = visible(elf.source.name);
+  if (elf.header.type !== ET.CORE) {
+    const kind = OTHER_KINDS[elf.header.type] ?? "an executable or a library";
+    throw new SeicentoError(`${name} is not a core dump: it is ${kind}. Open it with openElf()`);
+  }
+  for (const { owner } of elf.notes) {
+    const system = owner === "VMCOREINFO" ? "a whole kernel" : /^(Free|Net|Open)BSD/.exec(owner)?.[0];
+    if (system)
+      throw new SeicentoError(`${name} is a dump from ${system}, not of a Linux process. openElf() shows its contents`);
+  }
+}
+
+/** Says how much is missing from a truncated core; null if it is whole. */
+export function truncationOf(elf: ElfReader): string | null {
+  const { offset, count, entrySize } = elf.header.segmentTable;
+  const ends = elf.segments.map((segment) => (segment.size ? segment.offset + segment.size : 0n));
+  const expected = ends.reduce(max, offset + BigInt(count * entrySize));
+  const missing = expected - BigInt(elf.source.size);
+  if (missing <= 0n) return null;
+  return (
+    `The core is truncated: the last ${plural(missing, "byte")} of ${plural(expected, "byte")} are missing. ` +
+    "Check ulimit -c, the free disk space, and any size limit of what collected it"
+  );
+}
+
+/** Opens a core, decompressing it if need be. `damage` says why decompression stopped early. */
+export function openCoreFile(path: string): { elf: ElfReader; damage: string | null } {
+  const stored = new FileSource(path);
+  let source = stored;
+  try {
+    const unpacked = unpackFile(stored, (start) => requireElf(start, path, true));
+    if (unpacked) {
+      stored.close();
+      source = unpacked.source;
+    }
+    requireElf(source.read(0, Math.min(source.size, BYTES_TO_IDENTIFY)), path, unpacked !== null);
+    const elf = new ElfReader(source);
+    requireLinuxCore(elf);
+    return { elf, damage: unpacked?.damage ?? null };
+  } catch (error) {
+    source.close();
+    throw error;
+  }
+}

@@ -1,0 +1,123 @@
+import fs from "node:fs";
+import { dirname } from "node:path";
+import type { Architecture } from "../../arch/architecture.js";
+import type { Abi } from "../../ctypes/abi.js";
+import { noteLoaded } from "../../domain/inventory.js";
+import type { ElfReader } from "../../elf/reader.js";
+import { CopyOnWrite } from "../../memory/copy-on-write.js";
+import { discoverModules, moduleWarnings } from "../../program/discovery.js";
+import { checkProgramOptions, type ProgramOptions } from "../../program/module-files.js";
+import type { Module } from "../../program/module.js";
+import { Process } from "../../program/process.js";
+import { RawProcess } from "../../program/raw-process.js";
+import { startArguments } from "../../program/start-arguments.js";
+import type { Mapping, Signal, Target, ThreadState } from "../../program/target.js";
+import { SeicentoError } from "../../support/errors.js";
+import { withFileErrors } from "../../support/files.js";
+import { lazy } from "../../support/lazy.js";
+import { openCoreFile, truncationOf } from "./core-file.js";
+import { labelMappings, readMappings } from "./core-mappings.js";
+import { CoreMemory, dumpedMemory } from "./core-memory.js";
+import { CoreNotes } from "./core-notes.js";
+
+/** Where to find the files of the process that a core is from. */
+export type CoreOptions = ProgramOptions;
+
+/** A Linux core dump, as a target. */
+export class CoreTarget implements Target {
+  readonly architecture: Architecture;
+  readonly abi: Abi;
+  readonly memory: CopyOnWrite;
+  readonly signatureMask: bigint | undefined;
+  readonly mappings = lazy((): Mapping[] => labelMappings(this.#process, this.#modules));
+  readonly arguments = lazy(
+    (): string[] =>
+      startArguments(this.#process) ?? (this.#notes.commandLine || this.#notes.name).split(" ").filter(Boolean),
+  );
+  readonly warnings = lazy((): string[] => [...this.#damage, ...moduleWarnings(this.#modules, this.#options)]);
+  readonly #elf: ElfReader;
+  readonly #options: CoreOptions;
+  readonly #notes: CoreNotes;
+  readonly #process: RawProcess;
+  readonly #modules: readonly Module[];
+  readonly #files: CoreMemory;
+  readonly #damage: string[];
+
+  constructor(
+    readonly title: string,
+    options: CoreOptions = {},
+  ) {
+    checkProgramOptions(options);
+    const written = withFileErrors("open", title, () => fs.statSync(title)).mtimeMs;
+    const { elf, damage } = openCoreFile(title);
+    const notes = new CoreNotes(elf);
+    const dump = dumpedMemory(elf);
+    const mappings = readMappings(elf, notes.files);
+    this.#elf = elf;
+    this.#options = options;
+    this.#notes = notes;
+    this.architecture = elf.architecture;
+    this.abi = elf.abi;
+    this.signatureMask = notes.signatureMask;
+    this.#process = new RawProcess({
+      memory: dump,
+      abi: this.abi,
+      machine: elf.header.machine,
+      mappings,
+      auxv: notes.auxv,
+      programName: notes.commandLine.split(" ")[0] || notes.name,
+      nearby: [dirname(title)],
+    });
+    const modules = (this.#modules = discoverModules(this.#process.facts, options));
+    this.#files = new CoreMemory({ core: elf, dump, mappings, sysroot: options.sysroot, written, modules });
+    this.memory = new CopyOnWrite(this.#files);
+    this.#damage = [damage ?? [], this.#findDamage()].flat();
+    noteLoaded({
+      name: title,
+      kind: "core dump",
+      machine: elf.architecture.name,
+      size: BigInt(elf.source.size),
+      buildId: modules[0]?.buildId ?? null,
+    });
+  }
+
+  modules(): readonly Module[] {
+    return this.#modules;
+  }
+
+  auxv(): ReadonlyMap<number, bigint> {
+    return this.#notes.auxv;
+  }
+
+  threads(): readonly ThreadState[] {
+    return this.#notes.threads;
+  }
+
+  eventThread(): ThreadState | null {
+    return this.#notes.signal ? this.#notes.threads[0] : null;
+  }
+
+  signal(): Signal | null {
+    return this.#notes.signal;
+  }
+
+  close(): void {
+    for (const module of this.#modules) module.close();
+    this.#files.close();
+    this.#elf.source.close();
+  }
+
+  #findDamage(): string[] {
+    const truncation = truncationOf(this.#elf);
+    // What the reader says of a truncated file only repeats that it is.
+    const found = truncation ? [truncation] : this.#elf.warnings;
+    const hasThreads = this.#notes.threads.length > 0;
+    return hasThreads ? found : [...found, "The core has no threads, because the notes that describe them are missing"];
+  }
+}
+
+/** Opens a Linux core dump, which may be compressed, and finds its executable, libraries and debug info. */
+export function openCore(path: string, options: CoreOptions = {}): Process {
+  if (typeof path !== "string") throw new SeicentoError('openCore() needs a path, as in openCore("core")');
+  return new Process(new CoreTarget(path, options));
+}
