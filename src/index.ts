@@ -11,6 +11,7 @@ export type { CType } from "./ctypes/types.js";
 export { loadNames, names } from "./domain/c/names.js";
 export { Domain } from "./domain/domain.js";
 export { domains } from "./domain/inventory.js";
+export { walkList, type LinkedList, type ListEnding, type ListOptions } from "./domain/lists.js";
 export { Value, valueOf } from "./domain/value.js";
 export type { View } from "./domain/view.js";
 export type {
@@ -28,6 +29,9 @@ export { Frame, type Local } from "./program/frame.js";
 export { Process } from "./program/process.js";
 export type { Mapping, Signal } from "./program/target.js";
 export { Thread } from "./program/thread.js";
+export { findBytes, findPointers, findString, type FindOptions, type Match } from "./program/search.js";
+export { groupThreads, type ThreadGroup } from "./program/thread-groups.js";
+export { whatIs, type AddressInfo } from "./program/what-is.js";
 export { openFile } from "./targets/raw-file.js";
 
 export { toBundle } from "./display/bundle.js";

@@ -7,9 +7,16 @@ import { Domain } from "../domain/domain.js";
 import { valueLine } from "../domain/summary.js";
 import { asValue, Value } from "../domain/value.js";
 import { WindowedMemory } from "../memory/windowed-memory.js";
+import { Frame } from "../program/frame.js";
+import { Module } from "../program/module.js";
+import { Process } from "../program/process.js";
+import { Thread } from "../program/thread.js";
+import { AddressInfo } from "../program/what-is.js";
 import { SeicentoError } from "../support/errors.js";
 import { visible } from "../support/text.js";
 import { ElfFile } from "../targets/elf-file.js";
+import { isBacktrace, renderBacktrace } from "./backtrace-view.js";
+import { isSignal, renderAddressInfo, renderModule, renderProcess, renderSignal } from "./crash-summary.js";
 import { renderElfFile } from "./elf-summary.js";
 import { isAddressSpace } from "./hexdump.js";
 import { inspectAs } from "./inspection.js";
@@ -18,6 +25,7 @@ import type { MimeBundle } from "./output.js";
 import { Picture, type Rendering } from "./picture.js";
 import { renderAddressSpace, renderDomain, renderNamespace } from "./summaries.js";
 import { renderTable, tableLine } from "./table-view.js";
+import { renderFrame, renderThread } from "./thread-view.js";
 import { renderTree } from "./tree.js";
 import { renderType } from "./type-view.js";
 
@@ -40,8 +48,14 @@ const EVERY_TYPE: { prototype: CType } = Object.getPrototypeOf(VoidType);
 const RENDERERS: readonly Renderer[] = [
   view(Picture, (picture) => picture.rendering, String),
   view(Value, renderTree, valueLine),
-  view(Table, renderTable, tableLine),
+  view(Table, (table) => (isBacktrace(table) ? renderBacktrace(table) : renderTable(table)), tableLine),
   view(ElfFile, renderElfFile),
+  view(Process, renderProcess, (process) => `[${visible(process.title)}]`),
+  view(Thread, renderThread, (thread) => `[${thread}]`),
+  view(Frame, renderFrame, (frame) => `[${frame}]`),
+  view(Module, renderModule, (module) => `[module ${visible(module.name)}]`),
+  view(AddressInfo, renderAddressInfo),
+  (subject) => (isSignal(subject) ? renderSignal(subject) : null),
   view(Domain, renderDomain),
   view(Namespace, renderNamespace),
   view(EVERY_TYPE, renderType, (type) => visible(writtenName(type))),

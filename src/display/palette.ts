@@ -12,6 +12,7 @@ export const INK = {
   string: "color:#2f8f4e",
   address: "color:#3a7bdc",
   warning: "color:#b86e12",
+  alarm: "color:#dd4a44;font-weight:600",
   failure: "color:#dd4a44;font-style:italic",
 } as const;
 

@@ -1,0 +1,38 @@
+import type { Frame } from "../program/frame.js";
+import { findSource } from "../program/source-files.js";
+import { plural } from "../support/text.js";
+import { h, styled, textOf } from "./html.js";
+import { INK } from "./palette.js";
+import type { Rendering } from "./picture.js";
+import { pad, preformatted, shorten, warning } from "./pieces.js";
+
+const LINES_AROUND = 4;
+const LONGEST_LINE = 160;
+const TAB = 8;
+const MARKED = "background-color:rgba(221,74,68,0.16);font-weight:600";
+
+function expandTabs(line: string): string {
+  return line.split("\t").reduce((text, part) => text + " ".repeat(TAB - (text.length % TAB)) + part);
+}
+
+/** The lines around a frame's own, or a warning if the file is too short to have it. Null if no source is found. */
+export function renderSource(frame: Frame): Rendering | null {
+  const { file, line } = frame;
+  const module = frame.thread.process.modules.find(({ name }) => name === frame.module) ?? null;
+  const source = file && line ? findSource(file, module) : null;
+  if (!source || !line) return null;
+  if (line > source.lines.length) {
+    const length = plural(source.lines.length, "line");
+    return warning(`${source.path} has ${length} and so no line ${line}: the program was built from another version.`);
+  }
+  const first = Math.max(1, line - LINES_AROUND);
+  const shown = source.lines.slice(first - 1, line + LINES_AROUND);
+  const width = String(first + shown.length - 1).length;
+  const rows = shown.map((text, index) => {
+    const isMarked = first + index === line;
+    const number = styled(isMarked ? "" : INK.faint, pad(String(first + index), width, "right"));
+    const code = shorten(expandTabs(text.slice(0, LONGEST_LINE + 1)), LONGEST_LINE);
+    return h("div", { style: isMarked ? MARKED : "" }, isMarked ? "> " : "  ", number, "  ", code, " ");
+  });
+  return { text: rows.map((row) => textOf(row).trimEnd()).join("\n"), html: preformatted(rows) };
+}

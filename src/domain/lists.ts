@@ -1,0 +1,190 @@
+import { decodeUnsigned } from "../bytes/integers.js";
+import type { Column } from "../collections/columns.js";
+import { streamedRows } from "../collections/rows.js";
+import { Table } from "../collections/table.js";
+import { memberPaths } from "../ctypes/members.js";
+import { isStruct, type CType } from "../ctypes/types.js";
+import { attempt, MemoryFault, SeicentoError } from "../support/errors.js";
+import { cached } from "../support/lazy.js";
+import { hex } from "../support/numbers.js";
+import { checkOptions } from "../support/options.js";
+import { visible } from "../support/text.js";
+import type { Domain } from "./domain.js";
+import { offsetOf } from "./member-lookup.js";
+import { asValue, valueOf, type Value } from "./value.js";
+import type { View } from "./view.js";
+
+const INTRUSIVE_EXAMPLE = 'walkList(head, "link", { type: "struct item" })';
+
+/** How to walk an intrusive list, whose links point at each other and not at the structs that hold them. */
+export interface ListOptions {
+  /** The struct that holds each link. */
+  readonly type?: string | CType;
+  /** The link's pointer to follow; `next` by default. */
+  readonly next?: string;
+}
+
+/** Why the walk of a list stopped. */
+export interface ListEnding {
+  /** A null pointer and a return to the head are proper ends; the other two mean damage. */
+  readonly reason: "null" | "head" | "cycle" | "unreadable";
+  /** The pointer that was not followed. */
+  readonly pointer: bigint;
+  readonly description: string;
+}
+
+/** @internal A list, reduced to addresses. */
+export interface Chain {
+  readonly domain: Domain;
+  readonly type: CType;
+  readonly first: bigint;
+  /** The pointer that closes a ring. */
+  readonly head: bigint;
+  /** Whether the head is no node itself. */
+  readonly isHeadApart: boolean;
+  /** From a node to where pointers to it point. */
+  readonly linkOffset: bigint;
+  /** From there to the next pointer. */
+  readonly nextOffset: bigint;
+  readonly pointerSize: number;
+}
+
+/** Adds to a set of addresses, saying whether it was new. It is kept in parts, as one `Set` stops at 2^24 entries. */
+function visitor(): (address: bigint) => boolean {
+  const parts = new Map<number, Set<number>>();
+  return (address) => {
+    const part = cached(parts, Number(address >> 23n), () => new Set<number>());
+    return part.size < part.add(Number(address & 0x7fffffn)).size;
+  };
+}
+
+function* follow(chain: Chain, finish: (ending: ListEnding) => void): Generator<bigint> {
+  const { memory, abi } = chain.domain;
+  const isNew = visitor();
+  for (let pointer = chain.first, count = 0; ; count++) {
+    const stop = (reason: ListEnding["reason"], description: string): void => finish({ reason, pointer, description });
+    if (pointer === 0n) return stop("null", "The list ends with a null pointer.");
+    if (pointer === chain.head && (count > 0 || chain.isHeadApart))
+      return stop("head", "The list is a ring, and ends back at its head.");
+    const node = BigInt.asUintN(64, pointer - chain.linkOffset);
+    if (!isNew(pointer))
+      return stop("cycle", `Stopped at a cycle: the last node leads back to the one at ${hex(node)}.`);
+    const next = attempt(
+      () => memory.read(BigInt.asUintN(64, pointer + chain.nextOffset), chain.pointerSize),
+      (error) => {
+        if (error instanceof MemoryFault) return error;
+        throw error;
+      },
+    );
+    if (next instanceof MemoryFault) {
+      const from = count ? "the last node leads to" : "the list starts at";
+      return stop("unreadable", `Stopped at a bad pointer: ${from} ${hex(pointer)} (${next.reason}).`);
+    }
+    yield node;
+    pointer = decodeUnsigned(next, abi.littleEndian);
+  }
+}
+
+/** The members as columns, with pointers as addresses so that a row does not spell out its neighbours. */
+function nodeColumns(type: CType): Column[] {
+  const members = [...memberPaths(type)].map(([name, path]): Column => {
+    const { kind } = path[path.length - 1].type.resolved;
+    return kind === "pointer" || kind === "enum" ? { name, read: (node) => valueOf(node).field(name) } : { name };
+  });
+  return [{ name: "nodeAddress", title: "at", read: (node) => valueOf(node).address }, ...members];
+}
+
+/** The nodes of a linked list, as views. They are found only as far as they are needed. */
+export class LinkedList extends Table<View> {
+  readonly #ending: () => ListEnding;
+
+  /** @internal */
+  constructor(chain: Chain | null) {
+    let found: ListEnding = { reason: "null", pointer: 0n, description: "The list ends with a null pointer." };
+    const nodes = streamedRows(() => (chain ? follow(chain, (ending) => (found = ending)) : []));
+    const ending = (): ListEnding => (nodes.count(), found);
+    super(
+      { ...nodes, get: (index) => chain!.domain.at(nodes.get(index), chain!.type).view },
+      { noun: "node", columns: chain ? nodeColumns(chain.type) : [], notes: () => [ending().description] },
+    );
+    this.#ending = ending;
+  }
+
+  /** Why the walk stopped. Asking walks the whole list. */
+  get ending(): ListEnding {
+    return this.#ending();
+  }
+}
+
+function memberOf(holder: Value, designator: string): Value {
+  return designator
+    .split(/[.[\]]+/)
+    .filter(Boolean)
+    .reduce((value, step) => (/^\d/.test(step) ? value.index(Number(step)) : value.field(step)), holder);
+}
+
+function pointerMember(holder: Value, name: string): Value {
+  const member = memberOf(holder, name);
+  if (member.type.resolved.kind === "pointer") return member;
+  throw new SeicentoError(
+    `The member ${visible(name)} of ${visible(holder.type.name)} is not a pointer. Name the pointer to the next node, or for an intrusive list write ${INTRUSIVE_EXAMPLE}`,
+  );
+}
+
+function plainChain(first: Value, member: string): Chain {
+  const { domain, type, address } = first;
+  const nextOffset = BigInt(offsetOf(type, member));
+  const next = pointerMember(first, member).type;
+  const target = next.resolved.kind === "pointer" ? next.resolved.target.resolved : null;
+  const link = member.includes(".") ? memberOf(first, member.replace(/\.[^.]*$/, "")) : null;
+  if (link && link.address !== address && link.type.resolved === target)
+    throw new SeicentoError(`${visible(member)} points to a link and not to a node; write ${INTRUSIVE_EXAMPLE}`);
+  return {
+    domain,
+    type,
+    first: address!,
+    head: address!,
+    isHeadApart: false,
+    linkOffset: 0n,
+    nextOffset,
+    pointerSize: next.size,
+  };
+}
+
+function intrusiveChain(head: Value, member: string, type: CType, next: string): Chain {
+  const { domain } = head;
+  const linkOffset = BigInt(offsetOf(type, member));
+  const link = memberOf(domain.at(0, type), member);
+  const nextOffset = BigInt(offsetOf(link.type, next));
+  const pointerSize = pointerMember(link, next).type.size;
+  // The head of a singly linked list, such as hlist_head, holds only a pointer to the first link.
+  const names = [...memberPaths(head.type).keys()];
+  const first =
+    head.address === 0n ? 0n : (pointerMember(head, names.length === 1 ? names[0] : next).scalar() as bigint);
+  return { domain, type, first, head: head.address!, isHeadApart: true, linkOffset, nextOffset, pointerSize };
+}
+
+/**
+ * The nodes of a linked list, from a struct or a pointer to one, following `member`. With a `type`, the list is intrusive:
+ * `start` is its head, and `member` is the link inside each `type`. It stops at a cycle or a bad pointer, and says so.
+ */
+export function walkList(start: Value | View, member = "next", options: ListOptions = {}): LinkedList {
+  checkOptions("walkList", options, ["type", "next"]);
+  if (typeof member !== "string" || !member)
+    throw new SeicentoError(`walkList() needs a member's name, as in walkList(first, "next") or ${INTRUSIVE_EXAMPLE}`);
+  // The view of a null pointer.
+  if (start === null) return new LinkedList(null);
+  const value = asValue(start);
+  const struct = value?.type.resolved.kind === "pointer" ? value.deref() : value;
+  if (!struct || !isStruct(struct.type.resolved) || struct.address === null) {
+    const given = value ? `; this is a value of type ${visible(value.type.name)}` : "";
+    throw new SeicentoError(
+      `walkList() needs a struct in memory or a pointer to one, such as core.eval("list")${given}`,
+    );
+  }
+  if (options.type !== undefined)
+    return new LinkedList(intrusiveChain(struct, member, struct.domain.type(options.type), options.next ?? "next"));
+  if (options.next !== undefined)
+    throw new SeicentoError(`The option next is for intrusive lists, which need a type too: ${INTRUSIVE_EXAMPLE}`);
+  return new LinkedList(plainChain(struct, member));
+}
