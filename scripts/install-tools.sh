@@ -5,6 +5,7 @@ cd "$(dirname "$0")/.."
 
 apt_packages=(
   binutils
+  binutils-{aarch64-linux-gnu,arm-linux-gnueabihf,powerpc64le-linux-gnu,riscv64-linux-gnu,s390x-linux-gnu}
   chromium
   clang
   dwarves
@@ -14,12 +15,15 @@ apt_packages=(
   gcc
   gcc-multilib
   gdb
+  gdb-multiarch
   libc6-{arm64,armhf,i386,m68k,mips,mips64el,powerpc,ppc64,ppc64el,riscv64,s390x,sparc64}-cross
   libc6-dbg
+  {libc6-dev,libgcc-12-dev}-{arm64,armhf,ppc64el,riscv64,s390x}-cross
   lld
   llvm
   python3-venv
   python3.11-dbg
+  qemu-user
   xz-utils
   zstd
 )
