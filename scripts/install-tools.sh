@@ -10,6 +10,7 @@ apt_packages=(
   clang
   dwarves
   dwz
+  elfutils
   fonts-dejavu-core
   g++
   gcc
@@ -21,6 +22,7 @@ apt_packages=(
   {libc6-dev,libgcc-12-dev}-{arm64,armhf,ppc64el,riscv64,s390x}-cross
   lld
   llvm
+  lz4
   python3-venv
   python3.11-dbg
   qemu-user
