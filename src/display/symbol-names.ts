@@ -1,23 +1,18 @@
+import { withoutTemplateArguments } from "../support/templates.js";
 import { h, styled, type Html } from "./html.js";
 import { shorten } from "./pieces.js";
 
 const LONGEST_IN_FULL = 72;
 const LONGEST_SHOWN = 160;
 const LONGEST_TOOLTIP = 400;
-const INNERMOST_ARGUMENTS = /(?<=\w)(?<!\boperator)<[^<>]*>/g;
-/** Stands for a list that is already folded, and is no bracket itself. */
-const FOLDED = "\0";
-
-function withoutTemplateArguments(name: string): string {
-  for (let before = ""; before !== name;) [before, name] = [name, name.replace(INNERMOST_ARGUMENTS, FOLDED)];
-  return name.replaceAll(FOLDED, "<…>");
-}
 
 /** A demangled name, without its template arguments if it is long. The tooltip has it in full, and the raw name. */
 export function demangledName(demangled: string, raw: string): Html {
   const shown =
     demangled.length > LONGEST_IN_FULL ? shorten(withoutTemplateArguments(demangled), LONGEST_SHOWN) : demangled;
-  const title = (shown === demangled ? [raw] : [demangled, raw]).map((name) => shorten(name, LONGEST_TOOLTIP));
+  const title = (shown === demangled || raw === demangled ? [raw] : [demangled, raw]).map((name) =>
+    shorten(name, LONGEST_TOOLTIP),
+  );
   // A browser would break the line after the ellipsis.
   const parts = shown.split(/(<…>:*)/).map((part, index) => styled(index % 2 ? "white-space:pre" : "", part));
   return h("span", { title }, parts);

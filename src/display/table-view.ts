@@ -73,6 +73,10 @@ function cellFrom(content: unknown, column: Column): Cell {
     return { html, data: textOf(html) };
   }
   const text = shorten(isType(content) ? writtenName(content) : cellText(content, column), LONGEST_CELL);
+  if (isType(content) && text.includes("<")) {
+    const name = writtenName(content);
+    return { html: styled(INK.type, demangledName(name, name)), data: text };
+  }
   const isNumber = typeof content === "number" || typeof content === "bigint";
   const isExact = typeof content === "boolean" || Number.isFinite(content);
   const data = isExact ? (content as number | boolean) : content === null || content === undefined ? null : text;

@@ -13,6 +13,7 @@ import { renderTable } from "./table-view.js";
 
 const REGISTERS_PER_LINE = 4;
 const MOST_REGISTERS = 48;
+const FLOATING_POINT = /^([xyz]mm|st|mm|[vfd]|vs|vr)\d+$/;
 const LONGEST_PATH = 200;
 
 /** How many rows of a backtrace are shown as part of something else. */
@@ -31,9 +32,17 @@ export function threadTitle({ id, name }: Thread): string {
   return `Thread ${id}${name ? ` (${visible(name)})` : ""}`;
 }
 
-function renderRegisters(registers: Readonly<Record<string, bigint>>): Rendering {
-  const general = Object.entries(registers).filter(([name]) => !/^([xyz]mm|st|mm|[vfd]|vs|vr)\d+$/.test(name));
-  const shown = general.slice(0, MOST_REGISTERS);
+function renderRegisters({ registers, process }: Thread): Rendering {
+  const facts = process.target.architecture.registers;
+  // A core's own order is that of the kernel's stack frame, which nobody reads by.
+  const ordered = new Set([
+    ...(facts ? [facts.pc, facts.sp, ...Object.values(facts.dwarf)] : []),
+    ...Object.keys(registers),
+  ]);
+  const shown = [...ordered]
+    .filter((name) => name in registers && !FLOATING_POINT.test(name))
+    .slice(0, MOST_REGISTERS)
+    .map((name) => [name, registers[name]] as const);
   const nameWidth = columnWidth(shown.map(([name]) => name));
   const valueWidth = columnWidth(shown.map(([, value]) => hex(value)));
   const cells = shown.map(([name, value]) => [
@@ -54,7 +63,7 @@ export function renderThread(thread: Thread): Rendering {
   return stack(
     lines([titleLine(threadTitle(thread), "")]),
     section(styled(INK.faint, ".backtrace()"), () => renderBacktrace(thread.backtrace(), BRIEF_ROWS, ".backtrace()")),
-    section(styled(INK.faint, ".registers"), () => renderRegisters(thread.registers)),
+    section(styled(INK.faint, ".registers"), () => renderRegisters(thread)),
   );
 }
 

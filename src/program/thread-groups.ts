@@ -4,6 +4,7 @@ import { Table } from "../collections/table.js";
 import { attempt, SeicentoError } from "../support/errors.js";
 import { cached } from "../support/lazy.js";
 import { hex } from "../support/numbers.js";
+import { withoutTemplateArguments } from "../support/templates.js";
 import type { Frame } from "./frame.js";
 import { Process } from "./process.js";
 import type { Thread } from "./thread.js";
@@ -29,9 +30,9 @@ function stackKey(thread: Thread): string {
 
 function stackLine(thread: Thread): string {
   const frames = thread.backtrace().slice(0, FUNCTIONS_NAMED + 1);
-  return Array.from(frames, (frame, at) => (at < FUNCTIONS_NAMED ? (frame.function ?? hex(frame.pc)) : "…")).join(
-    " ← ",
-  );
+  return Array.from(frames, (frame, at) =>
+    at < FUNCTIONS_NAMED ? withoutTemplateArguments(frame.function ?? frame.module ?? hex(frame.pc)) : "…",
+  ).join(" ← ");
 }
 
 function idsOf(group: unknown): string {

@@ -17,6 +17,8 @@ const LOWEST_MAPPABLE = 0x10000n;
 const STACK_REACH = 0x100000n;
 /** A function may use this much below the stack pointer, under the most generous ABI. */
 const RED_ZONE = 512n;
+/** Linux starts the program break at a random place up to this far past the executable. */
+const BREAK_REACH = 0x40000000n;
 
 /** What `whatIs` found out about an address. */
 export class AddressInfo {
@@ -96,6 +98,16 @@ function rangesAsMappings({ memory }: Domain): Mapping[] {
     .sort((a, b) => compare(a.start, b.start));
 }
 
+/** The memory of the program break. A core does not label it, so with no C library to ask, it is known by its place. */
+function heapOf(process: Process, mappings: readonly Mapping[]): Mapping | undefined {
+  const labelled = mappings.find(({ path }) => path === "[heap]");
+  const executable = process.target.modules().find(({ isExecutable }) => isExecutable);
+  if (labelled || !executable) return labelled;
+  const next = mappings.find(({ start }) => start >= executable.end);
+  const isHeap = next?.path === null && next.permissions === "rw-" && next.start - executable.end <= BREAK_REACH;
+  return isHeap ? next : undefined;
+}
+
 /** The threads on each mapping, by ascending stack pointer. One that has overflowed counts as on the stack it left. */
 function stacksOf(process: Process, mappings: readonly Mapping[]): Map<Mapping, { thread: Thread; sp: bigint }[]> {
   const name = process.target.architecture.registers?.sp ?? "sp";
@@ -124,6 +136,7 @@ function stacksOf(process: Process, mappings: readonly Mapping[]): Map<Mapping, 
 export function describer(domain: Domain): (address: bigint) => AddressInfo {
   const process = domain instanceof Process ? domain : null;
   const mappings = lazy(() => process?.target.mappings() ?? rangesAsMappings(domain));
+  const heap = lazy(() => process && heapOf(process, mappings()));
   const stacks = lazy(() => (process ? stacksOf(process, mappings()) : null));
 
   function threadAt(mapping: Mapping, address: bigint): Thread | null {
@@ -133,7 +146,7 @@ export function describer(domain: Domain): (address: bigint) => AddressInfo {
 
   function nameOf(mapping: Mapping, thread: Thread | null): string {
     if (thread) return `the stack of thread ${thread.id}`;
-    if (mapping.path === "[heap]") return "the heap";
+    if (mapping === heap()) return "the heap";
     const kind = process ? ["anonymous", mapping.permissions, "memory"].filter(Boolean).join(" ") : "the memory";
     return mapping.path ?? `${kind} at ${hex(mapping.start)}`;
   }
@@ -145,7 +158,7 @@ export function describer(domain: Domain): (address: bigint) => AddressInfo {
     if (symbol) return { ...symbol, mapping, module };
     const thread = threadAt(mapping, address);
     if (thread) return { kind: "stack", description: `stack of thread ${thread.id}`, offset, mapping, thread };
-    if (mapping.path === "[heap]") return { kind: "heap", description: plus("heap", offset), offset, mapping };
+    if (mapping === heap()) return { kind: "heap", description: plus("heap", offset), offset, mapping };
     if (module) {
       const inModule = address - module.start;
       return { kind: "module", description: plus(module.name, inModule), offset: inModule, mapping, module };

@@ -9,9 +9,14 @@ Open a file
   layout(ls.header)                        its offsets, holes and cache lines
   domains()                                what this session has loaded
 
+Explain a crash
+  const core = openCore("core")            show it for the signal, backtrace and source
+  core.crashedThread.backtrace().at(0)     a frame, with locals() and eval()
+  walkList(core.eval("queue->head"))       also findString, findBytes, findPointers, whatIs, groupThreads
+
 Evaluate C
-  ls.structure.eval("ehdr.e_entry")        one expression, at the target's widths
-  %%c ls.structure                         as a cell's first line: the rest is C, one expression to a line
+  core.eval("queue->head->weight")         one expression, at the target's widths
+  %%c core                                 as a cell's first line: the rest is C, one expression to a line
 
 Cells
   The last expression is shown; display(x) shows something at once.
