@@ -55,10 +55,15 @@ function plainName(name: string | null): string | null {
   return plain;
 }
 
+/** Where the build folder is relative, as in Debian's libc, gdb puts it in twice. */
+function plainPath(file: string | null): string | null {
+  return file && path.normalize(file).replace(/^([^/].*\/)\1/, "$1");
+}
+
 function describeFrame(frame: Frame | GdbFrame): string {
   const start = `0x${BigInt(frame.pc).toString(16)} ${frame.kind}`;
   if (frame.kind === "signal") return start;
-  return `${start} ${plainName(frame.function)} ${frame.file && path.normalize(frame.file)}:${frame.line}`;
+  return `${start} ${plainName(frame.function)} ${plainPath(frame.file)}:${frame.line}`;
 }
 
 /** Why our reading of one number is not gdb's; null if it is. */
@@ -88,14 +93,21 @@ function compareLocals(frame: Frame, theirs: GdbFrame, problems: string[]): numb
     // gdb takes a register that calls overwrite to have kept its value, so what it reads there proves nothing.
     if (leaves.length === 0 || (frame.index > 0 && registers.some((register) => !(register in frame.registers))))
       continue;
-    const outcomes = ours
-      .filter((local) => local.name === name)
-      .map(({ value }) =>
-        leaves.flatMap((leaf) => {
-          const found = difference(value, leaf);
-          return found === null ? [] : `${[name, ...leaf[0]].join(".")} is ${leaf[1]} in gdb, but: ${found}`;
-        }),
-      );
+    const listed = ours.filter((local) => local.name === name).map(({ value }) => value);
+    // The compiler's own variables, such as __func__, are not listed but can be named.
+    const values =
+      listed.length === 0 && name.startsWith("__")
+        ? attempt(
+            () => [frame.eval(name)],
+            () => [],
+          )
+        : listed;
+    const outcomes = values.map((value) =>
+      leaves.flatMap((leaf) => {
+        const found = difference(value, leaf);
+        return found === null ? [] : `${[name, ...leaf[0]].join(".")} is ${leaf[1]} in gdb, but: ${found}`;
+      }),
+    );
     if (outcomes.some((outcome) => outcome.length === 0)) compared += leaves.length;
     else problems.push(`${String(frame)}: ${outcomes[0]?.[0] ?? `${name} is missing`}`);
   }
