@@ -57,6 +57,11 @@ function mappedFiles(process: RawProcess): Sighting[] {
   return sightings;
 }
 
+function hasLinkMap(process: RawProcess, image: Image): boolean {
+  const dynamic = dynamicAddress(process, image);
+  return dynamic !== null && readLinkMap(process, dynamic).length > 0;
+}
+
 class Discovery {
   constructor(
     readonly process: RawProcess,
@@ -84,6 +89,10 @@ class Discovery {
     const [entry, headers] = [auxv.get(AUX.ENTRY), auxv.get(AUX.PHDR)];
     const started = process.text(auxv.get(AUX.EXECFN));
     const mapped = entry === undefined ? files.find(({ image }) => image) : spanAt(files, entry);
+    const launched = auxv.get(AUX.BASE) === 0n ? files.find(({ image }) => image && hasLinkMap(process, image)) : null;
+    // After `ld.so ./program`, the auxiliary vector describes the loader.
+    if (launched && launched !== mapped)
+      return this.place(launched, { alias: null, isExecutable: true, biasOf: () => null }, launched.start);
     const path = started || programName || this.options.executable;
     const start = (headers ?? entry ?? 0n) & -PAGE;
     const sighting = mapped ?? (path ? this.#unmapped(path, start, entry ?? start, imageAt(process, start)) : null);

@@ -20,8 +20,7 @@ export interface Image {
   readonly bias: bigint;
 }
 
-/** The segments that are loaded. */
-export function loadsOf({ segments }: Pick<Image, "segments">): ProgramSegment[] {
+function loadsOf({ segments }: Pick<Image, "segments">): ProgramSegment[] {
   return segments.filter(({ type }) => type === PT.LOAD);
 }
 

@@ -5,7 +5,7 @@ import { min } from "../support/numbers.js";
 import { visible } from "../support/text.js";
 import { differentBuild, FileSearch } from "./file-search.js";
 import { dynamicValues } from "./link-map.js";
-import { buildIdIn, dynamicAddress, fitsMappings, loadsOf, PAGE, type Image } from "./loaded-image.js";
+import { buildIdIn, dynamicAddress, fitsMappings, PAGE, type Image } from "./loaded-image.js";
 import { isDeleted, namesOf, placesFor, type ProgramOptions, type WantedFile } from "./module-files.js";
 import type { ModuleMatch } from "./module.js";
 import type { RawProcess } from "./raw-process.js";
@@ -48,7 +48,7 @@ function hasOtherDynamicSection(process: RawProcess, file: ElfReader, image: Ima
   const address = dynamicAddress(process, image);
   if (address === null) return false;
   const loaded = dynamicValues(process, address);
-  if (loaded.size === 0) return (process.word(address) ?? null) !== null && file.dynamic.entries.length > 1;
+  if (loaded.size === 0) return process.word(address) !== null && file.dynamic.entries.length > 1;
   return STEADY_TAGS.some((tag) => loaded.has(tag) && loaded.get(tag) !== file.dynamic.value(tag));
 }
 
@@ -107,6 +107,6 @@ export function matchModule(process: RawProcess, evidence: Evidence, options: Pr
     const warning = `${name} is unverified, because ${reason}; if it has been rebuilt, what comes from it may be wrong`;
     return { ...found, status: "unverified", warning };
   }
-  const isCut = loadsOf(elf).some(({ offset, size }) => offset + size > elf.source.size);
+  const isCut = elf.loadSegments.some(({ offset, size }) => offset + size > elf.source.size);
   return { ...found, status: "matched", warning: isCut ? `${name} is truncated, so parts of it are missing` : null };
 }

@@ -1,5 +1,6 @@
 import { Buffer } from "node:buffer";
 import { FileSource } from "../../bytes/file-source.js";
+import { ArraySource } from "../../bytes/source.js";
 import { unpackFile } from "../../bytes/unpack-file.js";
 import { ET } from "../../elf/constants.js";
 import { isElf } from "../../elf/header.js";
@@ -8,7 +9,6 @@ import { ElfReader } from "../../elf/reader.js";
 import { SeicentoError } from "../../support/errors.js";
 import { max } from "../../support/numbers.js";
 import { plural, visible } from "../../support/text.js";
-import { ArraySource } from "../../bytes/source.js";
 
 const BYTES_TO_IDENTIFY = 512;
 const OTHER_KINDS: Record<number, string> = { [ET.REL]: "an object file", [ET.EXEC]: "an executable" };

@@ -14,7 +14,7 @@ import type { Mapping } from "../../program/target.js";
 import { attempt, MemoryFault } from "../../support/errors.js";
 import { withFileErrors } from "../../support/files.js";
 import { cached, lazy } from "../../support/lazy.js";
-import { compare, min, partitionPoint } from "../../support/numbers.js";
+import { compare, max, min, partitionPoint } from "../../support/numbers.js";
 import { visible } from "../../support/text.js";
 
 const LEFT_OUT = "it was left out of the dump";
@@ -116,7 +116,13 @@ export class CoreMemory extends WindowedMemory {
       if (path === null || permissions?.includes("w") || permissions === "---") return LEFT_OUT;
       const source = cached(this.#dataFiles, path, () => this.#openDataFile(path));
       if (typeof source === "string") return `${LEFT_OUT}, and ${visible(path)} is not used: ${source}`;
-      return new SegmentedMemory([{ start, length: size, source, offset: Number(offset) }]);
+      // The rest of a file's last page really is zeros.
+      const stored = min(size, max(0n, BigInt(source.size) - offset));
+      const padding = min(size - stored, -stored & (PAGE - 1n));
+      return new SegmentedMemory([
+        { start, length: stored, source, offset: Number(offset) },
+        { start: start + stored, length: padding, source: null, offset: 0 },
+      ]);
     });
   }
 
@@ -126,7 +132,8 @@ export class CoreMemory extends WindowedMemory {
     const [program] = this.#parts.modules;
     if (isDeleted(path)) return "it was deleted";
     if (!path.startsWith("/") || /^\/(dev|proc|sys)\//.test(path)) return "it is not an ordinary file";
-    if (!sysroot && program?.file !== program?.path) return "the core may be from another machine, so give a sysroot";
+    if (!sysroot && !(program && program.file === program.path))
+      return "the core may be from another machine, so give a sysroot";
     const file = sysroot ? insideRoot(sysroot, path) : path;
     return attempt(
       () => {

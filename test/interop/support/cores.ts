@@ -25,7 +25,7 @@ export function kernelWritesCores(): boolean {
 export function makeCore(parent: string, program: string, options: CoreOptions = {}): string {
   const { args = [], filter, gdbCommands = [], writer = kernelWritesCores() ? "kernel" : "gcore" } = options;
   const folder = fs.mkdtempSync(path.join(parent, "core-"));
-  const commands = ["set startup-with-shell off", ...gdbCommands, "run", "gcore core", "kill"];
+  const commands = [...gdbCommands, "run", "gcore core", "kill"];
   const gdb = ["gdb", "-nx", "-batch", ...commands.flatMap((command) => ["-ex", command]), "--args"];
   const setup = [
     `ulimit -c ${writer === "kernel" ? "unlimited" : 0}`,

@@ -1,0 +1,27 @@
+import fs from "node:fs";
+import path from "node:path";
+import { PROJECT_ROOT, run } from "../support/tools.js";
+
+const source = (name) => path.join(PROJECT_ROOT, "test/fixtures/cores", name);
+
+/** Builds the crashing program and its library in `folder`, and returns the program's path. */
+export function buildSubject(folder: string, flags: string[] = [], motto = "festina lente"): string {
+  fs.mkdirSync(folder, { recursive: true });
+  const gcc = (...args) => run("gcc", ["-g", ...args], { cwd: folder });
+  const isStatic = flags.some((flag) => flag.startsWith("-static"));
+  if (!isStatic)
+    gcc(...flags.filter((flag) => flag !== "-no-pie"), "-shared", "-fPIC", source("part.c"), "-olibpart.so");
+  const part = isStatic ? [source("part.c")] : ["-L.", "-lpart", `-Wl,-rpath,${folder}`];
+  gcc(...flags, `-DMOTTO="${motto}"`, source("subject.c"), ...part, "-pthread", "-osubject");
+  return path.join(folder, "subject");
+}
+
+/** The raw registers that gdb finds in a core, for the thread with `id`. */
+export function gdbRegisters(core: string, id?: number, gdb = "gdb"): Record<string, bigint> {
+  const all = run(gdb, ["-nx", "-batch", "-c", core, "-ex", "thread apply all maint print raw-registers"]);
+  const text = all
+    .split(/^Thread /m)
+    .find((part, index) => index > 0 && (!id || part.split("\n")[0].includes(`LWP ${id})`)));
+  const rows = [...text!.matchAll(/^ (\w+) +\d+ .* (0x[\da-f]+) *$/gm)];
+  return Object.fromEntries(rows.map(([, name, value]) => [name, BigInt(value)]));
+}
