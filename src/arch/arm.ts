@@ -1,8 +1,11 @@
 import type { Architecture } from "./architecture.js";
 import { Constants } from "./constants.js";
+import { ARM_CODE, THUMB_CODE } from "./prologues.js";
 import { numbered, registerNames, registerRun } from "./registers.js";
 
 const GENERAL = registerRun(4, "r0-12 sp lr pc cpsr");
+const CLANG_RECORD = { register: "r11", previous: 0, returnAddress: 4, stack: 8 };
+const GCC_RECORD = { register: "r11", previous: -4, returnAddress: 0, stack: 4 };
 
 /** 32-bit Arm, under the EABI. */
 export const arm: Architecture = {
@@ -21,7 +24,9 @@ export const arm: Architecture = {
     dwarf: numbered({ 0: "r0-12 sp lr pc", 64: "s0-31", 256: "d0-31" }),
     preserved: registerNames("r4-11 s16-31 d8-15 tpidruro"),
     coreLayout: [GENERAL, registerRun(4, "orig_r0")],
-    frameChain: { register: "r11", previous: 0, returnAddress: 4, stack: 8 },
+    frameChain: CLANG_RECORD,
+    frameRecords: [[GCC_RECORD, CLANG_RECORD], [{ ...CLANG_RECORD, register: "r7" }]],
+    instructionSets: [ARM_CODE, THUMB_CODE],
     // sigreturn and rt_sigreturn, each in Arm code (with either system call convention) and in both forms of Thumb.
     signalTrampolines: [
       ...["7770a0e3000000ef", "7770a0e3770090ef", "772700df", "4ff0770700df"].map((code) => ({

@@ -22,7 +22,11 @@ export const ppc64: Architecture = {
     coreLayout: [GENERAL],
     floatInRegister: "as double",
     frameChain: { returnAddressInCaller: 16 },
-    signalTrampolines: [{ code: "80002138ac00003802000044", offset: 360, saved: GENERAL }],
+    signalTrampolines: [
+      { code: "80002138ac00003802000044", offset: 360, saved: GENERAL },
+      // qemu-user has its own, and a larger gap below the signal frame.
+      { code: "ac00003802000044", offset: 376, saved: GENERAL },
+    ],
     threadLocal: { pointer: ["r13"], vectorAt: -0x7008, blocksFrom: -0x7000 },
   },
   relocationKinds: {

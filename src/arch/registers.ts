@@ -13,6 +13,31 @@ export interface SignalTrampoline {
   readonly saved: RegisterRun;
 }
 
+/** What an instruction does to its function's frame. Offsets are from the stack pointer, once that has moved. */
+export interface Effect {
+  readonly grows?: number;
+  readonly saves?: readonly (readonly [register: string, offset: number])[];
+  /** It points the register that may be a frame pointer into the stack. */
+  readonly anchors?: readonly [register: string, offset: number];
+  /** To `leave` is to jump away, or to begin taking the frame down. */
+  readonly flow?: "call" | "leave";
+}
+
+/** Enough of an instruction set to read a prologue. */
+export interface InstructionSet {
+  readonly alignment: number;
+  /** The instruction that starts with these two 16-bit units. */
+  decode(first: number, second: number): Effect & { readonly length: number };
+}
+
+/** Offsets from a frame pointer to the caller's value of it, the return address and the caller's stack. */
+export interface FrameRecord {
+  readonly register: string;
+  readonly previous: number;
+  readonly returnAddress: number;
+  readonly stack: number;
+}
+
 /** The facts that unwinding needs. Each format numbers registers its own way, so everything is mapped by name. */
 export interface RegisterFacts {
   /** The size of a general register, which tells RISC-V 64 from RISC-V 32. */
@@ -31,10 +56,12 @@ export interface RegisterFacts {
   readonly frameAddressBias?: number;
   /** How a `float` sits in a floating-point register, if not in its low bits. */
   readonly floatInRegister?: "as double" | "high half";
-  /** The chain of frames: offsets from `register` to the caller's value of it, the return address and the caller's stack. */
-  readonly frameChain:
-    | { readonly register: string; readonly previous: number; readonly returnAddress: number; readonly stack: number }
-    | { readonly returnAddressInCaller: number };
+  /** The chain of frames: through a frame pointer, or through the word at the stack pointer. */
+  readonly frameChain: FrameRecord | { readonly returnAddressInCaller: number };
+  /** By bit 0 of a return address, where compilers differ: the records to try in place of `frameChain`. */
+  readonly frameRecords?: readonly (readonly FrameRecord[])[];
+  /** By bit 0 of a return address, for the machines on which prologues are read. */
+  readonly instructionSets?: readonly InstructionSet[];
   readonly signalTrampolines: readonly SignalTrampoline[];
   /** How glibc arranges thread-local storage. */
   readonly threadLocal: {

@@ -1,8 +1,10 @@
 import type { Architecture } from "./architecture.js";
 import { Constants } from "./constants.js";
+import { riscvCode } from "./prologues.js";
 import { numbered, registerNames, registerRun } from "./registers.js";
 
 const INTEGERS = "ra sp gp tp t0-2 fp s1 a0-7 s2-11 t3-6";
+const DWARF = numbered({ 0: "zero", 1: INTEGERS, 32: "ft0-7 fs0-1 fa0-7 fs2-11 ft8-11" });
 const GENERAL = registerRun(8, `pc ${INTEGERS}`);
 
 /** RISC-V, 32 and 64 bits. Its linker shrinks code, so objects hold each length as a pair of relocations. */
@@ -18,10 +20,11 @@ export const riscv: Architecture = {
     pc: "pc",
     sp: "sp",
     link: "ra",
-    dwarf: numbered({ 0: "zero", 1: INTEGERS, 32: "ft0-7 fs0-1 fa0-7 fs2-11 ft8-11" }),
+    dwarf: DWARF,
     preserved: registerNames("gp tp fp s1-11 fs0-11"),
     coreLayout: [GENERAL],
     frameChain: { register: "fp", previous: -16, returnAddress: -8, stack: 0 },
+    instructionSets: [riscvCode(DWARF)],
     signalTrampolines: [{ code: "9308b00873000000", offset: 304, saved: GENERAL }],
     threadLocal: { pointer: ["tp"], vectorAt: -16, blocksFrom: 0 },
   },

@@ -6,15 +6,21 @@ import type { Unit } from "./unit.js";
 
 /** The calls in one function, as offsets of their entries. */
 interface Calls {
-  readonly byReturnAddress: Map<bigint, number>;
+  readonly byAddress: Map<bigint, number>;
   readonly tail: number[];
 }
 
 const callsByUnit = new WeakMap<Unit, Map<number, Calls>>();
 
-/** Where a call returns to, or would if it were not a tail call. */
+/** Where a call returns to, or would if it were not a tail call. Clang gives a tail call's own address instead. */
 export function returnAddressOf(site: Entry): bigint | null {
   return site.address(AT.call_return_pc) ?? site.address(AT.low_pc);
+}
+
+/** An address inside a call instruction: its last byte, or its first if there is no return address. */
+export function instructionOf(site: Entry): bigint | null {
+  const returnAddress = returnAddressOf(site);
+  return returnAddress === null ? site.address(AT.call_pc) : returnAddress - 1n;
 }
 
 function callsIn(subprogram: Entry): Calls {
@@ -23,7 +29,7 @@ function callsIn(subprogram: Entry): Calls {
     cached(callsByUnit, unit, () => new Map<number, Calls>()),
     subprogram.offset,
     () => {
-      const calls: Calls = { byReturnAddress: new Map(), tail: [] };
+      const calls: Calls = { byAddress: new Map(), tail: [] };
       const skimmer = new Skimmer(unit);
       skimmer.position = subprogram.offset;
       let depth = 0;
@@ -33,9 +39,9 @@ function callsIn(subprogram: Entry): Calls {
         depth += plan ? Number(plan.hasChildren) : -1;
         if (plan?.abbreviation.tag !== TAG.call_site && plan?.abbreviation.tag !== TAG.GNU_call_site) continue;
         const site = unit.entry(offset);
-        const address = returnAddressOf(site);
+        const address = instructionOf(site);
         if (address === null) continue;
-        calls.byReturnAddress.set(address, offset);
+        calls.byAddress.set(address, offset);
         if (site.flag(AT.call_tail_call) || site.flag(AT.GNU_tail_call)) calls.tail.push(offset);
       } while (depth > 0 && skimmer.position < skimmer.bytes.length);
       return calls;
@@ -43,9 +49,9 @@ function callsIn(subprogram: Entry): Calls {
   );
 }
 
-/** The entry for the call in `subprogram` that returns to `address`, if the compiler described it. */
+/** The entry for the call in `subprogram` whose `instructionOf` is `address`, if the compiler described it. */
 export function callSiteAt(subprogram: Entry, address: bigint): Entry | null {
-  const offset = callsIn(subprogram).byReturnAddress.get(address);
+  const offset = callsIn(subprogram).byAddress.get(address);
   return offset === undefined ? null : subprogram.unit.entry(offset);
 }
 

@@ -96,6 +96,7 @@ export const AT = {
   call_value: 0x7e,
   call_origin: 0x7f,
   call_parameter: 0x80,
+  call_pc: 0x81,
   call_tail_call: 0x82,
   call_target: 0x83,
   alignment: 0x88,

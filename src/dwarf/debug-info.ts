@@ -100,7 +100,8 @@ export class DebugInfo {
   functionAt(address: bigint): Entry | null {
     return this.#firstAt(address, (skeleton) => {
       const unit = this.#split.unitFor(skeleton) ?? skeleton;
-      const [found] = cached(this.#functions, unit, () => new ExtentMap(functionsOf(unit))).at(address);
+      // An assembler describes each alias of a function, and gdb goes by the last.
+      const [found] = cached(this.#functions, unit, () => new ExtentMap(functionsOf(unit).reverse())).at(address);
       return found && unit.entry(found.offset);
     });
   }

@@ -203,7 +203,10 @@ class Machine {
 
   #reference(cursor: Cursor): Entry {
     const { header, file } = known(this.unit);
-    return file.info.entryAt(cursor.uint(header.version === 2 ? header.addressSize : header.offsetSize));
+    const offset = cursor.uint(header.version === 2 ? header.addressSize : header.offsetSize);
+    // GCC leaves these references as 0 in split DWARF.
+    if (offset === 0) throw optimisedOut();
+    return file.info.entryAt(offset);
   }
 
   #type(cursor: Cursor): CType | null {

@@ -1,5 +1,7 @@
+import type { SignalTrampoline } from "../arch/registers.js";
 import { armUnwindEntry } from "../elf/arm-exidx.js";
 import { attempt, SeicentoError } from "../support/errors.js";
+import { cached } from "../support/lazy.js";
 import { hex } from "../support/numbers.js";
 import { visible } from "../support/text.js";
 import { CodePoint } from "./code-point.js";
@@ -7,6 +9,7 @@ import type { Module } from "./module.js";
 import { tailCallsBetween } from "./tail-calls.js";
 import { stepByArmIndex } from "./unwind/by-arm-index.js";
 import { stepByFramePointer, stepFromWildCall, stepOverSignal, trampolineAt } from "./unwind/by-convention.js";
+import { stepByPrologue } from "./unwind/by-prologue.js";
 import { stepByTable } from "./unwind/by-table.js";
 import type { Machine, Registers, Step } from "./unwind/step.js";
 
@@ -24,10 +27,21 @@ interface Arrival {
   /** `stopped` at its program counter, as the innermost frame or by a signal; or in a `call` or `tail call` before it. */
   readonly how: "stopped" | "call" | "tail call";
   readonly guessed: boolean;
+  /** An address inside the jump, for a tail call. */
+  readonly instruction?: bigint;
+  /** 1 in Thumb code, and otherwise 0. */
+  readonly mode: number;
   readonly calleeFrameAddress: bigint | null;
   /** Frames at which the stack did not grow. Any loop must pass through one. */
   readonly turningPoints: Set<string>;
 }
+
+/** Arm's status register says whether stopped code is Thumb. AArch64's always has that bit clear. */
+function modeOf({ cpsr = 0n }: Registers): number {
+  return Number((cpsr >> 5n) & 1n);
+}
+
+const trampolines = new WeakMap<CodePoint, SignalTrampoline | null>();
 
 /** One running call of a real function: a frame of the machine's stack, before inlining is taken into account. */
 export class Activation {
@@ -35,6 +49,7 @@ export class Activation {
   readonly module: Module | null;
   #step?: Step | string;
   #caller?: Activation | string | null;
+  #isTrampoline?: boolean;
 
   private constructor(
     readonly host: StackHost,
@@ -52,6 +67,7 @@ export class Activation {
     return new Activation(host, registers, {
       how: "stopped",
       guessed: false,
+      mode: modeOf(registers),
       calleeFrameAddress: null,
       turningPoints: new Set(),
     });
@@ -72,11 +88,15 @@ export class Activation {
   }
 
   get isTrampoline(): boolean {
-    return this.step?.method === "signal frame";
+    return (this.#isTrampoline ??= this.step?.method === "signal frame");
   }
 
   get caller(): Activation | null {
-    if (this.#caller === undefined) this.#caller = this.#findCaller();
+    if (this.#caller === undefined) {
+      this.#caller = this.#findCaller();
+      // A stack overflow leaves very many frames, and few are looked into, so the step is found again if it is wanted.
+      if (!this.isTrampoline) this.#step = undefined;
+    }
     return typeof this.#caller === "string" ? null : this.#caller;
   }
 
@@ -87,32 +107,51 @@ export class Activation {
 
   /** A return address may be in the next line, or past the end of the function, so the call itself is looked up. */
   get #instruction(): bigint {
-    return this.arrival.how === "stopped" ? this.pc : this.pc - 1n;
+    return this.arrival.instruction ?? (this.arrival.how === "stopped" ? this.pc : this.pc - 1n);
   }
 
   #unwind(): Step | string {
     const { host, registers, module } = this;
     const row = module && CodePoint.at(module, this.#instruction).row();
     // Where calls use a link register, a trampoline's table gives too little, if there is one at all.
-    const trampoline = row?.isSignal && !host.facts.link ? null : trampolineAt(host, this.pc);
+    const trampoline = row?.isSignal && !host.facts.link ? null : this.#trampoline();
     if (trampoline) return stepOverSignal(host, registers, trampoline);
     if (row) return stepByTable(host, registers, row, module.bias);
     const armEntry = module?.elf && armUnwindEntry(module.elf, this.#instruction - module.bias);
     const byIndex = armEntry && stepByArmIndex(host, registers, armEntry.instructions);
     if (byIndex) return byIndex;
 
-    const isWild = this.arrival.how === "stopped" && !host.isCode(this.pc);
-    const guess = attempt(
-      () => (isWild ? stepFromWildCall : stepByFramePointer)(host, registers),
-      () => null,
-    );
-    if (guess && host.isCode(guess.registers[host.facts.pc] - 1n)) return guess;
+    for (const method of this.#waysToGuess()) {
+      const guess = attempt(method, () => null);
+      if (guess && host.isCode(guess.registers[host.facts.pc] - 1n)) return guess;
+    }
     const where = !module
       ? "is in no module"
       : module.elf
         ? `has no unwind table in ${visible(module.name)}`
         : `is in ${visible(module.name)}, whose file is not available (${module.status})`;
     return `${hex(this.pc)} ${where}, and there is no frame pointer to follow`;
+  }
+
+  #trampoline(): SignalTrampoline | null {
+    const find = (): SignalTrampoline | null => trampolineAt(this.host, this.pc);
+    return this.module ? cached(trampolines, CodePoint.at(this.module, this.pc), find) : find();
+  }
+
+  *#waysToGuess(): Generator<() => Step | null> {
+    const { host, registers, module } = this;
+    const { how, mode } = this.arrival;
+    const isStopped = how === "stopped";
+    if (isStopped && !host.isCode(this.pc)) return yield () => stepFromWildCall(host, registers);
+    const instructions = host.facts.instructionSets?.[mode];
+    if (instructions) {
+      const functionStart = (address: bigint): bigint | null =>
+        module?.namespace?.plain.symbolCovering(address)?.address ?? null;
+      const isCode = (address: bigint): boolean => host.isCode(address);
+      yield () => stepByPrologue(host, registers, { instructions, isStopped, functionStart, isCode });
+    }
+    for (const chain of host.facts.frameRecords?.[mode] ?? [host.facts.frameChain])
+      yield () => stepByFramePointer(host, registers, chain);
   }
 
   #findCaller(): Activation | string | null {
@@ -133,11 +172,12 @@ export class Activation {
         return "The frames repeat or go backwards, so the stack has probably been overwritten";
       arrival.turningPoints.add(key);
     }
-    const registers = { ...step.registers, [host.facts.pc]: pc };
+    const registers = pc === address ? step.registers : { ...step.registers, [host.facts.pc]: pc };
     if (registers[host.facts.sp] === undefined) return "The caller's stack pointer could not be read";
-    const guessed = step.method === "frame pointer" || step.method === "call site";
+    const guessed = step.method !== "unwind table" && step.method !== "signal frame";
+    const mode = how === "stopped" ? modeOf(registers) : Number(address - pc);
     return this.#withTailCalls(
-      new Activation(host, registers, { ...arrival, how, guessed, calleeFrameAddress: frameAddress }),
+      new Activation(host, registers, { ...arrival, how, guessed, mode, calleeFrameAddress: frameAddress }),
     );
   }
 
@@ -146,11 +186,11 @@ export class Activation {
     const { host } = this;
     const [from, to] = [caller.code, this.code];
     if (!from || !to || caller.arrival.how !== "call" || caller.arrival.guessed) return caller;
-    return tailCallsBetween(from, caller.pc, to, host.modules()).reduce((outer, pc) => {
+    return tailCallsBetween(from, to, host.modules()).reduce((outer, { pc, instruction }) => {
       const jumper = new Activation(
         host,
         { ...caller.registers, [host.facts.pc]: pc },
-        { ...caller.arrival, how: "tail call" },
+        { ...caller.arrival, how: "tail call", instruction },
       );
       jumper.#step = { ...this.step!, savedAt: {} };
       jumper.#caller = outer;

@@ -9,7 +9,7 @@ const UNKNOWN: Level = { function: null, source: null, call: null };
 const TRAMPOLINE: Level = { function: "<signal handler called>", source: null, call: null };
 
 /** Functions that nothing calls, though their unwind tables may not say so. */
-const OUTERMOST = /^(_start|__start|__?clone3?|__?thread_start|runtime\.goexit)$/;
+const OUTERMOST = /^(_start|__start|_{0,2}(clone3?|thread_start)|runtime\.goexit)$/;
 
 /** Deep recursion makes very many of these, so each holds as little as it can. */
 class UnwoundFrame implements FrameFacts {

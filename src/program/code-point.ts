@@ -24,9 +24,18 @@ export function linkageNameOf(entry: Entry): string | null {
   return standard ?? older ?? entry.name;
 }
 
+/** A lambda's class has no name in DWARF, but its method's symbol says where it was written. */
+function lambdaName(entry: Entry): string | null {
+  const { name, origin } = entry;
+  if (!name?.startsWith("operator()") || origin.parent?.name !== null) return null;
+  const full = demangle(linkageNameOf(entry)!) ?? "";
+  const end = full.lastIndexOf("::operator()");
+  return end < 0 ? null : `${full.slice(0, end).replace(/^auto /, "")}::${name}`;
+}
+
 /** As in gdb, a C function goes by its assembler name if it has one. */
 function functionName(entry: Entry): string | null {
-  const name = entry.origin.unit.language === "c" ? null : qualifiedName(entry);
+  const name = entry.origin.unit.language === "c" ? null : (lambdaName(entry) ?? qualifiedName(entry));
   const linkage = name ?? linkageNameOf(entry);
   return name ?? (linkage && (demangle(linkage) ?? linkage));
 }

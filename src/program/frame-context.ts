@@ -38,6 +38,8 @@ export class FrameContext implements VariableContext {
   readonly #types: TypeReader;
   /** Expressions can refer to each other, and through the caller to any depth. */
   #depth: number;
+  /** The callee's registers, while working out what was passed to it. */
+  #untouched: Activation["registers"] = {};
 
   constructor(
     readonly activation: Activation,
@@ -73,7 +75,7 @@ export class FrameContext implements VariableContext {
   register(number: number, type?: CType): bigint | null {
     const { dwarf, floatInRegister } = this.activation.host.facts;
     const name = dwarf[number];
-    const bits = this.activation.registers[name] ?? this.#halfOfDouble(name);
+    const bits = this.activation.registers[name] ?? this.#untouched[name] ?? this.#halfOfDouble(name);
     const resolved = type?.resolved;
     if (bits === null || resolved?.kind !== "float" || resolved.size > 8) return bits;
     const stored = name.startsWith("st")
@@ -115,12 +117,14 @@ export class FrameContext implements VariableContext {
     const code = caller?.arrival.how === "stopped" ? null : caller?.code;
     const callerEntry = code?.subprogram();
     if (!caller || !code || !callerEntry || ("indirect" in question && question.indirect)) return null;
-    const site = callSiteAt(callerEntry, caller.pc - code.module.bias);
+    const site = callSiteAt(callerEntry, code.unbiased);
     return this.#nested(() => {
       const outer = new FrameContext(caller, code, this.thread, this.#depth);
       if (!site || !this.#wasCalledBy(site, outer)) return null;
       const passed = [...site.children()].find((parameter) => outer.#passes(parameter, question));
       const expression = passed?.block(AT.call_value) ?? passed?.block(AT.GNU_call_site_value);
+      // The compiler uses a scratch register here only if it knows that the callee leaves it alone.
+      if (caller.arrival.how === "call") outer.#untouched = this.activation.registers;
       return expression ? calculate(expression, outer, site.unit) : null;
     });
   }

@@ -1,7 +1,8 @@
-import { calleeOf, callSiteAt, returnAddressOf, tailCallsIn } from "../dwarf/call-sites.js";
+import { calleeOf, callSiteAt, instructionOf, returnAddressOf, tailCallsIn } from "../dwarf/call-sites.js";
 import type { Entry } from "../dwarf/entry.js";
 import { entryAddress } from "../dwarf/ranges.js";
 import { attempt } from "../support/errors.js";
+import { cached } from "../support/lazy.js";
 import { CodePoint, linkageNameOf } from "./code-point.js";
 import type { Module } from "./module.js";
 
@@ -11,6 +12,12 @@ const MOST_SITES_VISITED = 1000;
 export interface Described {
   readonly module: Module;
   readonly entry: Entry;
+}
+
+/** A tail call: an address inside its instruction, and the address that its frame shows. */
+export interface Jump {
+  readonly instruction: bigint;
+  readonly pc: bigint;
 }
 
 /** The function that a call site names. `likely` is checked first, by name, which saves opening other modules. */
@@ -43,36 +50,32 @@ export function isSameFunction(a: Described | null, b: Described): boolean {
 }
 
 /** Every sequence of tail calls that leads from `first` to `callee`; null if some call on the way cannot be followed. */
-function routes(first: Described, callee: Described, modules: readonly Module[]): bigint[][] | null {
-  const found: bigint[][] = [];
+function routes(first: Described, callee: Described, modules: readonly Module[]): Jump[][] | null {
+  const found: Jump[][] = [];
   let visits = 0;
-  function follow(site: Described, route: bigint[]): boolean {
+  function follow(site: Described, route: Jump[]): boolean {
     const target = ++visits > MOST_SITES_VISITED ? null : targetOf(site, modules, callee);
     if (!target) return false;
     if (isSameFunction(target, callee)) return found.push(route) > 0;
     return tailCallsIn(target.entry).every((entry) => {
-      const address = returnAddressOf(entry)! + target.module.bias;
-      return route.includes(address) || follow({ module: target.module, entry }, [...route, address]);
+      const { module } = target;
+      const instruction = instructionOf(entry)! + module.bias;
+      const pc = returnAddressOf(entry) === null ? instruction : instruction + 1n;
+      return (
+        route.some((jump) => jump.instruction === instruction) ||
+        follow({ module, entry }, [...route, { instruction, pc }])
+      );
     });
   }
   return follow(first, []) ? found : null;
 }
 
-/**
- * The addresses just past the tail calls between a call that returns to `returnAddress` and the function that is now
- * running, outermost first. They left nothing on the stack, so only those that every possible route shares are given.
- */
-export function tailCallsBetween(
-  caller: CodePoint,
-  returnAddress: bigint,
-  callee: CodePoint,
-  modules: readonly Module[],
-): bigint[] {
+function findTailCalls(caller: CodePoint, callee: CodePoint, modules: readonly Module[]): Jump[] {
   const [callerEntry, calleeEntry] = [caller.subprogram(), callee.subprogram()];
   if (!callerEntry || !calleeEntry) return [];
   const found = attempt(
     () => {
-      const site = callSiteAt(callerEntry, returnAddress - caller.module.bias);
+      const site = callSiteAt(callerEntry, caller.unbiased);
       return (
         site && routes({ module: caller.module, entry: site }, { module: callee.module, entry: calleeEntry }, modules)
       );
@@ -82,9 +85,22 @@ export function tailCallsBetween(
   if (!found?.length) return [];
   const [first] = found;
   const sharedRun = (at: (index: number) => number): number => {
-    const length = first.findIndex((_, index) => found.some((route) => route.at(at(index)) !== first.at(at(index))));
+    const length = first.findIndex((_, index) =>
+      found.some((route) => route.at(at(index))?.instruction !== first.at(at(index))!.instruction),
+    );
     return length < 0 ? first.length : length;
   };
   const [leading, trailing] = [sharedRun((index) => index), sharedRun((index) => -1 - index)];
   return first.filter((_, index) => index < leading || index >= first.length - trailing);
+}
+
+const jumpsByCaller = new WeakMap<CodePoint, WeakMap<CodePoint, readonly Jump[]>>();
+
+/**
+ * The tail calls between the call at `caller` and the function that is now running, outermost first. They left nothing
+ * on the stack, so only those that every possible route shares are given.
+ */
+export function tailCallsBetween(caller: CodePoint, callee: CodePoint, modules: readonly Module[]): readonly Jump[] {
+  const byCallee = cached(jumpsByCaller, caller, () => new WeakMap<CodePoint, readonly Jump[]>());
+  return cached(byCallee, callee, () => findTailCalls(caller, callee, modules));
 }

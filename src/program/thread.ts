@@ -18,7 +18,7 @@ import { Frame, type FrameFacts } from "./frame.js";
 import type { Module } from "./module.js";
 import type { Process } from "./process.js";
 import type { ThreadState } from "./target.js";
-import { threadLocalBlock } from "./thread-local.js";
+import { offsetInBlock, threadLocalBlock } from "./thread-local.js";
 import type { Registers } from "./unwind/step.js";
 
 const BACKTRACE_COLUMNS = [
@@ -121,7 +121,7 @@ export class Thread {
   }
 
   #threadLocal(module: Module, offset: bigint): bigint {
-    return threadLocalBlock(this.#process.stackHost, this.id, this.registers, module) + offset;
+    return threadLocalBlock(this.#process.stackHost, this.id, this.registers, module) + offsetInBlock(module, offset);
   }
 
   #register(written: string, registers: Registers): Value | null {
@@ -166,9 +166,10 @@ export class Thread {
     const frameOf = (index: number, facts: FrameFacts): Frame => new Frame(this, index, facts);
     const rows = streamedRows(function* () {
       const frames = start();
-      for (let index = 0; index < LIMITS.frames; index++) {
+      for (let index = 0; ; index++) {
         const next = frames.next();
         if (next.done) return void (problem = next.value);
+        if (index === LIMITS.frames) break;
         yield frameOf(index, next.value);
       }
       problem = `It reached the limit of ${plural(LIMITS.frames, "frame")}`;

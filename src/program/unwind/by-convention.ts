@@ -32,8 +32,8 @@ export function stepFromWildCall(machine: Machine, callee: Registers): Step | nu
 }
 
 /** Follows the chain of frame pointers. Code need not keep one, so this is a guess. Null if the chain is not plausible. */
-export function stepByFramePointer(machine: Machine, callee: Registers): Step | null {
-  const { pc, sp, link, frameChain: chain, wordSize, frameAddressBias = 0 } = machine.facts;
+export function stepByFramePointer(machine: Machine, callee: Registers, chain = machine.facts.frameChain): Step | null {
+  const { pc, sp, link, wordSize, frameAddressBias = 0 } = machine.facts;
   const pointer = "register" in chain ? callee[chain.register] : readWord(machine, callee[sp]);
   if (pointer === undefined || pointer < callee[sp] || pointer % BigInt(wordSize) !== 0n) return null;
   const stack = pointer + BigInt("register" in chain ? chain.stack : 0);

@@ -24,8 +24,10 @@ export function stepByTable(machine: Machine, callee: Registers, row: FrameRow, 
   const frameAddress = expression ? base : BigInt.asUintN(8 * abi.pointerSize, base + wholeNumber(offset));
   const step = startStep(machine, callee, frameAddress, row.isSignal ? "signal frame" : "unwind table");
 
+  // Deleting a property makes an object several times larger, so it is done only for what turns out to be unknown.
+  const forget = (name: string): void => void Reflect.deleteProperty(step.registers, name);
+
   function apply(name: string, column: number, rule: RegisterRule): void {
-    Reflect.deleteProperty(step.registers, name);
     if (rule.kind === "offset" || rule.kind === "expression") {
       const result =
         rule.kind === "offset"
@@ -37,7 +39,8 @@ export function stepByTable(machine: Machine, callee: Registers, row: FrameRow, 
       return;
     }
     const value = rule.kind === "undefined" ? null : register(rule.kind === "register" ? rule.register : column);
-    if (value !== null) step.registers[name] = value;
+    if (value === null) forget(name);
+    else step.registers[name] = value;
   }
 
   for (const [column, rule] of row.registers) {
@@ -46,7 +49,7 @@ export function stepByTable(machine: Machine, callee: Registers, row: FrameRow, 
     if (name && name !== facts.pc)
       attempt(
         () => apply(name, column, rule),
-        () => undefined,
+        () => forget(name),
       );
   }
   return attempt(
