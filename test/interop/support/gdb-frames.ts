@@ -95,13 +95,8 @@ function compareLocals(frame: Frame, theirs: GdbFrame, problems: string[]): numb
       continue;
     const listed = ours.filter((local) => local.name === name).map(({ value }) => value);
     // The compiler's own variables, such as __func__, are not listed but can be named.
-    const values =
-      listed.length === 0 && name.startsWith("__")
-        ? attempt(
-            () => [frame.eval(name)],
-            () => [],
-          )
-        : listed;
+    const hidden = listed.length === 0 && name.startsWith("__") ? frame.scope.findValue(name) : null;
+    const values = hidden ? [hidden] : listed;
     const outcomes = values.map((value) =>
       leaves.flatMap((leaf) => {
         const found = difference(value, leaf);
@@ -114,20 +109,26 @@ function compareLocals(frame: Frame, theirs: GdbFrame, problems: string[]): numb
   return compared;
 }
 
-/** Expects gdb's threads, frames and readable locals, and returns how many frames and numbers were compared. */
+/**
+ * Expects gdb's threads, frames and readable locals, and returns how many frames and numbers were compared.
+ * `missedTailCalls` names functions whose real tail calls gdb cannot follow.
+ */
 export function expectFramesLikeGdb(
   process: Process,
   threads: readonly GdbThread[],
+  missedTailCalls: readonly string[] = [],
 ): { frames: number; values: number } {
   const counts = { frames: 0, values: 0 };
   const problems: string[] = [];
   expect([...process.threads].map(({ id }) => id).sort()).toEqual(threads.map(({ id }) => id).sort());
   for (const { id, frames } of threads) {
-    const ours = [...process.threads.find((thread) => thread.id === id)!.backtrace()];
+    const ours = [...process.threads.find((thread) => thread.id === id)!.backtrace()].filter(
+      (frame) => frame.kind !== "tail call" || !missedTailCalls.includes(frame.function!),
+    );
     expect.soft(ours.map(describeFrame)).toEqual(frames.map(describeFrame));
     if (ours.length !== frames.length) continue;
     counts.frames += ours.length;
-    for (const frame of ours) counts.values += compareLocals(frame, frames[frame.index], problems);
+    for (const [index, frame] of ours.entries()) counts.values += compareLocals(frame, frames[index], problems);
   }
   expect(problems).toEqual([]);
   return counts;
