@@ -61,6 +61,12 @@ function slotOf(host: StackHost, module: Module): bigint {
   return linkMapMember(host, module, "l_tls_modid") ?? BigInt(before.filter(hasBlock).length + 1);
 }
 
+/** For RISC-V and s390x, some versions of clang give a variable's address in the file instead of its offset. */
+export function offsetInBlock({ elf }: Module, given: bigint): bigint {
+  const image = elf?.segments.find(({ type }) => type === PT.TLS);
+  return image && given > image.memorySize && given >= image.address ? given - image.address : given;
+}
+
 /** Where one thread's copy of a module's thread-local variables starts, under glibc. */
 export function threadLocalBlock(host: StackHost, id: number, registers: Registers, module: Module): bigint {
   const { threadLocal, wordSize } = host.facts;
