@@ -29,8 +29,10 @@ function bitsOf(piece: Piece, bitSize: number, context: VariableContext, type?: 
     const bytes = piece.kind === "memory" ? context.read(piece.address, length) : piece.bytes.subarray(0, length);
     return decodeUnsigned(bytes, littleEndian) >> BigInt(littleEndian ? offset : bytes.length * 8 - offset - bitSize);
   }
+  // An offset already says where in the register the value is.
+  const held = offset ? undefined : type;
   const bits =
-    piece.kind === "number" ? piece.bits : piece.kind === "register" ? context.register?.(piece.number, type) : null;
+    piece.kind === "number" ? piece.bits : piece.kind === "register" ? context.register?.(piece.number, held) : null;
   return bits === null || bits === undefined ? null : bits >> BigInt(offset);
 }
 
@@ -43,7 +45,7 @@ function assemble(pieces: readonly Piece[], type: CType, context: VariableContex
     const bitSize = Math.min(piece.bitSize ?? Infinity, size * 8 - used);
     if ((piece.bitOffset ?? 0) > 8 * LARGEST_HELD)
       throw new SeicentoError("A DWARF expression is damaged: a piece is too far into its place");
-    const part = bitsOf(piece, bitSize, context, pieces.length === 1 ? type : undefined);
+    const part = bitsOf(piece, bitSize, context, bitSize === size * 8 ? type : undefined);
     const shift = BigInt(littleEndian ? used : size * 8 - used - bitSize);
     used += bitSize;
     if (part === null) continue;

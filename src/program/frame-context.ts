@@ -73,10 +73,12 @@ export class FrameContext implements VariableContext {
   }
 
   register(number: number, type?: CType): bigint | null {
-    const { dwarf, floatInRegister } = this.activation.host.facts;
+    const { dwarf, floatInRegister, wordSize, coreLayout } = this.activation.host.facts;
     const name = dwarf[number];
     const bits = this.activation.registers[name] ?? this.#untouched[name] ?? this.#halfOfDouble(name);
     const resolved = type?.resolved;
+    // clang may name one register for a value that takes two, and the other half could be anywhere.
+    if (resolved && resolved.size > wordSize && coreLayout[0].names.includes(name)) return null;
     if (bits === null || resolved?.kind !== "float" || resolved.size > 8) return bits;
     const stored = name.startsWith("st")
       ? "x87"
