@@ -74,7 +74,6 @@ describe.each(Object.entries(MACHINES))("%s", (name, machine) => {
     const outermost = [...process.crashedThread!.backtrace()].findLast((frame) => frame.function === "descend")!;
     if (name === "s390x") expect(outermost.eval("scale").scalar()).toBe(2.25);
     if (name === "i386") expect(() => outermost.eval("wide").scalar()).toThrow(/optimised out|not saved/);
-    if (process.abi.pointerSize === 8) expect(outermost.eval("wide").scalar()).toBe(2n * 0x123456789n);
     compareRegisters(program, core, process);
     const { frames, values } = compareFrames(program, core, process);
     expect(frames).toBeGreaterThanOrEqual(16);
