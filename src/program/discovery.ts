@@ -175,8 +175,20 @@ class Discovery {
   }
 }
 
-/** The modules of a process: the executable, the others in load order, and then any that the loader does not list. */
-export function discoverModules(facts: ProcessFacts, options: ProgramOptions): Module[] {
+function identityOf({ path, start, end, bias, buildId }: Placed | Module, isExecutable: boolean): string {
+  // A file that is deleted while it is mapped changes its name but is still the same module.
+  return [start, end, bias, buildId, isExecutable, namesOf(path)[1]].join(" ");
+}
+
+/**
+ * The modules of a process: the executable, the others in load order, and then any that the loader does not list.
+ * Those of `previous` that are unchanged are kept, with what they have read; the caller closes the rest.
+ */
+export function discoverModules(
+  facts: ProcessFacts,
+  options: ProgramOptions,
+  previous: readonly Module[] = [],
+): Module[] {
   const process = new RawProcess(facts);
   const discovery = new Discovery(process, options);
   const files = mappedFiles(process);
@@ -211,9 +223,14 @@ export function discoverModules(facts: ProcessFacts, options: ProgramOptions): M
   }
 
   const siblings = (): Module[] => modules;
-  const modules = [...found].map(
-    ([placed, linkMap]) => new Module({ ...placed, linkMap, isExecutable: placed === executable, options, siblings }),
-  );
+  const known = new Map(previous.map((module) => [identityOf(module, module.isExecutable), module]));
+  const modules = [...found].map(([placed, linkMap]) => {
+    const isExecutable = placed === executable;
+    const parts = { ...placed, linkMap, isExecutable, options, siblings };
+    const kept = known.get(identityOf(placed, isExecutable));
+    kept?.update(parts);
+    return kept ?? new Module(parts);
+  });
   return modules;
 }
 

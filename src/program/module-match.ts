@@ -6,7 +6,7 @@ import { visible } from "../support/text.js";
 import { differentBuild, FileSearch } from "./file-search.js";
 import { dynamicValues } from "./link-map.js";
 import { buildIdIn, dynamicAddress, fitsMappings, PAGE, type Image } from "./loaded-image.js";
-import { isDeleted, namesOf, placesFor, type ProgramOptions, type WantedFile } from "./module-files.js";
+import { chosenFile, isDeleted, namesOf, placesFor, type ProgramOptions, type WantedFile } from "./module-files.js";
 import type { ModuleMatch } from "./module.js";
 import type { RawProcess } from "./raw-process.js";
 
@@ -88,7 +88,9 @@ function noMatch(evidence: Evidence, { tried, rejected }: FileSearch): ModuleMat
 
 /** Finds and checks a module's file. */
 export function matchModule(process: RawProcess, evidence: Evidence, options: ProgramOptions): ModuleMatch {
-  const places = placesFor(evidence, options, process.facts.nearby ?? []);
+  const isChosen = chosenFile(evidence, options) !== undefined;
+  const own = isChosen ? [] : (process.facts.ownFiles?.(evidence.path, evidence.isExecutable) ?? []);
+  const places = [...own, ...placesFor(evidence, options, process.facts.nearby ?? [])];
   const search = new FileSearch();
   const right = search.first(places, (file) => wrongKind(process, file) ?? wrongBuild(process, evidence, file));
   const forced = !right && allowsMismatch(evidence, options);
@@ -102,7 +104,7 @@ export function matchModule(process: RawProcess, evidence: Evidence, options: Pr
     return { ...found, status: "mismatch allowed", warning };
   }
   const isVerified = evidence.buildId ?? buildIdIn(process, { segments: elf.segments, bias: evidence.biasOf(elf)! });
-  if (!isVerified) {
+  if (!isVerified && !own.includes(found.file)) {
     const reason = elf.buildId ? "the process's copy of its build ID cannot be read" : "it has no build ID";
     const warning = `${name} is unverified, because ${reason}; if it has been rebuilt, what comes from it may be wrong`;
     return { ...found, status: "unverified", warning };

@@ -1,7 +1,6 @@
 import type { CType } from "../ctypes/types.js";
 import type { ElfReader } from "../elf/reader.js";
 import { attempt } from "../support/errors.js";
-import { lazy } from "../support/lazy.js";
 import type { SearchOptions } from "./file-search.js";
 import { ModuleNamespace } from "./module-namespace.js";
 
@@ -46,14 +45,13 @@ export class Module {
   /** The build ID in the process's memory, in hex; null if there is none, or it cannot be read. */
   readonly buildId: string | null;
   /** @internal The address of its `link_map`. */
-  readonly linkMap: bigint | null;
+  linkMap: bigint | null;
   /** @internal */
   readonly isExecutable: boolean;
-  readonly #parts: ModuleParts;
+  #parts: ModuleParts;
   #match: ModuleMatch | null = null;
   #namespace: ModuleNamespace | null = null;
   #isClosed = false;
-  readonly #others = lazy(() => this.#parts.siblings().filter((module) => module !== this));
 
   /** @internal */
   constructor(parts: ModuleParts) {
@@ -115,6 +113,12 @@ export class Module {
       elf && new ModuleNamespace(elf, { ...this.#parts.options, name, bias, definitionElsewhere }));
   }
 
+  /** @internal Takes what a later look at the process found, keeping any file that is already open. */
+  update(parts: ModuleParts): void {
+    this.#parts = parts;
+    this.linkMap = parts.linkMap;
+  }
+
   /** @internal */
   close(): void {
     this.#isClosed = true;
@@ -123,7 +127,7 @@ export class Module {
   }
 
   #definitionElsewhere(name: string): CType | null {
-    for (const module of this.#others()) {
+    for (const module of this.#parts.siblings().filter((other) => other !== this)) {
       const type = attempt(
         () => module.namespace?.definition(name),
         () => null,

@@ -45,6 +45,8 @@ export interface ProcessFacts {
   readonly programName?: string;
   /** Folders that may hold its files by their base names, such as the one a core is in. */
   readonly nearby?: readonly string[];
+  /** Where a running process's own copy of a mapped file may be opened, best first. */
+  ownFiles?(path: string, isExecutable: boolean): string[];
 }
 
 /** Reads from a process whose memory may be missing or overwritten anywhere. Nothing here throws for that. */
