@@ -24,6 +24,7 @@ export type {
   ElfVersion,
 } from "./elf/rows.js";
 export { openCore, type CoreOptions } from "./targets/core/open-core.js";
+export { attach, type AttachOptions } from "./targets/proc/attach.js";
 export { ElfFile, openElf } from "./targets/elf-file.js";
 export { Frame, type Local } from "./program/frame.js";
 export { Process } from "./program/process.js";

@@ -3,7 +3,7 @@ import type { Module } from "../program/module.js";
 import type { Process } from "../program/process.js";
 import type { Signal } from "../program/target.js";
 import { whatIs, type AddressInfo } from "../program/what-is.js";
-import { attempt } from "../support/errors.js";
+import { attempt, messageOf } from "../support/errors.js";
 import { hex } from "../support/numbers.js";
 import { plural } from "../support/text.js";
 import { placeText, renderBacktrace } from "./backtrace-view.js";
@@ -13,6 +13,7 @@ import type { Rendering } from "./picture.js";
 import { factSheet, lines, note, shorten, stack, titleLine, warning } from "./pieces.js";
 import { renderSource } from "./source-view.js";
 import { warnings } from "./summaries.js";
+import { renderTable } from "./table-view.js";
 import { BRIEF_ROWS, section, threadTitle } from "./thread-view.js";
 import { failure } from "./value-text.js";
 
@@ -53,6 +54,11 @@ function sourceSection(frames: Iterable<Frame>): Rendering | null {
 }
 
 function threadSections(process: Process): (Rendering | null)[] {
+  const { withoutRegisters } = process.target;
+  if (withoutRegisters) {
+    const threads = section(titleLine("Threads", ".threads"), () => renderTable(process.threads));
+    return [threads, note(`${withoutRegisters}.`)];
+  }
   const thread = process.crashedThread ?? process.threads.at(0);
   if (!thread) return [];
   const isCrashed = thread === process.crashedThread;
@@ -77,8 +83,12 @@ export function renderProcess(process: Process): Rendering {
     ".modules": () => plural(process.modules.length, "module"),
     ".mappings": () => plural(process.mappings.length, "mapping"),
   };
+  // A process that has exited has nothing left to show, and one line can say so.
+  const title = titleLine(process.title, `${process.machine} process`);
+  const problem = process.target.withoutRegisters && attempt(() => void process.threads, messageOf);
+  if (problem) return stack(lines([title]), warning(problem));
   const sheet = factSheet(
-    titleLine(process.title, `${process.machine} process`),
+    title,
     Object.entries(facts).map(([name, fact]) => [name, attempt(fact, failure)]),
   );
   const sections = attempt(

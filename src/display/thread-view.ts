@@ -60,6 +60,8 @@ function renderRegisters({ registers, process }: Thread): Rendering {
 
 /** Draws a thread: its backtrace and its registers. */
 export function renderThread(thread: Thread): Rendering {
+  const { withoutRegisters } = thread.process.target;
+  if (withoutRegisters) return stack(lines([titleLine(threadTitle(thread), "")]), note(`${withoutRegisters}.`));
   return stack(
     lines([titleLine(threadTitle(thread), "")]),
     section(styled(INK.faint, ".backtrace()"), () => renderBacktrace(thread.backtrace(), BRIEF_ROWS, ".backtrace()")),

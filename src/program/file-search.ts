@@ -4,6 +4,7 @@ import path from "node:path";
 import { FileSource } from "../bytes/file-source.js";
 import { ElfReader } from "../elf/reader.js";
 import { attempt } from "../support/errors.js";
+import { withFileErrors } from "../support/files.js";
 import { visible } from "../support/text.js";
 
 /** Where to look for the files that go with a program. */
@@ -93,5 +94,10 @@ export function pathsByBuildId(buildId: string, kind: "debuginfo" | "executable"
 export function foldersOf(file: ElfReader): string[] {
   if (!(file.source instanceof FileSource)) return [];
   const named = file.source.path;
-  return [...new Set([named, fs.existsSync(named) ? fs.realpathSync(named) : named].map((name) => path.dirname(name)))];
+  // A link in /proc can be opened even when the file that it names has been deleted.
+  const real = attempt(
+    () => withFileErrors("find", named, () => fs.realpathSync(named)),
+    () => named,
+  );
+  return [...new Set([named, real].map((name) => path.dirname(name)))];
 }

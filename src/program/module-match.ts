@@ -89,7 +89,7 @@ function noMatch(evidence: Evidence, { tried, rejected }: FileSearch): ModuleMat
 /** Finds and checks a module's file. */
 export function matchModule(process: RawProcess, evidence: Evidence, options: ProgramOptions): ModuleMatch {
   const isChosen = chosenFile(evidence, options) !== undefined;
-  const own = isChosen ? [] : (process.facts.ownFiles?.(evidence.path, evidence.isExecutable) ?? []);
+  const own = isChosen ? [] : (process.facts.ownFiles?.(evidence.path) ?? []);
   const places = [...own, ...placesFor(evidence, options, process.facts.nearby ?? [])];
   const search = new FileSearch();
   const right = search.first(places, (file) => wrongKind(process, file) ?? wrongBuild(process, evidence, file));

@@ -61,7 +61,8 @@ export class Process extends Domain {
   /** Every thread. */
   get threads(): Table<Thread> {
     const threads = this.target.threads().map((state) => this.#threadOf(state));
-    return new Table(arrayRows(threads), { columns: columnsOf("id name frame"), noun: "thread" });
+    const columns = columnsOf(this.target.withoutRegisters ? "id name" : "id name frame");
+    return new Table(arrayRows(threads), { columns, noun: "thread" });
   }
 
   /** The thread that took the signal, or that last stopped; null if there is none. */
@@ -133,6 +134,8 @@ export class Process extends Domain {
 
   /** @internal */
   override valueOfSymbol(symbol: CSymbol): Value {
+    if (symbol.threadOffset !== undefined && this.target.withoutRegisters)
+      return this.unavailable(symbol.type, "it is thread-local, which needs connectGdb()");
     return (
       (symbol.threadOffset !== undefined && this.#usualThread()?.valueOfSymbol(symbol)) || this.sharedValueOf(symbol)
     );

@@ -46,7 +46,7 @@ export interface ProcessFacts {
   /** Folders that may hold its files by their base names, such as the one a core is in. */
   readonly nearby?: readonly string[];
   /** Where a running process's own copy of a mapped file may be opened, best first. */
-  ownFiles?(path: string, isExecutable: boolean): string[];
+  ownFiles?(path: string): string[];
 }
 
 /** Reads from a process whose memory may be missing or overwritten anywhere. Nothing here throws for that. */

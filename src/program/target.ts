@@ -61,5 +61,7 @@ export interface Target {
   warnings(): readonly string[];
   /** The bits of a signed return address that hold its signature, where the target says. */
   readonly signatureMask?: bigint;
+  /** Why its threads never have registers, if they never do. */
+  readonly withoutRegisters?: string;
   close(): void;
 }
