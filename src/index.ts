@@ -33,6 +33,10 @@ export { Thread } from "./program/thread.js";
 export { findBytes, findPointers, findString, type FindOptions, type Match } from "./program/search.js";
 export { groupThreads, type ThreadGroup } from "./program/thread-groups.js";
 export { whatIs, type AddressInfo } from "./program/what-is.js";
+export type { Breakpoint } from "./targets/gdb/breakpoint.js";
+export { connectGdb, launch } from "./targets/gdb/connect.js";
+export { GdbTarget } from "./targets/gdb/gdb-target.js";
+export type { Stop } from "./targets/gdb/stop.js";
 export { openFile } from "./targets/raw-file.js";
 
 export { toBundle } from "./display/bundle.js";

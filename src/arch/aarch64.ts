@@ -24,6 +24,12 @@ export const aarch64: Architecture = {
     signalTrampolines: [{ code: "681180d2010000d4", offset: 312, saved: GENERAL }],
     threadLocal: { pointer: ["tpidr"], vectorAt: 0, blocksFrom: 0 },
   },
+  remote: {
+    name: /^aarch64/,
+    layout: [registerRun(8, "x0-30 sp pc"), registerRun(4, "cpsr")],
+    traps: { 4: "000020d4" },
+    watchesTrapEarly: true,
+  },
   relocationKinds: {
     ABS64: { operation: "absolute", bits: 64 },
     ABS32: { operation: "absolute", bits: 32 },

@@ -1,5 +1,5 @@
 import type { Constants } from "./constants.js";
-import type { RegisterFacts } from "./registers.js";
+import type { RegisterFacts, RemoteFacts } from "./registers.js";
 
 /** What a relocation stores, from the symbol S, the addend A, the place P, its old content V and the load bias B. */
 export type RelocationOperation =
@@ -42,6 +42,7 @@ export interface Architecture {
   readonly descriptorSection?: string;
   /** Given for the machines whose stacks can be unwound. */
   readonly registers?: RegisterFacts;
+  readonly remote?: RemoteFacts;
   /** The relocations that can be applied to data, by short name. */
   readonly relocationKinds: Readonly<Record<string, RelocationKind>>;
   /** The name of every type of relocation. */

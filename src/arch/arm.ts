@@ -42,6 +42,12 @@ export const arm: Architecture = {
     ],
     threadLocal: { pointer: ["tpidruro"], vectorAt: 0, blocksFrom: 0 },
   },
+  remote: {
+    name: /^arm/,
+    layout: [registerRun(4, "r0-12 sp lr pc"), registerRun(12, "_f0-7"), registerRun(4, "_fps cpsr")],
+    traps: { 2: "01de", 4: "f001f0e7" },
+    watchesTrapEarly: true,
+  },
   relocationKinds: {
     ABS32: { operation: "absolute", bits: 32 },
     TARGET1: { operation: "absolute", bits: 32 },

@@ -26,6 +26,12 @@ export const i386: Architecture = {
     ],
     threadLocal: { pointer: ["gs_base"], vectorAt: 4, blocksFrom: null },
   },
+  remote: {
+    name: /^i386(:intel)?$/,
+    layout: [registerRun(4, "eax ecx edx ebx esp ebp esi edi eip eflags cs ss ds es fs gs")],
+    traps: { 1: "cc" },
+    trapAdvances: true,
+  },
   relocationKinds: {
     "32": { operation: "absolute", bits: 32 },
     "16": { operation: "absolute", bits: 16 },

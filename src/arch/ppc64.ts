@@ -29,6 +29,12 @@ export const ppc64: Architecture = {
     ],
     threadLocal: { pointer: ["r13"], vectorAt: -0x7008, blocksFrom: -0x7000 },
   },
+  remote: {
+    name: /^powerpc:common64/,
+    layout: [registerRun(8, "r0-31 f0-31 pc msr"), registerRun(4, "cr"), registerRun(8, "lr ctr")],
+    traps: { 4: "0800e07f" },
+    watchesTrapEarly: true,
+  },
   relocationKinds: {
     ADDR64: { operation: "absolute", bits: 64 },
     UADDR64: { operation: "absolute", bits: 64 },

@@ -97,3 +97,19 @@ export function numbered(lists: Record<number, string>): Record<number, string> 
     ),
   );
 }
+
+/** What gdb's remote protocol assumes of a machine. */
+export interface RemoteFacts {
+  /** Matches gdb's names for it. */
+  readonly name: RegExp;
+  /** The byte order to assume when there is no executable to say. */
+  readonly bigEndian?: boolean;
+  /** The registers of a `g` reply, for a stub with no target description. */
+  readonly layout: readonly RegisterRun[];
+  /** Breakpoint instructions in hex, by their length. */
+  readonly traps: Readonly<Record<number, string>>;
+  /** Whether the program counter is past a breakpoint instruction when it traps. */
+  readonly trapAdvances?: boolean;
+  /** Whether a watchpoint traps before the access, which must then be stepped over. */
+  readonly watchesTrapEarly?: boolean;
+}

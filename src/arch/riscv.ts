@@ -28,6 +28,12 @@ export const riscv: Architecture = {
     signalTrampolines: [{ code: "9308b00873000000", offset: 304, saved: GENERAL }],
     threadLocal: { pointer: ["tp"], vectorAt: -16, blocksFrom: 0 },
   },
+  remote: {
+    name: /^riscv/,
+    layout: [registerRun(8, `zero ${INTEGERS} pc`)],
+    traps: { 2: "0290" },
+    watchesTrapEarly: true,
+  },
   relocationKinds: {
     "64": { operation: "absolute", bits: 64 },
     "32": { operation: "absolute", bits: 32 },

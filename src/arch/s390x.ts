@@ -28,6 +28,13 @@ export const s390x: Architecture = {
     ],
     threadLocal: { pointer: ["acr0", "acr1"], vectorAt: 8, blocksFrom: null },
   },
+  remote: {
+    name: /^s390:64/,
+    bigEndian: true,
+    layout: [GENERAL, registerRun(4, "acr0-15 fpc"), registerRun(8, "f0-15")],
+    traps: { 2: "0001" },
+    trapAdvances: true,
+  },
   relocationKinds: {
     "64": { operation: "absolute", bits: 64 },
     "32": { operation: "absolute", bits: 32 },

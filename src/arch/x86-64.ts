@@ -36,6 +36,12 @@ export const x86_64: Architecture = {
     ],
     threadLocal: { pointer: ["fs_base"], vectorAt: 8, blocksFrom: null },
   },
+  remote: {
+    name: /^i386:x86-64/,
+    layout: [registerRun(8, "rax rbx rcx rdx rsi rdi rbp rsp r8-15 rip"), registerRun(4, "eflags cs ss ds es fs gs")],
+    traps: { 1: "cc" },
+    trapAdvances: true,
+  },
   relocationKinds: {
     "64": { operation: "absolute", bits: 64 },
     "32": { operation: "absolute", bits: 32 },

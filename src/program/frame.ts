@@ -7,6 +7,7 @@ import type { Scope } from "../domain/c/scope.js";
 import { sourceOf } from "../domain/c/source.js";
 import { summarise } from "../domain/summary.js";
 import type { Value } from "../domain/value.js";
+import { attempt } from "../support/errors.js";
 import { hex } from "../support/numbers.js";
 import { visible } from "../support/text.js";
 import type { Thread } from "./thread.js";
@@ -65,9 +66,12 @@ export class Frame {
   readonly guessed: boolean;
   readonly #thread: Thread;
   readonly #facts: FrameFacts;
+  /** Throws once the program has run on, since the frame may be gone. */
+  readonly #checkCurrent: () => void;
 
   /** @internal */
-  constructor(thread: Thread, index: number, facts: FrameFacts) {
+  constructor(thread: Thread, index: number, facts: FrameFacts, checkCurrent: () => void) {
+    this.#checkCurrent = checkCurrent;
     this.#thread = thread;
     this.#facts = facts;
     this.index = index;
@@ -98,14 +102,18 @@ export class Frame {
 
   /** The arguments on one line, as in `n=3, name=0x4010 "a"`. */
   get arguments(): string {
-    const given = this.#facts.names()?.locals("argument") ?? [];
+    const given =
+      attempt(
+        () => this.#names()?.locals("argument"),
+        () => null,
+      ) ?? [];
     return given.map(({ name, value }) => `${visible(name)}=${summarise(value, ARGUMENT_WIDTH)}`).join(", ");
   }
 
   /** @internal */
   get scope(): Scope {
     const outer = this.#thread.scopeWith(this.registers, this.module);
-    const names = this.#facts.names();
+    const names = this.#names();
     if (!names) return outer;
     return {
       domain: outer.domain,
@@ -120,7 +128,7 @@ export class Frame {
 
   /** The arguments, and then the variables in scope from the innermost block outwards. */
   locals(): Table<Local> {
-    const names = this.#facts.names();
+    const names = this.#names();
     const columns = ["name", "kind", "type", "value"].map((name) => ({ name }));
     const notes = (): string[] => (names ? [] : ["This frame has no debug info, so its variables are not known."]);
     return new Table(arrayRows(names?.locals() ?? []), { columns, noun: "variable", notes });
@@ -134,6 +142,11 @@ export class Frame {
   /** `eval` as a template tag. */
   get c(): (strings: TemplateStringsArray, ...values: unknown[]) => Value {
     return (strings, ...values) => evaluateSource(sourceOf(strings, values), this.scope);
+  }
+
+  #names(): FrameNames | null {
+    this.#checkCurrent();
+    return this.#facts.names();
   }
 
   /** The frame on one line, as in `#2 ship at orders.c:40`. */

@@ -38,6 +38,8 @@ export interface ThreadState {
   readonly name?: string | null;
   /** By name, leaving out any that are not known. Throws if the target cannot give them. */
   registers(): Readonly<Record<string, bigint>>;
+  /** Advances at each write. `registers()` gives a new object only once the thread has run. */
+  readonly revision?: number;
   setRegister?(name: string, value: bigint): void;
 }
 

@@ -9,8 +9,9 @@ import type { Scope } from "../domain/c/scope.js";
 import { sourceOf } from "../domain/c/source.js";
 import { UnavailableValue } from "../domain/place.js";
 import type { Value } from "../domain/value.js";
-import { attempt } from "../support/errors.js";
-import { lazy } from "../support/lazy.js";
+import { toBigInt } from "../support/arguments.js";
+import { attempt, SeicentoError } from "../support/errors.js";
+import type { Integer } from "../support/numbers.js";
 import { LIMITS } from "../support/limits.js";
 import { plural } from "../support/text.js";
 import { unwindFrames } from "./backtrace.js";
@@ -41,18 +42,20 @@ const BACKTRACE_COLUMNS = [
 export class Thread {
   /** The system's number for it. */
   readonly id: number;
-  /** Its name, where the target has one. */
-  readonly name: string | null;
   readonly #process: Process;
   readonly #state: ThreadState;
-  readonly #backtrace = lazy(() => this.#newBacktrace());
+  #unwound: { registers: Registers; revision?: number; frames: Table<Frame> } | null = null;
 
   /** @internal */
   constructor(process: Process, state: ThreadState) {
     this.#process = process;
     this.#state = state;
     this.id = state.id;
-    this.name = state.name ?? null;
+  }
+
+  /** Its name, where the target has one. */
+  get name(): string | null {
+    return this.#state.name ?? null;
   }
 
   /** The process it is in. */
@@ -80,7 +83,24 @@ export class Thread {
 
   /** Its frames, innermost first, unwound as far as they are read. If it ends early, a note under the table says why. */
   backtrace(): Table<Frame> {
-    return this.#backtrace();
+    const { registers } = this;
+    const { revision } = this.#state;
+    if (this.#unwound?.registers !== registers || this.#unwound.revision !== revision) {
+      this.#unwound = { registers, revision, frames: this.#newBacktrace(registers) };
+    }
+    return this.#unwound.frames;
+  }
+
+  /** Changes a register of a thread that is stopped under a gdb stub. */
+  setRegister(name: string, value: Integer): void {
+    if (!this.#state.setRegister)
+      throw new SeicentoError("Registers can be changed only in a target of connectGdb() or launch()");
+    this.#state.setRegister(name, toBigInt(value, "value"));
+  }
+
+  #checkUnmoved(registers: Registers): void {
+    if (registers !== this.registers)
+      throw new SeicentoError("The program has run since this backtrace was taken; take a new one");
   }
 
   /** The value of a C expression, with this thread's registers and thread-local variables. */
@@ -158,15 +178,15 @@ export class Thread {
     return unwindFrames(this.#process.stackHost, this.registers, access);
   }
 
-  #newBacktrace(): Table<Frame> {
-    // A target that cannot give registers says so now, rather than when the table is first read.
-    void this.registers;
+  #newBacktrace(registers: Registers): Table<Frame> {
+    const checkCurrent = (): void => this.#checkUnmoved(registers);
     let problem: string | null = null;
     const start = (): Generator<FrameFacts, string | null> => this.frameFacts();
-    const frameOf = (index: number, facts: FrameFacts): Frame => new Frame(this, index, facts);
+    const frameOf = (index: number, facts: FrameFacts): Frame => new Frame(this, index, facts, checkCurrent);
     const rows = streamedRows(function* () {
       const frames = start();
       for (let index = 0; ; index++) {
+        checkCurrent();
         const next = frames.next();
         if (next.done) return void (problem = next.value);
         if (index === LIMITS.frames) break;

@@ -1,3 +1,4 @@
+import { noteInterrupt } from "../support/interrupts.js";
 import { toBundle } from "../display/bundle.js";
 import type { MimeBundle } from "../display/output.js";
 import * as library from "../index.js";
@@ -56,6 +57,7 @@ export class Session implements CellRunner {
   }
 
   abandon(): void {
+    noteInterrupt();
     if (!this.running) return;
     this.running.abandoned = true;
     this.finish(this.running);

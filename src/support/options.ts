@@ -9,5 +9,7 @@ export function checkOptions(caller: string, options: unknown, known: readonly s
     throw new SeicentoError(`The options of ${caller}() must be an object. ${offer}`);
   const unknown = Object.keys(options).find((key) => !known.includes(key));
   if (unknown !== undefined)
-    throw new SeicentoError(`${caller}() has no option ${visible(unknown)}.${didYouMean(unknown, known) || ` ${offer}`}`);
+    throw new SeicentoError(
+      `${caller}() has no option ${visible(unknown)}.${didYouMean(unknown, known) || ` ${offer}`}`,
+    );
 }

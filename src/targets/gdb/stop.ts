@@ -1,0 +1,37 @@
+import type { Value } from "../../domain/value.js";
+import type { Frame } from "../../program/frame.js";
+import type { Signal } from "../../program/target.js";
+import type { Thread } from "../../program/thread.js";
+import type { Breakpoint } from "./breakpoint.js";
+
+/** Why and where a program stopped, or how it ended. What does not apply is null. */
+export class Stop {
+  /** "start" is how it was found on connecting; "killed" is an end by a signal. */
+  readonly reason: "start" | "breakpoint" | "watchpoint" | "step" | "interrupt" | "signal" | "exited" | "killed";
+  readonly thread: Thread | null = null;
+  /** The innermost frame. Its variables can be read until the program runs again. */
+  readonly frame: Frame | null = null;
+  /** The breakpoint or watchpoint that was hit. */
+  readonly breakpoint: Breakpoint | null = null;
+  readonly signal: Signal | null = null;
+  readonly exitStatus: number | null = null;
+  /** A copy of a watched value from before the hit. */
+  readonly oldValue: Value | null = null;
+  /** A copy of a watched value from after it. */
+  readonly newValue: Value | null = null;
+
+  /** @internal */
+  constructor(reason: Stop["reason"], details: Partial<Stop> = {}) {
+    this.reason = reason;
+    Object.assign(this, details);
+  }
+
+  /** It on one line. */
+  toString(): string {
+    if (this.reason === "exited") return `exited with status ${this.exitStatus}`;
+    if (this.reason === "killed") return `killed by ${this.signal?.name}`;
+    return [`stopped by ${this.breakpoint ?? this.signal?.name ?? this.reason}`, this.thread, this.frame]
+      .filter(Boolean)
+      .join(", ");
+  }
+}

@@ -1,0 +1,118 @@
+import type { ThreadState } from "../../program/target.js";
+import { cached } from "../../support/lazy.js";
+import type { RegisterFile } from "./registers.js";
+import { isError, oddReply, type Stub } from "./stub.js";
+import { elementsOf } from "./xml.js";
+
+const MOST_THREADS = 1_000_000;
+const THREAD_ID = /^(?:p([\da-f]+)\.)?([\da-f]+)$/i;
+
+/** The process number in a thread ID of the form `pPID.TID`. */
+export function processOf(thread: string | null): number | null {
+  const pid = THREAD_ID.exec(thread ?? "")?.[1];
+  return pid ? parseInt(pid, 16) : null;
+}
+
+/** One thread of a stub's target. It stays the same object from stop to stop. */
+export class RemoteThread implements ThreadState {
+  readonly id: number;
+  #registers: Record<string, bigint> | null = null;
+
+  /** `remoteId` is null if the stub knows nothing of threads. */
+  constructor(
+    private readonly all: RemoteThreads,
+    readonly remoteId: string | null,
+  ) {
+    this.id = parseInt(THREAD_ID.exec(remoteId ?? "")?.[2] ?? "1", 16);
+  }
+
+  get name(): string | null {
+    return this.all.nameOf(this);
+  }
+
+  get revision(): number {
+    return this.all.revision;
+  }
+
+  registers(): Record<string, bigint> {
+    return (this.#registers ??= this.all.select(this).readAll());
+  }
+
+  setRegister(name: string, value: bigint): void {
+    const registers = this.registers();
+    this.all.revision++;
+    registers[name] = this.all.select(this).write(name, value);
+  }
+
+  forget(): void {
+    this.#registers = null;
+  }
+}
+
+/** The threads of a stub's target. */
+export class RemoteThreads {
+  /** Advances at each write, after which a backtrace may be out of date. */
+  revision = 0;
+  readonly #known = new Map<number, RemoteThread>();
+  #listed: Map<RemoteThread, string | null> | null = null;
+
+  constructor(
+    private readonly stub: Stub,
+    private readonly registers: RegisterFile,
+    private readonly checkStopped: () => void,
+  ) {}
+
+  /** The thread with an ID as the stub writes it; without one, whichever the stub takes to be current. */
+  withId(remoteId: string | null): RemoteThread {
+    const written = remoteId ?? this.stub.ask("qC").slice(2);
+    const thread = new RemoteThread(this, THREAD_ID.test(written) ? written : null);
+    return cached(this.#known, thread.id, () => thread);
+  }
+
+  list(): RemoteThread[] {
+    return [...this.#list().keys()];
+  }
+
+  nameOf(thread: RemoteThread): string | null {
+    return this.#list().get(thread) ?? null;
+  }
+
+  /** Makes the stub's register requests apply to `thread`. */
+  select(thread: RemoteThread): RegisterFile {
+    this.checkStopped();
+    const reply = thread.remoteId === null ? "" : this.stub.ask("Hg", thread.remoteId);
+    if (isError(reply)) throw oddReply(reply, `to select thread ${thread.id}, which may have ended`);
+    return this.registers;
+  }
+
+  /** Drops all that was true only while the target was stopped. */
+  forget(): void {
+    this.#listed = null;
+    for (const thread of this.#known.values()) thread.forget();
+  }
+
+  #list(): Map<RemoteThread, string | null> {
+    if (this.#listed) return this.#listed;
+    this.checkStopped();
+    const described = elementsOf(this.stub.transferText("threads") ?? "").filter(({ name }) => name === "thread");
+    const entries = described.length
+      ? described.map(({ attributes }) => attributes)
+      : this.#plainIds().map((id) => ({ id, name: null }));
+    const listed = new Map(entries.map(({ id, name }) => [this.withId(id ?? null), name ?? null]));
+    return (this.#listed = listed.size > 0 ? listed : new Map([[this.withId(null), null]]));
+  }
+
+  #plainIds(): string[] {
+    const ids = new Set<string>();
+    for (
+      let reply = this.stub.ask("qfThreadInfo");
+      reply.startsWith("m") && ids.size < MOST_THREADS;
+      reply = this.stub.ask("qsThreadInfo")
+    ) {
+      const before = ids.size;
+      for (const id of reply.slice(1).split(",")) ids.add(id);
+      if (ids.size === before) break;
+    }
+    return [...ids];
+  }
+}

@@ -1,0 +1,67 @@
+import { SeicentoError } from "../../support/errors.js";
+import { hex } from "../../support/numbers.js";
+import { writePacket } from "./memory.js";
+import type { Remote } from "./remote.js";
+import { oddReply } from "./stub.js";
+
+/** The kinds of trap, in the order of their numbers in a `Z` packet. */
+export const TRAP_KINDS = ["software", "hardware", "write", "read", "access"] as const;
+
+/** One breakpoint or watchpoint as the stub knows it. For a breakpoint, `length` tells the instruction set. */
+export interface Trap {
+  readonly kind: (typeof TRAP_KINDS)[number];
+  readonly address: bigint;
+  readonly length: number;
+}
+
+function keyOf({ kind, address, length }: Trap): string {
+  return `${TRAP_KINDS.indexOf(kind)},${address.toString(16)},${length.toString(16)}`;
+}
+
+/** Whether a trap is on code rather than data. */
+export function isOnCode({ kind }: Trap): boolean {
+  return kind === "software" || kind === "hardware";
+}
+
+/** The traps that are in the target. It is told what should be there, so an interrupted change is made good by the next. */
+export class Traps {
+  readonly #inserted = new Map<string, Trap>();
+
+  constructor(private readonly remote: Remote) {}
+
+  /** Inserts and removes traps until exactly `wanted` are there. */
+  arrange(wanted: readonly Trap[]): void {
+    const byKey = new Map(wanted.map((trap) => [keyOf(trap), trap]));
+    for (const [key, trap] of this.#inserted) if (!byKey.has(key)) this.#remove(key, trap);
+    for (const [key, trap] of byKey) if (!this.#inserted.has(key)) this.#insert(key, trap);
+  }
+
+  #insert(key: string, trap: Trap): void {
+    const { stub, memory, architecture } = this.remote;
+    const reply = stub.ask(`Z${key[0]}`, key.slice(1), { key, packet: `z${key}` });
+    const instruction = architecture.remote?.traps[trap.length];
+    if (reply === "" && trap.kind === "software" && instruction) {
+      const original = memory.read(trap.address, instruction.length / 2);
+      memory.hidden.set(trap.address, original);
+      memory.store(trap.address, Buffer.from(instruction, "hex"), { key, packet: writePacket(trap.address, original) });
+    } else if (reply !== "OK") {
+      const { message } = oddReply(
+        reply,
+        `a ${trap.kind} ${isOnCode(trap) ? "breakpoint" : "watchpoint"} at ${hex(trap.address)}`,
+      );
+      throw new SeicentoError(
+        message + (reply && trap.kind !== "software" ? "; the hardware has few, each for a few aligned bytes" : ""),
+      );
+    }
+    this.#inserted.set(key, trap);
+  }
+
+  #remove(key: string, { kind, address }: Trap): void {
+    const { stub, memory } = this.remote;
+    const original = kind === "software" && memory.hidden.get(address);
+    if (original) memory.store(address, original, { key, packet: null });
+    else stub.link.request(`z${key}`, { key, packet: null });
+    if (original) memory.hidden.delete(address);
+    this.#inserted.delete(key);
+  }
+}
