@@ -24,6 +24,7 @@ apt_packages=(
   llvm
   lz4
   python3-venv
+  time
   python3.11-dbg
   qemu-user
   xz-utils

@@ -14,6 +14,9 @@ import { Thread } from "../program/thread.js";
 import { AddressInfo } from "../program/what-is.js";
 import { SeicentoError } from "../support/errors.js";
 import { visible } from "../support/text.js";
+import { Breakpoint } from "../targets/gdb/breakpoint.js";
+import { GdbTarget } from "../targets/gdb/gdb-target.js";
+import { Stop } from "../targets/gdb/stop.js";
 import { ElfFile } from "../targets/elf-file.js";
 import { isBacktrace, renderBacktrace } from "./backtrace-view.js";
 import { isSignal, renderAddressInfo, renderModule, renderProcess, renderSignal } from "./crash-summary.js";
@@ -21,6 +24,7 @@ import { renderElfFile } from "./elf-summary.js";
 import { isAddressSpace } from "./hexdump.js";
 import { inspectAs } from "./inspection.js";
 import { fitBundle, fitRendering } from "./limit.js";
+import { renderBreakpoint, renderGdbTarget, renderStop } from "./live-view.js";
 import type { MimeBundle } from "./output.js";
 import { Picture, type Rendering } from "./picture.js";
 import { renderAddressSpace, renderDomain, renderNamespace } from "./summaries.js";
@@ -50,6 +54,9 @@ const RENDERERS: readonly Renderer[] = [
   view(Value, renderTree, valueLine),
   view(Table, (table) => (isBacktrace(table) ? renderBacktrace(table) : renderTable(table)), tableLine),
   view(ElfFile, renderElfFile),
+  view(GdbTarget, renderGdbTarget, (target) => `[${visible(target.title)}]`),
+  view(Stop, renderStop, (stop) => `[${stop}]`),
+  view(Breakpoint, renderBreakpoint, (breakpoint) => `[${breakpoint}]`),
   view(Process, renderProcess, (process) => `[${visible(process.title)}]`),
   view(Thread, renderThread, (thread) => `[${thread}]`),
   view(Frame, renderFrame, (frame) => `[${frame}]`),

@@ -21,7 +21,8 @@ const LONGEST_FACT = 200;
 const FRAMES_SEARCHED_FOR_SOURCE = 64;
 const MOST_PLACES_TRIED = 12;
 
-function signalText({ name, code, cause }: Signal): Html {
+/** A signal with its cause, on one line. */
+export function signalText({ name, code, cause }: Signal): Html {
   return [styled(INK.alarm, name), code && styled(INK.faint, ` (${code})`), cause && `: ${cause}`];
 }
 

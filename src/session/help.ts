@@ -14,6 +14,10 @@ Explain a crash
   core.crashedThread.backtrace().at(0)     a frame, with locals() and eval()
   walkList(core.eval("queue->head"))       also findString, findBytes, findPointers, whatIs, groupThreads
 
+Watch it run
+  const app = launch("./app")              or connectGdb("host:port"); attach(pid) only reads
+  app.breakAt("main"); app.cont()          then app.wait(); also watch, step and stop
+
 Evaluate C
   core.eval("queue->head->weight")         one expression, at the target's widths
   %%c core                                 as a cell's first line: the rest is C, one expression to a line

@@ -2,6 +2,7 @@ import { arrayRows } from "../../collections/rows.js";
 import { Table } from "../../collections/table.js";
 import { asValue, type Value } from "../../domain/value.js";
 import { Process } from "../../program/process.js";
+import type { Signal } from "../../program/target.js";
 import type { Thread } from "../../program/thread.js";
 import { toAddress } from "../../support/arguments.js";
 import { attempt, SeicentoError } from "../../support/errors.js";
@@ -37,6 +38,18 @@ export class GdbTarget extends Process {
     this.#remote = remote;
     this.#breakpoints = new Breakpoints(this, remote);
     this.#execution = new Execution(this, remote, this.#breakpoints);
+  }
+
+  /** It counts as running until `wait()` or `stop()` has returned. */
+  get state(): "stopped" | "running" | "ended" | "closed" {
+    const { lastStop, stub } = this.#remote;
+    if (lastStop && lastStop.kind !== "stopped") return "ended";
+    return stub.link.isClosed ? "closed" : lastStop ? "stopped" : "running";
+  }
+
+  /** The signal that stopped or ended it. The traps behind breakpoints and steps do not count. */
+  override get signal(): Signal | null {
+    return this.lastStop?.signal ?? null;
   }
 
   /** Why it last stopped, or how it ended; null from `cont()` until `wait()` or `stop()` returns. */
