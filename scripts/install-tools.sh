@@ -17,6 +17,7 @@ apt_packages=(
   gcc-multilib
   gdb
   gdb-multiarch
+  gdbserver
   libc6-{arm64,armhf,i386,m68k,mips,mips64el,powerpc,ppc64,ppc64el,riscv64,s390x,sparc64}-cross
   libc6-dbg
   {libc6-dev,libgcc-12-dev}-{arm64,armhf,ppc64el,riscv64,s390x}-cross
