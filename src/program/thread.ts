@@ -98,6 +98,12 @@ export class Thread {
     this.#state.setRegister(name, toBigInt(value, "value"));
   }
 
+  /** Once the thread has run, the register may hold some other variable. */
+  #storeRegister(registers: Registers, name: string, value: bigint): void {
+    this.#checkUnmoved(registers);
+    this.setRegister(name, value);
+  }
+
   #checkUnmoved(registers: Registers): void {
     if (registers !== this.registers)
       throw new SeicentoError("The program has run since this backtrace was taken; take a new one");
@@ -156,10 +162,9 @@ export class Thread {
         : pointerSizedInt(abi, false);
     const type = name === facts?.pc || name === facts?.sp ? new PointerType(VOID, abi.pointerSize) : word;
     if (registers[name] === undefined) return process.unavailable(type, "not saved in this frame");
-    const state = this.#state;
-    const canStore = state.setRegister && registers === this.registers;
+    const canStore = this.#state.setRegister && registers === this.registers;
     const store = (_: number, bytes: Uint8Array): void =>
-      state.setRegister!(name, decodeUnsigned(bytes, abi.littleEndian));
+      this.#storeRegister(registers, name, decodeUnsigned(bytes, abi.littleEndian));
     return process.held(
       type,
       encodeInteger(registers[name], type.size, abi.littleEndian),
@@ -169,11 +174,12 @@ export class Thread {
 
   /** @internal Its frames; the generator returns why it stopped early, if it did. */
   frameFacts(): Generator<FrameFacts, string | null> {
-    const state = this.#state;
+    const { registers } = this;
     const access = {
       domain: this.#process,
       threadLocal: (module: Module, offset: bigint) => this.#threadLocal(module, offset),
-      setRegister: state.setRegister?.bind(state),
+      setRegister:
+        this.#state.setRegister && ((name: string, value: bigint) => this.#storeRegister(registers, name, value)),
     };
     return unwindFrames(this.#process.stackHost, this.registers, access);
   }

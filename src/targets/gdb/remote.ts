@@ -153,8 +153,11 @@ export class Remote implements Target {
     if (this.#modulesAreFresh || !this.isStopped) return this.#modules;
     // Finding modules takes many requests, so it is done again only when the loader's list has changed.
     const libraries = this.#loaderList();
-    if (libraries !== this.#libraries)
-      this.#modules = discoverModules(this.#raw(this.mappings()).facts, this.#options, this.#modules);
+    if (libraries !== this.#libraries) {
+      const before = this.#modules;
+      this.#modules = discoverModules(this.#raw(this.mappings()).facts, this.#options, before);
+      for (const module of before) if (!this.#modules.includes(module)) module.close();
+    }
     this.#libraries = libraries;
     this.#modulesAreFresh = true;
     return this.#modules;

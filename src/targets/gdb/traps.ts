@@ -60,7 +60,10 @@ export class Traps {
     const { stub, memory } = this.remote;
     const original = kind === "software" && memory.hidden.get(address);
     if (original) memory.store(address, original, { key, packet: null });
-    else stub.link.request(`z${key}`, { key, packet: null });
+    else if (stub.link.request(`z${key}`, { key, packet: null }) !== "OK" && kind === "software") {
+      // Its library has gone. Until it is asked to read there, gdbserver thinks it is in place, and would not insert another.
+      stub.link.request(`m${address.toString(16)},1`);
+    }
     if (original) memory.hidden.delete(address);
     this.#inserted.delete(key);
   }

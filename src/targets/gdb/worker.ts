@@ -1,5 +1,6 @@
 import { spawn, type ChildProcessWithoutNullStreams } from "node:child_process";
 import { once } from "node:events";
+import type { Readable } from "node:stream";
 import { serveBlocking } from "../../bytes/blocking-worker.js";
 import { dial } from "../../bytes/dial.js";
 import type { Endpoint } from "../../bytes/endpoint.js";
@@ -32,6 +33,14 @@ function takeOutput(): string {
   const text = output.replace(CHATTER, "");
   output = "";
   return text;
+}
+
+/** With nobody reading its output, a program that outlives us would die of SIGPIPE. The reader ends when it does. */
+function discardForEver(stream: Readable): void {
+  if (stream.destroyed) return;
+  spawn("cat", { stdio: [stream, "ignore", "ignore"], detached: true })
+    .on("error", () => undefined)
+    .unref();
 }
 
 const service = {
@@ -67,10 +76,13 @@ const service = {
     connection?.fail("The connection is closed");
     if (child?.pid !== undefined && child.exitCode === null && child.signalCode === null) {
       const exited = once(child, "exit");
-      const timer = setTimeout(() => child!.kill("SIGKILL"), EXIT_GRACE_MS);
+      // After detaching, gdbserver would stay for as long as the program does.
+      const isDetached = farewell?.startsWith("D");
+      const timer = setTimeout(() => child!.kill("SIGKILL"), isDetached ? 0 : EXIT_GRACE_MS);
       await exited;
       clearTimeout(timer);
       await new Promise(setImmediate);
+      if (isDetached) discardForEver(child.stderr);
     }
     return takeOutput();
   },
