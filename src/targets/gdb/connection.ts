@@ -1,4 +1,5 @@
 import type { Readable, Writable } from "node:stream";
+import { StringDecoder } from "node:string_decoder";
 import { messageOf } from "../../support/errors.js";
 import { framePacket, PacketReader, type Received } from "./framing.js";
 
@@ -18,6 +19,7 @@ export class Connection {
   readonly #toStub: Writable;
   readonly #timeout: number;
   readonly #reader = new PacketReader();
+  readonly #console = new StringDecoder();
   readonly #undo = new Map<string, string>();
   readonly #watchers = new Set<() => void>();
   #queue: Promise<unknown> = Promise.resolve();
@@ -150,7 +152,7 @@ export class Connection {
     }
     if (this.#acknowledges) this.#toStub.write("+");
     const { body } = received;
-    if (CONSOLE_OUTPUT.test(body)) this.onOutput(Buffer.from(body.slice(1), "hex").toString());
+    if (CONSOLE_OUTPUT.test(body)) this.onOutput(this.#console.write(Buffer.from(body.slice(1), "hex")));
     else if (this.#isRunning) [this.#isRunning, this.#stopReply] = [false, body];
     else if (this.#isExpecting && !this.#isUnasked(body)) {
       [this.#isExpecting, this.#reply] = [false, body];

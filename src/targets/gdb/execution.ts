@@ -23,6 +23,8 @@ interface Run {
   /** The thread that is being stepped. */
   readonly thread?: RemoteThread;
   readonly watchedAddress?: bigint;
+  /** The place of the breakpoint that is being left. */
+  readonly leaving?: string;
   /** What the user asked for. */
   readonly asked: "continue" | "step";
 }
@@ -42,6 +44,9 @@ export class Execution {
   /** The traps that were in the target when it was last resumed. One may have been removed since. */
   #armed: readonly Trap[] = [];
   #wasInterrupted = false;
+  /** Hits that were reported before a signal got in the way, and that will happen again after its handler. */
+  readonly #repeats = new Set<string>();
+  #stubRewinds = false;
   readonly #hasVCont = lazy(() => {
     const offer = this.remote.stub.ask("vCont?").split(";");
     return ["c", "C", "s", "S"].every((action) => offer.includes(action));
@@ -53,6 +58,7 @@ export class Execution {
     private readonly breakpoints: Breakpoints,
   ) {
     this.current = this.#stopAt("start");
+    remote.stub.link.driver = new WeakRef(this);
   }
 
   /** Sets the target running, or one thread stepping. */
@@ -86,6 +92,16 @@ export class Execution {
     this.#wasInterrupted = true;
     if (!this.current) this.#settle(this.remote.lastStop ? null : this.remote.stub.link.interrupt(), false);
     return (this.current ??= this.#stopAt("interrupt"));
+  }
+
+  /** A program that has hit a breakpoint unheard may be in the middle of an instruction, and cannot be left there. */
+  prepareToLeave(): void {
+    const { remote } = this;
+    if (remote.lastStop || this.#armed.length === 0 || !remote.architecture.remote?.trapAdvances) return;
+    const reply = (remote.lastStop = parseStopReply(remote.stub.link.interrupt() ?? ""));
+    if (reply.kind !== "stopped" || reply.code !== GDB_SIGNAL.trap) return;
+    const thread = remote.eventThread()!;
+    if (thread !== this.#run.thread && reply.watchedAddress === null && !reply.isBreakpoint) this.#rewind(thread);
   }
 
   /** Takes in a stop reply, or with null looks again at the last, and resumes if it does not matter and that is allowed. */
@@ -159,14 +175,24 @@ export class Execution {
   #rewind(thread: RemoteThread): void {
     const { registers, remote: facts } = this.remote.architecture;
     const pc = this.#pcOf(thread);
-    if (pc === undefined || !facts?.trapAdvances || this.#hadTrapAt(pc)) return;
+    if (pc === undefined || !facts?.trapAdvances) return;
     const trap = this.#armed.find(
       ({ kind, address, length }) => kind === "software" && address + BigInt(length) === pc,
     );
-    if (trap) thread.setRegister(registers!.pc, trap.address);
+    const isOnTrap = this.#armed.some(({ kind, address }) => kind === "software" && address === pc);
+    if (!trap) this.#stubRewinds ||= isOnTrap;
+    // Between two traps, only what the stub has done before tells which was hit.
+    else if (!this.#hadTrapAt(pc) || !this.#stubRewinds || this.remote.memory.isPlanted(trap.address))
+      thread.setRegister(registers!.pc, trap.address);
+  }
+
+  /** Tells one arrival at an instruction from those of other threads, and of signal handlers. */
+  #placeOf(thread: RemoteThread): string {
+    return `${thread.id} ${this.#pcOf(thread)} ${thread.registers()[this.remote.architecture.registers?.sp ?? "sp"]}`;
   }
 
   #breakHit(pc: bigint | undefined): Stop | null {
+    if (this.#repeats.delete(this.#placeOf(this.remote.eventThread()!))) return null;
     const here = [...this.breakpoints.all].filter(({ parts }) =>
       parts.traps.some((trap) => isOnCode(trap) && trap.address === pc),
     );
@@ -219,8 +245,14 @@ export class Execution {
     const isHere = (trap: Trap): boolean => isOnCode(trap) && trap.address === pc;
     // Some stubs would stop again at once at a breakpoint under the program counter.
     if (asked === "step") this.#send({ purpose: "step", thread, asked }, isHere);
-    else if (this.breakpoints.traps.some(isHere)) this.#send({ purpose: "leave breakpoint", thread, asked }, isHere);
-    else this.#send({ purpose: "continue", asked });
+    else if (!this.breakpoints.traps.some(isHere)) this.#send({ purpose: "continue", asked });
+    else if (Object.values<number>(GDB_SIGNAL).includes(this.remote.lastStop!.code))
+      this.#send({ purpose: "leave breakpoint", thread, asked, leaving: this.#placeOf(thread) }, isHere);
+    else {
+      // A step would only enter the signal's handler, which comes back to the breakpoint.
+      if (this.#run.leaving === this.#placeOf(thread)) this.#repeats.add(this.#run.leaving);
+      this.#send({ purpose: "continue", asked });
+    }
   }
 
   #send(run: Run, isInTheWay?: (trap: Trap) => boolean): void {
@@ -228,10 +260,18 @@ export class Execution {
     this.breakpoints.arrange(isInTheWay);
     const packet = this.#resumePacket(run.thread);
     this.#armed = this.breakpoints.traps;
+    if (this.#armed.length === 0) this.#repeats.clear();
     this.#run = run;
     remote.forget();
-    remote.stub.link.resume(packet);
+    // A cell may be interrupted while the packet is on its way, and the target must not then look stopped.
+    const before = [remote.lastStop, this.current] as const;
     [remote.lastStop, this.current] = [null, null];
+    try {
+      remote.stub.link.resume(packet);
+    } catch (error) {
+      [remote.lastStop, this.current] = before;
+      throw error;
+    }
   }
 
   /** A signal that stopped the program is delivered as it goes on, unless it was the debugger's own. */

@@ -20,6 +20,8 @@ export class GdbLink {
   farewell: string | null = "D";
   /** Called with what the program prints. */
   onOutput: (text: string) => void = (text) => void process.stdout.write(text);
+  /** Has the last word before detaching. It is held weakly so that a forgotten target can be collected. */
+  driver: WeakRef<{ prepareToLeave(): void }> | null = null;
   readonly #worker = new BlockingWorker<LinkService>(new URL("../../../dist/targets/gdb/worker.js", import.meta.url));
   readonly #timeout: number;
   #isClosed = false;
@@ -70,6 +72,11 @@ export class GdbLink {
   /** Removes every breakpoint, says farewell and hangs up. */
   close(): void {
     if (this.#isClosed) return;
+    if (this.farewell?.startsWith("D"))
+      attempt(
+        () => this.driver?.deref()?.prepareToLeave(),
+        () => undefined,
+      );
     const output = attempt(
       () => this.#worker.call(3 * this.#timeout, "close", this.farewell),
       () => "",

@@ -29,13 +29,13 @@ export interface MemoryFacts {
 
 /** The memory of a stopped target. */
 export class RemoteMemory implements AddressSpace {
-  /** The bytes under breakpoints that we wrote ourselves, which reads should show instead. */
-  readonly hidden = new Map<bigint, Uint8Array>();
   readonly window?: (address: bigint) => MemoryWindow;
   readonly #stub: Stub;
   readonly #facts: MemoryFacts;
   readonly #map: readonly Range[] | null;
   readonly #pages = new PageCache();
+  /** The traps that we wrote ourselves, and the bytes under them, which reads show instead. */
+  readonly #planted = new Map<bigint, { key: string; instruction: Uint8Array; original: Uint8Array }>();
 
   constructor(stub: Stub, facts: MemoryFacts) {
     this.#stub = stub;
@@ -72,7 +72,13 @@ export class RemoteMemory implements AddressSpace {
     const start = toAddress(address);
     const size = Math.max(1, this.#stub.payloadSize >> 1);
     for (let done = 0; done < bytes.length; done += size)
-      this.store(start + BigInt(done), bytes.subarray(done, done + size));
+      this.#store(start + BigInt(done), bytes.subarray(done, done + size));
+    for (const [at, { key, instruction, original }] of this.#planted) {
+      const offset = Number(at - start);
+      if (offset >= bytes.length || offset + original.length <= 0) continue;
+      original.forEach((byte, index) => (original[index] = bytes[offset + index] ?? byte));
+      this.plant(at, instruction, key);
+    }
   }
 
   ranges(): readonly Range[] {
@@ -86,8 +92,31 @@ export class RemoteMemory implements AddressSpace {
     return readPrefix(this, start, toCount(length, "length")).length === Number(length);
   }
 
+  /** Writes a trap instruction that reads do not show. */
+  plant(address: bigint, instruction: Uint8Array, key: string): void {
+    const original = this.read(address, instruction.length);
+    this.#planted.set(address, { key, instruction, original });
+    try {
+      this.#store(address, instruction, { key, packet: writePacket(address, original) });
+    } catch (error) {
+      this.#planted.delete(address);
+      throw error;
+    }
+  }
+
+  /** Puts back what was under a planted trap; false if there is none. */
+  unplant(address: bigint): boolean {
+    const planted = this.#planted.get(address);
+    if (planted) this.#store(address, planted.original, { key: planted.key, packet: null });
+    return this.#planted.delete(address);
+  }
+
+  isPlanted(address: bigint): boolean {
+    return this.#planted.has(address);
+  }
+
   /** Writes as much as fits in a packet. */
-  store(address: bigint, bytes: Uint8Array, undo?: Undo): void {
+  #store(address: bigint, bytes: Uint8Array, undo?: Undo): void {
     this.#facts.checkStopped();
     this.forget();
     this.#facts.onWrite();
@@ -125,13 +154,13 @@ export class RemoteMemory implements AddressSpace {
       pieces.push(bytes.subarray(0, count));
     }
     const bytes = concatBytes(pieces);
-    for (const [start, original] of this.hidden)
+    for (const [start, { original }] of this.#planted)
       original.forEach((byte, index) => (bytes[Number(start - address) + index] = byte));
     return bytes;
   }
 }
 
 /** The packet that stores `bytes` at `address`. */
-export function writePacket(address: bigint, bytes: Uint8Array): string {
+function writePacket(address: bigint, bytes: Uint8Array): string {
   return `M${address.toString(16)},${bytes.length.toString(16)}:${hexDigits(bytes)}`;
 }

@@ -25,7 +25,7 @@ export interface StopReply {
 
 /** Reads an `S`, `T`, `W` or `X` packet. */
 export function parseStopReply(reply: string): StopReply {
-  const [, letter, digits, rest] = /^([ST](?=[\da-f]{2})|[WX])([\da-f]{1,2})(.*)$/is.exec(reply) ?? [];
+  const [, letter, digits, rest] = /^([ST](?=[\da-fA-F]{2})|[WX])([\da-fA-F]{1,2})(.*)$/s.exec(reply) ?? [];
   if (!letter) throw oddReply(reply, "the request to run, or to say why it stopped");
   const pairs = new Map(rest.split(";").map((pair) => pair.split(":", 2) as [string, string]));
   const watched = ["watch", "rwatch", "awatch"]

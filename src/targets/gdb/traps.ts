@@ -1,6 +1,5 @@
 import { SeicentoError } from "../../support/errors.js";
 import { hex } from "../../support/numbers.js";
-import { writePacket } from "./memory.js";
 import type { Remote } from "./remote.js";
 import { oddReply } from "./stub.js";
 
@@ -26,14 +25,28 @@ export function isOnCode({ kind }: Trap): boolean {
 /** The traps that are in the target. It is told what should be there, so an interrupted change is made good by the next. */
 export class Traps {
   readonly #inserted = new Map<string, Trap>();
+  /** The trap that is being changed. After an interrupt, it may or may not be there. */
+  #changing: Trap | null = null;
 
   constructor(private readonly remote: Remote) {}
 
   /** Inserts and removes traps until exactly `wanted` are there. */
   arrange(wanted: readonly Trap[]): void {
     const byKey = new Map(wanted.map((trap) => [keyOf(trap), trap]));
-    for (const [key, trap] of this.#inserted) if (!byKey.has(key)) this.#remove(key, trap);
-    for (const [key, trap] of byKey) if (!this.#inserted.has(key)) this.#insert(key, trap);
+    if (this.#changing) this.#change(this.#changing, false);
+    for (const [key, trap] of this.#inserted) if (!byKey.has(key)) this.#change(trap, false);
+    for (const [key, trap] of byKey) if (!this.#inserted.has(key)) this.#change(trap, true);
+  }
+
+  #change(trap: Trap, isWanted: boolean): void {
+    this.#changing = trap;
+    try {
+      if (isWanted) this.#insert(keyOf(trap), trap);
+      else this.#remove(keyOf(trap), trap);
+    } finally {
+      // An interrupt skips this.
+      this.#changing = null;
+    }
   }
 
   #insert(key: string, trap: Trap): void {
@@ -41,9 +54,7 @@ export class Traps {
     const reply = stub.ask(`Z${key[0]}`, key.slice(1), { key, packet: `z${key}` });
     const instruction = architecture.remote?.traps[trap.length];
     if (reply === "" && trap.kind === "software" && instruction) {
-      const original = memory.read(trap.address, instruction.length / 2);
-      memory.hidden.set(trap.address, original);
-      memory.store(trap.address, Buffer.from(instruction, "hex"), { key, packet: writePacket(trap.address, original) });
+      memory.plant(trap.address, Buffer.from(instruction, "hex"), key);
     } else if (reply !== "OK") {
       const { message } = oddReply(
         reply,
@@ -58,13 +69,11 @@ export class Traps {
 
   #remove(key: string, { kind, address }: Trap): void {
     const { stub, memory } = this.remote;
-    const original = kind === "software" && memory.hidden.get(address);
-    if (original) memory.store(address, original, { key, packet: null });
-    else if (stub.link.request(`z${key}`, { key, packet: null }) !== "OK" && kind === "software") {
+    const wasPlanted = kind === "software" && memory.unplant(address);
+    if (!wasPlanted && stub.link.request(`z${key}`, { key, packet: null }) !== "OK" && kind === "software") {
       // Its library has gone. Until it is asked to read there, gdbserver thinks it is in place, and would not insert another.
       stub.link.request(`m${address.toString(16)},1`);
     }
-    if (original) memory.hidden.delete(address);
     this.#inserted.delete(key);
   }
 }
