@@ -1,0 +1,170 @@
+import { expect, it } from "vitest";
+import { SeicentoError } from "../../../src/support/errors.js";
+import { framePacket, PacketReader } from "../../../src/targets/gdb/framing.js";
+import { parseStopReply } from "../../../src/targets/gdb/stop-reply.js";
+import { CODE, DATA } from "../../support/gdb-stub.js";
+import { seeded } from "../../support/random.js";
+import { connect, PLAIN, read, registers, stub, words } from "./helpers.js";
+
+it("finds the same packets wherever the stream is cut", () => {
+  const stream = "+$OK#9a-noise%Stop:T05#99$0* #7a$OK#00$\xff#ff";
+  for (let cut = 0; cut <= stream.length; cut++) {
+    const reader = new PacketReader();
+    const found = [...reader.read(stream.slice(0, cut)), ...reader.read(stream.slice(cut))];
+    expect(found.map((item) => (item.kind === "packet" ? item.body : item.kind))).toEqual([
+      ...["ack", "OK", "nak", "0000", "corrupt", "\xff"],
+    ]);
+  }
+});
+
+it("reads replies that come a byte at a time, with runs encoded", () => {
+  const target = connect({ ...PLAIN, split: true, runLength: true, threads: [] });
+  expect(read(target, DATA, 4)).toEqual([0, 1, 2, 3]);
+  expect(registers(target)).toMatchObject({ rax: 1n, rbx: 0n, rip: 0x1000n });
+});
+
+it("expands runs before it undoes escapes", () => {
+  const target = connect({ features: "binary-upload+" });
+  stub.script({ match: /^x/, reply: "b}]* }\x03" });
+  expect(read(target, DATA, 5)).toEqual([0x7d, 0x5d, 0x5d, 0x5d, 0x23]);
+});
+
+it("stops acknowledging only if the stub agrees", () => {
+  read(connect(), DATA, 1);
+  expect(stub.state.acks).toBe("+++");
+  read(connect({ unsupported: /^QStartNoAckMode/ }), DATA, 1);
+  expect(stub.state.acks.length).toBeGreaterThanOrEqual(stub.state.packets.length);
+});
+
+it("recovers from bad checksums in both directions", () => {
+  const target = connect(PLAIN);
+  stub.script({ match: /^m/, nak: true, times: 2 });
+  expect(read(target, DATA, 2)).toEqual([0, 1]);
+  expect(stub.received(/^m2000/)).toHaveLength(3);
+  stub.script({ match: /^m/, corrupt: true, times: 2 });
+  expect(read(target, DATA + 2, 2)).toEqual([2, 3]);
+  expect(stub.state.acks).toMatch(/^\++--\+*$/);
+});
+
+it.each([
+  ["every request is refused", PLAIN, { nak: true }],
+  ["every reply is corrupt", PLAIN, { corrupt: true }],
+  ["a reply is corrupt and cannot be asked for again", {}, { corrupt: true, times: 1 }],
+])("gives up when %s", (_, options, fault) => {
+  const target = connect(options);
+  stub.script({ match: /^m/, ...fault });
+  expect(() => read(target, DATA, 1)).toThrow("fail their checksums");
+});
+
+it("passes over a stop reply that comes unasked on connecting", () => {
+  const rules = [{ match: /^qSupported/, reply: ["T02thread:01;", "binary-upload+"] }];
+  expect(read(connect({ rules }), DATA, 2)).toEqual([0, 1]);
+  expect(stub.received(/^x2000/)).toHaveLength(1);
+});
+
+it("reports a disconnection in mid-reply, then and afterwards", () => {
+  const target = connect();
+  stub.script({ match: /^m/, raw: "$0001", hangUp: true });
+  expect(() => read(target, DATA, 4)).toThrow("The stub closed the connection");
+  expect(() => target.cont()).toThrow("The stub closed the connection");
+  expect(() => read(target, DATA, 4)).toThrow("The stub closed the connection");
+});
+
+it("reports a stub that dies while the program runs", () => {
+  const target = connect();
+  stub.script({ match: /^vCont;c/, raw: "$T0", hangUp: true });
+  target.cont();
+  expect(() => target.wait()).toThrow("The stub closed the connection");
+});
+
+it("gives up on a stub that never speaks", () => {
+  expect(() => connect({ rules: [{ match: /^/, reply: [] }] }, { timeout: 200 })).toThrow("within 200 ms");
+});
+
+it("never takes a late reply for the answer to the next request", () => {
+  const target = connect({}, { timeout: 700 });
+  stub.script({ match: /^m/, hold: true, times: 1 });
+  expect(() => read(target, DATA, 1)).toThrow("did not answer within 700 ms");
+  stub.release();
+  expect(() => read(target, DATA + 1, 1)).toThrow("the connection was closed");
+});
+
+it("refuses a packet over 64 MiB, as sent or as expanded", () => {
+  const target = connect();
+  stub.script({ match: /^m/, reply: `0${"*~".repeat(700_000)}` });
+  expect(() => read(target, DATA, 1)).toThrow("limit of 64 MiB");
+  const reader = new PacketReader();
+  const mebibyte = "0".repeat(2 ** 20);
+  for (const chunk of ["$", ...Array(64).fill(mebibyte)]) expect([...reader.read(chunk)]).toEqual([]);
+  expect(() => [...reader.read("0")]).toThrow("limit of 64 MiB");
+});
+
+it("refuses an object that never ends", () => {
+  const rules = [{ match: /^qXfer:auxv/, raw: framePacket(`m0${"*~".repeat(100_000)}`) }];
+  expect(() => connect({ objects: { auxv: "" }, rules })).toThrow("auxv is over the limit of 64 MiB");
+});
+
+it.each(["", "OK", "E01", "T5", "w00", "x0b", "s05"])("does not take %j for a stop reply", (reply) => {
+  expect(() => parseStopReply(reply)).toThrow(SeicentoError);
+});
+
+it("gives only its own errors for garbage in place of any reply", () => {
+  const random = seeded(5);
+  const garbage = [
+    ...[
+      "",
+      "OK",
+      "E01",
+      "E.no",
+      "l",
+      "m",
+      "b",
+      "0",
+      "zz",
+      "xx",
+      "F-1",
+      "F5",
+      "T05thread:;",
+      "T05watch:0;",
+      "QCp.",
+      "m,",
+    ],
+    ...["Tffthread:p0.-1;", `T05thread:${"f".repeat(400)};`, "l<a", "l<reg bitsize='-8'/>", "l<thread/>", "l\xff\0"],
+    ...["l<memory start='1' length='0xfffffffffffffffff'/>", "l<reg name='rip' bitsize='0'/>", "f".repeat(999)],
+  ];
+  const objects = {
+    auxv: words(3, DATA, 5, 9, 6, 4096),
+    threads: "",
+    "memory-map": "",
+    "features:target.xml": "",
+    siginfo: "",
+  };
+  const outcomes = { worked: 0, failed: 0 };
+  const tolerate = <T>(action: () => T): T | undefined => {
+    try {
+      const result = action();
+      outcomes.worked++;
+      return result;
+    } catch (error) {
+      if (!(error instanceof SeicentoError)) throw error;
+      outcomes.failed++;
+    }
+  };
+  for (let round = 0; round < 10; round++) {
+    const rules = (match: RegExp) =>
+      Array.from({ length: 6 }, () => ({ match, after: random.below(9), times: 1, reply: random.pick(garbage) }));
+    const target = tolerate(() => connect({ objects, atEnd: "loop", rules: rules(/^[qH]/) }));
+    for (let turn = 0; target && turn < 12; turn++) {
+      stub.script(...rules(/^[^Zz^]/));
+      tolerate(() => [...target.threads].map((thread) => [thread.name, thread.registers]));
+      tolerate(() => [[...target.modules], [...target.mappings], target.commandLine, target.signal]);
+      tolerate(() => read(target, DATA, 9000));
+      tolerate(() => target.crashedThread?.setRegister("rbx", 1));
+      tolerate(() => target.breakAt(CODE + turn));
+      tolerate(() => (target.cont(), String(target.wait({ timeout: 5 }))));
+      tolerate(() => String(target.stop()));
+    }
+    target?.close();
+  }
+  expect(Math.min(outcomes.worked, outcomes.failed)).toBeGreaterThan(20);
+});
