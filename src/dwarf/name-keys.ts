@@ -16,17 +16,19 @@ export const ROLE = {
   constant: 7,
   declaration: 8,
   import: 9,
+  /** The original of a function that was inlined or specialised, which has no code of its own. */
+  inlined: 10,
 } as const;
 
 /** Names that are looked up together: C keeps types apart from symbols, and declarations are a last resort. */
-export type Group = "types" | "symbols" | "declarations";
+export type Group = "types" | "symbols" | "declarations" | "inlined";
 
 /** The low bits of a key, for each group. */
-export const GROUP_BITS: Record<Group, number> = { types: 1, symbols: 2, declarations: 3 };
+export const GROUP_BITS: Record<Group, number> = { inlined: 0, types: 1, symbols: 2, declarations: 3 };
 
 /** The low bits of the keys of entries in `role`. */
 export function groupBitsOf(role: number): number {
-  return role <= ROLE.type ? 1 : role <= ROLE.constant ? 2 : 3;
+  return role <= ROLE.type ? 1 : role <= ROLE.constant ? 2 : role === ROLE.inlined ? 0 : 3;
 }
 
 /** Hashes a name up to its template arguments, whose spelling differs between compilers and users. */

@@ -49,6 +49,7 @@ function roleOf({ abbreviation: { tag, attributes } }: Plan, isC: boolean): numb
   // gcc lifts C's nested types to the top, and says where a struct ends; clang does neither.
   const opened = ALWAYS_OPENED.has(tag) || ((role === ROLE.struct || role === ROLE.union) && !(isC && has(AT.sibling)));
   if (tag === TAG.imported_unit) return ROLE.import;
+  if (tag === TAG.subprogram && has(AT.inline)) role = ROLE.inlined;
   if (tag === TAG.subprogram && (has(AT.low_pc) || has(AT.ranges))) role = ROLE.function;
   if (has(AT.declaration)) role = tag === TAG.variable || tag === TAG.member ? ROLE.declaration : ROLE.none;
   if (!has(AT.name) && !has(AT.specification) && !has(AT.abstract_origin)) role = ROLE.none;

@@ -1,8 +1,13 @@
+import { TAG } from "../dwarf/constants.js";
+import type { Entry } from "../dwarf/entry.js";
+import { matchName, splitName } from "../dwarf/qualified-names.js";
 import { extentsOf } from "../dwarf/ranges.js";
 import { SHN } from "../elf/constants.js";
 import { versionedName } from "../elf/symbol-index.js";
+import { checkNesting } from "../support/limits.js";
 import { compare } from "../support/numbers.js";
 import { CodePoint } from "./code-point.js";
+import type { ModuleNamespace } from "./module-namespace.js";
 import type { Process } from "./process.js";
 
 /** Where a function's body starts, so that its arguments can be read there. Any other address is left as it is. */
@@ -28,6 +33,30 @@ function lineAddresses(process: Process, file: string, wanted: number): bigint[]
   return [...byCall.values()];
 }
 
+/** Where each copy of one of `originals` starts, among the entries inside `scope`. */
+function copiesInside(scope: Entry, originals: readonly Entry[], depth = 0): bigint[] {
+  checkNesting(depth, "A DWARF entry");
+  return [...scope.children()].flatMap((child) => {
+    const isCode = child.tag === TAG.subprogram || child.tag === TAG.inlined_subroutine;
+    if (!isCode && child.tag !== TAG.lexical_block && child.tag !== TAG.namespace) return [];
+    const own = isCode && originals.some((original) => original.is(child.origin)) ? extentsOf(child).slice(0, 1) : [];
+    return [...own.map(({ start }) => start), ...copiesInside(child, originals, depth + 1)];
+  });
+}
+
+/** The inlined and specialised copies of a function, which have no symbol of its name. */
+function copyAddresses({ debugInfo, bias }: ModuleNamespace, name: string): bigint[] {
+  const parts = splitName(name);
+  if (!debugInfo || parts.length === 0) return [];
+  const entries = [...debugInfo.names.candidates(parts[parts.length - 1], "inlined")].filter(
+    (entry) => matchName(parts, entry) === "exact",
+  );
+  const originals = entries.map(({ origin }) => origin);
+  return [...new Set(entries.map(({ unit }) => unit))]
+    .flatMap(({ root }) => debugInfo.salvage([], () => copiesInside(root, originals)))
+    .map((address) => address + bias);
+}
+
 /** The functions called `name` in the first module that has any. */
 function functionAddresses(process: Process, name: string): bigint[] {
   for (const { namespace } of process.target.modules()) {
@@ -37,10 +66,10 @@ function functionAddresses(process: Process, name: string): bigint[] {
       (process.target.modules()[0].namespace === namespace ||
         name.includes("::") ||
         namespace.plain.findSymbols(name).length > 0);
-    const found = isWorthwhile
-      ? namespace.findSymbols(name).filter(({ kind, address }) => kind === "function" && address !== null)
-      : [];
-    if (found.length > 0) return Array.from(found, ({ address }) => address!);
+    if (!isWorthwhile) continue;
+    const found = namespace.findSymbols(name).filter(({ kind, address }) => kind === "function" && address !== null);
+    const addresses = [...found.map(({ address }) => address!), ...copyAddresses(namespace, name)];
+    if (addresses.length > 0) return addresses;
   }
   return [];
 }
