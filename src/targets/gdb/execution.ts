@@ -1,3 +1,4 @@
+import { hexDigits } from "../../bytes/integers.js";
 import type { Value } from "../../domain/value.js";
 import type { Process } from "../../program/process.js";
 import { attempt, SeicentoError } from "../../support/errors.js";
@@ -13,6 +14,8 @@ import { isOnCode, type Trap } from "./traps.js";
 /** The hardware may report any address in the aligned word that a watched value shares. */
 const WATCH_GRAIN = 8n;
 const STEP_PATIENCE_MS = 1000;
+/** What x86 Linux says of a SIGTRAP from the debug hardware, and not of one from `int3` or `raise`. */
+const DEBUG_TRAP_CODES: readonly unknown[] = ["TRAP_BRKPT", "TRAP_HWBKPT"];
 
 /**
  * What the target was last set going for. To leave a breakpoint, or to let a watched access happen where the trap comes
@@ -43,6 +46,8 @@ export class Execution {
   #run: Run = { purpose: "continue", asked: "continue" };
   /** The traps that were in the target when it was last resumed. One may have been removed since. */
   #armed: readonly Trap[] = [];
+  /** Every address that has had a breakpoint. Another thread's hit may be reported long after it is removed. */
+  readonly #everArmed = new Set<bigint | undefined>();
   #wasInterrupted = false;
   /** Hits that were reported before a signal got in the way, and that will happen again after its handler. */
   readonly #repeats = new Set<string>();
@@ -137,7 +142,7 @@ export class Execution {
       return isRoutine(reply.code) ? null : this.#stopAt("signal", { signal: remote.signal() });
 
     const thread = remote.eventThread()!;
-    const watchedAddress = reply.watchedAddress ?? run.watchedAddress;
+    const watchedAddress = reply.watchedAddress ?? run.watchedAddress ?? this.#unnamedWatch(reply, thread);
     if (
       watchedAddress !== undefined &&
       run.purpose !== "finish access" &&
@@ -156,7 +161,9 @@ export class Execution {
     const hit =
       (watchedAddress === undefined ? null : this.#watchHit(watchedAddress)) ??
       (hasStepped && run.asked === "step" ? this.#stopAt("step") : this.#breakHit(pc));
-    const isOurs = hasStepped || watchedAddress !== undefined || this.#hadTrapAt(pc);
+    const isLateHit = reply.isBreakpoint && this.#everArmed.has(pc);
+    const isOurs = hasStepped || watchedAddress !== undefined || this.#hadTrapAt(pc) || isLateHit;
+    if (!isOurs && reply.isBreakpoint) this.#passOwnTrap(thread);
     return (
       hit ??
       (isOurs
@@ -165,6 +172,26 @@ export class Execution {
           ? this.#stopAt("interrupt")
           : this.#stopAt("signal", { signal: remote.signal() }))
     );
+  }
+
+  /** A busy virtual machine can lose x86's record of which debug register fired, and the stub then gives a bare SIGTRAP. */
+  #unnamedWatch(reply: StopReply, thread: RemoteThread): bigint | undefined {
+    const watches = [...this.breakpoints.all].map(({ parts }) => parts).filter(({ value }) => value);
+    if (watches.length === 0 || reply.isBreakpoint || thread === this.#run.thread) return undefined;
+    if (!this.remote.architecture.remote?.trapAdvances || this.#hadTrapAt(this.#pcOf(thread))) return undefined;
+    if (!DEBUG_TRAP_CODES.includes(this.remote.signal()?.code)) return undefined;
+    const changed = watches.find(({ seen, value }) => !haveSameBytes(seen!, snapshot(value!)));
+    return (changed ?? (watches.length === 1 ? watches[0] : undefined))?.traps[0].address;
+  }
+
+  /** The stub also winds back to a trap instruction of the program's own, which would then be hit for ever. */
+  #passOwnTrap(thread: RemoteThread): void {
+    const { registers, remote: facts } = this.remote.architecture;
+    const pc = this.#pcOf(thread);
+    if (pc === undefined || !facts?.trapAdvances) return;
+    const [[length, instruction]] = Object.entries(facts.traps);
+    if (hexDigits(this.remote.memory.read(pc, Number(length))) === instruction)
+      thread.setRegister(registers!.pc, pc + BigInt(length));
   }
 
   #hadTrapAt(pc: bigint | undefined): boolean {
@@ -260,6 +287,7 @@ export class Execution {
     this.breakpoints.arrange(isInTheWay);
     const packet = this.#resumePacket(run.thread);
     this.#armed = this.breakpoints.traps;
+    for (const { address } of this.#armed.filter(isOnCode)) this.#everArmed.add(address);
     if (this.#armed.length === 0) this.#repeats.clear();
     this.#run = run;
     remote.forget();
