@@ -12,6 +12,7 @@ export { loadNames, names } from "./domain/c/names.js";
 export { Domain } from "./domain/domain.js";
 export { domains } from "./domain/inventory.js";
 export { walkList, type LinkedList, type ListEnding, type ListOptions } from "./domain/lists.js";
+export { refine, type Refiner } from "./domain/refine.js";
 export { Value, valueOf } from "./domain/value.js";
 export type { View } from "./domain/view.js";
 export type {

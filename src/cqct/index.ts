@@ -1,3 +1,4 @@
 // `seicento/cqct`: Cinquecento's libraries under their original names, one file for each.
 export { c32be, c32le, c64be, c64le, cllp64be, cllp64le, clp64be, clp64le } from "../ctypes/roots.js";
 export { mkdom } from "./domains.js";
+export { refine } from "./dynamictypes.js";

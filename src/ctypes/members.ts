@@ -19,6 +19,10 @@ export interface Field {
   readonly base?: "direct" | "virtual";
   /** For one variant of a Rust enum: it is live when `discriminant` has one of `values`, or no other is if null. */
   readonly variant?: { readonly discriminant: Field | null; readonly values: readonly bigint[] | null };
+  /** @internal For `int data[size]`, the length as it was written. */
+  readonly lengthMember?: string;
+  /** @internal Set when its type or offset is known only for a given object, through `sizedFor`. */
+  readonly dependsOnContent?: boolean;
   /** @internal Finds a member whose place depends on the object, from the object's address. */
   readonly locate?: (address: bigint, read: (address: bigint, length: number) => Uint8Array) => bigint;
 }
@@ -30,6 +34,8 @@ export interface StructBody {
   readonly fields: readonly Field[];
   /** Known only when the layout was computed or the compiler stated it. */
   readonly alignment?: number;
+  /** @internal Where lengths come from members, the body that one `Value` really has. */
+  readonly sizedFor?: (object: unknown) => StructBody;
   readonly attributes?: Attributes;
 }
 

@@ -14,6 +14,7 @@ import type { Html } from "./html.js";
 import { Picture } from "./picture.js";
 import { lines, note, stack } from "./pieces.js";
 import { variableName } from "./tree-model.js";
+import { refineForDisplay } from "./tree-model.js";
 import { valueTitle } from "./tree.js";
 
 const USUAL_MOST_BYTES = 1024;
@@ -90,7 +91,11 @@ function arraySource(view: ArrayBufferView): Source {
 
 function sourceOf(subject: unknown, address: Integer | undefined): Source {
   const value = asValue(subject);
-  const whole = value ? valueSource(value) : ArrayBuffer.isView(subject) ? arraySource(subject) : null;
+  const whole = value
+    ? valueSource(refineForDisplay(value))
+    : ArrayBuffer.isView(subject)
+      ? arraySource(subject)
+      : null;
   if (whole && address === undefined) return whole;
   if (whole) throw new SeicentoError("To show part of a value or of bytes, write hexdump(subject, { offset, length })");
   const memory = subject instanceof Domain ? subject.memory : subject;

@@ -1,6 +1,7 @@
 import { isText } from "../ctypes/classify.js";
 import { discriminantOf, isEmptyBase, type Field } from "../ctypes/members.js";
 import { isStruct, type ArrayType, type ResolvedType } from "../ctypes/types.js";
+import { refineStruct } from "../domain/refine.js";
 import { sliceOf } from "../domain/slices.js";
 import type { Value } from "../domain/value.js";
 import { attempt } from "../support/errors.js";
@@ -52,6 +53,14 @@ interface Pending {
 export function memberPathText(path: string, field: Field): string {
   if (field.name === null) return path;
   return path === "" || path.endsWith("->") ? path + field.name : `${path}.${field.name}`;
+}
+
+/** A struct as its content says it is; or as declared, where its members will each say what is wrong. */
+export function refineForDisplay(value: Value): Value {
+  return attempt(
+    () => refineStruct(value),
+    () => value,
+  );
 }
 
 function remark(text: string): TreeNode {
@@ -144,7 +153,7 @@ class TreeGrower {
   #follow(row: Pending): void {
     const { node, value } = row;
     if (value.place.kind !== "synthetic" && value.scalar() === 0n) return;
-    const target = value.deref();
+    const target = refineForDisplay(value.deref());
     const type = target.type.resolved;
     if (!type.knownSize) return;
     const earlier = target.address === null ? undefined : this.#shown.get(this.#key(target));

@@ -8,7 +8,7 @@ import { h, styled, textOf, type Html } from "./html.js";
 import { INK, RULE } from "./palette.js";
 import { Picture, type Rendering } from "./picture.js";
 import { columnWidth, lines, note, pad, preformatted, shorten, stack, titleLine } from "./pieces.js";
-import { growTree, variableName, type TreeNode } from "./tree-model.js";
+import { growTree, refineForDisplay, variableName, type TreeNode } from "./tree-model.js";
 import { typeText } from "./value-text.js";
 
 const WIDEST_TYPE = 40;
@@ -92,7 +92,8 @@ function drawRows(root: TreeNode, title: Html): Rendering {
 }
 
 /** Draws a value as a tree, or on one line if it has no parts. */
-export function renderTree(value: Value, options: TreeOptions = {}): Rendering {
+export function renderTree(declared: Value, options: TreeOptions = {}): Rendering {
+  const value = refineForDisplay(declared);
   const count = (given: number, what: string): number => (given === Infinity ? given : toCount(given, what));
   const open = options.open ?? (options.depth === undefined ? undefined : Infinity);
   const { root, complete } = growTree(value, {

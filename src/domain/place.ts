@@ -15,6 +15,8 @@ export interface HeldPlace {
   readonly bytes: Uint8Array;
   /** Where given, a zero marks a byte that is optimised out. */
   readonly known?: Uint8Array;
+  /** Set on a pointer that is not null even if it is 0, because there is an object there, as at the start of a file. */
+  readonly isNeverNull?: boolean;
   /** Writes through to wherever the bytes came from, such as a register. */
   readonly store?: (offset: number, bytes: Uint8Array) => void;
 }

@@ -1,7 +1,7 @@
 import { decodeUnsigned } from "../bytes/integers.js";
 import { integerOf, isReference, isScalar } from "../ctypes/classify.js";
 import type { Field } from "../ctypes/members.js";
-import { PointerType, type CType } from "../ctypes/types.js";
+import { PointerType, type CType, type StructType } from "../ctypes/types.js";
 import { readTerminated } from "../memory/reading.js";
 import { toBigInt, toCount } from "../support/arguments.js";
 import { SeicentoError } from "../support/errors.js";
@@ -173,6 +173,8 @@ export class Value {
 
   /** @internal One of this value's own fields. */
   member(field: Field): Value {
+    const position = field.dependsOnContent ? this.type.fields.indexOf(field) : -1;
+    if (position >= 0) return this.member((this.type.resolved as StructType).body!.sizedFor!(this).fields[position]);
     if (field.bitSize !== undefined && field.bitOffset !== undefined) {
       const { place } = this.moved(BigInt(Math.floor(field.bitOffset / 8)), field.type);
       return new Value(this.domain, field.type, place, { offset: field.bitOffset & 7, size: field.bitSize });

@@ -44,7 +44,7 @@ function linkedStruct(type: CType): StructType | null {
 function quickGetter(path: readonly Field[], index: number, littleEndian: boolean): string | null {
   const offset = pathOffset(path);
   if (offset === null || !(offset >= 0 && offset < 2 ** 48)) return null;
-  if (path.some((field) => field.bitSize !== undefined || field.variant)) return null;
+  if (path.some((field) => field.bitSize !== undefined || field.variant || field.dependsOnContent)) return null;
   const type = path[path.length - 1].type.resolved;
   const start = `const bank = this.#bank, at = this.#at + ${offset};`;
   const load = (method: string): string =>

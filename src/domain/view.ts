@@ -77,7 +77,9 @@ export function viewOf(value: Value): View {
   if (type.kind === "array") return arrayView(value, type);
   if (type.kind === "function") return value.address;
   if (type.kind === "pointer") {
-    if (value.place.kind !== "synthetic" && value.scalar() === 0n) return null;
+    const { place } = value;
+    const mayBeNull = place.kind !== "synthetic" && !(place.kind === "held" && place.isNeverNull);
+    if (mayBeNull && value.scalar() === 0n) return null;
     return isReference(type) || isStruct(type.target.resolved) ? viewOf(value.deref()) : value.read();
   }
   if (!isStruct(type)) return type.kind === "complex" ? heldView(value) : value.read();

@@ -23,7 +23,8 @@ function threadOf(count: number, onRead: (address: bigint) => void = () => undef
   const memory = memoryOf(stack, STACK);
   const read = memory.read.bind(memory);
   memory.read = (address, length) => (onRead(BigInt(address)), read(address, length));
-  const state = { id: 1, registers: () => ({ rip: CODE, rsp: STACK, rbp: STACK }) };
+  const registers = { rip: CODE, rsp: STACK, rbp: STACK };
+  const state = { id: 1, registers: () => registers };
   const code = { start: CODE, end: CODE + 16n, size: 16n, permissions: "r-x", path: null, offset: 0n, dumped: null };
   return new Process({
     title: "a chain",

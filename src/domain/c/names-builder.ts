@@ -2,7 +2,7 @@ import type { Abi } from "../../ctypes/abi.js";
 import { intType, standardTypedef } from "../../ctypes/base-types.js";
 import { integerOf } from "../../ctypes/classify.js";
 import type { Declarations } from "../../ctypes/declared-namespace.js";
-import type { Attributes, EnumConstant } from "../../ctypes/members.js";
+import { memberPaths, type Attributes, type EnumConstant } from "../../ctypes/members.js";
 import type { CSymbol, Namespace } from "../../ctypes/namespace.js";
 import { EnumType, StructType, TypedefType, UndefinedType, type CType, type IntType } from "../../ctypes/types.js";
 import { memoryOf } from "../../memory/array-memory.js";
@@ -95,6 +95,13 @@ export class NamesBuilder implements StructContext {
   arrayLength(expression: Expression): number {
     return this.#evaluator.arrayLength(expression);
   }
+
+  readonly lengthIn = (expression: Expression, object: Value): number => {
+    const { scope } = this.#evaluator;
+    const findValue = (name: string): Value | null =>
+      memberPaths(object.type).has(name) ? object.field(name) : scope.findValue(name);
+    return new Evaluator({ ...scope, findValue }).arrayLength(expression);
+  };
 
   offset(expression: Expression): number {
     const offset = Number(this.#evaluator.integer(expression));

@@ -37,7 +37,12 @@ export type TypeSyntax =
   | { readonly kind: "given"; readonly type: CType }
   | { readonly kind: "typeof"; readonly operand: Expression }
   | { readonly kind: "pointer"; readonly target: TypeSyntax; readonly sigil?: string }
-  | { readonly kind: "array"; readonly target: TypeSyntax; readonly length: Expression | null }
+  | {
+      readonly kind: "array";
+      readonly target: TypeSyntax;
+      readonly length: Expression | null;
+      readonly lengthText: string;
+    }
   | {
       readonly kind: "function";
       readonly target: TypeSyntax;

@@ -113,9 +113,14 @@ export abstract class TypeParser extends TokenStream {
   }
 
   #arraySuffix(): Wrapper {
+    const start = this.position;
     const length = this.sees("]") ? null : this.expression();
+    const tokens = Array.from({ length: this.position - start }, (_, index) =>
+      this.peek(start - this.position + index),
+    );
+    const lengthText = tokens.map((token) => (token.kind === "hole" ? String(holeValue(token)) : token.text)).join(" ");
     this.expect("]");
-    return (target) => ({ kind: "array", target, length });
+    return (target) => ({ kind: "array", target, length, lengthText });
   }
 
   #functionSuffix(): Wrapper {
