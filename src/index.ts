@@ -48,3 +48,4 @@ export { hexdump, type HexdumpOptions } from "./display/hexdump.js";
 export { layout, type Layout, type LayoutOptions } from "./display/layout.js";
 export type { LayoutRow, LayoutTotals } from "./ctypes/holes.js";
 export { tree, type TreeOptions } from "./display/tree.js";
+export { typeGraph, type TypeEdge, type TypeGraph, type TypeGraphOptions } from "./display/type-graph.js";

@@ -31,6 +31,7 @@ import { renderAddressSpace, renderDomain, renderNamespace } from "./summaries.j
 import { renderTable, tableLine } from "./table-view.js";
 import { renderFrame, renderThread } from "./thread-view.js";
 import { renderTree } from "./tree.js";
+import { TypeGraph } from "./type-graph.js";
 import { renderType } from "./type-view.js";
 
 type Renderer = (subject: unknown) => Rendering | null;
@@ -51,6 +52,7 @@ const EVERY_TYPE: { prototype: CType } = Object.getPrototypeOf(VoidType);
 /** The first that matches is used, so a subclass goes before its base. */
 const RENDERERS: readonly Renderer[] = [
   view(Picture, (picture) => picture.rendering, String),
+  view(TypeGraph, (graph) => graph.rendering),
   view(Value, renderTree, valueLine),
   view(Table, (table) => (isBacktrace(table) ? renderBacktrace(table) : renderTable(table)), tableLine),
   view(ElfFile, renderElfFile),

@@ -8,6 +8,7 @@ export type Tag =
   | "details"
   | "div"
   | "i"
+  | "img"
   | "pre"
   | "span"
   | "summary"
@@ -22,6 +23,8 @@ export type Tag =
 export interface Attributes {
   readonly style?: string;
   readonly title?: string | readonly string[];
+  readonly src?: `data:image/${string}`;
+  readonly alt?: string;
   readonly open?: boolean;
   readonly colspan?: number;
   readonly rowspan?: number;
@@ -94,7 +97,7 @@ export function serialise(html: Html, budget = Infinity): { markup: string; comp
       const text = escapeText(node);
       if (afford(text)) markup += text;
     } else if ("tag" in node) {
-      const [start, end] = [startTag(node), node.tag === "br" ? "" : `</${node.tag}>`];
+      const [start, end] = [startTag(node), node.tag === "br" || node.tag === "img" ? "" : `</${node.tag}>`];
       if (!afford(start + end)) return;
       markup += start;
       write(node.children);

@@ -2,7 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import type { Browser, Locator } from "playwright-core";
 import { afterAll, beforeAll, expect, it } from "vitest";
-import { hexdump, layout, table, toBundle, tree } from "../../../src/index.js";
+import { hexdump, layout, table, toBundle, tree, typeGraph } from "../../../src/index.js";
 import { markup, packet } from "../../display/scenes.js";
 import { launchBrowser } from "../support/browser.js";
 import { type JupyterServer, startJupyterServer } from "../support/jupyter-server.js";
@@ -20,6 +20,7 @@ const SUBJECTS = [
   value.domain,
   layout(value, { cacheLine: 32 }),
   value.type,
+  typeGraph(value.type),
 ];
 
 let server: JupyterServer;
@@ -111,4 +112,9 @@ it("a tree is still in columns with every style dropped", async () => {
   await page.setContent(markup(SUBJECTS[0]).replace(/ style="[^"]*"/g, ""));
   // Rows that fold are out by the width of their marker.
   expect(await offsetSpread(page.getByText(/^\+0x/))).toBeLessThan(20);
+});
+
+it("a graph's picture is shown", async () => {
+  const image = lab.output(6).locator("img");
+  await expect.poll(() => image.evaluate((node: HTMLImageElement) => node.naturalWidth)).toBeGreaterThan(50);
 });
