@@ -18,7 +18,7 @@ export interface CardRow {
 const COLOUR = { title: "#1a7780", root: "#7a4bc0", card: "#e9eef3", text: "#1f2933", arrow: "#8089a0" };
 
 const PREAMBLE = [
-  'graph [rankdir=LR, bgcolor="transparent", nodesep=0.2, ranksep=0.5, nslimit=4, mclimit=0.5];',
+  'graph [rankdir=LR, outputorder=edgesfirst, bgcolor="transparent", nodesep=0.2, ranksep=0.5, nslimit=4, mclimit=0.5];',
   `node [shape=plain, fontname="Courier", fontsize=10, fontcolor="${COLOUR.text}"];`,
   `edge [color="${COLOUR.arrow}", arrowsize=0.6];`,
 ];
