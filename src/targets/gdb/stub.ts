@@ -36,8 +36,12 @@ export class Stub {
   readonly #features: ReadonlySet<string>;
   readonly #unknown = new Set<string>();
 
-  constructor(readonly link: GdbLink) {
-    const reply = link.request(OFFER);
+  /** `offer` is the `qSupported` packet, which says what the client understands. */
+  constructor(
+    readonly link: GdbLink,
+    offer = OFFER,
+  ) {
+    const reply = link.request(offer);
     this.#features = new Set(reply.split(";"));
     const packetSize = parseInt(/(?:^|;)PacketSize=([\da-fA-F]+)/.exec(reply)?.[1] ?? "", 16) || SMALL_PACKET;
     this.payloadSize = Math.max(2, Math.min(packetSize, LARGEST_PACKET) - PACKET_OVERHEAD);

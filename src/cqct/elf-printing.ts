@@ -1,0 +1,85 @@
+import type { Domain } from "../domain/domain.js";
+import { Value } from "../domain/value.js";
+import { STT } from "../elf/constants.js";
+import { contentsOf } from "../elf/sections.js";
+import { toAddress, toCount } from "../support/arguments.js";
+import { SeicentoError } from "../support/errors.js";
+import { hex, type Integer } from "../support/numbers.js";
+import { visible } from "../support/text.js";
+import { entryAt, headerAt, readerOf, structureOf, symbolFields } from "./elf-domain.js";
+import { elfaddr, type ElfSym } from "./elf-symbols.js";
+import { getelfsecname } from "./elf.js";
+
+const FIELDS_TO_A_LINE = 4;
+const IN_HEX = /_(entry|.?addr|..off|offset|flags)$/;
+
+function printLine(...columns: (string | Integer)[]): void {
+  process.stdout.write(`${columns.join("\t")}\n`);
+}
+
+function printFields(header: Value): void {
+  const fields = header.liveFields().map((field) => {
+    const member = header.member(field);
+    if (field.name === "e_ident") return `e_ident = ${Buffer.from(member.bytes()).toString("hex")}`;
+    return `${field.name} = ${IN_HEX.test(field.name ?? "") ? hex(member.read()) : member.read()}`;
+  });
+  while (fields.length > 0) printLine(...fields.splice(0, FIELDS_TO_A_LINE));
+}
+
+/** Prints the value, size, info, other and section index of an `ElfXX_Sym`, and then `name`. */
+export function dumpsym(name: string, esym: Value): void {
+  const { value, size, info, other, shndx } = symbolFields(esym);
+  printLine(value.toString(16), size, info.toString(16), other.toString(16), shndx, visible(name));
+}
+
+/** Prints the symbol at `addr` as `dumpsym` does, taking its name from the string table in section `strind`. */
+export function showelfsym(elfdom: Domain, addr: Value | Integer, strind: Integer): void {
+  const elf = readerOf(elfdom);
+  const strings = elf.sections[toCount(strind, "section index")];
+  if (!strings) throw new SeicentoError(`There is no section ${strind}; the file has ${elf.sections.length}`);
+  const symbol = entryAt(elfdom, toAddress(addr instanceof Value ? addr.read() : addr), "Sym");
+  dumpsym(elf.strings(contentsOf(strings), "the symbol names").at(symbolFields(symbol).nameOffset), symbol);
+}
+
+/** Prints a symbol's address, size, kind, visibility, section index and name. */
+export function showsym(esym: ElfSym): void {
+  if (!esym?.length) throw new SeicentoError("showsym() needs a symbol, such as one of those from getelfsyms()");
+  const [name, address, , visibility, size, info, , shndx] = esym;
+  const kind = (info & 0xf) === STT.FUNC ? "FUNC" : "OBJ";
+  printLine(address.toString(16), size, kind, visibility.padEnd(6), shndx, visible(name));
+}
+
+/** Runs `showsym` on each symbol. */
+export function show_elf_syms(syms: readonly ElfSym[]): void {
+  for (const symbol of syms) showsym(symbol);
+}
+
+/** Prints the address of each symbol, in hex. */
+export function show_elf_addrs(syms: readonly ElfSym[]): void {
+  for (const symbol of syms) printLine(elfaddr(symbol).toString(16));
+}
+
+/** Prints the fields of the ELF header. */
+export function showelfheader(elfdom: Domain): void {
+  printFields(entryAt(elfdom, 0n, "Ehdr"));
+}
+
+/** Prints the fields of an `ElfXX_Phdr`. */
+export function showsegmentheader(eseg: Value): void {
+  printFields(structureOf(eseg));
+}
+
+function printSection(elfdom: Domain, header: Value, index: number): void {
+  printLine(`section ${index} ${visible(getelfsecname(elfdom, index))}`.trimEnd());
+  printFields(header);
+}
+
+/** Prints the name and fields of header `index` in the section table that starts at `sbase`. */
+export function showsectionheader(elfdom: Domain, sbase: Value, index: Integer): void {
+  printSection(elfdom, structureOf(sbase).addressOf().index(index), toCount(index, "section index"));
+}
+
+/** Prints the name and fields of every section header. */
+export function showallelfsectionheaders(elfdom: Domain): void {
+  for (const { index } of readerOf(elfdom).sections) printSection(elfdom, headerAt(elfdom, "Shdr", index), index);
+}

@@ -1,0 +1,120 @@
+import type { Domain } from "../domain/domain.js";
+import type { Value } from "../domain/value.js";
+import { SHN, STB, STT } from "../elf/constants.js";
+import type { SymbolTable } from "../elf/symbol-table.js";
+import { compare } from "../support/numbers.js";
+import { entryAt, readerOf, structureOf, symbolFields } from "./elf-domain.js";
+
+const SECTION_LETTERS = new Map([
+  [".bss", "b"],
+  [".data", "d"],
+  [".rodata", "r"],
+  [".rdata", "r"],
+]);
+
+/** One symbol. `type` is the character code of a letter like `nm`'s. */
+export type ElfSym = [
+  name: string,
+  address: bigint,
+  type: number,
+  visibility: "global" | "local",
+  size: bigint,
+  info: number,
+  other: number,
+  shndx: number,
+];
+
+function entrySizeOf(table: SymbolTable): bigint {
+  return table.elf.header.wordSize === 8 ? 24n : 16n;
+}
+
+/** Each entry but the first of `.dynsym` and `.symtab`, with its name. */
+function* symbolEntries(edom: Domain): Generator<[string, Value]> {
+  for (const table of readerOf(edom).symbolTables) {
+    const { type } = entryAt(edom, 0n, "Sym");
+    for (let index = 1; index < table.count; index++) {
+      const name = table.parts.strings().at(table.nameOffset(index));
+      yield [name, edom.at(table.parts.entries.offset + BigInt(index) * entrySizeOf(table), type)];
+    }
+  }
+}
+
+/** The name of a symbol's section, whose index may be too big for `st_shndx`. */
+function sectionName(edom: Domain, esym: Value, shndx: number): string {
+  const { sections, symbolTables } = readerOf(edom);
+  if (shndx < SHN.LORESERVE) return sections[shndx]?.name ?? "";
+  for (const table of symbolTables) {
+    const index = Number(((structureOf(esym).address ?? 0n) - table.parts.entries.offset) / entrySizeOf(table));
+    if (index > 0 && index < table.count) return table.section(index)?.name ?? "";
+  }
+  return "";
+}
+
+/** Pointers to the `ElfXX_Sym` entries by name. Of two with one name, the later wins. */
+export function getsyms(elfdom: Domain): Map<string, Value> {
+  return new Map(Array.from(symbolEntries(elfdom), ([name, symbol]) => [name, symbol.addressOf()]));
+}
+
+/** Converts an `ElfXX_Sym`; empty for a section, a file, or an undefined symbol that is not weak. */
+export function getcqctelfsym(edom: Domain, esym: Value, name: string): ElfSym | [] {
+  const { value, size, info, other, shndx } = symbolFields(esym);
+  const [binding, type] = [info >> 4, info & 0xf];
+  const isDefined = shndx !== SHN.UNDEF;
+  if (type === STT.SECTION || type === STT.FILE || (!isDefined && binding !== STB.WEAK)) return [];
+  const isGlobal = binding === STB.GLOBAL || (binding === STB.WEAK && isDefined);
+  let letter = "w";
+  if (binding !== STB.WEAK) {
+    if (shndx === SHN.ABS) letter = "a";
+    else if (type === STT.FUNC) letter = "t";
+    else letter = SECTION_LETTERS.get(sectionName(edom, esym, shndx)) ?? " ";
+  }
+  const code = (isGlobal ? letter.toUpperCase() : letter).charCodeAt(0);
+  return [name, value, code, isGlobal ? "global" : "local", size, info, other, shndx];
+}
+
+/** Every symbol that `getcqctelfsym` converts, by address, with duplicates. */
+export function getelfsyms(edom: Domain): ElfSym[] {
+  return Array.from(symbolEntries(edom), ([name, symbol]) => getcqctelfsym(edom, symbol.addressOf(), name))
+    .filter((symbol): symbol is ElfSym => symbol.length > 0)
+    .sort((a, b) => compare(elfaddr(a), elfaddr(b)));
+}
+
+/** A symbol's name. */
+export function elfname(esym: ElfSym): string {
+  return esym[0];
+}
+
+/** A symbol's `st_value`. */
+export function elfaddr(esym: ElfSym): bigint {
+  return esym[1];
+}
+
+/** The character code of a symbol's letter. */
+export function elftype(esym: ElfSym): number {
+  return esym[2];
+}
+
+/** Whether other files can link to a symbol, which is not what ELF calls visibility. */
+export function elfvisibility(esym: ElfSym): ElfSym[3] {
+  return esym[3];
+}
+
+/** A symbol's `st_size`. */
+export function elfsize(esym: ElfSym): bigint {
+  return esym[4];
+}
+
+/** A symbol's `st_info`. */
+export function elfinfo(esym: ElfSym): number {
+  return esym[5];
+}
+
+/** A symbol's `st_other`. */
+export function elfother(esym: ElfSym): number {
+  return esym[6];
+}
+
+/** The index of a symbol's section. */
+export function elfshndx(esym: ElfSym): number {
+  return esym[7];
+}
