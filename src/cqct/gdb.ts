@@ -43,8 +43,8 @@ class StubConnection implements TcpConnection {
   firstStop: string | null;
 
   constructor(readonly link: GdbLink) {
-    // Offering no features keeps the replies in their plainest form, since it is the caller who reads them.
-    this.memory = new RemoteMemory(new Stub(link, "qSupported"), {
+    // Without swbreak, x86 gdbserver leaves the program counter inside the instruction, and callers cannot move it.
+    this.memory = new RemoteMemory(new Stub(link, "qSupported:swbreak+"), {
       readAhead: false,
       map: null,
       ranges: () => EVERYTHING,
