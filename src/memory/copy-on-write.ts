@@ -26,6 +26,16 @@ export class CopyOnWrite extends WindowedMemory {
     return this.original.ranges();
   }
 
+  /** The private copies, which are shared with the caller. */
+  writtenPages(): MemoryWindow[] {
+    return [...this.#copies.values()];
+  }
+
+  override readInto(target: Uint8Array, address: bigint): void {
+    if (this.#copies.size === 0) this.original.readInto(target, address);
+    else super.readInto(target, address);
+  }
+
   override write(address: Integer, bytes: Uint8Array): void {
     memoryClock.epoch++;
     // Every piece is found before any is changed, so a write that faults changes nothing.

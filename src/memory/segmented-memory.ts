@@ -50,6 +50,13 @@ export class SegmentedMemory extends WindowedMemory {
     return clipWindow(window, segment.start, endOf(segment));
   }
 
+  override readInto(target: Uint8Array, address: bigint): void {
+    const segment = rangeAt(this.#segments, address);
+    if (!segment || address + BigInt(target.length) > endOf(segment)) super.readInto(target, address);
+    else if (segment.source) segment.source.readInto(target, segment.offset + Number(address - segment.start));
+    else target.fill(0);
+  }
+
   ranges(): Range[] {
     return this.#segments.map(({ start, length }) => ({ start, length }));
   }

@@ -40,6 +40,11 @@ export abstract class WindowedMemory implements AddressSpace {
     return pieces.length === 1 ? pieces[0].slice() : concatBytes(pieces);
   }
 
+  /** Fills `target`, without going through the page cache where that can be avoided. Throws `MemoryFault`. */
+  readInto(target: Uint8Array, address: bigint): void {
+    target.set(this.read(address, target.length));
+  }
+
   write(address: Integer, bytes: Uint8Array): void {
     if (bytes.length > 0) throw new MemoryFault(toAddress(address), "this address space is read-only");
   }

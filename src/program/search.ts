@@ -1,11 +1,16 @@
 import { decodeUnsigned } from "../bytes/integers.js";
 import type { Column } from "../collections/columns.js";
+import { Regex } from "../collections/regex.js";
 import { streamedRows } from "../collections/rows.js";
 import { Table } from "../collections/table.js";
-import type { Domain } from "../domain/domain.js";
+import { clp64le } from "../ctypes/roots.js";
+import { Domain } from "../domain/domain.js";
 import { asValue, type Value } from "../domain/value.js";
+import type { AddressSpace, Range } from "../memory/address-space.js";
+import { memoryIn } from "../memory/pieces.js";
 import { readPrefix } from "../memory/reading.js";
-import { bytesPattern, scan, wordPattern, type Pattern } from "../memory/scan.js";
+import { scanRegex } from "../memory/regex-scan.js";
+import { bytesPattern, scan, wordPattern, type Pattern, type ScanBounds } from "../memory/scan.js";
 import { toAddress, toCount } from "../support/arguments.js";
 import { SeicentoError } from "../support/errors.js";
 import type { Integer } from "../support/numbers.js";
@@ -15,6 +20,7 @@ import { addressOf, checkDomain, describer } from "./what-is.js";
 
 const USUAL_LIMIT = 100_000;
 const TEXT_AFTER_MATCH = 40;
+const LONGEST_TEXT = 256;
 
 /** Which part of memory to search. A mapping or a module will do as one, since it has a `start` and an `end`. */
 export interface FindOptions {
@@ -36,10 +42,25 @@ export interface Match {
 
 interface Search<Extra> {
   readonly caller: string;
-  readonly pattern: Pattern;
+  readonly pattern: Pattern | Regex;
   readonly align: number;
   readonly columns: readonly Column[];
-  extra(address: bigint): Extra;
+  extra(address: bigint, length: number): Extra;
+}
+
+function* matchesOf(
+  memory: AddressSpace,
+  pattern: Pattern | Regex,
+  bounds: ScanBounds,
+  skip: (length: bigint) => void,
+): Generator<Range> {
+  if (pattern instanceof Regex) {
+    for (const match of scanRegex(memory, pattern, bounds, skip))
+      if (match.start % BigInt(bounds.align) === 0n) yield match;
+  } else {
+    const length = BigInt(pattern.length);
+    for (const start of scan(memory, pattern, bounds, skip)) yield { start, length };
+  }
 }
 
 function search<Extra>(domain: Domain, how: Search<Extra>, options: FindOptions): Table<Match & Extra> {
@@ -57,25 +78,25 @@ function search<Extra>(domain: Domain, how: Search<Extra>, options: FindOptions)
   const limit = options.limit === Infinity ? Infinity : toCount(options.limit ?? USUAL_LIMIT, "limit");
 
   let [skipped, isCut] = [0n, false];
-  const addresses = streamedRows(function* () {
+  const matches = streamedRows(function* () {
     let count = 0;
     skipped = 0n;
-    for (const address of scan(domain.memory, how.pattern, bounds, (length) => (skipped += length))) {
+    for (const match of matchesOf(domain.memory, how.pattern, bounds, (length) => (skipped += length))) {
       if ((isCut = count++ === limit)) return;
-      yield address;
+      yield match;
     }
   });
   const describe = describer(domain);
   const get = (index: number): Match & Extra => {
-    const address = addresses.get(index);
-    return { address, ...how.extra(address), where: describe(address).description };
+    const { start: address, length } = matches.get(index);
+    return { address, ...how.extra(address, Number(length)), where: describe(address).description };
   };
   const notes = (): string[] => [
     ...(isCut ? [`Stopped at ${plural(limit, "match", "matches")}; raise { limit } or narrow { start, end }.`] : []),
     ...(skipped ? [`${plural(skipped, "byte")} could not be read, and went unsearched.`] : []),
   ];
   const columns = [{ name: "address" }, ...how.columns, { name: "where" }];
-  return new Table({ ...addresses, get }, { noun: "match", columns, notes });
+  return new Table({ ...matches, get }, { noun: "match", columns, notes });
 }
 
 function bytesFrom(bytes: Uint8Array | readonly number[] | string): Uint8Array {
@@ -110,6 +131,24 @@ export function findString(domain: Domain, text: string, options: FindOptions = 
     return { text: decodeText(end < 0 ? bytes : bytes.subarray(0, end)) };
   };
   return search(domain, { caller: "findString", pattern, align: 1, columns: [{ name: "text" }], extra }, options);
+}
+
+/** Every match of a regular expression in the bytes of a domain or an address space, without overlaps. */
+export function findRegex(
+  subject: Domain | AddressSpace,
+  pattern: string | RegExp | Regex,
+  options: FindOptions = {},
+): Table<Match & { length: number; text: string }> {
+  const domain = subject instanceof Domain ? subject : new Domain(clp64le, memoryIn("findRegex", subject));
+  const regex = pattern instanceof Regex ? pattern : new Regex(pattern);
+  if (regex.matches(new Uint8Array(0)))
+    throw new SeicentoError("findRegex() needs a pattern that takes at least one byte; try + in place of *");
+  const extra = (address: bigint, length: number): { length: number; text: string } => ({
+    length,
+    text: decodeText(readPrefix(domain.memory, address, Math.min(length, LONGEST_TEXT))),
+  });
+  const columns = [{ name: "length" }, { name: "text" }];
+  return search(domain, { caller: "findRegex", pattern: regex, align: 1, columns, extra }, options);
 }
 
 /** Every word in a domain's memory that points to an address, or anywhere into a value or what a pointer points to. */

@@ -22,3 +22,13 @@ export function toCount(value: Integer, what: string): number {
   if (Number.isSafeInteger(count) && count >= 0) return count;
   throw new SeicentoError(`The ${what} must be a whole number from 0 to 2^53, not ${String(value)}`);
 }
+
+/** Accepts a range that lies within 0 to 2^64. */
+export function toRange(range: { start: Integer; length: Integer }): { start: bigint; length: bigint } {
+  if (range?.start === undefined || range.length === undefined)
+    throw new SeicentoError("A range needs a start and a length, as in { start: 0x1000, length: 16 }");
+  const [start, length] = [toAddress(range.start), toBigInt(range.length, "length")];
+  if (length < 0n || start + length > 1n << 64n)
+    throw new SeicentoError(`A range at ${hex(start)} cannot have length ${length}: it must end from there to 2^64`);
+  return { start, length };
+}
