@@ -56,6 +56,13 @@ test("a length that names a member is printed as written", () => {
   expect(toNames(ns("struct v { int size; int data[size]; };").type("struct v"))).toContain("int data[size];");
 });
 
+test.each(["", "__attribute__((packed))"])("members after a varying length load back %s", (packing) => {
+  const original = ns(`struct v { short n; char d[n * 2 + 1]; int after; int bits : 3; } ${packing};`);
+  const copy = ns(toNames(original));
+  expect(lostIn(copy, original)).toEqual([]);
+  expect(copy.type("struct v")).toMatchObject({ body: { alignment: packing ? 1 : 4 } });
+});
+
 test("odd names and attributes stay text", () => {
   const attributes = { 'k"': '\n1"]\\' };
   const fields = ["a; }; @0 int evil; /*", "static", "1\n"].map((name, offset) => ({

@@ -2,7 +2,7 @@ import type { Abi } from "../../ctypes/abi.js";
 import { baseTypeName, baseTypes } from "../../ctypes/base-types.js";
 import { checkNamespace } from "../../ctypes/combined-namespaces.js";
 import { isTagged, outlineOf, TypeComparer, unqualified } from "../../ctypes/equality.js";
-import type { Field } from "../../ctypes/members.js";
+import type { Field, StructBody } from "../../ctypes/members.js";
 import type { CSymbol, Namespace } from "../../ctypes/namespace.js";
 import { declaration, isAnonymous } from "../../ctypes/spelling.js";
 import { ArrayType, FunctionType, isStruct, isType, PointerType, UndefinedType } from "../../ctypes/types.js";
@@ -73,9 +73,17 @@ class Printer {
       return `typedef unsigned char ${this.nameOf(type)}[${type.knownSize ?? ""}]`;
     if (!isStruct(type) || !type.body) return null;
     const head = this.nameOf(type);
+    if (type.body.sizedFor && type.body.alignment) return this.#flowing(head, type.body, type.body.alignment);
     const members = type.fields.flatMap((field) => this.#member(field));
     const closing = attributeText(type.body.size, type.body.attributes);
     return `${head} {\n${[...members, ...(closing ? [closing] : [])].map((line) => `\t${line};\n`).join("")}}`;
+  }
+
+  /** Members after one of varying length have no offsets to print, so the layout is left to the ABI again. */
+  #flowing(head: string, { fields, attributes }: StructBody, alignment: number): string {
+    const members = fields.flatMap((field) => this.#member({ ...field, offset: null, bitOffset: undefined }));
+    const lines = [...members, attributeText(null, attributes)].filter(Boolean).map((line) => `\t${line};\n`);
+    return `${head} {\n${lines.join("")}} __attribute__((${alignment === 1 ? "packed" : `aligned(${alignment})`}))`;
   }
 
   #baseName(type: CType): string | null {
@@ -123,9 +131,11 @@ class Printer {
     }
     const code =
       lengthMember !== undefined && type.kind === "array"
-        ? this.declare(type.target, `${name}[${identifier(lengthMember)}]`)
+        ? this.declare(type.target, `${name}[${lengthMember}]`)
         : this.declare(type, name);
-    return [prefixed(attributeText(field.offset, field.attributes), code)];
+    return [
+      prefixed(attributeText(field.offset, field.attributes), bitSize === undefined ? code : `${code} : ${bitSize}`),
+    ];
   }
 
   #enum(type: EnumType): string {
