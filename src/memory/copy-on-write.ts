@@ -11,6 +11,7 @@ const PAGE_SIZE = 4096n;
 export class CopyOnWrite extends WindowedMemory {
   /** Copies, by the first address of each. A page that spans two segments has two. */
   readonly #copies = new Map<bigint, MemoryWindow>();
+  readonly #copiedPages = new Set<bigint>();
 
   constructor(readonly original: WindowedMemory) {
     super();
@@ -32,8 +33,10 @@ export class CopyOnWrite extends WindowedMemory {
   }
 
   override readInto(target: Uint8Array, address: bigint): void {
-    if (this.#copies.size === 0) this.original.readInto(target, address);
-    else super.readInto(target, address);
+    const [first, last] = [address / PAGE_SIZE, (address + BigInt(target.length)) / PAGE_SIZE];
+    for (let page = first; page <= last; page++)
+      if (this.#copiedPages.has(page)) return super.readInto(target, address);
+    this.original.readInto(target, address);
   }
 
   override write(address: Integer, bytes: Uint8Array): void {
@@ -51,6 +54,7 @@ export class CopyOnWrite extends WindowedMemory {
 
   #copy(address: bigint): MemoryWindow {
     const { start, bytes } = this.#originalPage(address);
+    this.#copiedPages.add(address / PAGE_SIZE);
     return cached(this.#copies, start, () => ({ start, bytes: bytes.slice() }));
   }
 }

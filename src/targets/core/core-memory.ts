@@ -98,6 +98,12 @@ export class CoreMemory extends WindowedMemory {
     throw new MemoryFault(address, typeof standIn === "string" ? standIn : LEFT_OUT);
   }
 
+  override readInto(target: Uint8Array, address: bigint): void {
+    const dumped = rangeAt(this.#dumped, address);
+    if (dumped && address + BigInt(target.length) <= endOf(dumped)) this.#parts.dump.readInto(target, address);
+    else super.readInto(target, address);
+  }
+
   ranges(): readonly Range[] {
     return this.#ranges();
   }
