@@ -41,13 +41,14 @@ function containerOf(file: ElfReader): Container {
 export class DebugFiles {
   readonly #program: ElfReader;
   readonly #options: SearchOptions;
-  readonly #search = new FileSearch();
+  readonly #search: FileSearch;
   readonly #opened: ElfReader[] = [];
   readonly #main = lazy(() => (hasDebugInfo(this.#program) ? this.#program : this.#keep(this.#findSeparate())));
 
   constructor(program: ElfReader, options: SearchOptions) {
     this.#program = program;
     this.#options = options;
+    this.#search = new FileSearch(options.permits);
   }
 
   /** The file with `.debug_info`, or null. */
@@ -130,7 +131,7 @@ export class DebugFiles {
     const link = readDebugAltLink(main) ?? readDebugSup(main);
     if (!link)
       throw new SeicentoError(`${visible(main.source.name)} refers to shared debug info, but does not say where it is`);
-    const search = new FileSearch();
+    const search = new FileSearch(this.#options.permits);
     const paths = [...this.#placesOf(main, link.name), ...pathsByBuildId(link.buildId, "debuginfo", this.#options)];
     const file = this.#keep(
       search.first(paths, (found) =>
@@ -147,14 +148,14 @@ export class DebugFiles {
     const paths = [this.#program, main].flatMap(({ source }) =>
       this.#placesOf(main, `${path.basename(source.name)}.dwp`),
     );
-    const file = this.#keep(new FileSearch().first(paths, () => null));
+    const file = this.#keep(new FileSearch(this.#options.permits).first(paths, () => null));
     return file && containerOf(file);
   }
 
   *#findSplitFiles(main: ElfReader, name: string, folder: string | null): Iterable<Container> {
     const inFolder = folder && !path.isAbsolute(name) ? this.#placesOf(main, path.join(folder, name)) : [];
     for (const candidate of new Set([...inFolder, ...this.#placesOf(main, name)])) {
-      const file = this.#keep(new FileSearch().first([candidate], () => null));
+      const file = this.#keep(new FileSearch(this.#options.permits).first([candidate], () => null));
       if (file) yield containerOf(file);
     }
   }

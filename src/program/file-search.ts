@@ -15,6 +15,8 @@ export interface SearchOptions {
   readonly sysroot?: string;
   /** Folders of source code, searched before the paths in the debug info. */
   readonly sourceDirs?: readonly string[];
+  /** @internal Whether a debug file may be used; a server refuses those outside its folder. */
+  readonly permits?: (file: string) => boolean;
 }
 
 /** Says why a file will not do, or gives null if it will. */
@@ -23,12 +25,18 @@ export type Objection = (file: ElfReader) => string | null;
 /** A search for one file, which remembers where it looked and why each place failed. */
 export class FileSearch {
   readonly #failures = new Map<string, string>();
+  readonly #exists: (file: string) => boolean;
+
+  /** A file that `exists` denies is not opened. */
+  constructor(exists: (file: string) => boolean = fs.existsSync) {
+    this.#exists = exists;
+  }
 
   /** The first of `paths` that is an ELF file and meets no objection. */
   first(paths: Iterable<string>, object: Objection): ElfReader | null {
     for (const file of paths) {
       if (this.#failures.has(file)) continue;
-      const outcome = fs.existsSync(file)
+      const outcome = this.#exists(file)
         ? attempt(
             () => openIfSuitable(file, object),
             (error) => error.message,

@@ -21,7 +21,7 @@ export interface ProgramOptions extends SearchOptions {
 
 const isText = (value: unknown): boolean => typeof value === "string";
 const isTexts = (value: unknown): boolean => [value].flat().every(isText);
-const OPTIONS: Record<keyof ProgramOptions, readonly [string, (value: unknown) => boolean]> = {
+const OPTIONS: Record<Exclude<keyof ProgramOptions, "permits">, readonly [string, (value: unknown) => boolean]> = {
   executable: ["a path", isText],
   sysroot: ["a path", isText],
   debugDirs: ["a list of folders", isTexts],
@@ -41,7 +41,7 @@ export function checkProgramOptions(options: ProgramOptions): void {
   for (const [name, value] of Object.entries(options)) {
     if (!Object.hasOwn(OPTIONS, name))
       throw new SeicentoError(`There is no option called ${name}; there are ${Object.keys(OPTIONS).join(", ")}`);
-    const [expected, accepts] = OPTIONS[name as keyof ProgramOptions];
+    const [expected, accepts] = OPTIONS[name as keyof typeof OPTIONS];
     if (value !== undefined && !accepts(value)) throw new SeicentoError(`The option ${name} must be ${expected}`);
   }
   for (const file of [options.executable, options.sysroot, ...Object.values(options.files ?? {})])
