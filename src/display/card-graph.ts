@@ -3,6 +3,7 @@ import { visible } from "../support/text.js";
 /** One box in a graph: a title over rows. */
 export interface Card {
   readonly title: string;
+  readonly subtitle?: string;
   readonly rows: readonly CardRow[];
   /** Marks where the graph starts. */
   readonly isRoot?: boolean;
@@ -12,10 +13,18 @@ export interface Card {
 export interface CardRow {
   readonly text: string;
   readonly to?: number;
+  /** Colours the row and its arrow. */
+  readonly tone?: keyof typeof TONES;
 }
 
 // Cards are opaque and arrows mid-toned, to suit any background.
 const COLOUR = { title: "#1a7780", root: "#7a4bc0", card: "#e9eef3", text: "#1f2933", arrow: "#8089a0" };
+
+const TONES = {
+  cycle: { row: "#ffdfae", arrow: 'color="#d98214", style=dashed, constraint=false' },
+  shared: { row: "#cfe0ff", arrow: 'color="#3a7bdc"' },
+  alarm: { row: "#ffb9b5", arrow: 'color="#dd4a44"' },
+};
 
 const PREAMBLE = [
   'graph [rankdir=LR, outputorder=edgesfirst, bgcolor="transparent", nodesep=0.2, ranksep=0.5, nslimit=4, mclimit=0.5];',
@@ -29,10 +38,14 @@ function labelText(text: string): string {
   return escaped.replaceAll("\\", "\\\\").replace(/[\ufffe\uffff]/g, "\ufffd") || " ";
 }
 
-function label({ title, rows, isRoot }: Card): string {
+function label({ title, subtitle, rows, isRoot }: Card): string {
   const fill = isRoot ? COLOUR.root : COLOUR.title;
-  const heading = `<td port="title" bgcolor="${fill}"><font color="white">${labelText(title)}</font></td>`;
-  const cells = rows.map(({ text }, row) => `<td port="r${row}" align="left">${labelText(text)}</td>`);
+  const titles = labelText(title) + (subtitle ? `<br/>${labelText(subtitle)}` : "");
+  const heading = `<td port="title" bgcolor="${fill}"><font color="white">${titles}</font></td>`;
+  const cells = rows.map(
+    ({ text, tone }, row) =>
+      `<td port="r${row}" align="left"${tone ? ` bgcolor="${TONES[tone].row}"` : ""}>${labelText(text)}</td>`,
+  );
   const body = [heading, ...cells].map((cell) => `<tr>${cell}</tr>`).join("");
   return `<table border="0" cellspacing="0" cellpadding="3" bgcolor="${COLOUR.card}">${body}</table>`;
 }
@@ -41,9 +54,13 @@ function label({ title, rows, isRoot }: Card): string {
 export function cardsToDot(cards: readonly Card[]): string {
   const nodes = cards.map((card, index) => `n${index} [label=<${label(card)}>];`);
   const edges = cards.flatMap(({ rows }, from) =>
-    rows.flatMap(({ to }, row) =>
-      to === undefined ? [] : `n${from}:r${row}:e -> n${to}:${to === from ? `r${row}:e` : "title:w"};`,
-    ),
+    rows.flatMap(({ to, tone }, row) => {
+      if (to === undefined) return [];
+      // An arrow that goes back leaves by the near side, so that it need not circle both cards.
+      const isBack = tone === "cycle" && to < from;
+      const head = to === from ? `r${row}:e` : isBack ? "title:e" : "title:w";
+      return `n${from}:r${row}:${isBack ? "w" : "e"} -> n${to}:${head}${tone ? ` [${TONES[tone].arrow}]` : ""};`;
+    }),
   );
   return `digraph {\n${[...PREAMBLE, ...nodes, ...edges].map((line) => `  ${line}\n`).join("")}}\n`;
 }

@@ -115,3 +115,8 @@ export function factSheet(title: Html, facts: readonly (readonly [string, Html])
   const rows = known.map(([label, fact]) => ["  ", h("span", { style: INK.faint }, pad(label, width + 2)), fact]);
   return lines([title, ...rows]);
 }
+
+/** `content` behind a label that unfolds it. As text, it is always there. */
+export function folded(label: string, { text, html }: Rendering): Rendering {
+  return { text, html: h("details", {}, h("summary", { style: `${PROSE};cursor:pointer` }, label), html) };
+}

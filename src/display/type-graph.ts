@@ -70,7 +70,7 @@ function drawable(cards: readonly Card[]): Card[] {
   }
 }
 
-function render(cards: readonly Card[], edgeCount: number): Rendering {
+function render(cards: readonly Card[], edgeCount: number, draw: typeof dotImage): Rendering {
   const facts = `${plural(cards.length, "type")}, ${plural(edgeCount, "pointer")}`;
   const heading = lines([titleLine("Type graph", facts)]);
   if (!cards.length) return stack(heading, note("There is no struct or union to draw."));
@@ -87,7 +87,7 @@ function render(cards: readonly Card[], edgeCount: number): Rendering {
     text: stack(heading, listing).text,
     html: [
       heading.html,
-      dotImage(cardsToDot(drawn), `A graph of ${facts}, which are listed below`),
+      draw(cardsToDot(drawn), `A graph of ${facts}, which are listed below`),
       drawn.length < cards.length && note(`The picture has the ${which} types. ${advice}`).html,
       h("details", {}, h("summary", { style: `${PROSE};cursor:pointer` }, "As a list"), listing.html),
     ],
@@ -123,12 +123,12 @@ export class TypeGraph {
 
   /** @internal Graphviz runs only when the graph is shown. */
   get rendering(): Rendering {
-    return (this.#rendering ??= render(this.#cards, this.edges.length));
+    return (this.#rendering ??= render(this.#cards, this.edges.length, dotImage));
   }
 
   /** The graph as plain text. */
   toString(): string {
-    return this.rendering.text;
+    return render(this.#cards, this.edges.length, () => null).text;
   }
 }
 
