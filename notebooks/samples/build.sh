@@ -5,6 +5,9 @@ cd "$(dirname "$0")"
 
 gcc -g -O0 -Wall -fPIE -pie -nostartfiles -ffile-prefix-map="$PWD"=. \
   -Wl,--build-id=sha1 -Wl,-z,noseparate-code -o weather weather.c
+gcc -c -O0 -Wall -fPIE -fno-asynchronous-unwind-tables -o weather.o weather.c
+
+node write-log.js
 
 gcc -g -Og -Wall -ffreestanding -nostdlib -static -fno-pie -no-pie -fno-stack-protector -ffile-prefix-map="$PWD"=. \
   -Wl,--build-id=sha1 -Wl,-z,noseparate-code -o orders orders.c
