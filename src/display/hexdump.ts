@@ -3,16 +3,18 @@ import { readPlace, movePlace } from "../domain/place.js";
 import { asValue, type Value } from "../domain/value.js";
 import type { AddressSpace } from "../memory/address-space.js";
 import { readPrefix } from "../memory/reading.js";
+import { Frame } from "../program/frame.js";
 import { toAddress, toCount } from "../support/arguments.js";
 import { attempt, SeicentoError } from "../support/errors.js";
 import { hex, type Integer } from "../support/numbers.js";
 import { checkOptions } from "../support/options.js";
 import { plural } from "../support/text.js";
 import { fieldSpans } from "./field-spans.js";
+import { frameBytes } from "./frame-spans.js";
 import { renderDump, type Span } from "./hex-view.js";
 import type { Html } from "./html.js";
 import { Picture } from "./picture.js";
-import { lines, note, stack } from "./pieces.js";
+import { lines, note, stack, titleLine } from "./pieces.js";
 import { variableName } from "./tree-model.js";
 import { refineForDisplay } from "./tree-model.js";
 import { valueTitle } from "./tree.js";
@@ -34,8 +36,9 @@ export interface HexdumpOptions {
 }
 
 /** Something that has bytes to show. */
-interface Source {
+export interface Source {
   readonly title?: Html;
+  readonly remark?: string;
   readonly origin: bigint;
   readonly size: number;
   /** Whether the bytes after `size` can be asked for. */
@@ -67,7 +70,18 @@ function memorySource(memory: AddressSpace, origin: bigint, size: number): Sourc
   return { origin, size, continues: true, read };
 }
 
-function valueSource(value: Value): Source {
+function frameSource(frame: Frame): Source {
+  const { start, size, spans, elsewhere, stackPointer } = frameBytes(frame);
+  return {
+    ...memorySource(frame.thread.process.memory, start, size),
+    title: titleLine(String(frame), `${plural(size, "byte")} of stack, stack pointer ${hex(stackPointer)}`),
+    remark: elsewhere.length > 0 ? `Not on the stack here: ${elsewhere.join(", ")}.` : undefined,
+    spans: () => spans,
+  };
+}
+
+/** The bytes of a value, wherever it is kept. */
+export function valueSource(value: Value): Source {
   const { address, domain, place, bits } = value;
   const size = bits ? Math.ceil((bits.offset + bits.size) / 8) : value.type.knownSize;
   const described = {
@@ -95,17 +109,24 @@ function sourceOf(subject: unknown, address: Integer | undefined): Source {
     ? valueSource(refineForDisplay(value))
     : ArrayBuffer.isView(subject)
       ? arraySource(subject)
-      : null;
+      : subject instanceof Frame
+        ? frameSource(subject)
+        : null;
   if (whole && address === undefined) return whole;
   if (whole) throw new SeicentoError("To show part of a value or of bytes, write hexdump(subject, { offset, length })");
   const memory = subject instanceof Domain ? subject.memory : subject;
   if (!isAddressSpace(memory)) {
     throw new SeicentoError(
-      "hexdump() needs a Value, a view, a Uint8Array, or a domain or address space with an address. " +
+      "hexdump() needs a Value, a view, a frame, a Uint8Array, or a domain or address space with an address. " +
         "For an ELF file, try hexdump(file.header) or hexdump(file.structure, 0, 256)",
     );
   }
-  return memorySource(memory, toAddress(address ?? memory.ranges()[0]?.start ?? 0n), BYTES_OF_OPEN_MEMORY);
+  if (address !== undefined) return memorySource(memory, toAddress(address), BYTES_OF_OPEN_MEMORY);
+  const ranges = memory.ranges();
+  const start = ranges[0]?.start ?? 0n;
+  const last = ranges.at(-1);
+  const span = last ? Number(last.start + last.length - start) : BYTES_OF_OPEN_MEMORY;
+  return memorySource(memory, start, Math.min(span, BYTES_OF_OPEN_MEMORY));
 }
 
 function draw(source: Source, options: HexdumpOptions): Picture {
@@ -123,13 +144,14 @@ function draw(source: Source, options: HexdumpOptions): Picture {
     stack(
       source.title ? lines([source.title]) : null,
       renderDump({ origin: source.origin, offset, bytes: source.read(offset, length), spans, width }),
+      source.remark ? note(source.remark) : null,
       length < wanted && note(more),
     ),
   );
 }
 
-/** Shows the bytes of a value or a view, coloured by field, or those of an array or the start of an address space. */
-export function hexdump(subject: Value | Uint8Array | object, options?: HexdumpOptions): Picture;
+/** Shows the bytes of a value, a view or a frame, coloured by field, or those of an array or an address space. */
+export function hexdump(subject: Value | Frame | Uint8Array | object, options?: HexdumpOptions): Picture;
 /** Shows `length` bytes of memory, 256 by default. */
 export function hexdump(
   memory: Domain | AddressSpace,

@@ -67,6 +67,11 @@ export class ModuleNamespace extends Namespace {
     this.reader = new TypeReader({ abi: this.abi, module: this.module, findDefinition });
   }
 
+  /** The file that it describes. */
+  get elf(): ElfReader {
+    return this.#elf;
+  }
+
   get debugInfo(): DebugInfo | null {
     return this.#debugInfo();
   }
