@@ -24,7 +24,10 @@ export interface Field {
   /** @internal Set when its type or offset is known only for a given object, through `sizedFor`. */
   readonly dependsOnContent?: boolean;
   /** @internal Finds a member whose place depends on the object, from the object's address. */
-  readonly locate?: (address: bigint, read: (address: bigint, length: number) => Uint8Array) => bigint;
+  readonly locate?: ((address: bigint, read: (address: bigint, length: number) => Uint8Array) => bigint) & {
+    /** The DWARF expression that it runs. */
+    readonly expression?: Uint8Array;
+  };
 }
 
 /** The definition of a struct or union. */

@@ -222,6 +222,7 @@ export class ArrayType extends DerivedType {
 export class StructType extends TypeBase {
   readonly kind: "struct" | "union";
   readonly #body: () => StructBody | null;
+  #bodyIfRead?: StructBody | null;
 
   constructor(
     readonly keyword: "struct" | "union" | "class",
@@ -235,7 +236,12 @@ export class StructType extends TypeBase {
 
   /** Null when the type is declared but not defined. */
   get body(): StructBody | null {
-    return this.#body();
+    return (this.#bodyIfRead = this.#body());
+  }
+
+  /** @internal The body if anything has asked for it, without causing it to be decoded. */
+  get bodyIfRead(): StructBody | null | undefined {
+    return this.#bodyIfRead;
   }
 
   override get knownSize(): number | null {

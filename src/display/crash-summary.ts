@@ -133,11 +133,11 @@ export function renderModule(module: Module): Rendering {
     path: () => text(module.path),
     bias: () => module.bias !== 0n && styled(INK.address, hex(module.bias)),
     buildId: () => text(module.buildId),
-    status: () => styled(module.elf ? INK.plain : INK.warning, text(module.status)),
+    status: () => styled(module.hasImage ? INK.plain : INK.warning, text(module.status)),
     file: () => text(module.file),
     debugFile: () => text(module.debugFile) || styled(INK.faint, "none found"),
   };
-  const tried = module.elf ? [] : module.tried.slice(0, MOST_PLACES_TRIED);
+  const tried = module.hasImage ? [] : module.tried.slice(0, MOST_PLACES_TRIED);
   return factSheet(titleLine(module.name, `module at ${hex(module.start)}–${hex(module.end)}`), [
     ...Object.entries(facts).map(([name, fact]) => [`.${name}`, attempt(fact, failure)] as const),
     ...tried.map((place, index) => [index ? "" : ".tried", text(place)] as const),

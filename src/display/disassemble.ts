@@ -131,7 +131,7 @@ function nameAt(domain: Domain, address: bigint | null): string | null {
 }
 
 function sourceOf(domain: Domain, address: bigint, file: string): SourceFile | null {
-  if (domain instanceof Process) return findSource(file, domain.moduleAt(address));
+  if (domain instanceof Process) return sourceIn(domain, file, domain.moduleAt(address));
   const elf = fileAt(domain, address)?.elf;
   const beside = (elf ? foldersOf(elf) : []).flatMap((folder) =>
     [file, path.basename(file)].map((name) => path.join(folder, name)),

@@ -1,5 +1,5 @@
 import type { Frame } from "../program/frame.js";
-import { findSource } from "../program/source-files.js";
+import { sourceIn } from "../program/source-files.js";
 import { plural } from "../support/text.js";
 import { h, styled, textOf } from "./html.js";
 import { INK } from "./palette.js";
@@ -19,14 +19,17 @@ function expandTabs(line: string): string {
 export function renderSource(frame: Frame): Rendering | null {
   const { file, line } = frame;
   const module = frame.thread.process.modules.find(({ name }) => name === frame.module) ?? null;
-  const source = file && line ? findSource(file, module) : null;
+  const source = file && line ? sourceIn(frame.thread.process, file, module) : null;
   if (!source || !line) return null;
-  if (line > source.lines.length) {
-    const length = plural(source.lines.length, "line");
+  if (line > source.lineCount) {
+    const length = plural(source.lineCount, "line");
     return warning(`${source.path} has ${length} and so no line ${line}: the program was built from another version.`);
   }
   const first = Math.max(1, line - LINES_AROUND);
-  const shown = source.lines.slice(first - 1, line + LINES_AROUND);
+  const shown = Array.from(
+    { length: Math.min(source.lineCount, line + LINES_AROUND) - first + 1 },
+    (_, index) => source.line(first + index) ?? "",
+  );
   const width = String(first + shown.length - 1).length;
   const rows = shown.map((text, index) => {
     const isMarked = first + index === line;

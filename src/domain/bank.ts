@@ -27,7 +27,8 @@ const NOTHING = new Span(BANK_SIZE, BANK_SIZE, new DataView(new ArrayBuffer(0)))
 export class Bank {
   /** The bank that starts at address 0. */
   readonly low: Bank;
-  readonly #memory: AddressSpace;
+  /** Its memory is looked up each time, since starting a recording replaces it. */
+  readonly #owner: { readonly memory: AddressSpace };
   readonly #siblings: Map<number, Bank>;
   #last = NOTHING;
   /** Two spans for each slot, since a slot's addresses often straddle two pages of a file. */
@@ -35,12 +36,12 @@ export class Bank {
   #epoch = memoryClock.epoch;
 
   constructor(
-    memory: AddressSpace,
+    owner: { readonly memory: AddressSpace },
     readonly littleEndian: boolean,
     readonly base = 0n,
     low?: Bank,
   ) {
-    this.#memory = memory;
+    this.#owner = owner;
     this.low = low ?? this;
     this.#siblings = low ? low.#siblings : new Map([[0, this]]);
   }
@@ -80,7 +81,7 @@ export class Bank {
     return cached(
       this.#siblings,
       index,
-      () => new Bank(this.#memory, this.littleEndian, BigInt(index) << BANK_BITS, this.low),
+      () => new Bank(this.#owner, this.littleEndian, BigInt(index) << BANK_BITS, this.low),
     );
   }
 
@@ -92,10 +93,10 @@ export class Bank {
       if (span !== undefined && at >= span.start && at + size <= span.end) return (this.#last = span);
     }
     const address = this.base + BigInt(at);
-    const window = this.#memory.window?.(address);
+    const window = this.#owner.memory.window?.(address);
     const start = window ? Number(window.start - this.base) : at;
     if (!window || at + size > start + window.bytes.length) {
-      return new Span(at, at + size, viewOf(this.#memory.read(address, size)));
+      return new Span(at, at + size, viewOf(this.#owner.memory.read(address, size)));
     }
     this.#dropIfStale();
     if (this.#recent.length === 0 && this.#last !== NOTHING) this.#recent = new Array(2 * SLOTS).fill(undefined);

@@ -4,7 +4,7 @@ import { streamedRows } from "../collections/rows.js";
 import { Table } from "../collections/table.js";
 import { memberPaths } from "../ctypes/members.js";
 import { isStruct, type CType } from "../ctypes/types.js";
-import { attempt, MemoryFault, SeicentoError } from "../support/errors.js";
+import { attempt, MemoryFault, SeicentoError, UnrecordedFault } from "../support/errors.js";
 import { cached } from "../support/lazy.js";
 import { hex } from "../support/numbers.js";
 import { checkOptions } from "../support/options.js";
@@ -72,7 +72,7 @@ function* follow(chain: Chain, finish: (ending: ListEnding) => void): Generator<
     const next = attempt(
       () => memory.read(BigInt.asUintN(64, pointer + chain.nextOffset), chain.pointerSize),
       (error) => {
-        if (error instanceof MemoryFault) return error;
+        if (error instanceof MemoryFault && !(error instanceof UnrecordedFault)) return error;
         throw error;
       },
     );

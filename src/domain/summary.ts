@@ -3,7 +3,7 @@ import { isReference, isText } from "../ctypes/classify.js";
 import { enumName } from "../ctypes/enum-names.js";
 import { isEmptyBase, type Field } from "../ctypes/members.js";
 import { ArrayType, isStruct, type CType, type FloatType, type IntType } from "../ctypes/types.js";
-import { attempt, MemoryFault, type SeicentoError } from "../support/errors.js";
+import { attempt, MemoryFault, UnrecordedFault, type SeicentoError } from "../support/errors.js";
 import { hex } from "../support/numbers.js";
 import { decodeText, encodeText, quote, visible } from "../support/text.js";
 import { UnavailableValue } from "./place.js";
@@ -15,6 +15,7 @@ const USUAL_WIDTH = 120;
 
 /** A short mark for a value that could not be read, such as `<optimised out>`. */
 export function failureMark(error: SeicentoError): string {
+  if (error instanceof UnrecordedFault) return `<not recorded at ${hex(error.address)}>`;
   if (error instanceof MemoryFault) return `<unreadable at ${hex(error.address)}>`;
   return `<${visible(error instanceof UnavailableValue ? error.reason : error.message)}>`;
 }

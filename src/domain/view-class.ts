@@ -73,7 +73,7 @@ export class ViewFactory {
     readonly memberView: (holder: Value, name: string) => unknown,
   ) {
     this.#domain = domain;
-    this.#bank = new Bank(domain.memory, domain.abi.littleEndian);
+    this.#bank = new Bank(domain, domain.abi.littleEndian);
   }
 
   view(type: StructType, address: bigint): object {

@@ -7,6 +7,7 @@ import { visible } from "../support/text.js";
 import { AT, TAG } from "./constants.js";
 import type { Entry } from "./entry.js";
 import { calculate, optimisedOut } from "./expression.js";
+import type { Unit } from "./unit.js";
 
 const FURTHEST = 2 ** 48;
 
@@ -20,12 +21,17 @@ function checked(number: number, entry: Entry): number {
   throw new SeicentoError(`The debug info gives ${visible(entry.name ?? "a member")} an impossible offset`);
 }
 
+/** Finds a member by running an expression that starts from the object's address. */
+export function baseLocator(expression: Uint8Array, abi: Abi, unit: Unit | null): NonNullable<Field["locate"]> {
+  const locate: Field["locate"] = (address, read) => calculate(expression, { abi, bias: 0n, read }, unit, address);
+  return Object.assign(locate, { expression });
+}
+
 /** A member's fixed offset; or, for a virtual base, how to find it from the object. */
 function placement(entry: Entry, abi: Abi): Pick<Field, "offset" | "locate"> {
   const expression = entry.block(AT.data_member_location);
   if (!expression) return { offset: checked(entry.number(AT.data_member_location) ?? 0, entry) };
-  const locate: Field["locate"] = (address, read) =>
-    calculate(expression, { abi, bias: 0n, read }, entry.unit, address);
+  const locate = baseLocator(expression, abi, entry.unit);
   const noMemory = (): never => {
     throw optimisedOut();
   };

@@ -1,5 +1,5 @@
 import { concatBytes } from "../bytes/integers.js";
-import { MemoryFault } from "../support/errors.js";
+import { MemoryFault, UnrecordedFault } from "../support/errors.js";
 import type { AddressSpace } from "./address-space.js";
 
 const STRING_CHUNK = 256n;
@@ -11,6 +11,8 @@ export function readPrefix(memory: AddressSpace, address: bigint, length: number
       return memory.read(address, length);
     } catch (error) {
       if (!(error instanceof MemoryFault)) throw error;
+      // To step over what a recording lacks would give a search or a dump that looks complete.
+      if (error instanceof UnrecordedFault && error.address === address) throw error;
       // A space of the user's own may blame the first address for a fault further on, so that is not believed.
       const readable = Number(error.address - address);
       length = readable > 0 && readable < length ? readable : memory.window ? 0 : Math.floor(length / 2);

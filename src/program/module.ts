@@ -105,6 +105,11 @@ export class Module {
     return this.match.elf;
   }
 
+  /** @internal Whether its file was found, or its image read from memory. */
+  get hasImage(): boolean {
+    return this.elf !== null;
+  }
+
   /** @internal */
   get namespace(): ModuleNamespace | null {
     const { elf, name, bias } = this;

@@ -1,6 +1,6 @@
 import { arrayRows } from "../collections/rows.js";
 import { Table } from "../collections/table.js";
-import type { CSymbol, Namespace } from "../ctypes/namespace.js";
+import type { CSymbol } from "../ctypes/namespace.js";
 import { globalScope, type Scope } from "../domain/c/scope.js";
 import { Domain } from "../domain/domain.js";
 import type { Value } from "../domain/value.js";
@@ -10,6 +10,8 @@ import { cached } from "../support/lazy.js";
 import { partitionPoint } from "../support/numbers.js";
 import type { StackHost } from "./activation.js";
 import { auxvTable, type AuxiliaryEntry } from "./auxv.js";
+import { Journal } from "./journal.js";
+import { JournalledNamespace, journalledSymbol } from "./journalled-namespace.js";
 import type { Module } from "./module.js";
 import { ProgramNamespace } from "./program-namespace.js";
 import type { Mapping, Signal, Target, ThreadState } from "./target.js";
@@ -36,15 +38,20 @@ function shellWord(word: string): string {
 export class Process extends Domain {
   /** @internal */
   readonly target: Target;
+  /** @internal */
+  readonly journal: Journal;
   readonly #threads = new WeakMap<ThreadState, Thread>();
 
   /** @internal */
-  constructor(target: Target, namespace?: Namespace) {
+  constructor(target: Target) {
     const list = {
       modules: () => target.modules(),
       moduleAt: (address: bigint) => moduleIn(target.modules(), address),
     };
-    super(namespace ?? new ProgramNamespace(target.abi, list), target.memory);
+    const journal = new Journal();
+    const isInModule = (address: bigint): boolean => list.moduleAt(address) !== null;
+    super(new JournalledNamespace(new ProgramNamespace(target.abi, list), journal, isInModule), target.memory);
+    this.journal = journal;
     this.target = target;
   }
 
@@ -143,21 +150,26 @@ export class Process extends Domain {
 
   /** @internal The value of a symbol that is the same in every thread. */
   sharedValueOf(symbol: CSymbol): Value {
-    return super.valueOfSymbol(symbol);
+    if (symbol.address !== null) return super.valueOfSymbol(symbol);
+    const key = `the value of ${symbol.name} from ${symbol.external ? symbol.module : symbol.file}`;
+    return symbol.value === undefined
+      ? this.journal.answer(key, () => super.valueOfSymbol(symbol))
+      : super.valueOfSymbol(symbol);
   }
 
   /** @internal What a name means to code in a module: that module's hidden symbols come before all others. */
   symbolSeenFrom(module: string | null, name: string, file?: string): CSymbol | null {
-    const home = this.target
-      .modules()
-      .find((candidate) => candidate.name === module && !candidate.isExecutable)?.namespace;
-    const own =
-      home &&
-      attempt(
-        () => home.findSymbol(name, { file }),
+    const home = this.target.modules().find((candidate) => candidate.name === module && !candidate.isExecutable);
+    const findHidden = (): CSymbol | null => {
+      const own = attempt(
+        () => home?.namespace?.findSymbol(name, { file }),
         () => null,
       );
-    return own && (!own.external || own.kind === "constant") ? own : this.namespace.findSymbol(name, { file });
+      return own && (!own.external || own.kind === "constant") ? own : null;
+    };
+    const hidden =
+      home && journalledSymbol(this.journal, `the symbol ${name} as ${file ?? module} sees it`, findHidden);
+    return hidden ?? this.namespace.findSymbol(name, { file });
   }
 
   /** @internal */

@@ -2,16 +2,20 @@ import fs from "node:fs";
 import path from "node:path";
 import { attempt } from "../support/errors.js";
 import { normaliseText, withFileErrors } from "../support/files.js";
+import { lazy } from "../support/lazy.js";
 import { decodeText } from "../support/text.js";
 import { foldersOf } from "./file-search.js";
 import type { Module } from "./module.js";
+import type { Process } from "./process.js";
 
 const LARGEST_SOURCE = 64 * 2 ** 20;
 
 /** A source file, as found on this machine. */
 export interface SourceFile {
   readonly path: string;
-  readonly lines: readonly string[];
+  readonly lineCount: number;
+  /** The text of a line, counting from 1; null if there is none. */
+  line(number: number): string | null;
 }
 
 /** `a/b/c.c`, `b/c.c` and `c.c`. */
@@ -52,7 +56,19 @@ export function findSource(file: string, module: Module | null): SourceFile | nu
       () => withFileErrors("read", candidate, () => readLines(candidate)),
       () => null,
     );
-    if (lines) return { path: candidate, lines };
+    if (lines) return { path: candidate, lineCount: lines.length, line: (number) => lines[number - 1] ?? null };
   }
   return null;
+}
+
+/** `findSource` for a process, whose recording then holds just the lines that were shown. */
+export function sourceIn({ journal }: Process, file: string, module: Module | null): SourceFile | null {
+  const found = lazy(() => findSource(file, module));
+  const facts = journal.answer(
+    `the source file ${file}`,
+    () => found() && { path: found()!.path, lineCount: found()!.lineCount },
+  );
+  return (
+    facts && { ...facts, line: (number) => journal.answer(`line ${number} of ${file}`, () => found()!.line(number)) }
+  );
 }

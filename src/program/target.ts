@@ -63,6 +63,8 @@ export interface Target {
   warnings(): readonly string[];
   /** The bits of a signed return address that hold its signature, where the target says. */
   readonly signatureMask?: bigint;
+  /** Advances whenever a program that we control is resumed. */
+  readonly moment?: number;
   /** Why its threads never have registers, if they never do. */
   readonly withoutRegisters?: string;
   close(): void;

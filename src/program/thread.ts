@@ -16,6 +16,7 @@ import { LIMITS } from "../support/limits.js";
 import { plural } from "../support/text.js";
 import { unwindFrames } from "./backtrace.js";
 import { Frame, type FrameFacts } from "./frame.js";
+import { journalledFrames } from "./journalled-frames.js";
 import type { Module } from "./module.js";
 import type { Process } from "./process.js";
 import type { ThreadState } from "./target.js";
@@ -44,7 +45,7 @@ export class Thread {
   readonly id: number;
   readonly #process: Process;
   readonly #state: ThreadState;
-  #unwound: { registers: Registers; revision?: number; frames: Table<Frame> } | null = null;
+  #unwound: { registers: Registers; revision?: number; scribe: unknown; frames: Table<Frame> } | null = null;
 
   /** @internal */
   constructor(process: Process, state: ThreadState) {
@@ -65,7 +66,7 @@ export class Thread {
 
   /** Its registers, by name. */
   get registers(): Readonly<Record<string, bigint>> {
-    return this.#state.registers();
+    return this.#process.journal.answer(`the registers of thread ${this.id}`, () => this.#state.registers());
   }
 
   /** @internal Its innermost frame, for the table of threads. */
@@ -85,8 +86,13 @@ export class Thread {
   backtrace(): Table<Frame> {
     const { registers } = this;
     const { revision } = this.#state;
-    if (this.#unwound?.registers !== registers || this.#unwound.revision !== revision) {
-      this.#unwound = { registers, revision, frames: this.#newBacktrace(registers) };
+    const { scribe } = this.#process.journal;
+    if (
+      this.#unwound?.registers !== registers ||
+      this.#unwound.revision !== revision ||
+      this.#unwound.scribe !== scribe
+    ) {
+      this.#unwound = { registers, revision, scribe, frames: this.#newBacktrace(registers) };
     }
     return this.#unwound.frames;
   }
@@ -140,9 +146,11 @@ export class Thread {
         ? undefined
         : process.target.modules().find(({ name }) => name === symbol.module);
     if (!module) return process.sharedValueOf(symbol);
-    return attempt(
-      () => process.at(this.#threadLocal(module, symbol.threadOffset!), symbol.type),
-      (error) => process.unavailable(symbol.type, error instanceof UnavailableValue ? error.reason : error.message),
+    return process.journal.answer(`${symbol.name} of ${module.name} in thread ${this.id}`, () =>
+      attempt(
+        () => process.at(this.#threadLocal(module, symbol.threadOffset!), symbol.type),
+        (error) => process.unavailable(symbol.type, error instanceof UnavailableValue ? error.reason : error.message),
+      ),
     );
   }
 
@@ -172,8 +180,8 @@ export class Thread {
     );
   }
 
-  /** @internal Its frames; the generator returns why it stopped early, if it did. */
-  frameFacts(): Generator<FrameFacts, string | null> {
+  /** The generator returns why it stopped early, if it did. */
+  #frameFacts(): Generator<FrameFacts, string | null> {
     const { registers } = this;
     const access = {
       domain: this.#process,
@@ -187,7 +195,8 @@ export class Thread {
   #newBacktrace(registers: Registers): Table<Frame> {
     const checkCurrent = (): void => this.#checkUnmoved(registers);
     let problem: string | null = null;
-    const start = (): Generator<FrameFacts, string | null> => this.frameFacts();
+    const start = (): Generator<FrameFacts, string | null> =>
+      journalledFrames(this.#process.journal, this.id, () => this.#frameFacts());
     const frameOf = (index: number, facts: FrameFacts): Frame => new Frame(this, index, facts, checkCurrent);
     const rows = streamedRows(function* () {
       const frames = start();

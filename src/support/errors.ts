@@ -22,6 +22,14 @@ export class MemoryFault extends SeicentoError {
   }
 }
 
+/** Memory that the process had, but that its recording does not. */
+export class UnrecordedFault extends MemoryFault {
+  constructor(address: bigint) {
+    super(address, "it is not in the recording, which holds only what was used after record()");
+    this.name = "MemoryFault";
+  }
+}
+
 /** The message of anything that was thrown. */
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);

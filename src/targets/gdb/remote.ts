@@ -74,6 +74,7 @@ export class Remote implements Target {
   });
   /** Null while the program runs. */
   lastStop: StopReply | null;
+  moment = 0;
   readonly #options: GdbOptions;
   readonly #auxv: ReadonlyMap<number, bigint>;
   readonly #memoryMap: Mapping[] | null;
@@ -143,6 +144,7 @@ export class Remote implements Target {
 
   /** Drops all that was true only while the program was stopped. */
   forget(): void {
+    this.moment++;
     this.memory.forget();
     this.allThreads.forget();
     this.#mappings = null;
