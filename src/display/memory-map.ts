@@ -11,8 +11,8 @@ import { grid, lines, note, shorten, stack, titleLine, type GridColumn } from ".
 import { roughSize } from "./sizes.js";
 
 const MOST_ROWS = { drawn: 150, listed: 2000 };
-const LONGEST_NAME = 70;
-const BAR_WIDTH = 60;
+const LONGEST_NAME = { drawn: 34, listed: 120 };
+const BAR_WIDTH = 40;
 const TINTS = { stack: tint(4), heap: tint(3), code: tint(1), data: tint(2), constant: tint(0), other: grey(0.18) };
 const COLUMNS: readonly GridColumn[] = [
   { title: "start", align: "right" },
@@ -80,23 +80,20 @@ function condense(regions: readonly Region[], most: number): readonly Region[] {
   return mergeRuns(byName, (previous, next) => !kept.has(previous) && !kept.has(next));
 }
 
-function nameOf({ name, count }: Region): string {
-  return shorten(name, LONGEST_NAME) + (count > 1 ? ` (${plural(count, "mapping")})` : "");
+function nameOf({ name, count }: Region, longest: number): string {
+  const telling = name.length > longest ? name.replace(/^\/.*\//, "…/") : name;
+  return shorten(telling, longest) + (count > 1 ? ` (${plural(count, "mapping")})` : "");
 }
 
 function dumpText({ dumped, size }: Region): string {
   if (dumped === null) return "";
-  return dumped >= size
-    ? "all"
-    : dumped === 0n
-      ? "left out"
-      : `${roughSize(dumped)}; ${roughSize(size - dumped)} left out`;
+  return dumped >= size ? "all" : dumped === 0n ? "left out" : `only ${roughSize(dumped)}`;
 }
 
 function tintOf({ kind, permissions }: Region): string {
   if (kind === "stack" || kind === "heap") return TINTS[kind];
-  if (permissions[2] === "x" && permissions !== "mixed") return TINTS.code;
-  if (kind === "other" || permissions === "---") return TINTS.other;
+  if (permissions.endsWith("x")) return TINTS.code;
+  if (kind === "other" || !permissions.startsWith("r")) return TINTS.other;
   return permissions[1] === "w" ? TINTS.data : TINTS.constant;
 }
 
@@ -125,7 +122,13 @@ function draw(regions: readonly Region[], columns: readonly GridColumn[]): Html 
       cell(styled(INK.faint, hex(region.end))),
       cell(roughSize(region.size)),
       cell(region.permissions, "text-align:left"),
-      cell(styled(region.kind === "other" ? INK.plain : INK.strong, nameOf(region)), box),
+      cell(
+        styled(
+          region.kind === "other" ? INK.plain : INK.strong,
+          h("span", { title: shorten(region.name, LONGEST_NAME.listed) }, nameOf(region, LONGEST_NAME.drawn)),
+        ),
+        box,
+      ),
       cell(dumpBar(region), "text-align:left"),
     ];
     const height = Math.min(56, 22 + 2 * Math.round(Math.log2(1 + Number(region.size / 8192n))));
@@ -164,7 +167,7 @@ export function memoryMap(process: Process): Picture {
       hex(region.end),
       roughSize(region.size),
       region.permissions,
-      nameOf(region),
+      nameOf(region, LONGEST_NAME.listed),
       dumpText(region),
     ].slice(0, columns.length),
   );

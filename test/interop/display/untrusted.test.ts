@@ -2,7 +2,19 @@ import fs from "node:fs";
 import path from "node:path";
 import type { Browser, Locator } from "playwright-core";
 import { afterAll, beforeAll, expect, it } from "vitest";
-import { hexdump, layout, table, toBundle, tree, typeGraph } from "../../../src/index.js";
+import {
+  anatomy,
+  hexdump,
+  layout,
+  memoryMap,
+  openCore,
+  openElf,
+  pointerGraph,
+  table,
+  toBundle,
+  tree,
+  typeGraph,
+} from "../../../src/index.js";
 import { markup, packet } from "../../display/scenes.js";
 import { launchBrowser } from "../support/browser.js";
 import { type JupyterServer, startJupyterServer } from "../support/jupyter-server.js";
@@ -10,6 +22,9 @@ import { LabPage } from "../support/lab-page.js";
 
 const RUST_NAME = "_$LT$T$u20$as$GT$ \\(x\\)";
 const value = packet();
+const ANATOMY = anatomy(openElf("notebooks/samples/weather"));
+const MEMORY_MAP = memoryMap(openCore("notebooks/samples/orders.core"));
+const POINTER_GRAPH = pointerGraph(value);
 const SUBJECTS = [
   tree(value, { depth: 2 }),
   hexdump(value),
@@ -21,6 +36,9 @@ const SUBJECTS = [
   layout(value, { cacheLine: 32 }),
   value.type,
   typeGraph(value.type),
+  ANATOMY,
+  MEMORY_MAP,
+  POINTER_GRAPH,
 ];
 
 let server: JupyterServer;
@@ -42,7 +60,7 @@ beforeAll(async () => {
     path.join(server.root, "received.ipynb"),
     JSON.stringify({ cells, metadata: {}, nbformat: 4, nbformat_minor: 4 }),
   );
-  lab = await LabPage.open(browser, server, { file: "received.ipynb", height: 3000 });
+  lab = await LabPage.open(browser, server, { file: "received.ipynb", height: 6000 });
   await lab.page.locator(".jp-Dialog .jp-mod-reject").first().click();
   await lab.output(SUBJECTS.length).getByText("last").waitFor();
 });
@@ -117,4 +135,16 @@ it("a tree is still in columns with every style dropped", async () => {
 it("a graph's picture is shown", async () => {
   const image = lab.output(6).locator("img");
   await expect.poll(() => image.evaluate((node: HTMLImageElement) => node.naturalWidth)).toBeGreaterThan(50);
+});
+
+it("a file's anatomy and a pointer graph are shown", async () => {
+  for (const picture of [ANATOMY, POINTER_GRAPH]) {
+    const image = lab.output(SUBJECTS.indexOf(picture)).locator("img");
+    await expect.poll(() => image.evaluate((node: HTMLImageElement) => node.naturalWidth)).toBeGreaterThan(200);
+  }
+});
+
+it("a memory map has its coloured blocks", async () => {
+  const heap = lab.output(SUBJECTS.indexOf(MEMORY_MAP)).locator("td", { hasText: "heap" });
+  expect(await computed(heap, "background-color")).toBe("rgba(240, 80, 140, 0.3)");
 });
