@@ -1,72 +1,64 @@
-import path from "node:path";
-import { LocalKernel } from "../jupyter/client.js";
-import { checkLanguage, executeNotebook, type RunResult } from "../notebook/execute.js";
-import type { Notebook } from "../notebook/format.js";
+import { checkLanguage, type RunOptions, type RunResult } from "../notebook/execute.js";
 import { readNotebook } from "../notebook/read.js";
-import { serialiseNotebook } from "../notebook/write.js";
-import { writeAtomically } from "../support/files.js";
-import { visible } from "../support/text.js";
-import { defineCommand, type FlagValues, UsageError } from "./command.js";
-import { isSameFile, prepareDestination } from "./destinations.js";
+import { plural, visible } from "../support/text.js";
+import { defineCommand, UsageError } from "./command.js";
+import { isSameFile } from "./destinations.js";
+import { Progress } from "./progress.js";
+import { describeFailure, prepareDestinations, printDifference, saveResults } from "./results.js";
+import type { RunContext } from "./run-each.js";
+import { RUN_FLAGS, settingsOf } from "./run-flags.js";
+import { Runner } from "./runner.js";
 import { transcript } from "./transcript.js";
 
-const FLAGS = {
-  output: { short: "o", value: "OUT", help: "Save the executed notebook as OUT" },
-  html: { value: "FILE", help: "Save it as one self-contained HTML page" },
-} as const;
-
-type RunFlags = FlagValues<typeof FLAGS>;
-
-function prepareDestinations(file: string, { output, html }: RunFlags): void {
-  if (html && isSameFile(html, file)) throw new UsageError("--html names the notebook itself; choose another file.");
-  if (html && output && isSameFile(html, output)) throw new UsageError("-o and --html name the same file.");
-  for (const destination of [output, html]) if (destination) prepareDestination(destination);
+/** Prints how a run differs from the saved one, and returns whether it is the same. */
+async function check({ file, notebook }: RunContext, result: RunResult): Promise<boolean> {
+  const differences = (await import("../notebook/compare.js")).compareRun(notebook, result);
+  differences.forEach(printDifference);
+  if (differences.length) {
+    console.log(`${visible(file)}: ${plural(differences.length, "difference")} from the saved run (- saved, + now)`);
+  } else if (!result.failure) console.log(`${visible(file)}: the same as the saved run`);
+  return differences.length === 0;
 }
 
-/** Runs a notebook in a kernel of its own. Ctrl-C interrupts the cell; a second one, or SIGTERM, ends the kernel. */
-async function runLocally(notebook: Notebook, cwd: string): Promise<RunResult> {
-  const kernel = await LocalKernel.start({ cwd });
-  const stop = new AbortController();
-  function onSignal(signal: NodeJS.Signals): void {
-    const isPolite = signal === "SIGINT" && !stop.signal.aborted;
-    stop.abort();
-    // If the kernel has already gone, the running cell reports it.
-    Promise.resolve(isPolite ? kernel.interrupt() : kernel.close()).catch(() => undefined);
+async function runOnce(context: RunContext): Promise<number> {
+  const { file, notebook, settings, runner, progress } = context;
+  if (settings.check && settings.output && isSameFile(settings.output, file)) {
+    throw new UsageError("--check leaves the notebook untouched, so -o must name another file.");
   }
-  process.on("SIGINT", onSignal).on("SIGTERM", onSignal);
-  try {
-    return await executeNotebook(notebook, kernel, { ...transcript(), signal: stop.signal });
-  } finally {
-    await kernel.close();
-    process.off("SIGINT", onSignal).off("SIGTERM", onSignal);
-  }
-}
-
-function save(file: string, content: string): void {
-  writeAtomically(file, content);
-  console.error(`Wrote ${visible(file)}`);
-}
-
-async function saveResults(file: string, { notebook, failure }: RunResult, { output, html }: RunFlags): Promise<void> {
-  if (output && failure && isSameFile(output, file))
-    console.error(`Left ${visible(file)} as it was, since the run failed`);
-  else if (output) save(output, serialiseNotebook(notebook));
-  if (html) save(html, (await import("../notebook/html/page.js")).renderPage(notebook, file));
+  prepareDestinations(file, settings);
+  const printer: RunOptions = settings.check ? {} : transcript(progress);
+  const result = await runner.run(notebook, {
+    ...printer,
+    onCellStart(cell, position) {
+      progress.status = `Cell ${position} of ${notebook.cells.length}`;
+      printer.onCellStart?.(cell, position);
+    },
+  });
+  progress.stop();
+  await saveResults(file, result, settings, console.error);
+  const isSame = !settings.check || (await check(context, result));
+  if (result.failure) console.error(`seicento: ${visible(file)} ${describeFailure(result.failure)}`);
+  return isSame && !result.failure ? 0 : 1;
 }
 
 /** `seicento run`. */
 export const command = defineCommand({
   operands: ["NOTEBOOK"],
-  flags: FLAGS,
+  flags: RUN_FLAGS,
   async run([file], flags) {
-    const notebook = readNotebook(file);
+    const settings = settingsOf(flags);
+    let notebook = readNotebook(file);
     checkLanguage(notebook, file);
-    prepareDestinations(file, flags);
-    const result = await runLocally(notebook, path.dirname(path.resolve(file)));
-    await saveResults(file, result, flags);
-    if (!result.failure) return 0;
-    const { position, reason } = result.failure;
-    console.error(`seicento: ${visible(file)} stopped at cell ${position}: ${visible(reason.split("\n")[0])}`);
-    return 1;
+    // Setting parameters loads the compiler, which other runs leave to the kernel.
+    if (settings.parameters.length) {
+      notebook = (await import("../notebook/parameters.js")).withParameters(notebook, settings.parameters);
+    }
+    const context = { file, notebook, settings, runner: new Runner(file, settings), progress: new Progress() };
+    try {
+      return await (settings.each ? (await import("./run-each.js")).runEach(context, settings.each) : runOnce(context));
+    } finally {
+      context.progress.stop();
+      context.runner.close();
+    }
   },
 });

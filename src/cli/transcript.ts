@@ -1,15 +1,17 @@
 import { stripVTControlCharacters } from "node:util";
 import type { RunOptions } from "../notebook/execute.js";
 import { type Output, plainText } from "../notebook/format.js";
+import type { Progress } from "./progress.js";
 
 /** Prints a run as it goes: each cell's source, quoted with `>`, and then the text of its outputs. */
-export function transcript(): RunOptions {
+export function transcript(progress: Progress): RunOptions {
   // A display may be updated many times a second, so only its last state is printed, when the cell ends.
   const updated = new Set<Output>();
   let separator = "";
   let isMidLine = false;
 
   function write(stream: NodeJS.WriteStream, text: string): void {
+    if (text) progress.clear(!stripVTControlCharacters(text).endsWith("\n"));
     stream.write(stream.isTTY && stream.hasColors() ? text : stripVTControlCharacters(text));
     if (stream === process.stdout && text) isMidLine = !text.endsWith("\n");
   }

@@ -10,6 +10,7 @@ import { KERNEL_INFO } from "./info.js";
 import type { Link } from "./link.js";
 import { CellOutputs } from "./outputs.js";
 import { Prompter } from "./prompter.js";
+import { GLOB_QUERY, INPUTS_QUERY, matchFiles } from "./queries.js";
 import type { Content, Message } from "./wire.js";
 
 /** How long a failed cell waits for the rest of a "Run all" to arrive, so that it can be aborted too. */
@@ -159,11 +160,24 @@ export class Kernel {
   async #evaluate(request: Message, expressions: Content): Promise<Content> {
     const values: [string, object][] = [];
     for (const [name, expression] of Object.entries(expressions)) {
-      const outcome = await this.#run(request, `(${expression}\n)`);
+      const outcome = (await this.#query(String(expression))) ?? (await this.#run(request, `(${expression}\n)`));
       if (outcome.status === "error") values.push([name, { status: "error", ...errorFields(outcome.error) }]);
       else values.push([name, { status: "ok", data: outcome.result ?? { "text/plain": "undefined" }, metadata: {} }]);
     }
     return Object.fromEntries(values);
+  }
+
+  /** Answers a runner's query. Gives null for an ordinary expression. */
+  async #query(text: string): Promise<CellOutcome | null> {
+    if (text !== INPUTS_QUERY && !text.startsWith(GLOB_QUERY)) return null;
+    try {
+      const answer = await (text === INPUTS_QUERY
+        ? this.#cells.call("inputs")
+        : matchFiles(text.slice(GLOB_QUERY.length)));
+      return { status: "ok", result: { "text/plain": JSON.stringify(answer) } };
+    } catch (error) {
+      return { status: "error", error: cellError(error) };
+    }
   }
 
   /** Runs before the failure is announced, so nothing that is sent in response to it is ever aborted. */

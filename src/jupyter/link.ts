@@ -29,7 +29,7 @@ export interface ServerData {
 }
 
 /** The session's methods that the socket thread can call. */
-export type Method = "execute" | "complete" | "inspect" | "isComplete";
+export type Method = "execute" | "complete" | "inspect" | "isComplete" | "inputs";
 
 /** The arguments of a session method. */
 export type Arguments<M extends Method> = Parameters<CellRunner[M]>;
@@ -45,6 +45,7 @@ export type Output =
   | { kind: "stream"; name: "stdout" | "stderr"; text: string }
   | { kind: "display"; bundle: MimeBundle; id?: string }
   | { kind: "update"; bundle: MimeBundle; id: string }
+  | { kind: "progress"; bundle: MimeBundle | null }
   | { kind: "clear"; wait: boolean };
 
 /** From the cell thread to the socket thread. */

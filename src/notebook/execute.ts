@@ -1,13 +1,18 @@
 import { KERNEL_NAME } from "../jupyter/kernelspec.js";
 import { SeicentoError } from "../support/errors.js";
-import { visible } from "../support/text.js";
-import { type CodeCell, isObject, type Notebook, type Output } from "./format.js";
+import { plural, visible } from "../support/text.js";
+import { type Cell, type CodeCell, isObject, type Notebook, type Output } from "./format.js";
 import { OutputCollector, type OutputMessage } from "./outputs.js";
+import { settlesWithin } from "./waiting.js";
+
+const INTERRUPT_GRACE_MS = 3000;
 
 /** What the runner needs of a kernel, wherever that runs. */
 export interface CellExecutor {
   /** Resolves with the content of the `execute_reply`, once all the cell's output has gone to `onMessage`. */
-  execute(code: string, onMessage: (message: OutputMessage) => void): Promise<object>;
+  execute(code: string, onMessage: (message: OutputMessage) => void, fields?: Record<string, unknown>): Promise<object>;
+  /** Stops the running cell. */
+  interrupt?(): Promise<void>;
 }
 
 interface Reply {
@@ -21,7 +26,10 @@ interface Reply {
 export interface RunOptions {
   /** Once aborted, no further cell starts. */
   signal?: AbortSignal;
-  onCellStart?(cell: CodeCell): void;
+  /** Seconds that any one cell may take. */
+  timeout?: number;
+  /** `position` is the cell's place among all the notebook's cells, from 1. */
+  onCellStart?(cell: CodeCell, position: number): void;
   /** Called for each new output, or piece of a stream. */
   onOutput?(output: Output): void;
   /** Called when the content of an earlier output is replaced. */
@@ -62,12 +70,32 @@ function withoutOutputs(original: Notebook): Notebook {
   return notebook;
 }
 
+/** Waits for a reply. Past `seconds` it interrupts the kernel, waits a little for the last output, and throws. */
+async function withinTime(reply: Promise<object>, kernel: CellExecutor, seconds?: number): Promise<object> {
+  if (seconds === undefined || (await settlesWithin(reply, seconds * 1000))) return reply;
+  kernel.interrupt?.().catch(() => undefined);
+  await settlesWithin(reply, INTERRUPT_GRACE_MS);
+  throw new SeicentoError(`The cell timed out after ${plural(seconds, "second")}; a larger --timeout gives it longer`);
+}
+
+/** Whether a run executes this cell. */
+export function isRunnable(cell: Cell): cell is CodeCell {
+  return cell.cell_type === "code" && cell.source.trim() !== "" && !cell.metadata.tags?.includes("skip-execution");
+}
+
 /** Runs one cell, and returns why it failed if it did. */
-async function runCell(cell: CodeCell, kernel: CellExecutor, collector: OutputCollector): Promise<string | undefined> {
+async function runCell(
+  cell: CodeCell,
+  kernel: CellExecutor,
+  collector: OutputCollector,
+  { timeout, signal }: RunOptions,
+): Promise<string | undefined> {
   try {
-    const reply = (await kernel.execute(cell.source, (message) => collector.receive(cell, message))) as Reply;
+    const running = kernel.execute(cell.source, (message) => collector.receive(cell, message));
+    const reply = (await withinTime(running, kernel, timeout)) as Reply;
     cell.execution_count = reply.execution_count ?? null;
-    if (reply.status === "ok" || (reply.status === "error" && cell.metadata.tags?.includes("raises-exception"))) return;
+    const mayFail = cell.metadata.tags?.includes("raises-exception") && !signal?.aborted;
+    if (reply.status === "ok" || (reply.status === "error" && mayFail)) return;
     return reply.ename ? `${reply.ename}: ${reply.evalue}` : "the kernel did not run it";
   } catch (error) {
     if (!(error instanceof SeicentoError)) throw error;
@@ -86,10 +114,10 @@ export async function executeNotebook(
   const notebook = withoutOutputs(original);
   const collector = new OutputCollector(options.onOutput, options.onUpdate);
   for (const [index, cell] of notebook.cells.entries()) {
-    if (cell.cell_type !== "code" || !cell.source.trim() || cell.metadata.tags?.includes("skip-execution")) continue;
+    if (!isRunnable(cell)) continue;
     if (options.signal?.aborted) return { notebook, failure: { position: index + 1, reason: "interrupted" } };
-    options.onCellStart?.(cell);
-    const reason = await runCell(cell, kernel, collector);
+    options.onCellStart?.(cell, index + 1);
+    const reason = await runCell(cell, kernel, collector, options);
     options.onCellEnd?.(cell);
     if (reason) return { notebook, failure: { position: index + 1, reason } };
   }

@@ -1,4 +1,5 @@
 import type { KernelMessage } from "@jupyterlab/services";
+import { PROGRESS_ID } from "../display/progress-view.js";
 import { cached } from "../support/lazy.js";
 import type { CodeCell, Output } from "./format.js";
 
@@ -56,6 +57,7 @@ export class OutputCollector {
   }
 
   private display(cell: CodeCell, content: KernelMessage.IDisplayDataMsg["content"]): void {
+    if (content.transient?.display_id?.startsWith(PROGRESS_ID)) return;
     // Showing an id again also updates the places where it is already shown.
     this.update(content);
     const output: Display = { output_type: "display_data", data: content.data, metadata: content.metadata ?? {} };

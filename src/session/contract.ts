@@ -1,4 +1,5 @@
 import type { MimeBundle, OutputSink } from "../display/output.js";
+import type { Input } from "../domain/inventory.js";
 
 /** What a session needs from whatever hosts it. Every method is synchronous, so it works inside a busy loop. */
 export interface SessionHost extends OutputSink {
@@ -35,5 +36,7 @@ export interface CellRunner {
   complete(code: string, cursor: number): Promise<Completions>;
   inspect(code: string, cursor: number, detailed: boolean): Promise<MimeBundle | null>;
   isComplete(code: string): Promise<{ status: "complete" | "invalid" } | { status: "incomplete"; indent: string }>;
+  /** The files that cells have opened. */
+  inputs(): Input[];
   close(): Promise<void>;
 }

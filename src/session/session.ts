@@ -1,3 +1,4 @@
+import { type Input, openedInputs } from "../domain/inventory.js";
 import { noteInterrupt } from "../support/interrupts.js";
 import { toBundle } from "../display/bundle.js";
 import type { MimeBundle } from "../display/output.js";
@@ -99,6 +100,10 @@ export class Session implements CellRunner {
     if (magicOf(code))
       return Promise.resolve(/\n\s*\n\s*$/.test(code) ? { status: "complete" } : { status: "incomplete", indent: "" });
     return this.compiler.call("isComplete", code).catch(() => ({ status: "invalid" }));
+  }
+
+  inputs(): Input[] {
+    return openedInputs();
   }
 
   async close(): Promise<void> {
