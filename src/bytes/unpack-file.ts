@@ -6,6 +6,7 @@ import os from "node:os";
 import path from "node:path";
 import { messageOf, SeicentoError } from "../support/errors.js";
 import { withFileErrors } from "../support/files.js";
+import { noteProgress } from "../support/progress.js";
 import { plural, visible } from "../support/text.js";
 import { decodeLz4 } from "./decompress-lz4.js";
 import { decodeXzFrom } from "./decompress-xz.js";
@@ -95,6 +96,7 @@ export function unpackFile(
   const read: Read = (position, length) => {
     const bytes = new Uint8Array(Math.max(0, Math.min(length, packed.size - position)));
     if (bytes.length > 0) packed.readInto(bytes, position);
+    noteProgress(`Unpacking ${packed.name}`, position, packed.size);
     return bytes;
   };
   const format = FORMATS.find(({ magic }) => magic.test(hexDigits(read(0, 6))));

@@ -6,6 +6,7 @@ import { scanNames, type UnitNames } from "./name-scan.js";
 import { qualifiedName } from "./qualified-names.js";
 import { streamedRows, type Rows } from "../collections/rows.js";
 import { cached } from "../support/lazy.js";
+import { noteProgress } from "../support/progress.js";
 import type { Unit } from "./unit.js";
 
 const KEYWORDS: Record<number, string> = { [ROLE.struct]: "struct ", [ROLE.union]: "union ", [ROLE.enum]: "enum " };
@@ -112,6 +113,7 @@ export class NameIndex {
   }
 
   #index(unit: Unit): Indexed {
+    noteProgress("Indexing units of debug info", this.#byUnit.size, null);
     const { otherWords, ...names } = scanNames(unit);
     if (unit.language === "c") for (const [role, word] of otherWords) this.#otherWords[role].add(word);
     return { unit, ...names };

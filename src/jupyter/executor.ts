@@ -1,5 +1,6 @@
 import type { CellRunner } from "../session/contract.js";
 import { Session } from "../session/session.js";
+import { listenToProgress } from "../support/progress.js";
 import { cellError } from "./failure.js";
 import { asJson, KernelHost } from "./host.js";
 import type { Arguments, Command, Link, Method } from "./link.js";
@@ -14,8 +15,12 @@ export function serveJobs(link: Link): void {
     if (method !== "execute") return Reflect.apply(session[method], session, args);
     runningCell = id;
     host.beginCell();
+    listenToProgress((progress) => host.progress(progress));
     const outcome = await session.execute(...(args as Arguments<"execute">));
-    if (runningCell === id) runningCell = null;
+    if (runningCell === id) {
+      runningCell = null;
+      listenToProgress(null);
+    }
     return outcome.status === "ok" && outcome.result ? { ...outcome, result: asJson(outcome.result) } : outcome;
   }
 
@@ -23,6 +28,7 @@ export function serveJobs(link: Link): void {
     const { id } = command;
     if (command.kind === "abandon") {
       if (runningCell !== null) session.abandon();
+      listenToProgress(null);
       runningCell = null;
       host.report({ kind: "abandoned", id });
       return;

@@ -2,6 +2,8 @@ import { receiveMessageOnPort } from "node:worker_threads";
 import type { MimeBundle } from "../display/output.js";
 import type { CellError, SessionHost } from "../session/contract.js";
 import { messageOf, SeicentoError } from "../support/errors.js";
+import { progressBundle } from "../display/progress-view.js";
+import type { Progress } from "../support/progress.js";
 import { Allowance } from "./allowance.js";
 import { type Answer, ANSWERS_SENT, type Link, type Output, OUTPUTS_TAKEN, type Report } from "./link.js";
 
@@ -48,6 +50,11 @@ export class KernelHost implements SessionHost {
 
   update(bundle: MimeBundle, id: string): void {
     this.#send({ kind: "update", bundle: asJson(bundle), id });
+  }
+
+  /** Shows how far long work has got, or with null removes that. */
+  progress(progress: Progress | null): void {
+    this.#send({ kind: "progress", bundle: progress && progressBundle(progress) });
   }
 
   clear(wait: boolean): void {

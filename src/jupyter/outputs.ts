@@ -1,4 +1,7 @@
+import { randomUUID } from "node:crypto";
 import type { KernelMessage } from "@jupyterlab/services";
+import type { MimeBundle } from "../display/output.js";
+import { PROGRESS_ID } from "../display/progress-view.js";
 import { LIMITS } from "../support/limits.js";
 import { Allowance } from "./allowance.js";
 import type { Output } from "./link.js";
@@ -33,13 +36,21 @@ export class CellOutputs {
   readonly #updates = new Map<string, object>();
   #streams: Stream[] = [];
   #timer?: NodeJS.Timeout;
+  #hasOutput = false;
+  #progress: { display_id: string } | null = null;
+  #isProgressShown = false;
 
   constructor(publish: Publish) {
     this.#publish = publish;
   }
 
   add(output: Output): void {
-    if (output.kind === "stream") {
+    if (output.kind === "progress") {
+      if (output.bundle) this.#showProgress(output.bundle);
+      else this.#removeProgress();
+    } else if (output.kind === "stream") {
+      this.#removeProgress();
+      this.#hasOutput = true;
       this.#addText(output.name, output.text);
     } else if (output.kind === "clear") {
       this.publish("clear_output", { wait: output.wait });
@@ -54,7 +65,10 @@ export class CellOutputs {
 
   /** Publishes a message after everything that is waiting. */
   publish(type: KernelMessage.IOPubMessageType, content: object): void {
+    this.#removeProgress();
     this.flush();
+    if (type !== "execute_input") this.#hasOutput = true;
+    if (type === "clear_output") this.#progress = null;
     this.#publish(type, content);
   }
 
@@ -73,6 +87,24 @@ export class CellOutputs {
     this.#streams = [];
     this.#overflows.clear();
     this.#updates.clear();
+  }
+
+  #showProgress(data: MimeBundle): void {
+    this.flush();
+    const type = this.#progress ? "update_display_data" : "display_data";
+    this.#progress ??= { display_id: PROGRESS_ID + randomUUID() };
+    this.#isProgressShown = true;
+    this.#publish(type, { data, metadata: {}, transient: this.#progress });
+  }
+
+  /** Jupyter cannot remove one output of several, so beside others it is emptied, and used again. */
+  #removeProgress(): void {
+    if (!this.#isProgressShown) return;
+    this.#isProgressShown = false;
+    if (this.#hasOutput)
+      return this.#publish("update_display_data", { data: {}, metadata: {}, transient: this.#progress });
+    this.#progress = null;
+    this.#publish("clear_output", { wait: false });
   }
 
   #addText(name: Stream["name"], text: string): void {

@@ -1,6 +1,7 @@
 import { concatBytes } from "../bytes/integers.js";
 import type { Regex } from "../collections/regex.js";
 import { max, min } from "../support/numbers.js";
+import { noteProgress } from "../support/progress.js";
 import type { AddressSpace, Range } from "./address-space.js";
 import { listedRanges, readablePieces } from "./pieces.js";
 import { endOf, mergeRanges } from "./ranges.js";
@@ -52,6 +53,7 @@ export function* scanRegex(
   bounds: Omit<ScanBounds, "align">,
   skip: (length: bigint) => void,
 ): Generator<Range> {
+  let searched = 0;
   for (const range of mergeRanges(listedRanges(memory))) {
     const [start, end] = [max(range.start, bounds.start), min(endOf(range), bounds.end)];
     if (start >= end) continue;
@@ -62,6 +64,7 @@ export function* scanRegex(
         skip(piece.start - run.end);
         run = new RunSearch(regex, piece.start);
       }
+      noteProgress("Searching bytes", (searched += piece.bytes.length), null);
       yield* run.take(piece.bytes);
     }
     yield* run.take(null);

@@ -1,6 +1,7 @@
 import { Buffer } from "node:buffer";
 import { viewOf } from "../bytes/integers.js";
 import { max, min } from "../support/numbers.js";
+import { noteProgress } from "../support/progress.js";
 import type { AddressSpace } from "./address-space.js";
 import { endOf, mergeRanges } from "./ranges.js";
 import { readPrefix } from "./reading.js";
@@ -68,6 +69,7 @@ export function* scan(
   bounds: ScanBounds,
   skip: (length: bigint) => void,
 ): Generator<bigint> {
+  let searched = 0;
   const align = BigInt(bounds.align);
   const overlap = BigInt(pattern.length - 1);
   const ranges = memory.ranges().map(({ start, length }) => ({ start: BigInt(start), length: BigInt(length) }));
@@ -76,6 +78,7 @@ export function* scan(
     for (let at = max(range.start, bounds.start); at < end;) {
       const wanted = Number(min(CHUNK + overlap, end - at));
       const bytes = readPrefix(memory, at, wanted);
+      noteProgress("Searching bytes", (searched += bytes.length), null);
       const first = Number((align - (at % align)) % align);
       for (const offset of pattern.offsetsIn(bytes, first, bounds.align)) yield at + BigInt(offset);
       const reached = at + BigInt(bytes.length);
