@@ -6,7 +6,7 @@ import { attempt, SeicentoError } from "../support/errors.js";
 import { LIMITS } from "../support/limits.js";
 import { plural, visible } from "../support/text.js";
 import { compareBytes, renderByteChanges, type ByteChange, type ByteSide } from "./byte-diff.js";
-import { styled } from "./html.js";
+import { styled, type Html } from "./html.js";
 import { INK, tint } from "./palette.js";
 import { Picture, type Rendering } from "./picture.js";
 import { grid, lines, note, stack, titleLine, warning } from "./pieces.js";
@@ -77,7 +77,7 @@ function compareFields(before: Value, after: Value): FieldChange[] {
 }
 
 function renderFields(fields: readonly FieldChange[]): Rendering {
-  const cell = (text: string | null, hue: number) =>
+  const cell = (text: string | null, hue: number): Html =>
     text === null ? styled(INK.faint, "(none)") : styled(`background-color:${tint(hue, 0.2)};padding:1px 4px`, text);
   const rows = fields
     .slice(0, MOST_DRAWN)
