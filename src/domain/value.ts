@@ -137,7 +137,7 @@ export class Value {
   }
 
   /** A deep copy in plain objects, arrays, strings and numbers. Only `char` pointers are followed. */
-  toJS(): unknown {
+  toJS(): View {
     return toPlain(this);
   }
 
