@@ -80,3 +80,9 @@ it("refuses bad arguments", () => {
   ];
   for (const call of calls) expect(() => Reflect.apply(hexdump, null, call)).toThrow(SeicentoError);
 });
+
+it("stops at the end of a small address space unless a length is given", () => {
+  const memory = memoryOf(Uint8Array.of(1, 2, 3), 0x10);
+  expect(plain(hexdump(memory))).toEqual(plain(hexdump(memory, 0x10, 3)));
+  expect(plain(hexdump(memory, { length: 4 }))).toContain("01 02 03 ??");
+});
