@@ -18,6 +18,7 @@ import { withFileErrors, writeAtomically } from "../support/files.js";
 import { checkBufferSize } from "../support/limits.js";
 import { min, type Integer } from "../support/numbers.js";
 import { checkOptions } from "../support/options.js";
+import { withProgress } from "../support/progress.js";
 import { visible } from "../support/text.js";
 
 const MAGIC = [0x41, 0x53, 0x31, 0, 0, 0, 0, 0];
@@ -42,7 +43,11 @@ function fileSize(ranges: readonly Range[]): bigint {
 }
 
 /** The file in chunks, each good only until the next is asked for. */
-function* encode(memory: AddressSpace, ranges: readonly Range[]): Generator<Uint8Array> {
+function* encode(
+  memory: AddressSpace,
+  ranges: readonly Range[],
+  advance?: (bytes: number) => void,
+): Generator<Uint8Array> {
   const header = new Uint8Array(HEADER_SIZE + ENTRY_SIZE * ranges.length);
   const view = viewOf(header);
   header.set(MAGIC);
@@ -59,6 +64,7 @@ function* encode(memory: AddressSpace, ranges: readonly Range[]): Generator<Uint
       if (memory instanceof WindowedMemory) memory.readInto(chunk, at);
       else chunk.set(memory.read(at, chunk.length));
       yield chunk;
+      advance?.(chunk.length);
     }
 }
 
@@ -88,7 +94,9 @@ export function saveMemory(subject: HasMemory, file: string, options: SaveOption
       `Cannot write ${visible(file)}: it needs ${size} bytes and ${free} are free; choose a part with { ranges }`,
     );
   return withReadable(memory, wanted, (ranges) => {
-    writeAtomically(file, encode(memory, ranges));
+    withProgress(`Saving ${visible(file)}`, Number(totalLength(ranges)), (advance) =>
+      writeAtomically(file, encode(memory, ranges, advance)),
+    );
     if (ranges === wanted) return [];
     const missing = new RangeSet(wanted);
     for (const range of ranges) missing.delete(range);
