@@ -1,4 +1,4 @@
-// Usage: node trim-core.js CORE OUTPUT
+// Usage: node trim-core.js CORE OUTPUT [PROGRAM_PATH]
 // Copies an x86-64 kernel core without what belongs to the machine that wrote it: the kernel's own pages, the
 // processor's extended state, the folder the program ran in, and process, user and clock numbers.
 import fs from "node:fs";
@@ -8,7 +8,7 @@ const [NT_PRSTATUS, NT_PRPSINFO, NT_AUXV, NT_FILE, NT_SIGINFO] = [1, 3, 6, 0x464
 const [HEADER_SIZE, SEGMENT_SIZE, PAGE] = [64, 56, 4096];
 // The end marker, program headers, page size, entry point, platform and program name.
 const PORTABLE_AUXV = new Set([0n, 3n, 4n, 5n, 6n, 9n, 15n, 31n]);
-const PROGRAM = "/srv/shop/orders";
+const PROGRAM = process.argv[4] ?? "/srv/shop/orders";
 const PID = 4242;
 
 const core = fs.readFileSync(process.argv[2]);

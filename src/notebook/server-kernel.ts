@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { KernelAPI, KernelConnection, ServerConnection } from "@jupyterlab/services";
 import { KERNEL_NAME } from "../jupyter/kernelspec.js";
 import { messageOf, SeicentoError } from "../support/errors.js";
@@ -6,6 +7,8 @@ import type { OutputMessage } from "./outputs.js";
 import { settlesWithin } from "./waiting.js";
 
 const PATIENCE_MS = 90_000;
+const SHUTDOWN_TRIES = 20;
+const SHUTDOWN_PAUSE_MS = 500;
 const TOKEN_HINT = "set JUPYTER_TOKEN or JUPYTERHUB_API_TOKEN to a token that it accepts";
 const URL_HINT =
   "give the server's base URL, without /lab; on JupyterHub that ends in /user/NAME/, and must be running";
@@ -40,9 +43,13 @@ function settingsFor({ url, token }: ServerOptions): ServerConnection.ISettings 
   });
 }
 
+function statusOf(error: unknown): number {
+  return error instanceof ServerConnection.ResponseError ? error.response.status : 0;
+}
+
 function explain(error: unknown, { url, token }: ServerOptions): SeicentoError {
   if (error instanceof SeicentoError) return error;
-  const status = error instanceof ServerConnection.ResponseError ? error.response.status : 0;
+  const status = statusOf(error);
   let cause = token ? messageOf(error).replaceAll(token, "…") : messageOf(error);
   if (status === 401 || status === 403) cause = `it refused access (HTTP ${status}); ${TOKEN_HINT}`;
   else if ([404, 424, 503].includes(status)) cause = `it answered HTTP ${status}; ${URL_HINT}`;
@@ -64,6 +71,16 @@ async function checkServer({ url, cwd }: ServerOptions, settings: ServerConnecti
   if (!folder.ok) throw new SeicentoError(`The server at ${url} has no folder ${visible(cwd)} under its root`);
 }
 
+/** The library starts both of these unasked, and nothing would handle their failure when the connection is closed. */
+class RunConnection extends KernelConnection {
+  /** A kernel that the server has restarted has lost its variables, so is of no more use. */
+  override async reconnect(): Promise<void> {}
+
+  override requestKernelInfo(): ReturnType<KernelConnection["requestKernelInfo"]> {
+    return super.requestKernelInfo().catch(() => undefined);
+  }
+}
+
 /** A kernel of our own on a Jupyter server or JupyterHub. */
 export class ServerKernel {
   readonly #options: ServerOptions;
@@ -81,7 +98,7 @@ export class ServerKernel {
       await checkServer(options, serverSettings);
       const request = { name: KERNEL_NAME, path: options.cwd };
       const model = await KernelAPI.startNew(request, serverSettings);
-      kernel = new ServerKernel(new KernelConnection({ model, serverSettings, handleComms: false }), options);
+      kernel = new ServerKernel(new RunConnection({ model, serverSettings, handleComms: false }), options);
       const ready = Promise.race([kernel.#connection.info, kernel.#lost]);
       if (!(await settlesWithin(ready, PATIENCE_MS)))
         throw new Error("its kernel did not answer; see the server's log");
@@ -98,6 +115,7 @@ export class ServerKernel {
     this.#connection = connection;
     this.#lost = new Promise((_, reject) => (this.#lose = reject));
     this.#lost.catch(() => undefined);
+    connection.info.catch(() => undefined);
     connection.statusChanged.connect((_, status) => {
       if (/dead|restarting/.test(status)) this.#lose(new SeicentoError(`The kernel on ${options.url} stopped`));
     });
@@ -138,8 +156,14 @@ export class ServerKernel {
     const { id, serverSettings } = this.#connection;
     this.#lose(new SeicentoError("The kernel was shut down"));
     this.#connection.dispose();
-    await KernelAPI.shutdownKernel(id, serverSettings).catch((error: unknown) => {
-      throw new SeicentoError(`The kernel ${id} may still be running. ${explain(error, this.#options).message}`);
-    });
+    for (let tries = 1; ; tries++) {
+      try {
+        return await KernelAPI.shutdownKernel(id, serverSettings);
+      } catch (error) {
+        // A server cannot shut down a kernel that it is in the middle of restarting.
+        if (statusOf(error) === 500 && tries < SHUTDOWN_TRIES) await sleep(SHUTDOWN_PAUSE_MS);
+        else throw new SeicentoError(`The kernel ${id} may still be running. ${explain(error, this.#options).message}`);
+      }
+    }
   }
 }

@@ -1,4 +1,4 @@
-import { spawnSync, type SpawnSyncOptions, type SpawnSyncReturns } from "node:child_process";
+import { type ChildProcess, spawn, spawnSync, type SpawnSyncOptions, type SpawnSyncReturns } from "node:child_process";
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
@@ -22,4 +22,29 @@ export function folderWith(files: Record<string, string> = {}): string {
     fs.writeFileSync(path.join(folder, name), content);
   }
   return folder;
+}
+
+/** A `seicento` that is running. */
+export interface Started {
+  child: ChildProcess;
+  done: Promise<{ status: number | null; stdout: string; stderr: string }>;
+  /** Resolves once it has printed `text`, or has ended. */
+  printed(text: string): Promise<unknown>;
+}
+
+/** Starts `seicento` without waiting for it. */
+export function startSeicento(args: string[], options: { cwd?: string; env?: NodeJS.ProcessEnv } = {}): Started {
+  const child = spawn(process.execPath, [MAIN, ...args], { timeout: 170_000, ...options });
+  let [stdout, stderr] = ["", ""];
+  child.stdout.setEncoding("utf8").on("data", (text) => (stdout += text));
+  child.stderr.setEncoding("utf8").on("data", (text) => (stderr += text));
+  const done: Started["done"] = new Promise((resolve) =>
+    child.on("close", (status) => resolve({ status, stdout, stderr })),
+  );
+  const printed = (text: string): Promise<unknown> =>
+    Promise.race([
+      done,
+      new Promise((resolve) => child.stdout.on("data", () => stdout.includes(text) && resolve(null))),
+    ]);
+  return { child, done, printed };
 }

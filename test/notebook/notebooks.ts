@@ -16,3 +16,8 @@ export function notebookOf(...cells: (string | object)[]): Notebook {
 export function codeCells(notebook: Notebook): CodeCell[] {
   return notebook.cells.filter((cell) => cell.cell_type === "code");
 }
+
+/** A code cell tagged `parameters`, for `notebookText`. */
+export function parametersCell(source: string): object {
+  return { source, metadata: { tags: ["parameters"] } };
+}

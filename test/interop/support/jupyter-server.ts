@@ -72,7 +72,7 @@ export async function startJupyterServer(command?: string[]): Promise<JupyterSer
   }
 
   for (const deadline = Date.now() + 240_000; Date.now() < deadline && server.exitCode === null; await sleep(100)) {
-    const url = /http:\/\/127\.0\.0\.1:[1-9]\d*\//.exec(log)?.[0];
+    const url = /http:\/\/127\.0\.0\.1:[1-9]\d*\/(user\/\w+\/)?/.exec(log)?.[0];
     const status = url && (await fetch(`${url}api/status?token=${token}`).catch(() => null));
     if (status && status.ok) return { url, token, root, stop };
   }
