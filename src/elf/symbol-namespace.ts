@@ -10,7 +10,8 @@ import type { ElfReader } from "./reader.js";
 import { addressOf, isDefinition, isFunction, versionedName, type SymbolEntry } from "./symbol-index.js";
 import type { SymbolTable } from "./symbol-table.js";
 
-const UNKNOWN_FUNCTION = new FunctionType(VOID, [], false, false);
+/** The type of a function that has no debug info. */
+export const UNKNOWN_FUNCTION = new FunctionType(VOID, [], false, false);
 
 /** How a file's symbols appear in a program. */
 export interface SymbolPlacement {

@@ -12,7 +12,8 @@ import { KEYWORDS, TypeReader } from "../dwarf/types.js";
 import { SHT } from "../elf/constants.js";
 import { demangle } from "../elf/demangle.js";
 import type { ElfReader } from "../elf/reader.js";
-import { ElfSymbolNamespace } from "../elf/symbol-namespace.js";
+import { linkageStubAt } from "../elf/plt.js";
+import { ElfSymbolNamespace, UNKNOWN_FUNCTION } from "../elf/symbol-namespace.js";
 import { cached, lazy } from "../support/lazy.js";
 import { visible } from "../support/text.js";
 import { DebugFiles } from "./debug-files.js";
@@ -167,6 +168,19 @@ export class ModuleNamespace extends Namespace {
   symbolCovering(address: bigint): CSymbol | null {
     const symbol = this.plain.symbolCovering(address);
     if (symbol) return this.#typed(symbol);
+    const stub = linkageStubAt(this.#elf, address - this.bias);
+    if (stub) {
+      const name = `${demangle(stub.name) ?? stub.name}@plt`;
+      return {
+        name,
+        kind: "function",
+        type: UNKNOWN_FUNCTION,
+        address: stub.start + this.bias,
+        size: stub.size,
+        external: false,
+        module: this.module,
+      };
+    }
     const entry = this.debugInfo?.functionAt(address - this.bias);
     const [described] = entry ? this.#described([entry]) : [];
     return described && described.address! <= address ? described : null;
