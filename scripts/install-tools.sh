@@ -4,10 +4,12 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 apt_packages=(
+  acct
   binutils
   binutils-{aarch64-linux-gnu,arm-linux-gnueabihf,powerpc64le-linux-gnu,riscv64-linux-gnu,s390x-linux-gnu}
   chromium
   clang
+  cpio
   dwarves
   dwz
   elfutils
@@ -21,6 +23,8 @@ apt_packages=(
   libc6-{arm64,armhf,i386,m68k,mips,mips64el,powerpc,ppc64,ppc64el,riscv64,s390x,sparc64}-cross
   libc6-dbg
   {libc6-dev,libgcc-12-dev}-{arm64,armhf,ppc64el,riscv64,s390x}-cross
+  linux-libc-dev-{mips,sparc64}-cross
+  libp11-kit-dev
   lld
   llvm
   lz4

@@ -7,7 +7,12 @@ gcc -g -O0 -Wall -fPIE -pie -nostartfiles -ffile-prefix-map="$PWD"=. \
   -Wl,--build-id=sha1 -Wl,-z,noseparate-code -o weather weather.c
 gcc -c -O0 -Wall -fPIE -fno-asynchronous-unwind-tables -o weather.o weather.c
 
+rm -f libweather.a
+ar rcsD libweather.a weather.o
+
 node write-log.js
+node write-exacct.js
+node write-system-logs.js
 
 gcc -g -Og -Wall -ffreestanding -nostdlib -static -fno-pie -no-pie -fno-stack-protector -ffile-prefix-map="$PWD"=. \
   -Wl,--build-id=sha1 -Wl,-z,noseparate-code -o orders orders.c

@@ -6,6 +6,10 @@ import { VoidType, type CType } from "../ctypes/types.js";
 import { Domain } from "../domain/domain.js";
 import { valueLine } from "../domain/summary.js";
 import { asValue, Value } from "../domain/value.js";
+import { RecordFile } from "../formats/record-file.js";
+import { Catalog } from "../formats/exacct/catalog.js";
+import { ExacctFile } from "../formats/exacct/file.js";
+import { ExacctObject } from "../formats/exacct/objects.js";
 import { WindowedMemory } from "../memory/windowed-memory.js";
 import { Frame } from "../program/frame.js";
 import { Module } from "../program/module.js";
@@ -21,12 +25,14 @@ import { ElfFile } from "../targets/elf-file.js";
 import { isBacktrace, renderBacktrace } from "./backtrace-view.js";
 import { isSignal, renderAddressInfo, renderModule, renderProcess, renderSignal } from "./crash-summary.js";
 import { renderElfFile } from "./elf-summary.js";
+import { exacctLine, renderCatalog, renderExacctFile, renderExacctObject } from "./exacct-view.js";
 import { isAddressSpace } from "./hexdump.js";
 import { inspectAs } from "./inspection.js";
 import { fitBundle, fitRendering } from "./limit.js";
 import { renderBreakpoint, renderGdbTarget, renderStop } from "./live-view.js";
 import type { MimeBundle } from "./output.js";
 import { Picture, type Rendering } from "./picture.js";
+import { renderRecordFile } from "./record-file-view.js";
 import { renderAddressSpace, renderDomain, renderNamespace } from "./summaries.js";
 import { renderTable, tableLine } from "./table-view.js";
 import { renderFrame, renderThread } from "./thread-view.js";
@@ -56,6 +62,10 @@ const RENDERERS: readonly Renderer[] = [
   view(Value, renderTree, valueLine),
   view(Table, (table) => (isBacktrace(table) ? renderBacktrace(table) : renderTable(table)), tableLine),
   view(ElfFile, renderElfFile),
+  view(ExacctFile, renderExacctFile),
+  view(ExacctObject, renderExacctObject, exacctLine),
+  view(Catalog, renderCatalog, (tag) => `[${tag}]`),
+  view(RecordFile, renderRecordFile, (file) => `[${visible(file.path)}: ${file.kind}]`),
   view(GdbTarget, renderGdbTarget, (target) => `[${visible(target.title)}]`),
   view(Stop, renderStop, (stop) => `[${stop}]`),
   view(Breakpoint, renderBreakpoint, (breakpoint) => `[${breakpoint}]`),
