@@ -6,5 +6,6 @@ import { renderTable } from "./table-view.js";
 
 /** Draws an archive or log: what it is, its members or records, and any damage. */
 export function renderRecordFile(file: RecordFile): Rendering {
-  return stack(factSheet(titleLine(file.path, file.kind), []), renderTable(file.listing), ...warnings(file.warnings));
+  const title = titleLine(file.path, `${file.kind}; this table is .${"members" in file ? "members" : "records"}`);
+  return stack(factSheet(title, []), renderTable(file.listing), ...warnings(file.warnings));
 }
