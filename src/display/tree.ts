@@ -50,7 +50,8 @@ function dataOf({ name, type, offset, value, children }: TreeNode): object {
   return { name, type, offset, value: textOf(value), ...(children.length > 0 && { children: children.map(dataOf) }) };
 }
 
-function drawRows(root: TreeNode, title: Html): Rendering {
+/** The children of `root` as rows that fold, under `title`. */
+export function drawRows(root: TreeNode, title: Html): Rendering {
   const rows = flatten(root.children, 1);
   const nameOf = (node: TreeNode, level: number): Html => [
     "  ".repeat(level),
