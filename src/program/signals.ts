@@ -2,6 +2,7 @@ import { Constants } from "../arch/constants.js";
 import { Cursor } from "../bytes/cursor.js";
 import type { Abi } from "../ctypes/abi.js";
 import { EM } from "../elf/constants.js";
+import { isSparc } from "./errno-names.js";
 import type { Signal } from "./target.js";
 
 const USUAL = new Constants(
@@ -87,7 +88,7 @@ const OTHERS: Readonly<Record<string, Causes>> = {
 
 /** A Linux signal of which only the number is known. `machine` is an ELF machine number. */
 export function signalNumbered(number: number, machine: number): Signal {
-  const names = machine === EM.MIPS ? MIPS : machine === EM.SPARCV9 ? SPARC : USUAL;
+  const names = machine === EM.MIPS ? MIPS : isSparc(machine) ? SPARC : USUAL;
   return { number, name: `SIG${names.names().get(number) ?? number}`, code: null, cause: null, address: null };
 }
 

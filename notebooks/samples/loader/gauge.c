@@ -1,0 +1,2 @@
+/* The plug-in. */
+int gauge_read(void) { return 42; }
