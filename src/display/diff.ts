@@ -1,3 +1,4 @@
+import type { Table } from "../collections/table.js";
 import { namedTypes, typeChange, typeChanges, typesUnder } from "../ctypes/changes.js";
 import { Namespace } from "../ctypes/namespace.js";
 import { writtenName } from "../ctypes/spelling.js";
@@ -9,8 +10,11 @@ import { toRange } from "../support/arguments.js";
 import type { Integer } from "../support/numbers.js";
 import { attempt, SeicentoError } from "../support/errors.js";
 import { ElfFile } from "../targets/elf-file.js";
+import { interfaceChanges } from "../targets/library/changes.js";
+import { isInterface, type ExportedSymbol } from "../targets/library/interface.js";
 import type { ByteSide } from "./byte-diff.js";
 import { isAddressSpace, readWithHoles, valueSource } from "./hexdump.js";
+import { InterfaceDiff } from "./interface-diff.js";
 import type { Picture } from "./picture.js";
 import { TypeDiff } from "./type-diff.js";
 import { DataDiff } from "./value-diff.js";
@@ -95,12 +99,18 @@ const COMPARISONS: readonly Comparison[] = [
   diffValues,
   comparison((subject) => (isType(subject) ? subject : null), diffTypes),
   comparison(namespaceIn, (a, b) => new TypeDiff(typeChanges(namedTypes(a), namedTypes(b)))),
+  comparison(
+    (subject) => (isInterface(subject) ? subject : null),
+    (a, b) => new InterfaceDiff(interfaceChanges(a, b)),
+  ),
   comparison(bytesIn, (a, b) => new DataDiff(a, b)),
 ];
 
 /** Shows which structs, unions, enums and typedefs changed from `before` to `after`, member by member. */
 export function diff(before: CType, after: CType): TypeDiff;
 export function diff(before: Namespace | Domain | ElfFile, after: Namespace | Domain | ElfFile): TypeDiff;
+/** Shows which exported symbols were added, removed or changed between two results of `libraryInterface`. */
+export function diff(before: Table<ExportedSymbol>, after: Table<ExportedSymbol>): InterfaceDiff;
 /** Shows how two values or views differ, by field and by byte, or two stretches of memory or arrays by byte. */
 export function diff(
   before: Value | Uint8Array | MemoryStretch | object,
@@ -112,6 +122,6 @@ export function diff(before: unknown, after: unknown): Picture {
     if (picture) return picture;
   }
   throw new SeicentoError(
-    "diff() compares two types, or two namespaces, domains or ELF files; or two values, views, byte arrays or { memory, start, length }",
+    "diff() compares two types, or two namespaces, domains or ELF files; or two library interfaces; or two values, views, byte arrays or { memory, start, length }",
   );
 }

@@ -40,7 +40,8 @@ function memberCells({ name, before, after }: MemberChange): Html[] {
   return [name || "(type)", column(typeText, INK.type), column(offsetText), column(({ size }) => sizeText(size))];
 }
 
-function marked(change: keyof typeof MARKS, content: Html): Html {
+/** A line with the sign and colour of a kind of change. */
+export function marked(change: keyof typeof MARKS, content: Html): Html {
   return h("div", { style: MARKS[change].style }, `  ${MARKS[change].sign} `, content, " ");
 }
 
@@ -56,7 +57,8 @@ export function memberLines(members: readonly MemberChange[]): Html[] {
   );
 }
 
-function more(count: number, most: number, where: string): Html[] {
+/** A line that says how many were left out and where they are, if any were. */
+export function more(count: number, most: number, where: string): Html[] {
   return count > most ? [styled(INK.faint, `    … ${count - most} more in ${where}`)] : [];
 }
 

@@ -6,7 +6,11 @@ import type { ElfReader } from "./reader.js";
 import { contentsOf } from "./sections.js";
 import { extentAt } from "./segments.js";
 
-const STRING_TAGS = new Set("NEEDED SONAME RPATH RUNPATH AUXILIARY FILTER CONFIG DEPAUDIT AUDIT".split(" "));
+const STRING_TAGS = new Set(
+  "NEEDED SONAME RPATH RUNPATH AUXILIARY FILTER CONFIG DEPAUDIT AUDIT USED SUNW_AUXILIARY SUNW_FILTER SUNW_PARENT".split(
+    " ",
+  ),
+);
 
 /** An entry of the dynamic section, `Elf32_Dyn` or `Elf64_Dyn`. */
 export interface DynamicEntry {

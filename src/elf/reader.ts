@@ -18,6 +18,7 @@ import { readRelocationTables, type RelocationTable } from "./relocations.js";
 import { SectionContents } from "./section-contents.js";
 import { readSections, type Section } from "./sections.js";
 import { readSegments, type ProgramSegment } from "./segments.js";
+import { systemConstants } from "./solaris.js";
 import { StringTable } from "./string-table.js";
 import { SymbolIndex } from "./symbol-index.js";
 import { readSymbolTables, SymbolTable } from "./symbol-table.js";
@@ -29,9 +30,9 @@ const MOST_WARNINGS = 100;
 export class ElfReader {
   readonly header: Header;
   readonly architecture: Architecture;
-  readonly constants: MachineConstants;
   readonly #warnings = new Set<string>();
   readonly #contents = new SectionContents(this);
+  readonly #constants = lazy(() => systemConstants(this, machineConstants(this.header.machine)));
   readonly #sections = lazy(() => readSections(this));
   readonly #sectionsByName = lazy(() => new Map(this.sections.toReversed().map((section) => [section.name, section])));
   readonly #segments = lazy(() => readSegments(this));
@@ -48,7 +49,6 @@ export class ElfReader {
     this.header = readHeader(source);
     const { machine } = this.header;
     this.architecture = architectureOf(machine, MACHINES.names().get(machine) ?? `machine ${machine}`);
-    this.constants = machineConstants(machine);
   }
 
   /** The sizes and byte order of C on the file's machine. */
@@ -57,6 +57,11 @@ export class ElfReader {
     const { charSigned, maxAlignment, longDoubleFor } = this.architecture;
     const longDouble = longDoubleFor?.(wordSize, flags) ?? this.architecture.longDouble;
     return { littleEndian, pointerSize: wordSize, longSize: wordSize, charSigned, maxAlignment, longDouble };
+  }
+
+  /** The names of numbers, as the file's machine and system use them. */
+  get constants(): MachineConstants {
+    return this.#constants();
   }
 
   get sections(): readonly Section[] {

@@ -103,14 +103,22 @@ export class SymbolTable {
 
   /** `@@NAME` for the default version of a definition, `@NAME` for any other, or null. */
   version(index: number): string | null {
-    const versions = this.#versions();
-    if (2 * index + 2 > versions.bytes.length) return null;
-    const entry = versions.view.getUint16(2 * index, this.#littleEndian);
+    const entry = this.#versionEntry(index);
     const number = entry & ~VERSION_HIDDEN;
     const version = number < FIRST_NAMED_VERSION ? undefined : this.#versionsByIndex().get(number);
     // Each version is also listed as an absolute symbol, which only names it.
     if (!version || (this.shndx(index) === SHN.ABS && version.name === this.name(index))) return null;
     return (entry & VERSION_HIDDEN || version.file !== null ? "@" : "@@") + version.name;
+  }
+
+  /** The index of the symbol's version among the file's. Two libraries may supply versions of one name. */
+  versionIndex(index: number): number {
+    return this.#versionEntry(index) & ~VERSION_HIDDEN;
+  }
+
+  #versionEntry(index: number): number {
+    const versions = this.#versions();
+    return 2 * index + 2 > versions.bytes.length ? 0 : versions.view.getUint16(2 * index, this.#littleEndian);
   }
 
   #word(at: number): bigint {

@@ -251,11 +251,12 @@ export class ModuleNamespace extends Namespace {
   /** A symbol from the tables, demangled, whose type is sought in DWARF only if it is asked for. */
   #typed(symbol: CSymbol): CSymbol {
     const name = demangle(symbol.name) ?? symbol.name;
-    const type = lazy(() => this.#describedType(symbol, name) ?? symbol.type);
+    const type = lazy(() => this.describedType(symbol, name) ?? symbol.type);
     return Object.defineProperty({ ...symbol, name }, "type", { get: type, enumerable: true });
   }
 
-  #describedType({ kind, address, size }: CSymbol, name: string): CType | null {
+  /** The type that DWARF gives to a symbol from the tables, or null. */
+  describedType({ kind, address, size }: Pick<CSymbol, "kind" | "address" | "size">, name: string): CType | null {
     if (kind === "function") {
       const entry = address === null ? null : this.debugInfo?.functionAt(address - this.bias);
       return entry ? this.reader.read(entry) : null;

@@ -88,6 +88,11 @@ export class ElfFile {
     return this.#elf;
   }
 
+  /** @internal */
+  get module(): ModuleNamespace {
+    return this.#namespace;
+  }
+
   /** "executable", "shared library", "object", "core", "debug file" or "file". */
   get kind(): string {
     const elf = this.#elf;
