@@ -59,6 +59,7 @@ export { GdbTarget } from "./targets/gdb/gdb-target.js";
 export type { Stop } from "./targets/gdb/stop.js";
 export { record, type Recorder } from "./targets/recording/record.js";
 export { openRecording } from "./targets/recording/replay.js";
+export { open } from "./open.js";
 export { openFile } from "./targets/raw-file.js";
 export { openArchive, type Archive } from "./archives.js";
 export type { ArchiveMember } from "./formats/archive/entry.js";

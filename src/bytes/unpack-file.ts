@@ -123,3 +123,20 @@ export function unpackFile(
   }
   return { source: new FileSource(packed.path, packed.name, output.descriptor), damage };
 }
+
+/** The first bytes of a compressed file's content, without unpacking the rest; null if it is not compressed. */
+export function unpackedStart(packed: FileSource): Uint8Array | null {
+  const enough = new SeicentoError("Only the start is wanted");
+  let start: Uint8Array | null = null;
+  try {
+    const whole = unpackFile(packed, (bytes) => {
+      start = bytes.slice();
+      throw enough;
+    })?.source;
+    start = whole ? whole.read(0, Math.min(whole.size, START_SIZE)) : null;
+    whole?.close();
+  } catch (error) {
+    if (error !== enough) throw error;
+  }
+  return start;
+}

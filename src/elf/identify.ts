@@ -4,8 +4,8 @@ import { plural, quote, decodeText } from "../support/text.js";
 /** How other kinds of file begin, in Latin-1. */
 const SIGNATURES: readonly (readonly [string, string])[] = [
   ["!<arch>\ndebian", "a Debian package; unpack it first, with dpkg-deb -x"],
-  ["!<arch>\n", "an ar archive (a static library); take its objects out first, with ar x"],
-  ["!<thin>\n", "a thin ar archive; open the objects that it lists"],
+  ["!<arch>\n", "an ar archive (a static library); open it with openArchive()"],
+  ["!<thin>\n", "a thin ar archive; open it with openArchive()"],
   ["MZ", "a Windows or DOS executable (PE)"],
   ["\xcf\xfa\xed\xfe", "a Mach-O file, from macOS"],
   ["\xce\xfa\xed\xfe", "a Mach-O file, from macOS"],
@@ -35,7 +35,7 @@ export function identify(start: Uint8Array): string {
   if (known) return known[1];
   if (text === "") return "empty";
   if (text.startsWith("#!")) return `a script for ${quote(decodeText(start).slice(2, 80).split(/\r?\n/)[0].trim())}`;
-  if (text.startsWith("ustar", 257)) return "a tar archive; unpack it first";
+  if (text.startsWith("ustar", 257)) return "a tar archive; open it with openArchive()";
   if (/GNU ld script|^(GROUP|INPUT|OUTPUT_FORMAT) ?\(/m.test(text))
     return "a linker script; open the library that it names";
   if (start.every((byte) => byte >= 0x20 || (byte >= 9 && byte <= 13))) return "text";
