@@ -43,7 +43,12 @@ function installPackages() {
 function build() {
   const sources = fs.readdirSync(inProject("src"), { recursive: true }).filter((file) => file.endsWith(".ts"));
   const hash = createHash("sha256");
-  for (const file of ["tsconfig.json", "package-lock.json", ...sources.sort().map((name) => `src/${name}`)]) {
+  for (const file of [
+    "tsconfig.json",
+    "package-lock.json",
+    "scripts/bundle.js",
+    ...sources.sort().map((name) => `src/${name}`),
+  ]) {
     hash.update(file).update(fs.readFileSync(inProject(file)));
   }
   const fingerprint = hash.digest("hex");
@@ -57,6 +62,7 @@ function build() {
   fs.rmSync(inProject("dist/.built-from"), { force: true });
   runScript("node_modules/typescript/bin/tsc");
   runScript("dist/session/compiler/write-globals.js");
+  runScript("scripts/bundle.js");
   fs.writeFileSync(inProject("dist/.built-from"), JSON.stringify(fingerprint));
 }
 

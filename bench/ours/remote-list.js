@@ -1,4 +1,4 @@
-import { launch } from "../../dist/index.js";
+import { launch } from "seicento";
 
 const target = launch(process.argv[2], [process.argv[3]]);
 target.cont();

@@ -1,10 +1,10 @@
-import { compare, inBench, inCache, ours, run } from "../harness.js";
+import { compare, inBench, ours } from "../harness.js";
+import { program } from "../inputs.js";
 
 export default function* () {
-  const program = inCache("list");
-  run(["gcc", "-g", "-O1", inBench("programs/list.c"), "-o", program]);
+  const list = program("list");
   const steps = [
-    `target remote | gdbserver --once - '${program}' 10000`,
+    `target remote | gdbserver --once - '${list}' 10000`,
     "continue",
     `source ${inBench("peers/gdb-list.py")}`,
     "kill",
@@ -12,10 +12,10 @@ export default function* () {
   const answerOf = (output) => /^total \d+$/m.exec(output)?.[0];
   yield compare({
     work: "walk a 10,000-node list over gdbserver",
-    ours: { command: ours("remote-list.js", program, "10000"), answerOf },
+    ours: { command: ours("remote-list.js", list, "10000"), answerOf },
     peer: {
       name: "gdb's Python",
-      command: ["gdb", "-nx", "-batch", "-iex", "set sysroot /", program, ...steps.flatMap((step) => ["-ex", step])],
+      command: ["gdb", "-nx", "-batch", "-iex", "set sysroot /", list, ...steps.flatMap((step) => ["-ex", step])],
       answerOf,
     },
     most: 1,

@@ -1,5 +1,6 @@
 import { BlockingWorker } from "../bytes/blocking-worker.js";
 import { attempt } from "../support/errors.js";
+import { compiledFile } from "../support/package-files.js";
 import type { GraphvizService } from "./graphviz-worker.js";
 import { h, type Html } from "./html.js";
 import { warning } from "./pieces.js";
@@ -14,7 +15,7 @@ let worker: BlockingWorker<GraphvizService> | null = null;
 
 /** Lays out `dot` as SVG. Null if Graphviz fails or takes too long. */
 export function dotToSvg(dot: string): string | null {
-  const graphviz = (worker ??= new BlockingWorker(new URL("../../dist/display/graphviz-worker.js", import.meta.url)));
+  const graphviz = (worker ??= new BlockingWorker(compiledFile("display/graphviz-worker.js")));
   let svg: string | null = null;
   try {
     svg = attempt(

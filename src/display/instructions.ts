@@ -4,6 +4,7 @@ import type { Abi } from "../ctypes/abi.js";
 import { SeicentoError } from "../support/errors.js";
 import { hex } from "../support/numbers.js";
 import { visible } from "../support/text.js";
+import { compiledFile } from "../support/package-files.js";
 import type { CapstoneService, Decoding } from "./capstone-worker.js";
 
 const TIMEOUT_MS = 30_000;
@@ -85,7 +86,7 @@ let worker: BlockingWorker<CapstoneService> | null = null;
 /** Up to `most` instructions from `code`, which is at `start`. */
 export function decodeInstructions(dialect: Dialect, code: Uint8Array, start: bigint, most: number): BareInstruction[] {
   const reading = readingOf(dialect);
-  worker ??= new BlockingWorker(new URL("../../dist/display/capstone-worker.js", import.meta.url));
+  worker ??= new BlockingWorker(compiledFile("display/capstone-worker.js"));
   const own = Uint8Array.from(code);
   const rows = worker
     .call(TIMEOUT_MS, "decode", reading, own, start, most)

@@ -2,6 +2,7 @@ import { BlockingWorker } from "../bytes/blocking-worker.js";
 import type { Endpoint } from "../bytes/endpoint.js";
 import { SeicentoError } from "../support/errors.js";
 import { decodeText, visible } from "../support/text.js";
+import { compiledFile } from "../support/package-files.js";
 import { malformed, NOT_FOUND, OP, Reader, type Writer } from "./wire.js";
 import type { NamesService } from "./worker.js";
 
@@ -16,9 +17,7 @@ export interface Link {
 
 /** Makes a link, which dials when it is first used and again after a failure. */
 export function openLink(server: Endpoint, timeout: number): Link {
-  let worker: BlockingWorker<NamesService> | null = new BlockingWorker(
-    new URL("../../dist/snames/worker.js", import.meta.url),
-  );
+  let worker: BlockingWorker<NamesService> | null = new BlockingWorker(compiledFile("snames/worker.js"));
   return {
     ask(op, request) {
       if (!worker) throw new SeicentoError("The connection to the names server is closed; connect again");

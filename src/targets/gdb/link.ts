@@ -1,6 +1,7 @@
 import { BlockingWorker } from "../../bytes/blocking-worker.js";
 import type { Endpoint } from "../../bytes/endpoint.js";
 import { attempt, SeicentoError } from "../../support/errors.js";
+import { compiledFile } from "../../support/package-files.js";
 import type { Undo } from "./connection.js";
 import type { LinkService, StubCommand } from "./worker.js";
 
@@ -22,7 +23,7 @@ export class GdbLink {
   onOutput: (text: string) => void = (text) => void process.stdout.write(text);
   /** Has the last word before detaching. It is held weakly so that a forgotten target can be collected. */
   driver: WeakRef<{ prepareToLeave(): void }> | null = null;
-  readonly #worker = new BlockingWorker<LinkService>(new URL("../../../dist/targets/gdb/worker.js", import.meta.url));
+  readonly #worker = new BlockingWorker<LinkService>(compiledFile("targets/gdb/worker.js"));
   readonly #timeout: number;
   #isClosed = false;
 

@@ -1,0 +1,36 @@
+import { kernelCommand } from "../../dist/jupyter/launch.js";
+import { compare, inBench } from "../harness.js";
+import { peerPython } from "../inputs.js";
+
+const CELL = "const valueN = N + 1; valueN * 2";
+
+export default function* () {
+  const kernels = {
+    ours: kernelCommand("{connection_file}"),
+    ipykernel: [peerPython(), "-m", "ipykernel_launcher", "-f", "{connection_file}"],
+    tslab: [
+      process.execPath,
+      inBench("../node_modules/tslab/bin/tslab"),
+      "kernel",
+      "--config-path",
+      "{connection_file}",
+    ],
+  };
+  const timed = (what, name) => ({
+    name,
+    command: [peerPython(), inBench("peers/kernel.py"), what, CELL, ...kernels[name]],
+  });
+  const beside = (work, what, peer, most) =>
+    compare({ work, ours: timed(what, "ours"), peer: timed(what, peer), most });
+  yield beside("kernel start to `kernel_info`", "info", "ipykernel", 0.5);
+  yield beside("kernel start to first result", "first", "tslab", 0.6);
+  yield beside("a small cell's round trip", "early", "tslab", 0.6);
+  // The two give different numbers, so only that each gave one is compared.
+  const answerOf = (output) => String(/^\d+$/m.test(output) || "");
+  yield compare({
+    work: "the same at cell 500",
+    ours: { ...timed("late", "ours"), answerOf },
+    peer: { ...timed("early", "ours"), name: "ours at cell 20", answerOf },
+    most: 1,
+  });
+}
