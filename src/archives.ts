@@ -3,6 +3,7 @@ import { ElfReader } from "./elf/reader.js";
 import type { ArchiveMember } from "./formats/archive/entry.js";
 import { ArchiveReader, isArchive, requireFormat } from "./formats/archive/reader.js";
 import { openRecordFile } from "./formats/record-file.js";
+import { closeOnError } from "./support/errors.js";
 import { ElfFile, type ElfOptions } from "./targets/elf-file.js";
 
 /** An ar, tar or cpio archive, whose members are read in place. */
@@ -10,12 +11,7 @@ export class Archive extends ArchiveReader {
   /** Opens a member as an ELF file, which is readable until the archive is closed. Give its name, index or row. */
   elf(member: string | number | ArchiveMember, options: ElfOptions = {}): ElfFile {
     const source = this.contents(member);
-    try {
-      return new ElfFile(new ElfReader(source), options);
-    } catch (error) {
-      source.close();
-      throw error;
-    }
+    return closeOnError(source, () => new ElfFile(new ElfReader(source), options));
   }
 }
 
@@ -26,11 +22,6 @@ export function openArchive(path: string): Archive {
     const unpacked = isPlain ? null : unpackFile(file, (start) => start.length >= 512 && requireFormat(start, path));
     if (!unpacked) return new Archive(path, file, null);
     file.close();
-    try {
-      return new Archive(path, unpacked.source, unpacked.damage);
-    } catch (error) {
-      unpacked.source.close();
-      throw error;
-    }
+    return closeOnError(unpacked.source, () => new Archive(path, unpacked.source, unpacked.damage));
   });
 }

@@ -5,7 +5,7 @@ import { toCount } from "../support/arguments.js";
 import { messageOf, SeicentoError } from "../support/errors.js";
 import { lazy } from "../support/lazy.js";
 import { checkOptions } from "../support/options.js";
-import { quote, visible } from "../support/text.js";
+import { latin1, quote, visible } from "../support/text.js";
 
 const engine = lazy(() => (createRequire(import.meta.url)("re2js") as { RE2JS: typeof RE2JS }).RE2JS);
 
@@ -36,7 +36,7 @@ function textOf(input: string | Uint8Array): string {
   if (!(input instanceof Uint8Array)) throw new SeicentoError("A regular expression searches a string or a Uint8Array");
   if (input.length > LONGEST_BYTES)
     throw new SeicentoError("Over 256 MiB is too much to match at once; use findRegex(memoryOf(bytes), pattern)");
-  return Buffer.from(input.buffer, input.byteOffset, input.length).toString("latin1");
+  return latin1(input);
 }
 
 /** A regular expression in RE2's syntax, which finds a match in linear time. In bytes, `.` and `\xff` match one byte. */

@@ -1,7 +1,7 @@
 import { parseEndpoint } from "../bytes/endpoint.js";
 import type { AddressSpace } from "../memory/address-space.js";
 import { toAddress, toCount } from "../support/arguments.js";
-import { SeicentoError } from "../support/errors.js";
+import { closeOnError, SeicentoError } from "../support/errors.js";
 import type { Integer } from "../support/numbers.js";
 import { GdbLink } from "../targets/gdb/link.js";
 import { RemoteMemory } from "../targets/gdb/memory.js";
@@ -81,12 +81,7 @@ function trapArguments(type: Integer, addr: Integer, len: Integer): string {
 /** Connects to the gdb stub at `host:port`. */
 export function tcpopen(address: string): TcpConnection {
   const link = new GdbLink(parseEndpoint(address));
-  try {
-    return new StubConnection(link);
-  } catch (error) {
-    link.close();
-    throw error;
-  }
+  return closeOnError(link, () => new StubConnection(link));
 }
 
 /** Interrupts the target if it is running. `gdbrecvpkt` then gives the stop reply. */

@@ -1,4 +1,4 @@
-import type { CType, IntType } from "./types.js";
+import type { CType, EnumType, IntType, StructType, TypedefType } from "./types.js";
 
 /** The integer type that holds a value of `type`, looking through typedefs and enums; null if it is no integer. */
 export function integerOf(type: CType): IntType | null {
@@ -32,4 +32,9 @@ export function isReference(type: CType): boolean {
 /** Whether a value of `type` is one number: an integer, enum, float or pointer. */
 export function isScalar(type: CType): boolean {
   return ["int", "enum", "float", "pointer"].includes(type.resolved.kind);
+}
+
+/** Whether the members or constants of `type` are known, and not just its tag. A typedef always is. */
+export function isDefined(type: StructType | EnumType | TypedefType): boolean {
+  return type.kind === "typedef" || (type.kind === "enum" ? type.underlying : type.body) !== null;
 }

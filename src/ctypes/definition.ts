@@ -1,6 +1,7 @@
 import { checkNesting } from "../support/limits.js";
 import { hex } from "../support/numbers.js";
 import { plural } from "../support/text.js";
+import { isDefined } from "./classify.js";
 import { discriminantOf, inOffsetOrder, startBit, type Field } from "./members.js";
 import { packingOf } from "./packing.js";
 import { byWrittenTag, declaration, isAnonymous, writtenName } from "./spelling.js";
@@ -35,10 +36,6 @@ function offsetText(field: Field, origin: number | null): string {
 
 function hasTag(type: CType): type is StructType | EnumType {
   return isStruct(type) || type.kind === "enum";
-}
-
-function isDefined(type: StructType | EnumType): boolean {
-  return (type.kind === "enum" ? type.underlying : type.body) !== null;
 }
 
 /** The type that a declaration starts with, under its pointers, arrays and qualifiers. */

@@ -1,4 +1,4 @@
-import { visible } from "../support/text.js";
+import { escapeXml } from "./svg.js";
 
 /** One box in a graph: a title over rows. */
 export interface Card {
@@ -34,8 +34,7 @@ const PREAMBLE = [
 
 /** Text inside an HTML-like label, where Graphviz would also expand `\N` and its like. */
 function labelText(text: string): string {
-  const escaped = visible(text).replace(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
-  return escaped.replaceAll("\\", "\\\\").replace(/[\ufffe\uffff]/g, "\ufffd") || " ";
+  return escapeXml(text).replaceAll("\\", "\\\\") || " ";
 }
 
 function label({ title, subtitle, rows, isRoot }: Card): string {

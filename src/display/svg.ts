@@ -11,7 +11,8 @@ type Attributes = Readonly<Record<string, string | number>>;
 /** The width of a character in a drawing, in pixels. */
 export const CHARACTER_WIDTH = 7.3;
 
-function escape(text: string): string {
+/** Text as XML content or an attribute's value. */
+export function escapeXml(text: string): string {
   const valid = visible(text).replace(/[\ufffe\uffff]/g, "\ufffd");
   return valid.replace(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
 }
@@ -19,9 +20,9 @@ function escape(text: string): string {
 /** An element. Its content is always text. */
 export function shape(tag: "rect" | "path" | "text", attributes: Attributes, content = ""): Shape {
   const written = Object.entries(attributes).map(
-    ([name, value]) => ` ${name}="${typeof value === "number" ? Number(value.toFixed(2)) : escape(value)}"`,
+    ([name, value]) => ` ${name}="${typeof value === "number" ? Number(value.toFixed(2)) : escapeXml(value)}"`,
   );
-  return { markup: `<${tag}${written.join("")}>${escape(content)}</${tag}>` };
+  return { markup: `<${tag}${written.join("")}>${escapeXml(content)}</${tag}>` };
 }
 
 /** One upright edge of a ribbon. */

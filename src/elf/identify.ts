@@ -1,5 +1,4 @@
-import { Buffer } from "node:buffer";
-import { plural, quote, decodeText } from "../support/text.js";
+import { decodeText, latin1, plural, quote } from "../support/text.js";
 
 /** How other kinds of file begin, in Latin-1. */
 const SIGNATURES: readonly (readonly [string, string])[] = [
@@ -30,7 +29,7 @@ const SIGNATURES: readonly (readonly [string, string])[] = [
 
 /** What a file that starts with `start` seems to be, as in "a PNG image". */
 export function identify(start: Uint8Array): string {
-  const text = Buffer.from(start).toString("latin1");
+  const text = latin1(start);
   const known = SIGNATURES.find(([signature]) => text.startsWith(signature));
   if (known) return known[1];
   if (text === "") return "empty";

@@ -13,7 +13,7 @@ import { endOf } from "../memory/ranges.js";
 import { SegmentedMemory, type Segment } from "../memory/segmented-memory.js";
 import { piecesOf, WindowedMemory } from "../memory/windowed-memory.js";
 import { toAddress, toRange } from "../support/arguments.js";
-import { MemoryFault, SeicentoError } from "../support/errors.js";
+import { closeOnError, MemoryFault, SeicentoError } from "../support/errors.js";
 import { withFileErrors, writeAtomically } from "../support/files.js";
 import { checkBufferSize } from "../support/limits.js";
 import { min, type Integer } from "../support/numbers.js";
@@ -166,12 +166,9 @@ export function loadMemory(file: string | Uint8Array): AddressSpace & { close():
   if (typeof file !== "string" && !(file instanceof Uint8Array))
     throw new SeicentoError("loadMemory() needs the path of an AS1 file, or its bytes");
   const source = typeof file === "string" ? new FileSource(file) : new ArraySource(file, "The array");
-  try {
+  return closeOnError(source, () => {
     const segments = readSegments(source);
     const memory = typeof file === "string" ? new CopyOnWrite(new SavedMemory(segments)) : new SharedMemory(segments);
     return Object.assign(memory, { close: () => source.close() });
-  } catch (error) {
-    source.close();
-    throw error;
-  }
+  });
 }

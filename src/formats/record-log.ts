@@ -5,12 +5,13 @@ import { Table } from "../collections/table.js";
 import { clp64be, clp64le } from "../ctypes/roots.js";
 import { names } from "../domain/c/names.js";
 import type { Domain } from "../domain/domain.js";
+import { FileDomain } from "../domain/file-domain.js";
 import type { Value } from "../domain/value.js";
 import { SeicentoError } from "../support/errors.js";
 import { hex } from "../support/numbers.js";
 import { checkOptions } from "../support/options.js";
 import { plural, visible } from "../support/text.js";
-import { openRecordFile, RecordFile, StructureDomain } from "./record-file.js";
+import { openRecordFile, RecordFile } from "./record-file.js";
 
 const RECORDS_SAMPLED = 32;
 
@@ -90,7 +91,7 @@ export class RecordLog<Row> extends RecordFile {
 function readAs<Row>(source: ByteSource, layout: LogLayout<Row>, littleEndian: boolean): Reading<Row> {
   const count = Math.floor(source.size / layout.size);
   const text = `${layout.declarations}\n${count ? `@0 ${layout.type} records[${count}];` : ""}`;
-  const domain = new StructureDomain(source, names(littleEndian ? clp64le : clp64be, text));
+  const domain = new FileDomain(source, names(littleEndian ? clp64le : clp64be, text));
   return { layout, littleEndian, domain, count };
 }
 

@@ -6,6 +6,7 @@ import { plural, visible } from "../support/text.js";
 import { isRunnable, type RunResult } from "./execute.js";
 import { type CodeCell, isObject, type Notebook, type Output, plainText } from "./format.js";
 import { savedInputs } from "./inputs.js";
+import { sortKeys } from "./write.js";
 
 const LINES_SHOWN = 40;
 const CHARACTERS_SHOWN = 240;
@@ -39,7 +40,7 @@ function textOf(output: Output): string {
 
 /** Jupyter sorts keys when it saves. */
 function withSortedKeys(_key: string, value: unknown): unknown {
-  return isObject(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => compare(a, b))) : value;
+  return isObject(value) ? sortKeys(value) : value;
 }
 
 /** Everything that outputs hold, broken into short lines. How a stream was split into outputs does not show. */

@@ -5,7 +5,8 @@ function lines(text: string): string[] {
   return text ? text.split(/(?<=\n)/) : [];
 }
 
-function sortKeys(value: object): object {
+/** A copy with its keys in order, as Jupyter saves them. */
+export function sortKeys(value: object): object {
   return Object.fromEntries(Object.entries(value).sort(([a], [b]) => compare(a, b)));
 }
 

@@ -7,6 +7,7 @@ import type { Value } from "../domain/value.js";
 import { c32be, c32le, clp64be, clp64le } from "../ctypes/roots.js";
 import { DT, PF } from "../elf/constants.js";
 import { hex } from "../support/numbers.js";
+import { latin1 } from "../support/text.js";
 import { checkProcess, loaderName, LoaderScopes, moduleMeant, rawProcessOf, requireFile } from "./loader-scopes.js";
 import type { Module } from "./module.js";
 import type { Process } from "./process.js";
@@ -64,7 +65,7 @@ function defaultFolders(process: Process): string[] {
   for (const load of elf.loadSegments
     .filter(({ flags, size }) => !(flags & PF.W) && size < LARGEST_LOADER)
     .slice(0, 8)) {
-    const text = Buffer.from(elf.cursor(load, "The loader").bytes).toString("latin1");
+    const text = latin1(elf.cursor(load, "The loader").bytes);
     for (const [run] of text.matchAll(/(?:\/[\w.+/-]{1,200}\/\0){1,32}/g))
       if (run.includes("/lib") && run.length > longest.length) longest = run;
   }

@@ -6,7 +6,7 @@ import type { Namespace } from "../ctypes/namespace.js";
 import { loadNames } from "../domain/c/names.js";
 import { ElfReader } from "../elf/reader.js";
 import { ModuleNamespace } from "../program/module-namespace.js";
-import { SeicentoError } from "../support/errors.js";
+import { closeOnError, SeicentoError } from "../support/errors.js";
 import { readTextFile, withFileErrors } from "../support/files.js";
 import { visible } from "../support/text.js";
 import { Describer } from "./describer.js";
@@ -114,7 +114,7 @@ export class Catalogue {
 
   #loadProgram(name: string, real: string): Pick<Served, "namespace" | "elf" | "close"> {
     const source = new FileSource(real, name);
-    try {
+    return closeOnError(source, () => {
       const elf = new ElfReader(source);
       const permits = (file: string): boolean => this.#locate(path.resolve(file)) !== null;
       const namespace = new ModuleNamespace(elf, { name, debugDirs: [this.folder], sysroot: this.folder, permits });
@@ -123,9 +123,6 @@ export class Catalogue {
         source.close();
       };
       return { namespace, elf, close };
-    } catch (error) {
-      source.close();
-      throw error;
-    }
+    });
   }
 }

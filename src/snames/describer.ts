@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { pointerSizedInt } from "../ctypes/base-types.js";
+import { isDefined } from "../ctypes/classify.js";
 import { definitionLines } from "../ctypes/definition.js";
 import type { Attributes, Field } from "../ctypes/members.js";
 import type { CSymbol, Namespace } from "../ctypes/namespace.js";
@@ -18,10 +19,6 @@ const bytes = (length: number): TypeName => ({ kind: "array", length, target: ba
 
 function isNamed(type: CType): type is NamedType {
   return ["struct", "union", "enum", "typedef"].includes(type.kind);
-}
-
-function isDefined(type: NamedType): boolean {
-  return type.kind === "typedef" || (type.kind === "enum" ? type.underlying : type.body) !== null;
 }
 
 function sendable(attributes: Attributes = {}): WireAttributes {

@@ -44,3 +44,13 @@ export function attempt<T, F>(action: () => T, fallback: (error: SeicentoError) 
     throw error;
   }
 }
+
+/** Runs `action`, which takes `resource` over, and closes `resource` if it throws. */
+export function closeOnError<T>(resource: { close(): void }, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    resource.close();
+    throw error;
+  }
+}

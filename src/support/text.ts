@@ -26,6 +26,11 @@ export function encodeText(text: string): Uint8Array {
   return new Uint8Array(Buffer.concat(chunks));
 }
 
+/** Bytes as one character each. */
+export function latin1(bytes: Uint8Array): string {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("latin1");
+}
+
 /** Spells out control characters, direction overrides and undecodable bytes as C escapes. */
 export function visible(text: string): string {
   return text.replace(INVISIBLE, (character) => {

@@ -32,7 +32,7 @@ import { sourceMemory } from "../memory/segmented-memory.js";
 import type { WindowedMemory } from "../memory/windowed-memory.js";
 import type { SearchOptions } from "../program/file-search.js";
 import { ModuleNamespace } from "../program/module-namespace.js";
-import { SeicentoError } from "../support/errors.js";
+import { closeOnError, SeicentoError } from "../support/errors.js";
 import { lazy } from "../support/lazy.js";
 import { checkBufferSize } from "../support/limits.js";
 import { visible } from "../support/text.js";
@@ -228,7 +228,7 @@ export class ElfFile {
 export function openElf(path: string, options: ElfOptions = {}): ElfFile {
   if (typeof path !== "string") throw new SeicentoError('openElf() needs a path, as in openElf("/bin/ls")');
   const source = new FileSource(path);
-  try {
+  return closeOnError(source, () => {
     const file = new ElfFile(new ElfReader(source), options);
     noteLoaded({
       name: path,
@@ -238,8 +238,5 @@ export function openElf(path: string, options: ElfOptions = {}): ElfFile {
       buildId: file.buildId,
     });
     return file;
-  } catch (error) {
-    source.close();
-    throw error;
-  }
+  });
 }

@@ -16,9 +16,10 @@ import {
 import { findRegex, MemoryFault, saveMemory, SeicentoError } from "../../src/index.js";
 import { seeded } from "../support/random.js";
 import { scratch } from "../support/scratch.js";
+import { l1Fixture } from "../support/weather.js";
 
 const folder = scratch();
-const sample = () => new Uint8Array(fs.readFileSync(new URL("../fixtures/l1/sample.as1", import.meta.url)));
+const sample = () => new Uint8Array(fs.readFileSync(l1Fixture("sample.as1")));
 const text = (bytes) => Buffer.from(bytes).toString("latin1");
 
 /** Three pages, of which the second is listed but cannot be read. */

@@ -1,10 +1,9 @@
-import fs from "node:fs";
 import { describe, expect, test } from "vitest";
 import * as cqct from "../../src/cqct/index.js";
 import { Regex, SeicentoError } from "../../src/index.js";
 import { seeded } from "../support/random.js";
+import { vectors } from "../support/weather.js";
 
-const vectors = JSON.parse(fs.readFileSync(new URL("../fixtures/l1/vectors.json", import.meta.url), "utf8"));
 const expected = (vector) => vector.sensible ?? vector.result;
 const recorded = (result) => (typeof result === "boolean" ? Number(result) : result);
 const bytes = (text) => new TextEncoder().encode(text);

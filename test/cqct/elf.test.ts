@@ -1,21 +1,12 @@
 import fs from "node:fs";
-import { expect, it, onTestFinished, vi } from "vitest";
+import { expect, it, onTestFinished } from "vitest";
 import * as cqct from "../../src/cqct/index.js";
 import { openElf } from "../../src/index.js";
 import { coreBuilder, MACHINES } from "../support/built-core.js";
+import { printed } from "../support/printed.js";
 
 const bytesOf = (name: string) => fs.readFileSync(`test/fixtures/elf/${name}`);
 const { elf } = cqct.mkelfrec(bytesOf("library.so"));
-
-function printed(print: () => unknown): string {
-  const write = vi.spyOn(process.stdout, "write").mockReturnValue(true);
-  try {
-    print();
-    return write.mock.calls.map(([text]) => text).join("");
-  } finally {
-    write.mockRestore();
-  }
-}
 
 it.each([
   [4, true, cqct.c32le],

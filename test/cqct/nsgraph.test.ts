@@ -1,6 +1,7 @@
-import { expect, it, vi } from "vitest";
+import { expect, it } from "vitest";
 import * as cqct from "../../src/cqct/index.js";
 import { memoryOf, names } from "../../src/index.js";
+import { printed } from "../support/printed.js";
 
 const ns = names(cqct.c32le)`
   struct leaf { int n; };
@@ -8,16 +9,6 @@ const ns = names(cqct.c32le)`
   struct node { struct node *next, *prev; leaf_p leaves[2]; };
   union outer { struct node inner; };
   struct none { struct leaf **two; struct leaf (*row)[2]; struct leaf *(*make)(void); struct absent *p; };`;
-
-function printed(action: () => void): string {
-  const write = vi.spyOn(process.stdout, "write").mockReturnValue(true);
-  try {
-    action();
-    return write.mock.calls.map(([text]) => text).join("");
-  } finally {
-    write.mockRestore();
-  }
-}
 
 it("has every struct as a node, and only single pointers as edges", () => {
   const graph = cqct.gentypegraph(cqct.mkdom(ns, memoryOf(new Uint8Array(1))));

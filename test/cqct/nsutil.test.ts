@@ -4,21 +4,13 @@ import * as cqct from "../../src/cqct/index.js";
 import { DeclaredNamespace } from "../../src/ctypes/declared-namespace.js";
 import { StructType } from "../../src/ctypes/types.js";
 import { c32le, clp64le, diff, memoryOf, names, SeicentoError, toBundle, toNames } from "../../src/index.js";
+import { printed } from "../support/printed.js";
 import { lostIn } from "../support/round-trip.js";
+import { l1Fixture } from "../support/weather.js";
 
-const fixture = (name: string) => fs.readFileSync(new URL(`../fixtures/l1/${name}`, import.meta.url), "utf8");
+const fixture = (name: string) => fs.readFileSync(l1Fixture(name), "utf8");
 const ns = (text: string) => names(clp64le, text);
 const sample = ns(fixture("sample.names"));
-
-function printed(action: () => unknown): string {
-  const write = vi.spyOn(process.stdout, "write").mockReturnValue(true);
-  try {
-    action();
-    return write.mock.calls.map(([text]) => text).join("");
-  } finally {
-    write.mockRestore();
-  }
-}
 
 test("printns loads back equal, with attributes", () => {
   const text = printed(() => cqct.printns(sample));

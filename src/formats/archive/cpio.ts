@@ -3,11 +3,10 @@ import type { Namespace } from "../../ctypes/namespace.js";
 import { c32be, c32le } from "../../ctypes/roots.js";
 import { names } from "../../domain/c/names.js";
 import { lazy } from "../../support/lazy.js";
-import { quote } from "../../support/text.js";
+import { latin1, quote } from "../../support/text.js";
 import {
   damaged,
   Header,
-  latin1,
   padded,
   readTextBytes,
   requireWhole,

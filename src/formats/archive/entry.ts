@@ -1,4 +1,3 @@
-import { Buffer } from "node:buffer";
 import type { ByteSource } from "../../bytes/source.js";
 import type { Namespace } from "../../ctypes/namespace.js";
 import type { Value } from "../../domain/value.js";
@@ -60,11 +59,6 @@ export function requireWhole(source: ByteSource, at: number, length: number, wha
 /** The error for a header that makes no sense. */
 export function damaged(at: number, problem: string): SeicentoError {
   return new SeicentoError(`The header at ${hex(at)} is damaged: ${problem}`);
-}
-
-/** Bytes as one character each. */
-export function latin1(bytes: Uint8Array): string {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("latin1");
 }
 
 /** Text up to the first NUL. */

@@ -4,12 +4,13 @@ import { SliceSource, type ByteSource } from "../../bytes/source.js";
 import type { Column } from "../../collections/columns.js";
 import { arrayRows, streamedRows } from "../../collections/rows.js";
 import { Table } from "../../collections/table.js";
+import { FileDomain } from "../../domain/file-domain.js";
 import { attempt, SeicentoError } from "../../support/errors.js";
 import { lazy } from "../../support/lazy.js";
 import { checkBufferSize } from "../../support/limits.js";
 import { didYouMean } from "../../support/suggest.js";
 import { plural, quote, visible } from "../../support/text.js";
-import { RecordFile, StructureDomain } from "../record-file.js";
+import { RecordFile } from "../record-file.js";
 import { readIndex } from "./ar-index.js";
 import { arFormat } from "./ar.js";
 import { cpioFormat } from "./cpio.js";
@@ -67,7 +68,7 @@ export class ArchiveReader extends RecordFile {
   /** @internal */
   constructor(path: string, source: FileSource, damage: string | null) {
     const format = requireFormat(source.read(0, Math.min(source.size, 2 * HEAD_SIZE)), path);
-    super(path, format.kind, new StructureDomain(source, format.namespace()));
+    super(path, format.kind, new FileDomain(source, format.namespace()));
     this.#source = source;
     if (damage) this.#warnings.add(damage);
     const notes = (): string[] => [...this.#warnings];

@@ -2,11 +2,10 @@ import type { ByteSource } from "../../bytes/source.js";
 import { c32be } from "../../ctypes/roots.js";
 import { names } from "../../domain/c/names.js";
 import { lazy } from "../../support/lazy.js";
-import { decodeText, quote } from "../../support/text.js";
+import { decodeText, latin1, quote } from "../../support/text.js";
 import {
   damaged,
   Header,
-  latin1,
   padded,
   readTextBytes,
   requireWhole,

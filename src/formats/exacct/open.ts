@@ -2,7 +2,7 @@ import fs from "node:fs";
 import os from "node:os";
 import { inspect } from "node:util";
 import { noteLoaded } from "../../domain/inventory.js";
-import { SeicentoError } from "../../support/errors.js";
+import { closeOnError, SeicentoError } from "../../support/errors.js";
 import { withFileErrors, writeAtomically } from "../../support/files.js";
 import { checkOptions } from "../../support/options.js";
 import { quote } from "../../support/text.js";
@@ -84,7 +84,7 @@ export function open(path: string, flags: number = O_RDONLY, options: ExacctOpti
     );
   if (flags & O_CREAT) create(path, options);
   const store = new Store(path, writes);
-  try {
+  return closeOnError(store, () => {
     const header = position & EO_VALIDATE_MSK ? null : readHeader(store, options.creator);
     if (writes) store.checkAppendable();
     if (!(flags & O_CREAT))
@@ -94,8 +94,5 @@ export function open(path: string, flags: number = O_RDONLY, options: ExacctOpti
       writes,
       atEnd: !!(position & EO_POSN_MSK),
     });
-  } catch (error) {
-    store.close();
-    throw error;
-  }
+  });
 }

@@ -1,4 +1,3 @@
-import { Buffer } from "node:buffer";
 import { FileSource } from "../../bytes/file-source.js";
 import { ArraySource } from "../../bytes/source.js";
 import { unpackFile } from "../../bytes/unpack-file.js";
@@ -8,14 +7,14 @@ import { identify } from "../../elf/identify.js";
 import { ElfReader } from "../../elf/reader.js";
 import { SeicentoError } from "../../support/errors.js";
 import { max } from "../../support/numbers.js";
-import { plural, visible } from "../../support/text.js";
+import { latin1, plural, visible } from "../../support/text.js";
 
 const BYTES_TO_IDENTIFY = 512;
 const OTHER_KINDS: Record<number, string> = { [ET.REL]: "an object file", [ET.EXEC]: "an executable" };
 
 function requireElf(start: Uint8Array, name: string, isUnpacked: boolean): void {
   if (isElf(new ArraySource(start, name))) return;
-  const kind = Buffer.from(start).toString("latin1").startsWith("ProblemType:")
+  const kind = latin1(start).startsWith("ProblemType:")
     ? "an Apport report; take its CoreDump out first, with apport-unpack"
     : identify(start.subarray(0, BYTES_TO_IDENTIFY));
   const hint = start.length === 0 ? ". Check ulimit -c, and that the disk had room" : "";

@@ -3,7 +3,7 @@ import path from "node:path";
 import { parseEndpoint } from "../../bytes/endpoint.js";
 import { noteLoaded } from "../../domain/inventory.js";
 import { checkProgramOptions } from "../../program/module-files.js";
-import { messageOf, SeicentoError } from "../../support/errors.js";
+import { closeOnError, messageOf, SeicentoError } from "../../support/errors.js";
 import { withFileErrors } from "../../support/files.js";
 import { visible } from "../../support/text.js";
 import { detachPacket, GdbTarget } from "./gdb-target.js";
@@ -34,7 +34,7 @@ function checkGdbOptions(options: GdbOptions): void {
 }
 
 function open(name: string, link: GdbLink, options: GdbOptions, farewell: (remote: Remote) => string): GdbTarget {
-  try {
+  return closeOnError(link, () => {
     const remote = new Remote(name, link, options);
     link.farewell = farewell(remote);
     const target = new GdbTarget(remote);
@@ -47,10 +47,7 @@ function open(name: string, link: GdbLink, options: GdbOptions, farewell: (remot
       buildId: remote.modules()[0]?.buildId ?? null,
     });
     return target;
-  } catch (error) {
-    link.close();
-    throw error;
-  }
+  });
 }
 
 /** Connects to a gdb stub, such as gdbserver's or QEMU's, at `host:port`. Closing the target detaches. */
