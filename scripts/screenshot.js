@@ -9,19 +9,20 @@ const { launchBrowser } = await importTestSupport("browser.ts");
 const { startJupyterServer } = await importTestSupport("jupyter-server.ts");
 const { LabPage } = await importTestSupport("lab-page.ts");
 
-const CELLS = ['const ls = openElf("/bin/ls");\nls.header', "hexdump(ls.header)"];
+const CELLS = ['const core = openCore("samples/orders.core");\ncore', 'hexdump(core.eval("*queue->heaviest"))'];
 const WIDTH = 1100;
 
 const server = await startJupyterServer();
 try {
+  fs.cpSync(inProject("notebooks/samples"), path.join(server.root, "samples"), { recursive: true });
   const metadata = { kernelspec: { name: "seicento", display_name: "Seicento" } };
   fs.writeFileSync(
-    path.join(server.root, "ls.ipynb"),
+    path.join(server.root, "crash.ipynb"),
     JSON.stringify({ cells: [], metadata, nbformat: 4, nbformat_minor: 5 }),
   );
   const browser = await launchBrowser();
   try {
-    const lab = await LabPage.open(browser, server, { file: "ls.ipynb", width: WIDTH, scale: 1.5 });
+    const lab = await LabPage.open(browser, server, { file: "crash.ipynb", width: WIDTH, scale: 1.5 });
     await lab.waitForKernel();
     await lab.command("application:toggle-left-area");
     for (const code of CELLS) await lab.run(code);

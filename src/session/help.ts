@@ -1,5 +1,6 @@
 /** The one-screen guide that `help()` shows. */
 export const guide = `Seicento looks inside programs. Cells are TypeScript, and the whole library is in scope.
+They run with your full rights. New here? Start with tour.ipynb, or docs/guide.md in the repository.
 
 Open a file
   const ls = openElf("/bin/ls")
@@ -11,8 +12,10 @@ Open a file
 
 Explain a crash
   const core = openCore("core")            show it for the signal, backtrace and source
-  core.crashedThread.backtrace().at(0)     a frame, with locals() and eval()
-  walkList(core.eval("queue->head"))       also findString, findBytes, findPointers, whatIs, groupThreads
+  core.crashedThread!.backtrace().at(0)    a frame, with locals() and eval()
+  walkList(core.eval("queue->head"))       also findString, findPointers, whatIs, groupThreads
+  core.variable("queue").view.head         plain JavaScript that reads on demand
+  pointerGraph(core.variable("queue"))     also tree, memoryMap, disassemble, diff
 
 Watch it run
   const app = launch("./app")              or connectGdb("host:port"); attach(pid) only reads
