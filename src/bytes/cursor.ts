@@ -7,7 +7,7 @@ const LONGEST_SHORT_STRING = 24;
 const LONGEST_LEB_BITS = 140;
 
 /** The text from `start` up to `end`. */
-export function textBetween(bytes: Uint8Array, start: number, end: number): string {
+function textBetween(bytes: Uint8Array, start: number, end: number): string {
   // Short ASCII names are most of what is read, and building them by hand beats a call into the runtime.
   if (end - start <= LONGEST_SHORT_STRING) {
     const codes: number[] = [];

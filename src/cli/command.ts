@@ -7,7 +7,7 @@ import { visible } from "../support/text.js";
 export class UsageError extends SeicentoError {}
 
 /** One flag of a command. */
-export interface Flag {
+interface Flag {
   help: string;
   short?: string;
   /** What the flag's value is called in the help. A flag without one is a switch. */

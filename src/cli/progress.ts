@@ -1,7 +1,7 @@
 const REDRAW_MS = 200;
 
 /** What a progress line needs of a terminal. */
-export type Terminal = Pick<NodeJS.WriteStream, "isTTY" | "columns"> & { write(text: string): unknown };
+type Terminal = Pick<NodeJS.WriteStream, "isTTY" | "columns"> & { write(text: string): unknown };
 
 /** A line that says how far a run has got and how long it has taken. Off a terminal it writes nothing. */
 export class Progress {

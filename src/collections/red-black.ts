@@ -12,7 +12,7 @@ export interface TreeNode<Item> {
 }
 
 /** Negative to go left of `item`, positive to go right, and zero to stop at it. */
-export type Steer<Item> = (item: Item) => number;
+type Steer<Item> = (item: Item) => number;
 
 type Side = "left" | "right";
 /** What is left of a subtree, and whether its paths have one black node fewer. */

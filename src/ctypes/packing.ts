@@ -5,7 +5,7 @@ import { inOffsetOrder, startBit, type Field } from "./members.js";
 import { isStruct, type CType, type StructType } from "./types.js";
 
 /** What a definition must say, besides its members, for a compiler to place them where they are. */
-export interface Packing {
+interface Packing {
   readonly packed: boolean;
   /** Whether `alignment` has to be stated. */
   readonly aligned: boolean;

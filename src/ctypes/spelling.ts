@@ -2,7 +2,7 @@ import { checkNesting } from "../support/limits.js";
 import type { CType, EnumType, FunctionType, StructType } from "./types.js";
 
 /** Spells a struct, union or enum where it is used; the default is its keyword and tag. */
-export type TagSpeller = (type: StructType | EnumType) => string;
+type TagSpeller = (type: StructType | EnumType) => string;
 
 const LONGEST_PARAMETER_LIST = 4096;
 

@@ -8,7 +8,7 @@ import { isStruct, type CType, type StructType } from "./types.js";
 const MOST_LENT_MEMBERS = 16;
 
 /** A member, such as `next` or `link.prev`, that points to a struct or union. */
-export interface TypeLink {
+interface TypeLink {
   readonly member: string;
   readonly to: StructType;
 }

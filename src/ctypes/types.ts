@@ -23,7 +23,7 @@ export type ResolvedType =
   | UndefinedType;
 
 /** Where a type was described. */
-export interface TypeOrigin {
+interface TypeOrigin {
   file(): string | null;
   readonly module: string | null;
   /** Outside C, a tag is a name without `struct` or `enum` before it. */

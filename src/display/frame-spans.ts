@@ -15,7 +15,7 @@ const RED_ZONE = 512n;
 const CALLER_AREA = 4096n;
 
 /** The stack that a frame uses, and what is in it. */
-export interface FrameBytes {
+interface FrameBytes {
   readonly start: bigint;
   readonly size: number;
   readonly spans: Span[];

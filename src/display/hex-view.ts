@@ -29,7 +29,7 @@ export interface Span {
 }
 
 /** Bytes to draw, and what they mean. */
-export interface Dump {
+interface Dump {
   /** The address that offsets are counted from. */
   readonly origin: bigint;
   /** The offset of the first of `bytes`. */

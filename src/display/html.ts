@@ -1,7 +1,7 @@
 import { visible } from "../support/text.js";
 
 /** The tags that JupyterLab and GitHub keep in a notebook that is not trusted. */
-export type Tag =
+type Tag =
   | "b"
   | "br"
   | "code"
@@ -20,7 +20,7 @@ export type Tag =
   | "tr";
 
 /** The attributes that they keep. A `title` with several lines is given as an array. */
-export interface Attributes {
+interface Attributes {
   readonly style?: string;
   readonly title?: string | readonly string[];
   readonly src?: `data:image/${string}`;

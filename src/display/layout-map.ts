@@ -23,7 +23,7 @@ interface Block {
 }
 
 /** The rows that have a place in the picture: those with bits of their own. */
-export function drawnRows(rows: readonly LayoutRow[]): LayoutRow[] {
+function drawnRows(rows: readonly LayoutRow[]): LayoutRow[] {
   return leavesOf(rows).filter((row) => row.offset !== null && row.size);
 }
 

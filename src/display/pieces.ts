@@ -9,7 +9,7 @@ const ZERO_WIDTH = /[\p{Mn}\p{Me}\p{Cf}]/gu;
 const DOUBLE_WIDTH = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{Emoji_Presentation}]/gu;
 
 /** How many character cells `html` takes up. */
-export function widthOf(html: Html): number {
+function widthOf(html: Html): number {
   return textOf(html).replace(ZERO_WIDTH, "").replace(DOUBLE_WIDTH, "..").length;
 }
 

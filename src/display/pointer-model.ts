@@ -28,7 +28,7 @@ export interface Box {
 }
 
 /** How far to follow pointers. */
-export interface Reach {
+interface Reach {
   readonly depth: number;
   readonly nodes: number;
   readonly follow?: readonly string[];

@@ -30,7 +30,7 @@ export interface TreeNode {
 }
 
 /** How much of a value to show. */
-export interface TreeExtent {
+interface TreeExtent {
   readonly depth: number;
   readonly items: number;
   /** How many levels start unfolded; without it, small structs do. */

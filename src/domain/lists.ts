@@ -34,7 +34,7 @@ export interface ListEnding {
 }
 
 /** @internal A list, reduced to addresses. */
-export interface Chain {
+interface Chain {
   readonly domain: Domain;
   readonly type: CType;
   readonly first: bigint;

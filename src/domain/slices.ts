@@ -15,7 +15,7 @@ const SHAPES = [
 ];
 
 /** What a Rust or Go slice or string refers to. */
-export interface Slice {
+interface Slice {
   readonly elements: Value;
   readonly length: number;
   readonly isText: boolean;

@@ -53,7 +53,7 @@ export interface FrameRules {
 }
 
 /** The instructions for one function, as ranges of `cursor`'s bytes. */
-export interface FrameProgram {
+interface FrameProgram {
   readonly cursor: Cursor;
   readonly initial: readonly [start: number, end: number];
   readonly body: readonly [start: number, end: number];

@@ -17,7 +17,7 @@ export interface FrameSection {
 }
 
 /** What the frame table is read from. */
-export interface FrameSource extends FrameSection {
+interface FrameSource extends FrameSection {
   /** `.eh_frame` marks its common entries, and refers to them, differently from `.debug_frame`. */
   readonly isEhFrame: boolean;
   readonly addressSize: number;

@@ -10,10 +10,10 @@ import { entryAddress, extentsOf } from "./ranges.js";
 import type { TypeReader } from "./types.js";
 
 /** The reason given for a thread-local variable that is read with no thread. */
-export const NEEDS_THREAD = "it is thread-local, so only a thread has a copy";
+const NEEDS_THREAD = "it is thread-local, so only a thread has a copy";
 
 /** How one module's entries become symbols. */
-export interface SymbolHome {
+interface SymbolHome {
   readonly types: TypeReader;
   readonly bias: bigint;
   readonly module: string | null;

@@ -45,10 +45,10 @@ export const KEYWORDS: ReadonlyMap<number, StructType["keyword"] | "enum"> = new
 const INTEGER_NAMES: Record<number, string> = { 1: "char", 2: "short", 4: "int", 8: "long long" };
 
 /** Works out a bound that depends on the running program; null if it cannot. */
-export type BoundReader = (subrange: Entry, attribute: number) => bigint | null;
+type BoundReader = (subrange: Entry, attribute: number) => bigint | null;
 
 /** Where types come from, and how to look beyond it. */
-export interface TypeHome {
+interface TypeHome {
   readonly abi: Abi;
   readonly module: string | null;
   /** The definition of `struct x`, `union x` or `enum x`, in any unit or module. */

@@ -13,7 +13,7 @@ const STRING_TAGS = new Set(
 );
 
 /** An entry of the dynamic section, `Elf32_Dyn` or `Elf64_Dyn`. */
-export interface DynamicEntry {
+interface DynamicEntry {
   readonly tag: number;
   readonly value: bigint;
 }

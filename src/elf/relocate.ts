@@ -33,7 +33,7 @@ function changeUleb(place: Uint8Array, change: (old: bigint) => bigint): void {
 }
 
 /** What a relocation needs to know besides its own entry. */
-export interface RelocationSite {
+interface RelocationSite {
   readonly table: RelocationTable;
   /** The bytes from the place on, which are changed. */
   readonly place: Uint8Array;

@@ -14,7 +14,7 @@ import type { SymbolTable } from "./symbol-table.js";
 export const UNKNOWN_FUNCTION = new FunctionType(VOID, [], false, false);
 
 /** How a file's symbols appear in a program. */
-export interface SymbolPlacement {
+interface SymbolPlacement {
   /** What is added to each address. */
   readonly bias?: bigint;
   /** What to call the file in each symbol's `module`. */

@@ -29,7 +29,7 @@ export interface LogLayout<Row> {
 }
 
 /** A kind of file whose records all have one size. */
-export interface LogFormat<Row> {
+interface LogFormat<Row> {
   readonly caller: string;
   readonly noun: string;
   readonly columns: readonly Column[];

@@ -8,7 +8,7 @@ import { interruptChildren, terminateMainThread } from "./terminate.js";
 const PATIENCE_MS = 100;
 
 /** What the cell thread asks of the front end. */
-export interface CellThreadListener {
+interface CellThreadListener {
   output(output: Output): void;
   input(prompt: string, password: boolean): Promise<Answer>;
 }

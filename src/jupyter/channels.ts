@@ -10,10 +10,10 @@ import { type Message, Wire } from "./wire.js";
 const zeromq = createRequire(import.meta.url)("zeromq") as typeof import("zeromq");
 
 /** The channels on which a front end sends messages. */
-export type RequestChannel = "shell" | "control" | "stdin";
+type RequestChannel = "shell" | "control" | "stdin";
 
 /** Writes to the Jupyter server's log. A worker's `console` would go through the main thread, into a cell. */
-export function log(text: string): void {
+function log(text: string): void {
   fs.write(2, `seicento kernel: ${text}\n`, () => undefined);
 }
 

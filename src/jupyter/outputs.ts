@@ -20,7 +20,7 @@ interface Overflow {
 }
 
 /** Sends one iopub message. */
-export type Publish = (type: KernelMessage.IOPubMessageType, content: object) => void;
+type Publish = (type: KernelMessage.IOPubMessageType, content: object) => void;
 
 /** `index`, moved back if it would split a surrogate pair. */
 function boundary(text: string, index: number): number {

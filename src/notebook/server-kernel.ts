@@ -14,7 +14,7 @@ const URL_HINT =
   "give the server's base URL, without /lab; on JupyterHub that ends in /user/NAME/, and must be running";
 
 /** A Jupyter server, and where on it to run. */
-export interface ServerOptions {
+interface ServerOptions {
   url: string;
   token: string;
   /** The kernel's folder, from the server's root. */

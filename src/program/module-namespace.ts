@@ -22,7 +22,7 @@ import type { SearchOptions } from "./file-search.js";
 const WARNINGS_IN_HINT = 3;
 
 /** How a file takes part in a program. */
-export interface ModuleOptions extends SearchOptions {
+interface ModuleOptions extends SearchOptions {
   readonly name: string;
   /** What is added to each of its addresses. */
   readonly bias?: bigint;

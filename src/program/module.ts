@@ -16,7 +16,7 @@ export interface ModuleMatch {
 }
 
 /** Where a module is, and how to find the rest. */
-export interface ModuleParts {
+interface ModuleParts {
   readonly path: string;
   readonly start: bigint;
   readonly end: bigint;

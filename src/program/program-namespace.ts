@@ -11,7 +11,7 @@ import type { Module } from "./module.js";
 const MODULES_IN_HINT = 3;
 
 /** The modules of a process, which may change while it runs. */
-export interface ModuleList {
+interface ModuleList {
   modules(): readonly Module[];
   moduleAt(address: bigint): Module | null;
 }

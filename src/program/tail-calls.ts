@@ -9,13 +9,13 @@ import type { Module } from "./module.js";
 const MOST_SITES_VISITED = 1000;
 
 /** A function or call site, and the module it is in. */
-export interface Described {
+interface Described {
   readonly module: Module;
   readonly entry: Entry;
 }
 
 /** A tail call: an address inside its instruction, and the address that its frame shows. */
-export interface Jump {
+interface Jump {
   readonly instruction: bigint;
   readonly pc: bigint;
 }

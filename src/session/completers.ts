@@ -3,7 +3,7 @@ import type { Scope } from "./scope.js";
 import { peekProperty, prototypeChain } from "./target/peek.js";
 
 /** Offers completions from the session's live values, or null if it has none. It must never run the user's code. */
-export type Completer = (code: string, cursor: number, scope: Scope) => Completions | null;
+type Completer = (code: string, cursor: number, scope: Scope) => Completions | null;
 
 const identifier = /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u;
 const mostElements = 10_000;
@@ -14,7 +14,7 @@ function propertyNames(object: object): string[] {
 }
 
 /** Completes `a.b.c` from the object itself, for values whose type the compiler does not know. */
-export const completeMembers: Completer = (code, cursor, scope) => {
+const completeMembers: Completer = (code, cursor, scope) => {
   const dotted = /[\p{ID_Continue}$.]*$/u.exec(code.slice(Math.max(0, cursor - 200), cursor))![0];
   const [root, ...path] = dotted.split(".");
   const prefix = path.pop();

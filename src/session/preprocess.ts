@@ -2,7 +2,7 @@ import { SeicentoError } from "../support/errors.js";
 import { runCCell } from "./c-cell.js";
 
 /** What a cell stands for. */
-export interface Preprocessed {
+interface Preprocessed {
   /** TypeScript, at the lines and columns it has in the cell. */
   source: string;
   /** Turns the value of `source` into the cell's result. */
@@ -10,7 +10,7 @@ export interface Preprocessed {
 }
 
 /** The parts of a cell that starts with `%%name argument`. */
-export interface Magic {
+interface Magic {
   name: string;
   /** The first line, with blanks in place of `%%name`. */
   argument: string;

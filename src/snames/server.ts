@@ -12,7 +12,7 @@ const MOST_BYTES_HELD = 4 * LARGEST_FRAME;
 const STALL_MS = 60_000;
 
 /** What to serve, and where. */
-export interface ServerOptions extends CatalogueOptions {
+interface ServerOptions extends CatalogueOptions {
   /** 0 takes any free port. */
   readonly port: number;
   readonly host?: string;
@@ -21,7 +21,7 @@ export interface ServerOptions extends CatalogueOptions {
 }
 
 /** A server that is listening. */
-export interface NamesServer {
+interface NamesServer {
   /** As `host:port`. */
   readonly address: string;
   close(): Promise<void>;

@@ -10,7 +10,7 @@ export interface Progress {
 }
 
 /** Shows progress, or clears it when given null. */
-export type ProgressListener = (progress: Progress | null) => void;
+type ProgressListener = (progress: Progress | null) => void;
 
 let listener: ProgressListener | null = null;
 let depth = 0;

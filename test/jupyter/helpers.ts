@@ -3,7 +3,7 @@ import { LocalKernel, type LocalKernelOptions } from "../../src/jupyter/client.j
 import type { Content, Message } from "../../src/jupyter/wire.js";
 
 /** Everything that one cell produced. */
-export interface CellRun {
+interface CellRun {
   reply: Content;
   messages: Message[];
   types: string[];

@@ -44,7 +44,7 @@ export interface StubOptions {
 }
 
 /** What a stub has seen, and how it has been left. */
-export interface StubState {
+interface StubState {
   /** The packets received, with "^C" for an interrupt. */
   readonly packets: string[];
   /** The acknowledgements received, as in "++-+". */

@@ -41,7 +41,7 @@ export function moveTo(operand: Operand, domain: Domain): Operand {
 }
 
 /** Both operands in one domain: a literal joins the other, and two that differ meet in the literal domain. */
-export function settle(left: Operand, right: Operand): [Operand, Operand] {
+function settle(left: Operand, right: Operand): [Operand, Operand] {
   const { literals } = left.domain;
   const domain =
     left.domain === right.domain || right.domain === literals

@@ -19,7 +19,7 @@ export function breaksBetween(last: Token, next: Token): boolean {
 }
 
 /** `tokens`, of which there is at least one, and an `end` just after them. */
-export function ended(tokens: readonly Token[]): Token[] {
+function ended(tokens: readonly Token[]): Token[] {
   const { source, start, text } = tokens[tokens.length - 1];
   return [...tokens, { kind: "end", text: "", source, start: start + text.length }];
 }

@@ -4,7 +4,7 @@ import { textIn } from "./entry.js";
 const LONGEST_SYMBOL = 2 ** 20;
 
 /** A symbol, and the offset of the header of the member that defines it. */
-export interface IndexEntry {
+interface IndexEntry {
   name(): string;
   readonly headerAt: number;
 }

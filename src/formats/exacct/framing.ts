@@ -25,7 +25,7 @@ export const FIXED_SIZES: ReadonlyMap<number, number> = new Map([
 const KNOWN_TYPES: readonly number[] = Object.values(TYPES);
 
 /** An object's tag and whole length. */
-export interface Frame {
+interface Frame {
   readonly tag: number;
   readonly length: number;
 }

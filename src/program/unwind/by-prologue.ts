@@ -8,7 +8,7 @@ const LONGEST_SEARCH = 8192n;
 const MOST_CANDIDATES = 4;
 
 /** The code that a frame is running. */
-export interface RunningCode {
+interface RunningCode {
   readonly instructions: InstructionSet;
   /** Whether it stopped at its program counter, so that the link register may still hold its return address. */
   readonly isStopped: boolean;

@@ -6,7 +6,7 @@ import { boundNames, importedNames, parse } from "./syntax.js";
 import { ts } from "./typescript.js";
 
 /** Changes to a cell's JavaScript, in order. None adds or removes a line. */
-export interface Rewrite {
+interface Rewrite {
   /** Runs before the first line. */
   prologue: string;
   edits: Edit[];

@@ -39,7 +39,7 @@ function endsInObject(file: TS.SourceFile): boolean {
 }
 
 /** A cell as the compiler should see it. Its lines are those of the original. */
-export interface ParsedCell {
+interface ParsedCell {
   file: TS.SourceFile;
   originalOffset(offset: number): number;
 }

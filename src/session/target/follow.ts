@@ -20,7 +20,7 @@ const anyType = { prototype: [...prototypeChain(PointerType.prototype)].at(-1) a
 export type Variables = (name: string) => unknown;
 
 /** Stands for a `Value`, its view, or a type. */
-export class Shape {
+class Shape {
   constructor(
     readonly form: "value" | "view" | "type",
     readonly domain: Domain,

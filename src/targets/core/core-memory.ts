@@ -45,7 +45,7 @@ function constantSegments({ elf, bias }: Module): Segment[] {
 }
 
 /** What a core's memory is made from. */
-export interface CoreParts {
+interface CoreParts {
   readonly core: ElfReader;
   readonly dump: SegmentedMemory;
   readonly mappings: readonly Mapping[];

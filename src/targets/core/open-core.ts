@@ -24,7 +24,7 @@ import { CoreNotes } from "./core-notes.js";
 export type CoreOptions = ProgramOptions;
 
 /** A Linux core dump, as a target. */
-export class CoreTarget implements Target {
+class CoreTarget implements Target {
   readonly architecture: Architecture;
   readonly abi: Abi;
   readonly memory: CopyOnWrite;

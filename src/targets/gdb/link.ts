@@ -6,7 +6,7 @@ import type { Undo } from "./connection.js";
 import type { LinkService, StubCommand } from "./worker.js";
 
 /** How long a stub has to answer, unless the caller says otherwise. */
-export const USUAL_TIMEOUT_MS = 10_000;
+const USUAL_TIMEOUT_MS = 10_000;
 const LONGEST_NAP_MS = 60_000;
 
 const open = new Set<GdbLink>();

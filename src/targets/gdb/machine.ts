@@ -8,7 +8,7 @@ import { visible } from "../../support/text.js";
 import { architectureNamed, type Description } from "./description.js";
 
 /** The kind of machine that a stub is attached to. */
-export interface RemoteMachine {
+interface RemoteMachine {
   readonly architecture: Architecture;
   readonly abi: Abi;
 }

@@ -16,7 +16,7 @@ const PAGE_SIZE = 4096;
 const PAGE = BigInt(PAGE_SIZE);
 
 /** What the memory needs to know of its target. */
-export interface MemoryFacts {
+interface MemoryFacts {
   /** Whole pages are fetched and kept only if this is set: on bare metal, a read can have side effects. */
   readonly readAhead: boolean;
   /** The stub's own memory map, outside which it is not asked. */

@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 
 /** An element, without its children. */
-export interface Element {
+interface Element {
   readonly name: string;
   readonly attributes: Readonly<Record<string, string | undefined>>;
   text: string;

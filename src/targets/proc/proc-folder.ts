@@ -44,7 +44,7 @@ function unlessGone<T>(action: () => T): T | null {
 }
 
 /** One thread that has not exited. */
-export interface Task {
+interface Task {
   readonly id: number;
   readonly name: string;
   readonly isKernel: boolean;

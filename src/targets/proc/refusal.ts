@@ -9,7 +9,7 @@ const SCOPES: Record<string, string> = {
 };
 
 /** What decides whether one process may read another. Null stands for what could not be found out. */
-export interface Access {
+interface Access {
   readonly user: number | null;
   readonly owner: number | null;
   /** Yama's `ptrace_scope`. */

@@ -13,7 +13,7 @@ const SOURCES = path.join(PROJECT_ROOT, "test/fixtures/crashes");
 const PASS_SIGNALS = ["handle SIGILL SIGUSR1 nostop noprint pass"];
 
 /** A program that has crashed. */
-export interface Crash {
+interface Crash {
   readonly file: string;
   readonly core: Process;
   /** Compares every frame and local with gdb's, and counts them. */

@@ -34,7 +34,7 @@ async function relay(args: string[], streams: NodeJS.EventEmitter[] = []): Promi
 }
 
 /** A stub that lasts until the end of the test. */
-export interface ServedStub {
+interface ServedStub {
   readonly address: string;
   readonly pid: number;
 }

@@ -4,7 +4,7 @@ import path from "node:path";
 import { run } from "./tools.js";
 
 /** How to run a program that crashes. */
-export interface CoreOptions {
+interface CoreOptions {
   readonly args?: readonly string[];
   readonly env?: NodeJS.ProcessEnv;
   /** By default, the kernel if it writes cores into the working folder, and otherwise gdb. */

@@ -10,20 +10,20 @@ import { run } from "./tools.js";
 type Path = readonly (string | number)[];
 
 /** A variable, with each number that gdb can read in it, and the registers that its location needs. */
-export interface GdbLocal {
+interface GdbLocal {
   readonly name: string;
   readonly leaves: readonly [path: Path, number: string][];
   readonly registers: readonly string[];
 }
 
 /** A frame as gdb sees it. */
-export interface GdbFrame extends Pick<Frame, "kind" | "function" | "file" | "line"> {
+interface GdbFrame extends Pick<Frame, "kind" | "function" | "file" | "line"> {
   readonly pc: string;
   readonly locals: readonly GdbLocal[];
 }
 
 /** A thread as gdb sees it. */
-export interface GdbThread {
+interface GdbThread {
   readonly id: number;
   readonly frames: readonly GdbFrame[];
 }

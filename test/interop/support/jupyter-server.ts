@@ -37,7 +37,7 @@ export function jupyterEnvironment(home: string): NodeJS.ProcessEnv {
 }
 
 /** Flags that keep JupyterLab on loopback, on a free port, and off the internet. */
-export const PRIVATE_LAB_FLAGS = [
+const PRIVATE_LAB_FLAGS = [
   "--no-browser",
   "--ServerApp.ip=127.0.0.1",
   "--ServerApp.port=0",
