@@ -4,6 +4,7 @@ import { Table } from "../collections/table.js";
 import { Domain } from "../domain/domain.js";
 import { asValue, type Value } from "../domain/value.js";
 import { readPrefix } from "../memory/reading.js";
+import * as is from "../program/answers.js";
 import { foldersOf } from "../program/file-search.js";
 import { Frame } from "../program/frame.js";
 import { ModuleNamespace } from "../program/module-namespace.js";
@@ -107,7 +108,7 @@ function dialectOf({ domain, address, frame }: Request, options: DisassembleOpti
     };
     const marked =
       domain instanceof Process
-        ? domain.journal.answer(`the instruction set at ${hex(address)}`, bySymbol)
+        ? domain.journal.answer(`the instruction set at ${hex(address)}`, is.nullable(is.flag), bySymbol)
         : bySymbol();
     if (marked !== null) return marked;
     return frame ? ((status ?? 0n) & THUMB_STATE) !== 0n || frame.pc % 4n !== 0n : (address & 1n) === 1n;

@@ -8,6 +8,7 @@ import { c32be, c32le, clp64be, clp64le } from "../ctypes/roots.js";
 import { DT, PF } from "../elf/constants.js";
 import { hex } from "../support/numbers.js";
 import { latin1 } from "../support/text.js";
+import * as is from "./answers.js";
 import { checkProcess, loaderName, LoaderScopes, moduleMeant, rawProcessOf, requireFile } from "./loader-scopes.js";
 import type { Module } from "./module.js";
 import type { Process } from "./process.js";
@@ -115,7 +116,7 @@ function searchPathOf(process: Process, scopes: LoaderScopes, module: Module): S
 export function dlinfo(process: Process, module?: Module | string): DlInfo {
   checkProcess("dlinfo", process);
   const meant = moduleMeant(process, module);
-  const facts = process.journal.answer(`dlinfo of ${meant.name} at ${hex(meant.start)}`, () => {
+  const facts = process.journal.answer(`dlinfo of ${meant.name} at ${hex(meant.start)}`, is.dlInfo, () => {
     const scopes = new LoaderScopes(process);
     return {
       linkMap: meant.linkMap,

@@ -8,6 +8,7 @@ import { attempt, SeicentoError } from "../support/errors.js";
 import { cached } from "../support/lazy.js";
 import { hex, type Integer } from "../support/numbers.js";
 import { checkOptions } from "../support/options.js";
+import * as is from "./answers.js";
 import { checkProcess, loaderName, LoaderScopes, moduleMeant, rawProcessOf, requireFile } from "./loader-scopes.js";
 import type { Module } from "./module.js";
 import type { Process } from "./process.js";
@@ -165,7 +166,7 @@ export function dlsym(process: Process, name: string, options: DlsymOptions = {}
   const start = moduleMeant(process, after ?? handle);
   const where = `${after === undefined ? "from" : "after"} ${start.name} at ${hex(start.start)}`;
   const key = `dlsym of ${name}${version === undefined ? "" : `@${version}`} ${where} in ${thread ?? "no thread"}`;
-  return process.journal.answer(key, () => {
+  return process.journal.answer(key, is.nullable(is.dlSymbol), () => {
     const scopes = new LoaderScopes(process);
     const found = findExport(after === undefined ? scopes.of(start) : scopes.after(start), name, version);
     if (!found) return null;
@@ -199,7 +200,7 @@ export function dladdr(process: Process, address: Integer | Value): DlAddress | 
   const at = addressOf("dladdr", address);
   const module = process.moduleAt(at);
   if (!module) return null;
-  return process.journal.answer(`dladdr of ${hex(at)}`, () => {
+  return process.journal.answer(`dladdr of ${hex(at)}`, is.nullable(is.dlAddress), () => {
     const raw = rawProcessOf(process);
     const elf = requireFile(module);
     const offset = raw.wrap(at - module.bias);

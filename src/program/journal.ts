@@ -1,8 +1,13 @@
-/** Notes what a process is asked, or answers from such notes. A `key` names a question; `ask` puts it to the target. */
+import type { Check } from "./schema.js";
+
+/**
+ * Notes what a process is asked, or answers from such notes. A `key` names a question, `check` is the shape of its
+ * answer, and `ask` puts it to the target.
+ */
 export interface Scribe {
-  answer<T>(key: string, ask: () => T): T;
-  /** For answers that come one at a time, and are noted only as far as they are taken. */
-  sequence<T, End>(key: string, ask: () => Iterator<T, End>): Generator<T, End>;
+  answer<T>(key: string, check: Check<T>, ask: () => T): T;
+  /** For answers that come one at a time, and are noted only as far as they are taken. They may end with a reason. */
+  sequence<T>(key: string, check: Check<T>, ask: () => Iterator<T, string | null>): Generator<T, string | null>;
 }
 
 /** Every question about a process that needs more than its memory goes through here, so that it can be recorded. */
@@ -11,11 +16,11 @@ export class Journal {
   scribe: Scribe | null = null;
 
   /** The answer must be plain data, types and values. */
-  answer<T>(key: string, ask: () => T): T {
-    return this.scribe ? this.scribe.answer(key, ask) : ask();
+  answer<T>(key: string, check: Check<T>, ask: () => T): T {
+    return this.scribe ? this.scribe.answer(key, check, ask) : ask();
   }
 
-  list<T>(key: string, ask: () => Iterable<T>): Iterable<T> {
-    return this.scribe ? this.scribe.sequence(key, () => ask()[Symbol.iterator]()) : ask();
+  list<T>(key: string, check: Check<T>, ask: () => Iterable<T>): Iterable<T> {
+    return this.scribe ? this.scribe.sequence(key, check, () => ask()[Symbol.iterator]()) : ask();
   }
 }

@@ -1,5 +1,7 @@
+import * as is from "./answers.js";
 import type { FrameFacts, FrameNames } from "./frame.js";
 import type { Journal } from "./journal.js";
+import type { Check } from "./schema.js";
 
 type Frames = Generator<FrameFacts, string | null>;
 type Plain = Omit<FrameFacts, "names"> & { readonly hasNames: boolean };
@@ -21,12 +23,12 @@ function plainFacts(facts: FrameFacts): Plain {
 }
 
 function journalledNames(journal: Journal, frame: string, original: FrameFacts | null): FrameNames {
-  const ask = <T>(what: string, question: (names: FrameNames) => T): T =>
-    journal.answer(`${what} in ${frame}`, () => question(original!.names()!));
+  const ask = <T>(what: string, check: Check<T>, question: (names: FrameNames) => T): T =>
+    journal.answer(`${what} in ${frame}`, check, () => question(original!.names()!));
   return {
-    locals: (kind) => ask(`the list of ${kind ?? "variable"}s`, (names) => names.locals(kind)),
-    findValue: (name) => ask(`the variable ${name}`, (names) => names.findValue(name)),
-    findType: (name) => ask(`the type ${name}`, (names) => names.findType(name)),
+    locals: (kind) => ask(`the list of ${kind ?? "variable"}s`, is.listOf(is.local), (names) => names.locals(kind)),
+    findValue: (name) => ask(`the variable ${name}`, is.nullable(is.value), (names) => names.findValue(name)),
+    findType: (name) => ask(`the type ${name}`, is.nullable(is.type), (names) => names.findType(name)),
     valueNames: () => original?.names()?.valueNames() ?? [],
   };
 }
@@ -35,13 +37,17 @@ function journalledNames(journal: Journal, frame: string, original: FrameFacts |
 export function* journalledFrames(journal: Journal, threadId: number, unwind: () => Frames): Frames {
   if (!journal.scribe) return yield* unwind();
   let original: FrameFacts | null = null;
-  const plainFrames = journal.scribe.sequence(`this part of the backtrace of thread ${threadId}`, function* () {
-    for (const frames = unwind(); ;) {
-      const next = frames.next();
-      if (next.done) return next.value;
-      yield plainFacts((original = next.value));
-    }
-  });
+  const plainFrames = journal.scribe.sequence(
+    `this part of the backtrace of thread ${threadId}`,
+    is.frame,
+    function* () {
+      for (const frames = unwind(); ;) {
+        const next = frames.next();
+        if (next.done) return next.value;
+        yield plainFacts((original = next.value));
+      }
+    },
+  );
   for (let index = 0; ; index++) {
     const next = plainFrames.next();
     if (next.done) return next.value;

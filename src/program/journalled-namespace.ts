@@ -4,7 +4,9 @@ import { Namespace, type CSymbol, type LineAddress, type SourceLocation } from "
 import type { CType } from "../ctypes/types.js";
 import { attempt, SeicentoError } from "../support/errors.js";
 import { hex } from "../support/numbers.js";
+import * as is from "./answers.js";
 import type { Journal } from "./journal.js";
+import type { Check } from "./schema.js";
 
 /** Displays show the first few names. The rest serve only suggestions, which are noted whole. */
 const NAMES_NOTED = 8;
@@ -17,19 +19,19 @@ function cheapFacts({ name, kind, address, value, external, module, unplaced, th
 
 /** A symbol's type, size and file can each take a search, so each is a question of its own. */
 function withCostlyFacts(journal: Journal, key: string, cheap: Cheap, original: CSymbol | null): CSymbol {
-  const ask = <Name extends keyof CSymbol>(name: Name): CSymbol[Name] =>
-    journal.answer(`the ${name} of ${key}`, () => original![name]);
+  const ask = <Name extends keyof CSymbol>(name: Name, check: Check<CSymbol[Name]>): CSymbol[Name] =>
+    journal.answer(`the ${name} of ${key}`, check, () => original![name]);
   return {
     ...cheap,
     locate: original?.locate,
     get type() {
-      return ask("type");
+      return ask("type", is.type);
     },
     get size() {
-      return ask("size");
+      return ask("size", is.nullable(is.address));
     },
     get file() {
-      return ask("file");
+      return ask("file", is.nullable(is.text));
     },
   };
 }
@@ -38,7 +40,11 @@ function withCostlyFacts(journal: Journal, key: string, cheap: Cheap, original: 
 export function journalledSymbol(journal: Journal, key: string, ask: () => CSymbol | null): CSymbol | null {
   if (!journal.scribe) return ask();
   let original: CSymbol | null = null;
-  const cheap = journal.answer(key, () => (original = ask()) && cheapFacts(original));
+  const cheap = journal.answer<Cheap | null>(
+    key,
+    is.nullable(is.symbol),
+    () => (original = ask()) && cheapFacts(original),
+  );
   return cheap && withCostlyFacts(journal, key, cheap, original);
 }
 
@@ -59,11 +65,11 @@ export class JournalledNamespace extends Namespace {
 
   typesNamed(name: string): Iterable<CType> {
     const ask = (): Iterable<CType> => this.#inner.typesNamed(name);
-    return baseTypes(this.abi).has(name) ? ask() : this.#journal.list(`the type ${name}`, ask);
+    return baseTypes(this.abi).has(name) ? ask() : this.#journal.list(`the type ${name}`, is.type, ask);
   }
 
   allTypes(): Iterable<CType> {
-    return this.#journal.list("the list of types", () => this.#inner.allTypes());
+    return this.#journal.list("the list of types", is.type, () => this.#inner.allTypes());
   }
 
   symbolsNamed(name: string): Iterable<CSymbol> {
@@ -87,11 +93,13 @@ export class JournalledNamespace extends Namespace {
   }
 
   override sourceAt(address: bigint): SourceLocation | null {
-    return this.#journal.answer(`the line at ${hex(address)}`, () => this.#inner.sourceAt(address));
+    return this.#journal.answer(`the line at ${hex(address)}`, is.nullable(is.source), () =>
+      this.#inner.sourceAt(address),
+    );
   }
 
   override lineAddresses(file: string): Iterable<LineAddress> {
-    return this.#journal.list(`the line table of ${file}`, () => this.#inner.lineAddresses(file));
+    return this.#journal.list(`the line table of ${file}`, is.lineAddress, () => this.#inner.lineAddresses(file));
   }
 
   override typeNames(): Iterable<string> {
@@ -108,7 +116,11 @@ export class JournalledNamespace extends Namespace {
 
   override notFound(what: string, name: string, known: Iterable<string>): SeicentoError {
     return new SeicentoError(
-      this.#journal.answer(`the ${what} ${name}, which is missing,`, () => super.notFound(what, name, known).message),
+      this.#journal.answer(
+        `the ${what} ${name}, which is missing,`,
+        is.text,
+        () => super.notFound(what, name, known).message,
+      ),
     );
   }
 
@@ -116,7 +128,7 @@ export class JournalledNamespace extends Namespace {
     const journal = this.#journal;
     if (!journal.scribe) return yield* ask();
     let [original, index] = [null as CSymbol | null, 0];
-    const cheapOnes = journal.list(key, function* () {
+    const cheapOnes = journal.list<Cheap>(key, is.symbol, function* () {
       for (original of ask()) yield cheapFacts(original);
     });
     for (const cheap of cheapOnes) yield withCostlyFacts(journal, `item ${index++} of ${key}`, cheap, original);
@@ -130,7 +142,7 @@ export class JournalledNamespace extends Namespace {
     }
     if (this.#journal.scribe)
       yield* attempt(
-        () => this.#journal.answer(`the first ${what} names`, firstFew),
+        () => this.#journal.answer(`the first ${what} names`, is.listOf(is.text), firstFew),
         () => [],
       );
     yield* ask();

@@ -9,6 +9,7 @@ import { attempt, SeicentoError } from "../support/errors.js";
 import { cached } from "../support/lazy.js";
 import { partitionPoint } from "../support/numbers.js";
 import type { StackHost } from "./activation.js";
+import * as is from "./answers.js";
 import { auxvTable, type AuxiliaryEntry } from "./auxv.js";
 import { Journal } from "./journal.js";
 import { JournalledNamespace, journalledSymbol } from "./journalled-namespace.js";
@@ -153,7 +154,7 @@ export class Process extends Domain {
     if (symbol.address !== null) return super.valueOfSymbol(symbol);
     const key = `the value of ${symbol.name} from ${symbol.external ? symbol.module : symbol.file}`;
     return symbol.value === undefined
-      ? this.journal.answer(key, () => super.valueOfSymbol(symbol))
+      ? this.journal.answer(key, is.value, () => super.valueOfSymbol(symbol))
       : super.valueOfSymbol(symbol);
   }
 

@@ -4,6 +4,7 @@ import { attempt } from "../support/errors.js";
 import { normaliseText, withFileErrors } from "../support/files.js";
 import { lazy } from "../support/lazy.js";
 import { decodeText } from "../support/text.js";
+import * as is from "./answers.js";
 import { foldersOf } from "./file-search.js";
 import type { Module } from "./module.js";
 import type { Process } from "./process.js";
@@ -66,9 +67,13 @@ export function sourceIn({ journal }: Process, file: string, module: Module | nu
   const found = lazy(() => findSource(file, module));
   const facts = journal.answer(
     `the source file ${file}`,
+    is.nullable(is.sourceFile),
     () => found() && { path: found()!.path, lineCount: found()!.lineCount },
   );
   return (
-    facts && { ...facts, line: (number) => journal.answer(`line ${number} of ${file}`, () => found()!.line(number)) }
+    facts && {
+      ...facts,
+      line: (number) => journal.answer(`line ${number} of ${file}`, is.nullable(is.text), () => found()!.line(number)),
+    }
   );
 }

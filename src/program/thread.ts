@@ -14,6 +14,7 @@ import { attempt, SeicentoError } from "../support/errors.js";
 import type { Integer } from "../support/numbers.js";
 import { LIMITS } from "../support/limits.js";
 import { plural } from "../support/text.js";
+import * as is from "./answers.js";
 import { unwindFrames } from "./backtrace.js";
 import { Frame, type FrameFacts } from "./frame.js";
 import { journalledFrames } from "./journalled-frames.js";
@@ -66,7 +67,9 @@ export class Thread {
 
   /** Its registers, by name. */
   get registers(): Readonly<Record<string, bigint>> {
-    return this.#process.journal.answer(`the registers of thread ${this.id}`, () => this.#state.registers());
+    return this.#process.journal.answer(`the registers of thread ${this.id}`, is.registers, () =>
+      this.#state.registers(),
+    );
   }
 
   /** @internal Its innermost frame, for the table of threads. */
@@ -146,7 +149,7 @@ export class Thread {
         ? undefined
         : process.target.modules().find(({ name }) => name === symbol.module);
     if (!module) return process.sharedValueOf(symbol);
-    return process.journal.answer(`${symbol.name} of ${module.name} in thread ${this.id}`, () =>
+    return process.journal.answer(`${symbol.name} of ${module.name} in thread ${this.id}`, is.value, () =>
       attempt(
         () => process.at(this.#threadLocal(module, symbol.threadOffset!), symbol.type),
         (error) => process.unavailable(symbol.type, error instanceof UnavailableValue ? error.reason : error.message),

@@ -1,6 +1,7 @@
 import { asValue, type Value } from "../domain/value.js";
 import { PF, SHF, STT } from "../elf/constants.js";
 import type { ElfReader } from "../elf/reader.js";
+import * as is from "../program/answers.js";
 import { errnoNamed } from "../program/errno-names.js";
 import { moduleMeant, requireFile } from "../program/loader-scopes.js";
 import type { Module } from "../program/module.js";
@@ -55,7 +56,7 @@ export function programEnds(subject: Process | ElfFile, module?: Module | string
   if (subject instanceof ElfFile) return endsOf(subject.reader, 0n);
   const meant = moduleMeant(subject, module);
   const key = `the ends of ${meant.name} at ${hex(meant.start)}`;
-  return subject.journal.answer(key, () => endsOf(requireFile(meant), meant.bias));
+  return subject.journal.answer(key, is.ends, () => endsOf(requireFile(meant), meant.bias));
 }
 
 function machineOf(caller: string, subject: Process | ElfFile): number {

@@ -113,6 +113,17 @@ describe("the file", () => {
     expect(() => openRecording(files.path("forged.rec")).eval("queue->head").view.weight).toThrow(/damaged/);
   });
 
+  test.each([
+    ['"pc":', '"other":'],
+    ['"function":', '"function":[],"other":'],
+    ['"rip":', '"rip":"0","other":'],
+  ])("is refused when %s in an answer becomes %s", (before, after) => {
+    const { notes, memory } = readRecording(new FileSource("test/fixtures/recordings/orders-v1.rec"));
+    const forged = Buffer.from(Buffer.from(notes).toString().replaceAll(before, after));
+    writeRecording(files.path("forged.rec"), { notes: forged, memory });
+    expect(() => openRecording(files.path("forged.rec")).crashedThread.backtrace().at(0)).toThrow(/damaged/);
+  });
+
   test("never replaces an input", () => {
     const copy = files.write("copy.core", fs.readFileSync(sample("orders.core")));
     expect(() => record(ordersCore()).save(copy)).toThrow(/left alone/);

@@ -14,7 +14,7 @@ import {
   text,
   upTo,
   type Check,
-} from "./schema.js";
+} from "../../program/schema.js";
 import { floatFormat } from "./type-notes.js";
 
 /** What is recorded of a module. */

@@ -6,7 +6,18 @@ import { Value } from "../../domain/value.js";
 import { attempt } from "../../support/errors.js";
 import { cached, lazy } from "../../support/lazy.js";
 import { checkNesting } from "../../support/limits.js";
-import { address, anything, instanceOf, integer, malformed, oneOf, optional, shape, text, upTo } from "./schema.js";
+import {
+  address,
+  anything,
+  instanceOf,
+  integer,
+  malformed,
+  oneOf,
+  optional,
+  shape,
+  text,
+  upTo,
+} from "../../program/schema.js";
 import { bytes, cType, typeFrom, typeNote } from "./type-notes.js";
 
 const LONGEST_SYNTHETIC_CHAIN = 8;

@@ -4,6 +4,7 @@ import { mergeRanges } from "../../memory/ranges.js";
 import { readPrefix } from "../../memory/reading.js";
 import { clipWindow, piecesOf } from "../../memory/windowed-memory.js";
 import type { Scribe } from "../../program/journal.js";
+import { flag } from "../../program/schema.js";
 import { toAddress, toCount } from "../../support/arguments.js";
 import { MemoryFault } from "../../support/errors.js";
 import { cached } from "../../support/lazy.js";
@@ -60,7 +61,7 @@ export class NotedMemory implements AddressSpace {
   }
 
   isMapped(address: Integer, length: Integer = 1): boolean {
-    return this.#scribe.answer(mappedKey(address, length), () => this.#inner.isMapped(address, length));
+    return this.#scribe.answer(mappedKey(address, length), flag, () => this.#inner.isMapped(address, length));
   }
 
   /** What has been seen: ascending ranges, and their bytes one after another. */

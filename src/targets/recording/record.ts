@@ -41,14 +41,14 @@ class Notebook implements Scribe {
     return this.#process.target.moment === this.#moment;
   }
 
-  answer<T>(key: string, ask: () => T): T {
+  answer<T>(key: string, _check: unknown, ask: () => T): T {
     if (!this.isNoting || this.notes.has(key)) return ask();
     const value = this.#noteFailure(() => cached(this.notes, key, (): Note => ({})), ask);
     this.notes.set(key, { value });
     return value;
   }
 
-  *sequence<T, End>(key: string, ask: () => Iterator<T, End>): Generator<T, End> {
+  *sequence<T, End>(key: string, _check: unknown, ask: () => Iterator<T, End>): Generator<T, End> {
     const note = this.isNoting ? cached(this.notes, key, (): Note => ({ items: [] })) : { items: [] };
     const iterator = this.#noteFailure(() => note, ask);
     for (let index = 0; ; index++) {

@@ -19,7 +19,19 @@ import { Decoder } from "./codec.js";
 import { readRecording, type RecordingParts } from "./file.js";
 import { mappedKey } from "./noted-memory.js";
 import type { Note } from "./record.js";
-import { address, anything, listOf, malformed, notRecorded, optional, shape, text } from "./schema.js";
+import {
+  address,
+  anything,
+  flag,
+  listOf,
+  malformed,
+  notRecorded,
+  nullable,
+  optional,
+  shape,
+  text,
+  type Check,
+} from "../../program/schema.js";
 
 const checkNotes = shape({
   basics: anything,
@@ -38,23 +50,25 @@ const checkNote = shape<Note>({
 /** Answers from the notes, and never asks. */
 class Replay implements Scribe {
   readonly #notes = new Map<string, Note>();
+  /** A question gets the very same object each time, since new registers would mean that the thread had run. */
+  readonly #checked = new Map<string, unknown>();
 
   constructor(
     private readonly stored: ReadonlyMap<unknown, unknown>,
     private readonly decoder: Decoder,
   ) {}
 
-  answer<T>(key: string): T {
+  answer<T>(key: string, check: Check<T>): T {
     const note = this.#note(key);
     if (note.value === undefined) throw this.#lack(key, note);
-    return note.value as T;
+    return cached(this.#checked, key, () => check(note.value)) as T;
   }
 
-  *sequence<T, End>(key: string): Generator<T, End> {
+  *sequence<T>(key: string, check: Check<T>): Generator<T, string | null> {
     const note = this.#note(key);
-    yield* (note.items ?? []) as T[];
+    for (const item of note.items ?? []) yield check(item);
     if (note.end === undefined) throw this.#lack(key, note);
-    return note.end as End;
+    return nullable(text)(note.end);
   }
 
   #note(key: string): Note {
@@ -111,7 +125,7 @@ class RecordedMemory extends CopyOnWrite {
   override isMapped(at: Integer, length: Integer = 1): boolean {
     const holder = rangeAt(this.#mapped, toAddress(at));
     return attempt(
-      () => this.#replay.answer<boolean>(mappedKey(at, length)),
+      () => this.#replay.answer(mappedKey(at, length), flag),
       () => holder !== undefined && BigInt(at) + BigInt(length) <= endOf(holder),
     );
   }

@@ -34,7 +34,7 @@ import {
   text,
   upTo,
   type Check,
-} from "./schema.js";
+} from "../../program/schema.js";
 
 const FLOAT_SIZES = {
   binary16: 2,

@@ -1,6 +1,6 @@
 // A recording may come from anyone, so nothing in it is used before its shape has been checked.
-import { SeicentoError } from "../../support/errors.js";
-import { visible } from "../../support/text.js";
+import { SeicentoError } from "../support/errors.js";
+import { visible } from "../support/text.js";
 
 /** Gives `data` back as a `T`, or throws. */
 export type Check<T> = (data: unknown) => T;
@@ -71,5 +71,13 @@ export function shape<T extends object>(checks: { [Name in keyof T]: Check<T[Nam
     const object = passing<Record<string, unknown>>((given) => typeof given === "object" && given !== null)(data);
     const entries = Object.entries<Check<unknown>>(checks).map(([name, check]) => [name, check(object[name])]);
     return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
+  };
+}
+
+/** An object whose every property passes `check`. */
+export function recordOf<T>(check: Check<T>): Check<Record<string, T>> {
+  return (data) => {
+    const object = passing<object>((given) => typeof given === "object" && given !== null)(data);
+    return Object.fromEntries(Object.entries(object).map(([name, value]) => [name, check(value)]));
   };
 }
