@@ -1,11 +1,12 @@
 import { Domain } from "../domain/domain.js";
 import { readPlace, movePlace } from "../domain/place.js";
 import { asValue, type Value } from "../domain/value.js";
-import type { AddressSpace } from "../memory/address-space.js";
+import type { AddressSpace, Range } from "../memory/address-space.js";
 import { readPrefix } from "../memory/reading.js";
 import { Frame } from "../program/frame.js";
 import { toAddress, toCount } from "../support/arguments.js";
 import { attempt, SeicentoError } from "../support/errors.js";
+import { lazy } from "../support/lazy.js";
 import { hex, type Integer } from "../support/numbers.js";
 import { checkOptions } from "../support/options.js";
 import { plural } from "../support/text.js";
@@ -23,6 +24,7 @@ const USUAL_MOST_BYTES = 1024;
 const MOST_BYTES = 16_384;
 const BYTES_OF_OPEN_MEMORY = 256;
 const WIDEST_ROW = 256;
+const LONGEST_HOLE_STEP = 4096;
 const ADDRESS_SPACE_END = 1n << 64n;
 
 /** Which bytes `hexdump` shows, and how. */
@@ -53,14 +55,26 @@ export function isAddressSpace(subject: unknown): subject is AddressSpace {
   return typeof space?.read === "function" && typeof space.ranges === "function";
 }
 
+/** How far a hole at `at` goes, up to `most`. A fault for every byte is too slow, so only its far end is tried. */
+function holeLength(memory: AddressSpace, ranges: readonly Range[], at: bigint, most: number): number {
+  let length = Math.min(most, LONGEST_HOLE_STEP);
+  for (const { start } of ranges) if (start > at && start - at < length) length = Number(start - at);
+  while (length > 1 && readPrefix(memory, at + BigInt(length - 1), 1).length > 0) length >>= 1;
+  return length;
+}
+
 /** `length` bytes of memory, with null for each that cannot be read. */
 export function readWithHoles(memory: AddressSpace, address: bigint, length: number): (number | null)[] {
   const bytes: (number | null)[] = [];
+  const ranges = lazy(() => memory.ranges());
   while (bytes.length < length) {
     const at = address + BigInt(bytes.length);
     const wanted = Math.min(length - bytes.length, Number(ADDRESS_SPACE_END - at));
     const readable = wanted > 0 ? readPrefix(memory, at, wanted) : [];
-    for (const byte of readable.length ? readable : [null]) bytes.push(byte);
+    for (const byte of readable) bytes.push(byte);
+    if (readable.length > 0) continue;
+    const hole = wanted > 0 ? holeLength(memory, ranges(), at, wanted) : length - bytes.length;
+    for (let count = 0; count < hole; count++) bytes.push(null);
   }
   return bytes;
 }

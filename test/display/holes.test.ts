@@ -1,0 +1,12 @@
+import { expect, test, vi } from "vitest";
+import { readWithHoles } from "../../src/display/hexdump.js";
+import { memoryOf } from "../../src/index.js";
+
+test("a long hole is crossed in few reads, and the bytes within it are still found", () => {
+  const memory = memoryOf(Uint8Array.of(1, 2, 3), 500_001);
+  const read = vi.spyOn(memory, "read");
+  const bytes = readWithHoles(memory, 0n, 2 ** 20);
+  expect(bytes).toHaveLength(2 ** 20);
+  expect(bytes.flatMap((byte, at) => (byte === null ? [] : [at, byte]))).toEqual([500_001, 1, 500_002, 2, 500_003, 3]);
+  expect(read.mock.calls.length).toBeLessThan(1000);
+});
