@@ -1,8 +1,6 @@
 import fs from "node:fs";
 import { expect, it } from "vitest";
-import { openElf, type ElfFile } from "../../src/index.js";
-import { attempt } from "../../src/support/errors.js";
-import { seeded } from "../support/random.js";
+import { openElf } from "../../src/index.js";
 import { edited, fixturePath, fromBytes, WEATHER } from "./fixtures.js";
 
 it.each([
@@ -55,53 +53,3 @@ it.each([
     expect(() => file.sectionBytes(".debug_info")).toThrow(message);
   }
 });
-
-/** Uses every part, and counts the rows. Only reading contents may fail, and only with a SeicentoError. */
-function useEverything(file: ElfFile): number {
-  const tables = [
-    file.sections,
-    file.segments,
-    file.symbols,
-    file.relocations,
-    file.dynamic,
-    file.notes,
-    file.versions,
-  ];
-  void [file.kind, file.needed, file.interpreter, file.buildId, file.warnings];
-  for (const section of file.sections) attempt(() => file.sectionBytes(section), String);
-  for (const { name, address } of file.domain.symbols) {
-    attempt(() => file.domain.namespace.symbol(name), String);
-    if (address !== null) attempt(() => [file.domain.symbolAt(address), file.domain.memory.read(address, 1)], String);
-  }
-  return tables.reduce((total, rows) => total + rows.toArray().length, 0);
-}
-
-const ROUNDS = 100;
-
-it.each(["library.so", "no-sections.so", "stripped.so", "thumb.so", "zstd.o", "riscv64.o", "ppc64.o"])(
-  "survives random damage to %s",
-  (name) => {
-    const random = seeded(name.length);
-    const original = fs.readFileSync(fixturePath(name));
-    let rows = 0;
-    for (let round = 0; round < ROUNDS; round++) {
-      const bytes = Buffer.from(
-        original.subarray(0, random.chance(0.1) ? 64 + random.below(original.length) : undefined),
-      );
-      for (let edits = 1 + random.below(40); edits > 0; edits--) {
-        const at = 16 + random.below(random.chance(0.05) ? 48 : bytes.length - 16);
-        bytes.fill(
-          random.pick([0, 0xff, 0x80, random.below(256)]),
-          at,
-          Math.min(bytes.length, at + random.pick([1, 1, 4, 8])),
-        );
-      }
-      const file = fromBytes(bytes);
-      rows += useEverything(file);
-      if (round % 10 === 0)
-        expect(file.header.bytes()).toEqual(new Uint8Array(bytes.subarray(0, file.header.type.size)));
-    }
-    expect(rows).toBeGreaterThan(10 * ROUNDS);
-  },
-  120_000,
-);

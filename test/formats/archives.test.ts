@@ -1,8 +1,7 @@
 import fs from "node:fs";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { openArchive, openElf, SeicentoError, toBundle } from "../../src/index.js";
-import { seeded } from "../support/random.js";
+import { openArchive, openElf, toBundle } from "../../src/index.js";
 import { scratch } from "../support/scratch.js";
 import { packRecord } from "../support/system-records.js";
 
@@ -81,23 +80,4 @@ test("empty archives open, and other files and closed ones are refused", () => {
   const archive = open(TAR);
   archive.close();
   expect(() => archive.members.length).toThrow(/closed/);
-});
-
-test("damage gives warnings or a SeicentoError", () => {
-  const random = seeded(8);
-  const samples = [fs.readFileSync(LIBRARY), TAR, cpio(true)];
-  for (let round = 0; round < 300; round++) {
-    const bytes = Buffer.from(random.pick(samples));
-    for (let hits = 3; hits > 0; hits--)
-      bytes[random.below(Math.min(bytes.length, random.pick([200, 600])))] = random.pick([0, 0x2f, 0x39, 0xff]);
-    try {
-      const archive = open(bytes);
-      toBundle(archive);
-      archive.symbols.toCSV();
-      for (const member of archive.members) archive.bytes(member);
-      archive.close();
-    } catch (error) {
-      expect(error).toBeInstanceOf(SeicentoError);
-    }
-  }
 });

@@ -1,7 +1,6 @@
 import fs from "node:fs";
 import { describe, expect, test } from "vitest";
-import { openAccounting, openLogins, SeicentoError, toBundle } from "../../src/index.js";
-import { seeded } from "../support/random.js";
+import { openAccounting, openLogins, toBundle } from "../../src/index.js";
 import { scratch } from "../support/scratch.js";
 import { linuxAccounting, packRecord } from "../support/system-records.js";
 
@@ -79,21 +78,5 @@ describe.each([
     expect(() => open("LICENSE")).toThrow(/does not seem to hold/);
     expect(open("LICENSE", { layout: "solaris", littleEndian: false }).kind).toMatch(/Solaris.*big/);
     expect(() => open("LICENSE", { layout: "vms" })).toThrow(/"linux" or/);
-  });
-
-  test("damage gives records or a SeicentoError", () => {
-    const random = seeded(8);
-    for (let round = 0; round < 60; round++) {
-      const bytes = Buffer.from(sample.subarray(0, sample.length - random.below(100)));
-      for (let hits = random.below(200); hits > 0; hits--) bytes[random.below(bytes.length)] = random.below(256);
-      try {
-        const log = open(files.write(`damaged-${name}`, bytes));
-        toBundle(log);
-        log.records.toCSV();
-        log.close();
-      } catch (error) {
-        expect(error).toBeInstanceOf(SeicentoError);
-      }
-    }
   });
 });

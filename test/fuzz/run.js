@@ -15,7 +15,8 @@ if (!values["no-build"]) installAndBuild();
 
 console.log(`${cases} cases from seed ${seed}`);
 const onFailure = (failure) => console.log(describeFailure(failure));
-const { tallies, failures } = await fuzz({ seed, cases, only: values.only, onFailure });
+const onProgress = (done) => done % 5000 === 0 && console.log(`${done} done`);
+const { tallies, failures } = await fuzz({ seed, cases, only: values.only, onFailure, onProgress });
 console.table(tallies);
 console.log(`${Object.values(tallies).reduce((sum, tally) => sum + tally.cases, 0)} cases, ${failures.length} failed`);
 process.exitCode = failures.length > 0 ? 1 : 0;

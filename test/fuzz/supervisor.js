@@ -19,7 +19,7 @@ export function describeFailure({ target, seed, problem }) {
 }
 
 /** Runs the cases numbered from `seed`. Gives the failures, and for each target how many steps worked or were refused. */
-export async function fuzz({ seed, cases, only, targets = TARGETS, limits: overrides, onFailure }) {
+export async function fuzz({ seed, cases, only, targets = TARGETS, limits: overrides, onFailure, onProgress }) {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), "seicento-fuzz-"));
   const limits = { ...LIMITS, ...overrides };
   const [tallies, failures, end] = [{}, [], seed + cases];
@@ -48,6 +48,7 @@ export async function fuzz({ seed, cases, only, targets = TARGETS, limits: overr
         running = report.ms === undefined ? report : null;
         if (!running) count(report);
         next = report.seed + 1;
+        if (!running) onProgress?.(next - seed);
       }
       const [code, signal] = await closed;
       const problem = /FATAL ERROR.*/.exec(complaints)?.[0] ?? (complaints.trim() || `Ended with ${signal ?? code}`);

@@ -1,11 +1,7 @@
-import fs from "node:fs";
 import { expect, test } from "vitest";
-import { dladdr, dlinfo, dlsym, environmentOf, errnoName, errnoOf, openCore, openElf } from "../../src/index.js";
-import { openRecording, programEnds, SeicentoError, signalName } from "../../src/index.js";
-import { seeded } from "../support/random.js";
-import { scratch } from "../support/scratch.js";
+import { dladdr, dlinfo, dlsym, environmentOf, errnoName, errnoOf, openCore } from "../../src/index.js";
+import { openRecording, programEnds, signalName } from "../../src/index.js";
 
-const files = scratch();
 const tides = openRecording("notebooks/samples/loader/tides.rec");
 
 test("a privately loaded library is found only by its handle", () => {
@@ -40,19 +36,4 @@ test("wrong arguments are explained", () => {
   expect(() => dlinfo(tides, "libgage.so")).toThrow(/libgauge\.so/);
   expect(() => errnoName(tides, "2" as never)).toThrow(/exact integer/);
   expect(() => programEnds("tides" as never)).toThrow(/process or an ELF file/);
-});
-
-test("the ends of a damaged file are numbers or our own error", () => {
-  const random = seeded(8);
-  for (let round = 0; round < 100; round++) {
-    const bytes = fs.readFileSync("notebooks/samples/weather");
-    for (let count = 0; count < 8; count++) bytes[16 + random.below(700)] = random.below(256);
-    let elf;
-    try {
-      expect(programEnds((elf = openElf(files.write("damaged", bytes)))).end).toBeTypeOf("bigint");
-    } catch (error) {
-      expect(error).toBeInstanceOf(SeicentoError);
-    }
-    elf?.close();
-  }
 });

@@ -3,7 +3,7 @@ import path from "node:path";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { concatBytes } from "../../src/bytes/integers.js";
-import { MemoryFault, openCore, SeicentoError } from "../../src/index.js";
+import { MemoryFault, openCore } from "../../src/index.js";
 import { signalNumbered } from "../../src/program/signals.js";
 import { coreBuilder, MACHINES } from "../support/built-core.js";
 import { seeded } from "../support/random.js";
@@ -182,31 +182,4 @@ describe("opening", () => {
   ])("bad options %# are refused", (options, message) => {
     expect(() => open(whole, options)).toThrow(message);
   });
-
-  test("damage to a real core gives only Seicento's errors", () => {
-    const samples = path.join(import.meta.dirname, "../../notebooks/samples");
-    const original = fs.readFileSync(path.join(samples, "orders.core"));
-    const random = seeded(4);
-    let opened = 0;
-    for (let round = 0; round < 300; round++) {
-      const bytes = Uint8Array.from(
-        random.chance(0.2) ? original.subarray(0, random.below(original.length)) : original,
-      );
-      for (let hits = 1 + random.below(12); hits > 0; hits--) {
-        const at = random.below(random.pick([600, 3000, bytes.length]));
-        bytes.fill(random.pick([0, 0xff, random.below(256)]), at, at + random.pick([1, 1, 4, 8]));
-      }
-      try {
-        const core = open(bytes, { executable: path.join(samples, "orders"), allowMismatch: random.chance(0.5) });
-        opened++;
-        void [core.warnings, core.commandLine, core.modules.toCSV(), core.auxv.toArray(), core.memory.ranges()];
-        for (const { start } of core.mappings) core.memory.isMapped(start, 5000);
-        core.crashedThread?.backtrace().toArray();
-        core.close();
-      } catch (error) {
-        if (!(error instanceof SeicentoError)) throw new Error(`Round ${round}`, { cause: error });
-      }
-    }
-    expect(opened).toBeGreaterThan(200);
-  }, 60_000);
 });

@@ -1,9 +1,6 @@
-import fs from "node:fs";
 import { describe, expect, it } from "vitest";
 import { diff, libraryInterface, missingSymbols, openElf, toBundle } from "../../src/index.js";
-import { attempt } from "../../src/support/errors.js";
-import { edited, fromBytes } from "../elf/fixtures.js";
-import { seeded } from "../support/random.js";
+import { edited } from "../elf/fixtures.js";
 
 const [OLD, NEW, PROGRAM] = ["libtide-1.so", "libtide-2.so", "forecast"].map(
   (name) => `notebooks/samples/tide/${name}`,
@@ -94,21 +91,4 @@ describe("Solaris's names", () => {
     const file = edited(NEW, (bytes) => bytes.write("SUNWprivate\0", bytes.indexOf("TIDE_PRIVATE")));
     expect(libraryInterface(file).at(-1)).toMatchObject({ version: "SUNWprivate", scope: "private" });
   });
-});
-
-it("meets damage with a result or a SeicentoError", () => {
-  const random = seeded(8);
-  let listed = 0;
-  for (let round = 0; round < 200; round++) {
-    const bytes = fs.readFileSync(NEW);
-    for (let count = 0; count < 12; count++) bytes[random.below(bytes.length)] = random.below(256);
-    const use = () => {
-      const file = fromBytes(bytes);
-      listed += Math.sign(libraryInterface(file).toCSV().length);
-      diff(libraryInterface(old), libraryInterface(file));
-      missingSymbols(program, file);
-    };
-    attempt(use, () => null);
-  }
-  expect(listed).toBeGreaterThan(100);
 });

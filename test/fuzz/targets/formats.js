@@ -85,7 +85,8 @@ const CPIOS = CPIO_MEMBERS.map((headerOf) =>
     }),
   ),
 );
-const arMember = (name, body) => `${name.padEnd(16)}0           0     0     644     ${`${body.length}`.padEnd(10)}\`\n${body}`;
+const arMember = (name, body) =>
+  `${name.padEnd(16)}0           0     0     644     ${`${body.length}`.padEnd(10)}\`\n${body}`;
 const ARS = [
   fs.readFileSync(sample("libweather.a")),
   Buffer.from(`!<arch>\n${arMember("//", "a-rather-long-name.o/\n")}${arMember("/0", "body")}`),

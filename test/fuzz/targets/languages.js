@@ -7,12 +7,13 @@ import { fixture, sample, vectors, weatherImage } from "./fixtures.js";
 
 const NAMES = fs.readFileSync(fixture("l1/sample.names"), "utf8");
 const WEATHER = names(clp64le, NAMES);
-const C_WORDS = String.raw`( ) [ ] { } * & - ~ ! ++ -> . , ; : ? = << >> / % + == && || @ @@ ... ' " \ /* // # [0] [1] []
+const C_WORDS =
+  String.raw`( ) [ ] { } * & - ~ ! ++ -> . , ; : ? = << >> / % + == && || @ @@ ... ' " \ /* // # [0] [1] []
   [1G] () (* (int) (char*) (void) (double) (_Bool) (station_t) (int[2]){ struct{ union{ 1? 1+ *& 0.0 1e308 0x1p-1074 4G
   '\777' "\x" L"a" sizeof typeof _Alignof offsetof containerof struct union enum typedef const void long unsigned float
   station_t handler_t home grid poll journal archive motto .next ->next /0 %0 <<64 <<-1 :0 :65`
-  .split(/\s+/)
-  .map((word) => (/\w$/.test(word) ? `${word} ` : word));
+    .split(/\s+/)
+    .map((word) => (/\w$/.test(word) ? `${word} ` : word));
 const EXPRESSIONS = [
   ...vectors.expressions.map(({ expr }) => expr),
   ...vectors.stores.map(({ statement }) => statement),

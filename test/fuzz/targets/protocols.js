@@ -15,7 +15,19 @@ import { mutateBytes, mutateText } from "../mutate.js";
 import { fixture, sample, weatherImage } from "./fixtures.js";
 
 const STOPS = ["T05thread:p2a.2b;watch:2000;10:0010000000000000;", "S0b", "W00;process:2a", "X09", "T05exec:2f61;"];
-const GDB_WORDS = [..."$#*}%+-;:,.<>\"'&lmbx0", "OK", "E01", "E.no", "F-1", "F5", "p0.-1", "*~", "&#0;", "<a>", ...STOPS];
+const GDB_WORDS = [
+  ..."$#*}%+-;:,.<>\"'&lmbx0",
+  "OK",
+  "E01",
+  "E.no",
+  "F-1",
+  "F5",
+  "p0.-1",
+  "*~",
+  "&#0;",
+  "<a>",
+  ...STOPS,
+];
 const register = (name, bits) => `<reg name="${name}" bitsize="${bits}"/>`;
 const WIDE = "rax rbx rcx rdx rsi rdi rbp rsp r8 r9 r10 r11 r12 r13 r14 r15 rip".split(" ");
 const OBJECTS = {
@@ -23,7 +35,8 @@ const OBJECTS = {
   siginfo: "\x0b\0\0\0\0\0\0\0\x01".padEnd(128, "\0"),
   threads: '<threads><thread id="p2a.2a" core="0" name="main"/><thread id="p2a.2b"/></threads>',
   "memory-map": '<memory-map><memory type="ram" start="0x1000" length="0x4000"/></memory-map>',
-  "libraries-svr4": '<library-list-svr4><library name="a.so" lm="0x2000" l_addr="0x0" l_ld="0x3000"/></library-list-svr4>',
+  "libraries-svr4":
+    '<library-list-svr4><library name="a.so" lm="0x2000" l_addr="0x0" l_ld="0x3000"/></library-list-svr4>',
   "features:target.xml": '<target><architecture>i386:x86-64</architecture><xi:include href="core.xml"/></target>',
   "features:core.xml": `<feature>${WIDE.map((name) => register(name, 64)).join("")}<reg name="eflags" bitsize="32" regnum="17"/></feature>`,
 };
@@ -110,7 +123,8 @@ export function sctlRequests({ random, step }) {
   const { catalogue, id } = random.pick(SERVED);
   const original = random.pick(REQUESTS);
   const op = random.chance(0.2) ? random.pick(Object.values(OP)) : original.op;
-  const [prefix, rest] = op === OP.names ? [[], original.body] : [new Writer().u64(id).bytes, original.body.subarray(8)];
+  const [prefix, rest] =
+    op === OP.names ? [[], original.body] : [new Writer().u64(id).bytes, original.body.subarray(8)];
   const body = Buffer.concat([Buffer.from(prefix), mutateBytes(random, rest)]);
   const stream = encodeFrame({ op, tag: 1, body });
   const splitter = new FrameSplitter();

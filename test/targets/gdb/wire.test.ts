@@ -2,9 +2,8 @@ import { expect, it } from "vitest";
 import { SeicentoError } from "../../../src/support/errors.js";
 import { framePacket, PacketReader } from "../../../src/targets/gdb/framing.js";
 import { parseStopReply } from "../../../src/targets/gdb/stop-reply.js";
-import { CODE, DATA } from "../../support/gdb-stub.js";
-import { seeded } from "../../support/random.js";
-import { connect, PLAIN, read, registers, stub, words } from "./helpers.js";
+import { DATA } from "../../support/gdb-stub.js";
+import { connect, PLAIN, read, registers, stub } from "./helpers.js";
 
 it("finds the same packets wherever the stream is cut", () => {
   const stream = "+$OK#9a-noise%Stop:T05#99$0* #7a$OK#00$\xff#ff";
@@ -106,65 +105,4 @@ it("refuses an object that never ends", () => {
 
 it.each(["", "OK", "E01", "T5", "w00", "x0b", "s05"])("does not take %j for a stop reply", (reply) => {
   expect(() => parseStopReply(reply)).toThrow(SeicentoError);
-});
-
-it("gives only its own errors for garbage in place of any reply", () => {
-  const random = seeded(5);
-  const garbage = [
-    ...[
-      "",
-      "OK",
-      "E01",
-      "E.no",
-      "l",
-      "m",
-      "b",
-      "0",
-      "zz",
-      "xx",
-      "F-1",
-      "F5",
-      "T05thread:;",
-      "T05watch:0;",
-      "QCp.",
-      "m,",
-    ],
-    ...["Tffthread:p0.-1;", `T05thread:${"f".repeat(400)};`, "l<a", "l<reg bitsize='-8'/>", "l<thread/>", "l\xff\0"],
-    ...["l<memory start='1' length='0xfffffffffffffffff'/>", "l<reg name='rip' bitsize='0'/>", "f".repeat(999)],
-  ];
-  const objects = {
-    auxv: words(3, DATA, 5, 9, 6, 4096),
-    threads: "",
-    "memory-map": "",
-    "features:target.xml": "",
-    siginfo: "",
-  };
-  const outcomes = { worked: 0, failed: 0 };
-  const tolerate = <T>(action: () => T): T | undefined => {
-    try {
-      const result = action();
-      outcomes.worked++;
-      return result;
-    } catch (error) {
-      if (!(error instanceof SeicentoError)) throw error;
-      outcomes.failed++;
-    }
-  };
-  for (let round = 0; round < 10; round++) {
-    const rules = (match: RegExp) =>
-      Array.from({ length: 6 }, () => ({ match, after: random.below(9), times: 1, reply: random.pick(garbage) }));
-    const target = tolerate(() => connect({ objects, atEnd: "loop", rules: rules(/^[qH]/) }));
-    for (let turn = 0; target && turn < 12; turn++) {
-      stub.script(...rules(/^[^Zz^]/));
-      tolerate(() => [...target.threads].map((thread) => [thread.name, thread.registers]));
-      tolerate(() => [[...target.modules], [...target.mappings], target.commandLine, target.signal]);
-      tolerate(() => read(target, DATA, 9000));
-      tolerate(() => target.crashedThread?.setRegister("rbx", 1));
-      tolerate(() => target.breakAt(CODE + turn));
-      tolerate(() => (target.cont(), String(target.wait({ timeout: 5 }))));
-      tolerate(() => String(target.stop()));
-    }
-    target?.close();
-  }
-  expect(Math.min(outcomes.worked, outcomes.failed)).toBeGreaterThan(20);
 });
