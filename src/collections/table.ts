@@ -2,6 +2,7 @@ import { SeicentoError } from "../support/errors.js";
 import { lazy } from "../support/lazy.js";
 import { compare } from "../support/numbers.js";
 import { didYouMean } from "../support/suggest.js";
+import { visible } from "../support/text.js";
 import { columnNames, isRecord, type Column } from "./columns.js";
 import { toCsv } from "./csv.js";
 import { arrayRows, indexedRows, streamedRows, type Rows } from "./rows.js";
@@ -147,7 +148,8 @@ export class Table<Row> implements Iterable<Row> {
     const first = column ? undefined : this.at(0);
     if (column || first === undefined || (isRecord(first) && name in first)) return { name, format: column?.format };
     const names = columns.map((candidate) => candidate.name);
-    throw new SeicentoError(`The table has no column ${name}; it has ${names.join(", ")}.${didYouMean(name, names)}`);
+    const problem = visible(`The table has no column ${name}; it has ${names.join(", ")}.`);
+    throw new SeicentoError(problem + didYouMean(name, names));
   }
 
   /** It does not mention `Row`, so that any table is a `Table<unknown>`. */

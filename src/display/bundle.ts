@@ -53,6 +53,9 @@ function view<Subject extends object>(
     Object.prototype.isPrototypeOf.call(prototype, subject as object) ? render(subject as Subject) : null;
 }
 
+/** Line separators and direction overrides, with which a string could rearrange the text around it. */
+const LEFT_RAW_BY_INSPECT = /[\u2028-\u202e\u2066-\u2069]/g;
+
 const EVERY_TYPE: { prototype: CType } = Object.getPrototypeOf(VoidType);
 
 /** The first that matches is used, so a subclass goes before its base. */
@@ -108,5 +111,5 @@ export function toBundle(subject: unknown): MimeBundle {
       if (rendering) return fitRendering(rendering);
     }
   }
-  return fitBundle({ "text/plain": inspect(shown) });
+  return fitBundle({ "text/plain": inspect(shown).replace(LEFT_RAW_BY_INSPECT, visible) });
 }

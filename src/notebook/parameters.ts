@@ -54,8 +54,7 @@ function integerOf(text: string): bigint | undefined {
 
 /** The literal for `text`. It is printed from the parsed value, so nothing that was typed becomes code. */
 function literalOf(kind: Kind, text: string): string | undefined {
-  if (kind === "string")
-    return JSON.stringify(text).replace(/[\u2028\u2029]/g, (c) => `\\u${c.charCodeAt(0).toString(16)}`);
+  if (kind === "string") return visible(JSON.stringify(text));
   if (kind === "boolean") return ["true", "false"].find((word) => word === text.toLowerCase());
   const integer = integerOf(kind === "bigint" ? text.replace(/n$/, "") : text);
   if (kind === "bigint") return integer === undefined ? undefined : `${integer}n`;

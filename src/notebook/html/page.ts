@@ -1,5 +1,6 @@
 import path from "node:path";
 import { stripVTControlCharacters } from "node:util";
+import { visible } from "../../support/text.js";
 import { type Cell, type MimeData, type Notebook, type Output, plainText } from "../format.js";
 import { embedImage, imageUrl } from "./images.js";
 import { escapeHtml, firstHeading, highlight, renderMarkdown } from "./markdown.js";
@@ -52,7 +53,7 @@ export function renderPage(notebook: Notebook, file: string): string {
 <meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="${SECURITY_POLICY}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${escapeHtml(headings.find(Boolean) || path.basename(file, ".ipynb"))}</title>
+<title>${escapeHtml(headings.find(Boolean) || visible(path.basename(file, ".ipynb")))}</title>
 <style>${PAGE_STYLE}</style>
 </head>
 <body>
