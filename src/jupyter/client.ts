@@ -8,6 +8,7 @@ import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Dealer, Subscriber } from "zeromq";
 import { SeicentoError } from "../support/errors.js";
+import { LIMITS } from "../support/limits.js";
 import { CHANNELS, type Connection, endpoint } from "./connection.js";
 import { kernelCommand } from "./launch.js";
 import { type Content, type Message, Wire } from "./wire.js";
@@ -22,10 +23,10 @@ export interface LocalKernelOptions {
 }
 
 /** Receives a request's iopub messages, and its `input_request`s. */
-export type MessageListener = (message: Message) => void;
+type MessageListener = (message: Message) => void;
 
 /** The content of a reply. */
-export type Reply = Content & { status: string };
+type Reply = Content & { status: string };
 
 interface Pending {
   onMessage?: MessageListener;
@@ -118,10 +119,14 @@ export class LocalKernel {
   request(channel: "shell" | "control", type: string, content: Content, onMessage?: MessageListener): Promise<Reply> {
     if (this.#death) return Promise.reject(this.#death);
     const message = this.#wire.create(type, content);
+    const frames = this.#wire.encode(message);
+    // The kernel's socket would drop it without a word, and we would wait for ever.
+    if (frames.some((frame) => Buffer.byteLength(frame) > LIMITS.messageBytes))
+      return Promise.reject(new SeicentoError("The request is over the limit of 64 MiB; read large data from a file"));
     return new Promise((resolve, reject) => {
       const reply = type.endsWith("_request") ? undefined : { status: "ok" };
       this.#pending.set(message.header.msg_id, { onMessage, reply, idle: false, resolve, reject });
-      this.#sockets[channel].send(this.#wire.encode(message)).catch(reject);
+      this.#sockets[channel].send(frames).catch(reject);
     });
   }
 
