@@ -32,6 +32,7 @@ apt_packages=(
   time
   python3.11-dbg
   qemu-user
+  util-linux
   xz-utils
   zstd
 )

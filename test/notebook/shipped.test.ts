@@ -3,12 +3,13 @@ import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { describe, expect, it } from "vitest";
 import { startSeicento } from "../cli/seicento.js";
+import { scratch } from "../support/scratch.js";
 
 const FOLDER = fileURLToPath(new URL("../../notebooks/", import.meta.url));
 const NOTEBOOKS = fs.readdirSync(FOLDER).filter((name) => name.endsWith(".ipynb"));
 
 // Not the settings that the notebooks were saved with, so that an output which depends on them is caught.
-const ELSEWHERE = { HOME: path.join(FOLDER, "no-such-home"), TZ: "Pacific/Chatham", LC_ALL: "tr_TR.UTF-8" };
+const ELSEWHERE = { HOME: scratch().folder, TZ: "Pacific/Chatham", LC_ALL: "tr_TR.UTF-8" };
 
 describe("the notebooks that ship", () => {
   it.concurrent.for(NOTEBOOKS)("%s gives its saved outputs", { timeout: 180_000 }, async (name, { expect }) => {
