@@ -1,8 +1,6 @@
-import { createRequire } from "node:module";
 import type { MessagePort, Worker } from "node:worker_threads";
+import { builtin } from "../support/builtins.js";
 import { messageOf, SeicentoError } from "../support/errors.js";
-
-type Threads = typeof import("node:worker_threads");
 
 /** How long a worker may take, beyond its own timeouts, before it is taken to have died. */
 const GRACE_MS = 15_000;
@@ -18,10 +16,6 @@ interface Channel {
 
 type Reply = { id: number } & ({ result: unknown } | { failure: string });
 
-function threads(): Threads {
-  return createRequire(import.meta.url)("node:worker_threads");
-}
-
 /**
  * Calls into a worker and blocks until it answers, which makes a socket synchronous. Whatever must stay consistent lives
  * in the worker, because the caller may be terminated at any point; a reply that nobody waited for is dropped.
@@ -32,7 +26,7 @@ export class BlockingWorker<S extends Service> {
   #calls = 0;
 
   constructor(script: URL) {
-    const { MessageChannel, Worker } = threads();
+    const { MessageChannel, Worker } = builtin("worker_threads");
     const { port1, port2 } = new MessageChannel();
     this.#channel = { port: port1, replies: new Int32Array(new SharedArrayBuffer(4)) };
     const workerData: Channel = { ...this.#channel, port: port2 };
@@ -43,7 +37,7 @@ export class BlockingWorker<S extends Service> {
   /** Calls a function that finishes, or fails of its own accord, within `timeout` milliseconds. */
   call<Name extends keyof S>(timeout: number, name: Name, ...args: Parameters<S[Name]>): Awaited<ReturnType<S[Name]>> {
     const { port, replies } = this.#channel;
-    const { receiveMessageOnPort } = threads();
+    const { receiveMessageOnPort } = builtin("worker_threads");
     const id = ++this.#calls;
     const deadline = performance.now() + timeout + GRACE_MS;
     port.postMessage({ id, name, args });
@@ -68,7 +62,7 @@ export class BlockingWorker<S extends Service> {
 
 /** The worker's side: answers calls with the functions of `service`. They may overlap. */
 export function serveBlocking(service: Service): void {
-  const { port, replies } = threads().workerData as Channel;
+  const { port, replies } = builtin("worker_threads").workerData as Channel;
   port.on("message", async ({ id, name, args }: { id: number; name: string; args: never[] }) => {
     try {
       port.postMessage({ id, result: await service[name](...args) } satisfies Reply);

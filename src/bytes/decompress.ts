@@ -1,4 +1,5 @@
 import { createRequire } from "node:module";
+import { builtin } from "../support/builtins.js";
 import { messageOf, SeicentoError } from "../support/errors.js";
 import { checkBufferSize, LIMITS } from "../support/limits.js";
 import { plural } from "../support/text.js";
@@ -7,7 +8,7 @@ import { concatBytes } from "./integers.js";
 import { checkZstdWindows } from "./zstd-frames.js";
 
 /** The compressed formats that can be read. */
-export type Compression = "zlib" | "zstd" | "xz";
+type Compression = "zlib" | "zstd" | "xz";
 
 type Decode = (packed: Uint8Array, emit: (chunk: Uint8Array) => void, limit: number) => void;
 
@@ -15,7 +16,7 @@ const load = createRequire(import.meta.url);
 
 const DECODERS: Record<Compression, Decode> = {
   zlib(packed, emit, limit) {
-    const zlib = load("node:zlib") as typeof import("node:zlib");
+    const zlib = builtin("zlib");
     emit(zlib.inflateSync(packed, { maxOutputLength: Math.max(limit, 1), chunkSize: 256 * 1024 }));
   },
   zstd(packed, emit) {

@@ -45,6 +45,13 @@ export class FileSource implements ByteSource {
     forgotten.register(this, descriptor, this);
   }
 
+  /** A source over a descriptor that another thread owns, and will close. */
+  static borrowing(descriptor: number): FileSource {
+    const source = new FileSource("", "the file", descriptor);
+    forgotten.unregister(source);
+    return source;
+  }
+
   /** The open descriptor, which worker threads may read too. */
   get descriptor(): number {
     if (this.#descriptor === null) throw new SeicentoError(`${visible(this.name)} is closed; open it again`);

@@ -1,6 +1,6 @@
-import { createHash } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
+import { builtin } from "../support/builtins.js";
 import { attempt } from "../support/errors.js";
 import { withFileErrors } from "../support/files.js";
 import { lazy } from "../support/lazy.js";
@@ -32,7 +32,9 @@ function extentsOf(size: number): [number, number][] {
 
 function fingerprintOf(source: FileSource): Fingerprint {
   const isWhole = source.size <= LARGEST_WHOLE;
-  const hash = createHash("sha256").update(isWhole ? "" : `${source.size}\n`);
+  const hash = builtin("crypto")
+    .createHash("sha256")
+    .update(isWhole ? "" : `${source.size}\n`);
   const buffer = new Uint8Array(Math.min(source.size, END_SIZE));
   for (const [offset, length] of extentsOf(source.size)) {
     source.readInto(buffer.subarray(0, length), offset);

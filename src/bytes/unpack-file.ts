@@ -1,9 +1,8 @@
 import { Buffer } from "node:buffer";
-import { randomUUID } from "node:crypto";
 import fs from "node:fs";
 import { createRequire } from "node:module";
-import os from "node:os";
 import path from "node:path";
+import { builtin } from "../support/builtins.js";
 import { messageOf, SeicentoError } from "../support/errors.js";
 import { withFileErrors } from "../support/files.js";
 import { noteProgress } from "../support/progress.js";
@@ -59,7 +58,7 @@ class SparseFile {
   size = 0;
 
   constructor() {
-    const file = path.join(os.tmpdir(), `seicento-${randomUUID()}`);
+    const file = path.join(builtin("os").tmpdir(), `seicento-${builtin("crypto").randomUUID()}`);
     this.descriptor = this.#guard(() => fs.openSync(file, "wx+", 0o600));
     this.#guard(() => fs.unlinkSync(file));
   }
@@ -81,7 +80,11 @@ class SparseFile {
   }
 
   #guard<T>(action: () => T): T {
-    return withFileErrors("write a decompressed copy in", `${os.tmpdir()} (TMPDIR chooses the folder)`, action);
+    return withFileErrors(
+      "write a decompressed copy in",
+      `${builtin("os").tmpdir()} (TMPDIR chooses the folder)`,
+      action,
+    );
   }
 }
 

@@ -1,4 +1,4 @@
-import { randomUUID } from "node:crypto";
+import { builtin } from "../support/builtins.js";
 import { toBundle } from "./bundle.js";
 import { outputSink } from "./output.js";
 
@@ -19,7 +19,7 @@ export class DisplayHandle {
 
 /** Shows `subject` at once, without waiting for the cell to end. */
 export function display(subject: unknown): DisplayHandle {
-  const id = randomUUID();
+  const id = builtin("crypto").randomUUID();
   outputSink().display(toBundle(subject), id);
   return new DisplayHandle(id);
 }

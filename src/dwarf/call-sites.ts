@@ -1,7 +1,6 @@
 import { cached } from "../support/lazy.js";
 import { AT, TAG } from "./constants.js";
 import type { Entry } from "./entry.js";
-import { Skimmer } from "./skimmer.js";
 import type { Unit } from "./unit.js";
 
 /** The calls in one function, as offsets of their entries. */
@@ -30,14 +29,14 @@ function callsIn(subprogram: Entry): Calls {
     subprogram.offset,
     () => {
       const calls: Calls = { byAddress: new Map(), tail: [] };
-      const skimmer = new Skimmer(unit);
+      const skimmer = unit.skimmer();
       skimmer.position = subprogram.offset;
       let depth = 0;
       do {
         const offset = skimmer.position;
         const plan = skimmer.next();
-        depth += plan ? Number(plan.hasChildren) : -1;
-        if (plan?.abbreviation.tag !== TAG.call_site && plan?.abbreviation.tag !== TAG.GNU_call_site) continue;
+        depth += plan ? Number(skimmer.hasChildren) : -1;
+        if (skimmer.tag !== TAG.call_site && skimmer.tag !== TAG.GNU_call_site) continue;
         const site = unit.entry(offset);
         const address = instructionOf(site);
         if (address === null) continue;

@@ -2,7 +2,10 @@ import { AT } from "./constants.js";
 import type { DebugInfo } from "./debug-info.js";
 import type { Entry } from "./entry.js";
 import { GROUP_BITS, groupBitsOf, keyOf, ROLE, type Group } from "./name-keys.js";
-import { scanNames, type UnitNames } from "./name-scan.js";
+import type { UnitNames } from "./name-scan.js";
+import { ScanHelpers } from "./scan-helpers.js";
+import { scanUnit } from "./unit-scanner.js";
+import type { InfoSection } from "./info.js";
 import { qualifiedName } from "./qualified-names.js";
 import { streamedRows, type Rows } from "../collections/rows.js";
 import { cached } from "../support/lazy.js";
@@ -11,7 +14,15 @@ import type { Unit } from "./unit.js";
 
 const KEYWORDS: Record<number, string> = { [ROLE.struct]: "struct ", [ROLE.union]: "union ", [ROLE.enum]: "enum " };
 
-type Indexed = { readonly unit: Unit } & Omit<UnitNames, "otherWords">;
+const NO_STRINGS = new Uint8Array(0);
+/** Helpers take tens of milliseconds to start, so they are for big sections, once a lookup has failed near the start. */
+const HELPED_SIZE = 32 * 2 ** 20;
+const HELPED_FROM = 2 ** 19;
+
+interface Indexed extends Pick<UnitNames, "keys" | "offsets" | "imports" | "sharedWords"> {
+  readonly unit: Unit;
+  readonly isC: boolean;
+}
 
 function entriesWithKey({ unit, keys, offsets }: Indexed, key: number): Entry[] {
   const entries: Entry[] = [];
@@ -25,6 +36,8 @@ export class NameIndex {
   readonly #indexed: Rows<Indexed> = streamedRows(() => this.#indexAll());
   readonly #byUnit = new Map<Unit, Indexed | null>();
   readonly #otherWords: Set<string>[] = Object.values(ROLE).map(() => new Set());
+  readonly #helpers = new Map<InfoSection, ScanHelpers>();
+  #nextInOrder: Unit | null = null;
   readonly #names = new Map<Group, Set<string>>();
 
   constructor(debugInfo: DebugInfo) {
@@ -62,9 +75,9 @@ export class NameIndex {
       const seenKeys = new Set<number>();
       const bits = GROUP_BITS[group];
       const add = (role: number, name: string): unknown => names.add((KEYWORDS[role] ?? "") + name);
-      for (const { unit, keys, offsets, sharedWords } of this.#units()) {
+      for (const { unit, isC, keys, offsets, sharedWords } of this.#units()) {
         this.#debugInfo.salvage(undefined, () => {
-          if (unit.language === "c") {
+          if (isC) {
             for (let at = 0; at < sharedWords.length; at += 2) {
               if (groupBitsOf(sharedWords[at]) === bits)
                 add(sharedWords[at], unit.file.string("str", sharedWords[at + 1]));
@@ -93,6 +106,7 @@ export class NameIndex {
     const debugInfo = this.#debugInfo;
     const seen = new Set<Unit>();
     for (const first of debugInfo.units()) {
+      this.#nextInOrder = first;
       for (const pending = [first]; pending.length > 0;) {
         const unit = pending.pop()!;
         if (seen.has(unit)) continue;
@@ -114,8 +128,40 @@ export class NameIndex {
 
   #index(unit: Unit): Indexed {
     noteProgress("Indexing units of debug info", this.#byUnit.size, null);
-    const { otherWords, ...names } = scanNames(unit);
-    if (unit.language === "c") for (const [role, word] of otherWords) this.#otherWords[role].add(word);
-    return { unit, ...names };
+    const {
+      isC: stated,
+      unnamed,
+      otherWords,
+      ...names
+    } = this.#helpersFor(unit)?.take(unit.header.start) ?? this.#scan(unit);
+    const isC = stated ?? unit.language === "c";
+    if (isC) for (const [role, word] of otherWords) this.#otherWords[role].add(word);
+    for (let at = 0; at < unnamed.length; at += 2) {
+      const [role, index] = [unnamed[at], unnamed[at + 1]];
+      const name = this.#debugInfo.salvage(null, () => unit.entry(names.offsets[index]).name);
+      if (name === null) continue;
+      names.keys[index] = keyOf(name, groupBitsOf(role));
+      if (isC) this.#otherWords[role].add(name);
+    }
+    return { unit, isC, ...names };
+  }
+
+  /** Only a search in order is worth helping; a frame's own unit, or an imported one, may be anywhere. */
+  #helpersFor(unit: Unit): ScanHelpers | null {
+    const { section, header } = unit;
+    const isWorthwhile = unit === this.#nextInOrder && section.source.size > HELPED_SIZE && header.start > HELPED_FROM;
+    return isWorthwhile && !section.inTypes ? cached(this.#helpers, section, () => new ScanHelpers(section)) : null;
+  }
+
+  #scan(unit: Unit): UnitNames {
+    const { file } = unit;
+    const strings = file.has("str") ? file.cursor("str").bytes : NO_STRINGS;
+    const sections = {
+      info: unit.section.source,
+      abbreviations: file.cursor("abbrev"),
+      strings,
+      offsets: () => file.cursor("str_offsets"),
+    };
+    return scanUnit(unit.header, sections, () => unit.language === "c");
   }
 }

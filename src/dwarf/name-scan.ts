@@ -1,139 +1,181 @@
-import { stringAt } from "../bytes/cursor.js";
+import { stringAt, type Cursor } from "../bytes/cursor.js";
 import { cached } from "../support/lazy.js";
-import { AT, FORM, TAG } from "./constants.js";
-import { groupBitsOf, hashName, keyOf, ROLE } from "./name-keys.js";
-import { Skimmer, type Plan } from "./skimmer.js";
-import type { Unit } from "./unit.js";
+import { AT, FORM, LANGUAGES } from "./constants.js";
+import { isStringIndex, readForm } from "./forms.js";
+import { groupBitsOf, hashName, ROLE } from "./name-keys.js";
+import * as PLAN from "./plans.js";
+import type { Skimmer } from "./skimmer.js";
 
-/** Added to a role when an entry's children may have names of their own. */
-const HOLDS_NAMES = 16;
-const MEMO_BITS = 19;
+const { NAME_FORM, LINK, ROLE_MASK, HAS_CHILDREN, HOLDS_NAMES, HOLDS_NAMES_OUTSIDE_C } = PLAN;
+const MEMO_BITS = 18;
+const INLINE_MEMO_SIZE = 2 ** 14;
+const LONGEST_CHAIN = 4;
 
-const ROLES_BY_TAG = new Map<number, number>([
-  [TAG.structure_type, ROLE.struct],
-  [TAG.class_type, ROLE.struct],
-  [TAG.union_type, ROLE.union],
-  [TAG.enumeration_type, ROLE.enum],
-  [TAG.typedef, ROLE.type],
-  [TAG.base_type, ROLE.type],
-  [TAG.pointer_type, ROLE.type],
-  [TAG.array_type, ROLE.type],
-  [TAG.variable, ROLE.variable],
-  [TAG.constant, ROLE.variable],
-  [TAG.enumerator, ROLE.constant],
-]);
-const ALWAYS_OPENED = new Set<number>([
-  TAG.compile_unit,
-  TAG.partial_unit,
-  TAG.type_unit,
-  TAG.namespace,
-  TAG.module,
-  TAG.enumeration_type,
-]);
-
-/** The named entries of one unit. */
+/** The named entries of one unit. It is plain data, so that another thread can make it. */
 export interface UnitNames {
+  /** Null if the unit names no language. */
+  readonly isC: boolean | null;
   readonly keys: Int32Array;
   readonly offsets: Uint32Array;
   /** The offsets of its `imported_unit` entries. */
   readonly imports: readonly number[];
+  /** Pairs of a role and an index into `keys`, for entries whose name is in another unit or file. Their keys are not set. */
+  readonly unnamed: readonly number[];
   /** Pairs of a role and an offset in `.debug_str`, for names that were new. They feed suggestions and completion. */
   readonly sharedWords: readonly number[];
   /** The same for names that are not in `.debug_str`. */
   readonly otherWords: readonly (readonly [role: number, name: string])[];
 }
 
-function roleOf({ abbreviation: { tag, attributes } }: Plan, isC: boolean): number {
-  const has = (attribute: number): boolean => attributes.includes(attribute);
-  let role = ROLES_BY_TAG.get(tag) ?? ROLE.none;
-  // gcc lifts C's nested types to the top, and says where a struct ends; clang does neither.
-  const opened = ALWAYS_OPENED.has(tag) || ((role === ROLE.struct || role === ROLE.union) && !(isC && has(AT.sibling)));
-  if (tag === TAG.imported_unit) return ROLE.import;
-  if (tag === TAG.subprogram && has(AT.inline)) role = ROLE.inlined;
-  if (tag === TAG.subprogram && (has(AT.low_pc) || has(AT.ranges))) role = ROLE.function;
-  if (has(AT.declaration)) role = tag === TAG.variable || tag === TAG.member ? ROLE.declaration : ROLE.none;
-  if (!has(AT.name) && !has(AT.specification) && !has(AT.abstract_origin)) role = ROLE.none;
-  return role + (opened ? HOLDS_NAMES : 0);
+/** The sections that names are in. */
+export interface NameSections {
+  readonly strings: Uint8Array;
+  /** `.debug_str_offsets`. */
+  offsets(): Cursor;
 }
 
-/** Triples of a string's offset, its role and its key. Headers repeat the same names in every unit. */
-const memos = new WeakMap<Uint8Array, Int32Array>();
+/** Headers repeat the same names in every unit, so recent keys are remembered. */
+interface Memo {
+  /** Pairs of a string's offset and role packed together, and its key. */
+  readonly shared: Int32Array;
+  /** Keys and roles of names that were stored in place. */
+  readonly inline: Int32Array;
+}
+
+const memos = new WeakMap<Uint8Array, Memo>();
+
+function newMemo({ length }: Uint8Array): Memo {
+  return {
+    shared: new Int32Array(2 << Math.min(MEMO_BITS, 32 - Math.clz32((length >>> 3) | 16))),
+    inline: new Int32Array(INLINE_MEMO_SIZE),
+  };
+}
 
 // Shared between scans so that a unit costs two exact allocations; a scan never runs inside another.
-let keys = new Int32Array(1 << 12);
-let offsets = new Uint32Array(1 << 12);
+let scratchKeys = new Int32Array(0);
+let scratchOffsets = new Uint32Array(0);
 
-function grow(): void {
-  const [moreKeys, moreOffsets] = [new Int32Array(keys.length * 2), new Uint32Array(keys.length * 2)];
-  moreKeys.set(keys);
-  moreOffsets.set(offsets);
-  [offsets, keys] = [moreOffsets, moreKeys];
-}
+class Scan {
+  readonly imports: number[] = [];
+  readonly unnamed: number[] = [];
+  readonly sharedWords: number[] = [];
+  readonly otherWords: [number, string][] = [];
+  readonly #memo: Memo;
 
-/** Finds the entries of `unit` that can be looked up by name, stepping over the insides of functions. */
-export function scanNames(unit: Unit): UnitNames {
-  const skimmer = new Skimmer(unit);
-  const { bytes } = skimmer;
-  const isC = unit.language === "c";
-  const strings = unit.file.has("str") ? unit.file.cursor("str").bytes : bytes.subarray(0, 0);
-  const memo = cached(
-    memos,
-    strings,
-    () => new Int32Array(3 << Math.min(MEMO_BITS, 32 - Math.clz32(strings.length >>> 2))),
-  );
-  const slotMask = memo.length / 3 - 1;
-  const imports: number[] = [];
-  const sharedWords: number[] = [];
-  const otherWords: [number, string][] = [];
-  let [count, hiddenDepth] = [0, 0];
-
-  while (skimmer.position < bytes.length) {
-    const offset = skimmer.position;
-    const plan = skimmer.next();
-    if (plan === null) {
-      if (hiddenDepth > 0) hiddenDepth--;
-      continue;
-    }
-    if (plan.role < 0) plan.role = roleOf(plan, isC);
-    const role = hiddenDepth > 0 ? ROLE.none : plan.role & ~HOLDS_NAMES;
-    if (plan.hasChildren && (hiddenDepth > 0 || plan.role < HOLDS_NAMES)) {
-      if (skimmer.sibling > skimmer.position) skimmer.position = skimmer.sibling;
-      else hiddenDepth++;
-    }
-    if (role === ROLE.none) continue;
-    if (role === ROLE.import) {
-      imports.push(offset);
-      continue;
-    }
-
-    let key: number;
-    const nameOffset = skimmer.nameOffset(plan);
-    if (nameOffset >= 0) {
-      const slot = 3 * ((nameOffset >>> 2) & slotMask);
-      if (memo[slot] !== nameOffset || memo[slot + 1] !== role) {
-        memo[slot + 1] = ROLE.none;
-        memo[slot + 2] = hashName(strings, nameOffset) | groupBitsOf(role);
-        memo[slot] = nameOffset;
-        memo[slot + 1] = role;
-        sharedWords.push(role, nameOffset);
-      }
-      key = memo[slot + 2];
-    } else {
-      const name = plan.nameForm === FORM.string ? stringAt(bytes, skimmer.nameAt) : nameThroughLinks(unit, offset);
-      if (name === null) continue;
-      key =
-        plan.nameForm === FORM.string
-          ? hashName(bytes, skimmer.nameAt) | groupBitsOf(role)
-          : keyOf(name, groupBitsOf(role));
-      otherWords.push([role, name]);
-    }
-    if (count === keys.length) grow();
-    keys[count] = key;
-    offsets[count++] = offset;
+  constructor(
+    readonly skimmer: Skimmer,
+    readonly sections: NameSections,
+    readonly offsetsBase: number,
+  ) {
+    this.#memo = cached(memos, sections.strings, () => newMemo(sections.strings));
   }
-  return { keys: keys.slice(0, count), offsets: offsets.slice(0, count), imports, sharedWords, otherWords };
+
+  /** Fills in `keys` and `offsets`, and gives how many there are. `opening` has the flags of entries worth going inside. */
+  run(keys: Int32Array, offsets: Uint32Array, opening: number): number {
+    const { skimmer } = this;
+    const { plans } = skimmer;
+    const { view, littleEndian } = skimmer.cursor;
+    const end = skimmer.bytes.length;
+    const usualForm = skimmer.header.offsetSize === 4 ? FORM.strp : Infinity;
+    let count = 0;
+    let hiddenDepth = 0;
+    while (skimmer.position < end) {
+      const offset = skimmer.position;
+      const plan = skimmer.next();
+      if (plan === 0) {
+        if (hiddenDepth > 0) hiddenDepth--;
+        continue;
+      }
+      const { flags } = skimmer;
+      const role = hiddenDepth > 0 ? 0 : flags & ROLE_MASK;
+      if ((flags & HAS_CHILDREN) !== 0 && (hiddenDepth > 0 || (flags & opening) === 0)) {
+        const sibling = skimmer.siblingAt === 0 ? 0 : view.getInt32(skimmer.siblingAt, littleEndian);
+        if (sibling > skimmer.position) skimmer.position = sibling;
+        else hiddenDepth++;
+      }
+      if (role === 0) continue;
+      if (plans[plan + NAME_FORM] === usualForm)
+        keys[count] = this.#sharedKey(view.getUint32(skimmer.nameAt, littleEndian), role);
+      else if (role !== ROLE.import) keys[count] = this.#otherKey(plan, role, count);
+      else {
+        this.imports.push(offset);
+        continue;
+      }
+      offsets[count++] = offset;
+    }
+    return count;
+  }
+
+  #sharedKey(nameOffset: number, role: number): number {
+    const memo = this.#memo.shared;
+    const slot = (nameOffset >>> 2) & (memo.length - 2);
+    // The slot already stands for bits 3 to 6 of the offset, which leaves room there for the role.
+    const mark = (nameOffset & ~0x78) | (role << 3);
+    if (memo[slot] === mark && nameOffset < 2 ** 32) return memo[slot + 1];
+    const key = hashName(this.sections.strings, nameOffset) | groupBitsOf(role);
+    this.sharedWords.push(role, nameOffset);
+    memo[slot + 1] = key;
+    memo[slot] = mark;
+    return key;
+  }
+
+  #otherKey(firstPlan: number, role: number, index: number): number {
+    const { skimmer } = this;
+    const { cursor, header, position } = skimmer;
+    let form = skimmer.plans[firstPlan + NAME_FORM];
+    for (let links = 0; form === LINK && links < LONGEST_CHAIN; links++) {
+      skimmer.position = cursor.view.getUint32(skimmer.nameAt, cursor.littleEndian);
+      const plan = skimmer.position < skimmer.bytes.length ? skimmer.next() : 0;
+      form = plan && skimmer.plans[plan + NAME_FORM];
+    }
+    skimmer.position = position;
+    if (form === FORM.string) return this.#inlineKey(skimmer.nameAt, role);
+    if (form !== FORM.strp && !isStringIndex(form)) {
+      this.unnamed.push(role, index);
+      return 0;
+    }
+    cursor.position = skimmer.nameAt;
+    const value = readForm(cursor, form, header) as number;
+    const { offsetSize } = header;
+    return this.#sharedKey(
+      form === FORM.strp
+        ? value
+        : this.sections
+            .offsets()
+            .at(this.offsetsBase + value * offsetSize)
+            .uint(offsetSize),
+      role,
+    );
+  }
+
+  #inlineKey(at: number, role: number): number {
+    const { bytes } = this.skimmer;
+    const key = hashName(bytes, at) | groupBitsOf(role);
+    const slot = ((key >>> 2) + role) & (INLINE_MEMO_SIZE - 1);
+    if (this.#memo.inline[slot] !== key) this.otherWords.push([role, stringAt(bytes, at)]);
+    this.#memo.inline[slot] = key;
+    return key;
+  }
 }
 
-function nameThroughLinks(unit: Unit, offset: number): string | null {
-  return unit.file.debugInfo.salvage(null, () => unit.entry(offset).name);
+/** Finds the entries of a unit that can be looked up by name, stepping over the insides of functions. */
+export function scanNames(skimmer: Skimmer, sections: NameSections, isCByDefault: () => boolean): UnitNames {
+  const root = skimmer.rootNumbers();
+  const { version, offsetSize, size } = skimmer.header;
+  const isC = root.has(AT.language) ? LANGUAGES.get(root.get(AT.language)!) === "c" : null;
+  const opening = (isC ?? isCByDefault()) ? HOLDS_NAMES : HOLDS_NAMES | HOLDS_NAMES_OUTSIDE_C;
+  const scan = new Scan(skimmer, sections, root.get(AT.str_offsets_base) ?? (version === 5 ? 2 * offsetSize : 0));
+  // No unit has more entries than bytes, and the pages that are not reached are never touched.
+  if (scratchOffsets.length < size) [scratchKeys, scratchOffsets] = [new Int32Array(size), new Uint32Array(size)];
+  const count = scan.run(scratchKeys, scratchOffsets, opening);
+  const { imports, unnamed, sharedWords, otherWords } = scan;
+  return {
+    isC,
+    keys: scratchKeys.slice(0, count),
+    offsets: scratchOffsets.slice(0, count),
+    imports,
+    unnamed,
+    sharedWords,
+    otherWords,
+  };
 }

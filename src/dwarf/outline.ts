@@ -1,6 +1,5 @@
 import { checkNesting } from "../support/limits.js";
 import { partitionPoint } from "../support/numbers.js";
-import { Skimmer } from "./skimmer.js";
 import type { Unit } from "./unit.js";
 
 /** Where each entry with children starts and ends. DWARF has no links to parents, and those to siblings are optional. */
@@ -10,12 +9,12 @@ export class Outline {
   readonly #parents: number[] = [];
 
   constructor(unit: Unit) {
-    const skimmer = new Skimmer(unit);
+    const skimmer = unit.skimmer();
     let [open, depth] = [-1, 0];
     while (skimmer.position < skimmer.bytes.length) {
       const start = skimmer.position;
       const plan = skimmer.next();
-      if (plan?.hasChildren) {
+      if (skimmer.hasChildren) {
         checkNesting(++depth, "A DWARF entry");
         this.#parents.push(open);
         this.#ends.push(skimmer.bytes.length);

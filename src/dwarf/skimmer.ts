@@ -1,123 +1,129 @@
 import type { Cursor } from "../bytes/cursor.js";
 import { SeicentoError } from "../support/errors.js";
-import type { Abbreviation, AbbreviationTable } from "./abbrev.js";
-import { AT, FORM } from "./constants.js";
-import { fixedSize, isStringIndex, LEB_FORMS, readForm, type Encoding } from "./forms.js";
-import type { Unit } from "./unit.js";
+import { FORM } from "./constants.js";
+import { readForm } from "./forms.js";
+import * as PLAN from "./plans.js";
+import type { UnitHeader } from "./unit-header.js";
 
-/** Steps of a plan. A positive step skips that many bytes, and one at or below `READ_FORM` reads form `READ_FORM - step`. */
-const NOTE_NAME = -1;
-const NOTE_SIBLING = -2;
-const SKIP_LEB = -3;
-const SKIP_STRING = -4;
-const READ_FORM = -16;
-
-/** How to get past entries of one abbreviation, with neighbouring fixed-size attributes merged into one step. */
-export class Plan {
-  readonly steps: number[] = [];
-  readonly hasChildren: boolean;
-  /** The form of its name; 0 if it has none. */
-  readonly nameForm: number;
-  /** For the skimmer's user, to note once what it does with such entries. */
-  role = -1;
-
-  constructor(
-    readonly abbreviation: Abbreviation,
-    encoding: Encoding,
-  ) {
-    const { attributes, forms } = abbreviation;
-    const { steps } = this;
-    this.hasChildren = abbreviation.hasChildren;
-    this.nameForm = forms[attributes.indexOf(AT.name)] ?? 0;
-    for (let index = 0; index < forms.length; index++) {
-      const form = forms[index];
-      if (attributes[index] === AT.name) steps.push(NOTE_NAME);
-      if (attributes[index] === AT.sibling && form === FORM.ref4) steps.push(NOTE_SIBLING);
-      const size = fixedSize(form, encoding);
-      if (size === null)
-        steps.push(
-          LEB_FORMS.has(form) ? SKIP_LEB : form === FORM.string ? SKIP_STRING : READ_FORM - Math.min(form, 0xffff),
-        );
-      else if (steps.length > 0 && steps[steps.length - 1] > 0) steps[steps.length - 1] += size;
-      else if (size > 0) steps.push(size);
-    }
-  }
-}
+// The loop below runs for every entry, and an imported binding costs a load and a check each time it is used.
+const {
+  FLAGS,
+  SIZE,
+  NAME_AT,
+  SIBLING_AT,
+  SOURCE,
+  STEPS,
+  NOTE_NAME,
+  NOTE_SIBLING,
+  SKIP_LEB,
+  SKIP_STRING,
+  SKIP_BLOCK,
+  READ_FORM,
+} = PLAN;
 
 /** Runs through a unit's entries without decoding them or making anything on the heap for each. */
 export class Skimmer {
   readonly bytes: Uint8Array;
+  readonly plans: Int32Array;
   /** Where the next entry starts. */
   position: number;
+  /** The last entry's `FLAGS`. */
+  flags = 0;
   /** Where the last entry's name is stored. */
   nameAt = 0;
-  /** Where the entry after the last one's children starts; 0 if it did not say. */
-  sibling = 0;
-  readonly #unit: Unit;
-  readonly #cursor: Cursor;
-  readonly #abbreviations: AbbreviationTable;
-  readonly #plans: Plan[] = [];
-  #stringOffsets: Cursor | null = null;
+  /** Where it says where its next sibling is; 0 if it does not. */
+  siblingAt = 0;
+  readonly #starts: Int32Array;
 
-  constructor(unit: Unit) {
-    this.#unit = unit;
-    this.#cursor = unit.cursor(0);
-    this.#abbreviations = unit.abbreviations;
-    this.bytes = this.#cursor.bytes;
-    this.position = unit.header.rootOffset;
+  /** `cursor` is over the whole unit, and `abbreviations` over `.debug_abbrev`. */
+  constructor(
+    readonly cursor: Cursor,
+    readonly header: UnitHeader,
+    private readonly abbreviations: Cursor,
+  ) {
+    const { starts, data } = PLAN.plansAt(abbreviations, header.abbreviationOffset, header);
+    this.bytes = cursor.bytes;
+    this.plans = data;
+    this.#starts = starts;
+    this.position = header.rootOffset;
   }
 
-  /** Steps over one entry and gives its plan, or null for the end of a list of children. */
-  next(): Plan | null {
-    const { bytes } = this;
+  get tag(): number {
+    return this.flags >> 16;
+  }
+
+  get hasChildren(): boolean {
+    return (this.flags & PLAN.HAS_CHILDREN) !== 0;
+  }
+
+  /** Steps over one entry and gives where its plan is, or 0 for the end of a list of children. */
+  next(): number {
+    const { bytes, plans } = this;
     let at = this.position;
     let code = bytes[at++];
     if (code >= 0x80) {
-      this.#cursor.position = at - 1;
-      code = this.#cursor.uleb();
-      at = this.#cursor.position;
+      this.cursor.position = at - 1;
+      code = this.cursor.uleb();
+      at = this.cursor.position;
     }
     if (code === 0) {
       this.position = at;
-      return null;
+      return (this.flags = 0);
     }
-    const plan = this.#plans[code] ?? (this.#plans[code] = new Plan(this.#abbreviations.get(code), this.#unit.header));
-    const { steps } = plan;
-    let siblingAt = 0;
-    for (let index = 0; index < steps.length; index++) {
-      const step = steps[index];
-      if (step > 0) at += step;
-      else if (step === NOTE_NAME) this.nameAt = at;
-      else if (step === NOTE_SIBLING) siblingAt = at;
-      else if (step === SKIP_LEB) while (bytes[at++] >= 0x80);
-      else if (step === SKIP_STRING) while (bytes[at++] > 0);
-      else at = this.#skipForm(at, READ_FORM - step);
-    }
-    if (at > bytes.length) throw new SeicentoError(`${this.#cursor.what} is damaged: its last entry is cut short`);
-    this.sibling = siblingAt && this.#cursor.view.getUint32(siblingAt, this.#cursor.littleEndian);
+    const plan = code < this.#starts.length ? this.#starts[code] : 0;
+    if (plan === 0) throw this.#damage(`it uses the missing abbreviation ${code}`);
+    this.flags = plans[plan + FLAGS];
+    const size = plans[plan + SIZE];
+    if (size >= 0) {
+      const siblingAt = plans[plan + SIBLING_AT];
+      this.nameAt = at + plans[plan + NAME_AT];
+      this.siblingAt = siblingAt < 0 ? 0 : at + siblingAt;
+      at += size;
+    } else at = this.#runSteps(plan + STEPS, at);
+    if (at > bytes.length) throw this.#damage("its last entry is cut short");
     this.position = at;
     return plan;
   }
 
-  /** Where in `.debug_str` the last entry's name is; -1 if it is stored some other way. */
-  nameOffset({ nameForm }: Plan): number {
-    const cursor = this.#cursor;
-    const { header } = this.#unit;
-    if (nameForm === FORM.strp && header.offsetSize === 4)
-      return cursor.view.getUint32(this.nameAt, cursor.littleEndian);
-    if (nameForm !== FORM.strp && !isStringIndex(nameForm)) return -1;
-    cursor.position = this.nameAt;
-    const value = readForm(cursor, nameForm, header) as number;
-    if (nameForm === FORM.strp) return value;
-    const offsets = (this.#stringOffsets ??= this.#unit.stringOffsets(0));
-    return offsets.at(offsets.position + value * header.offsetSize).uint(header.offsetSize);
+  /** The numbers in the attributes of the unit's root entry, by attribute. */
+  rootNumbers(): Map<number, number> {
+    const numbers = new Map<number, number>();
+    const cursor = this.cursor.at(this.header.rootOffset);
+    const plan = this.#starts[cursor.uleb()];
+    const shape = this.abbreviations.at(this.plans[plan + SOURCE]);
+    while (plan) {
+      const [attribute, form] = [shape.uleb(), shape.uleb()];
+      if (form === 0) break;
+      const value =
+        form === FORM.implicit_const
+          ? shape.sleb()
+          : readForm(cursor, form === FORM.indirect ? cursor.uleb() : form, this.header);
+      if (typeof value === "number" || typeof value === "bigint") numbers.set(attribute, Number(value));
+    }
+    return numbers;
   }
 
-  #skipForm(at: number, form: number): number {
-    const cursor = this.#cursor;
-    cursor.position = at;
-    if (form === FORM.exprloc) cursor.skip(cursor.uleb());
-    else readForm(cursor, form === FORM.indirect ? cursor.uleb() : form, this.#unit.header);
-    return cursor.position;
+  #runSteps(first: number, at: number): number {
+    const { bytes, plans, cursor } = this;
+    this.siblingAt = 0;
+    for (let index = first, step = plans[index]; step !== 0; step = plans[++index]) {
+      if (step > 0) at += step;
+      else if (step === NOTE_NAME) this.nameAt = at;
+      else if (step === NOTE_SIBLING) this.siblingAt = at;
+      else if (step === SKIP_LEB) while (bytes[at++] >= 0x80);
+      else if (step === SKIP_STRING) while (bytes[at++] > 0);
+      else if (step === SKIP_BLOCK && bytes[at] < 0x80) at += 1 + bytes[at];
+      else {
+        cursor.position = at;
+        const form = step === SKIP_BLOCK ? FORM.block : READ_FORM - step;
+        readForm(cursor, form === FORM.indirect ? cursor.uleb() : form, this.header);
+        at = cursor.position;
+      }
+    }
+    return at;
+  }
+
+  #damage(problem: string): SeicentoError {
+    return new SeicentoError(`${this.cursor.what} is damaged: ${problem}`);
   }
 }

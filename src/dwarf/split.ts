@@ -27,6 +27,8 @@ export class SplitUnits {
 
   /** The unit that `skeleton` stands for; null if it is no skeleton, or with a warning if the other is missing. */
   unitFor(skeleton: Unit): Unit | null {
+    // Most units can be ruled out without reading their root entry.
+    if (skeleton.header.version === 5 ? skeleton.header.splitId === null : !skeleton.file.has("addr")) return null;
     return cached(this.#bySkeleton, skeleton, () => this.#debugInfo.salvage(null, () => this.#find(skeleton)));
   }
 

@@ -11,6 +11,7 @@ import type { InfoSection } from "./info.js";
 import { joinPath, readLineHeader, type LineHeader } from "./line-header.js";
 import { LineTable } from "./line.js";
 import { Outline } from "./outline.js";
+import { Skimmer } from "./skimmer.js";
 import type { UnitHeader } from "./unit-header.js";
 
 const USUAL_ROOT_SIZE = 1024;
@@ -88,6 +89,11 @@ export class Unit {
   /** A cursor at an offset from the start of the unit. */
   cursor(offset: number): Cursor {
     return (this.#load().reader ??= this.#read(this.header.size)).at(offset);
+  }
+
+  /** A skimmer at the root entry. */
+  skimmer(): Skimmer {
+    return new Skimmer(this.cursor(0), this.header, this.file.cursor("abbrev"));
   }
 
   /** The entry at `offset`, or null at the end of a list of children. */

@@ -1,4 +1,4 @@
-import { SocketAddress } from "node:net";
+import { builtin } from "../support/builtins.js";
 import type { Value } from "../domain/value.js";
 import {
   countTrue,
@@ -41,7 +41,7 @@ function addressText(bytes: Uint8Array): string | null {
   if (!bytes.some(Boolean)) return null;
   if (!bytes.subarray(4).some(Boolean)) return bytes.subarray(0, 4).join(".");
   const groups = Array.from({ length: 8 }, (_, at) => (bytes[2 * at] * 256 + bytes[2 * at + 1]).toString(16));
-  return new SocketAddress({ address: groups.join(":"), family: "ipv6" }).address;
+  return new (builtin("net").SocketAddress)({ address: groups.join(":"), family: "ipv6" }).address;
 }
 
 function layoutOf(name: string, size: number, timeMembers: string, members: string): LogLayout<LoginRecord> {

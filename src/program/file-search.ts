@@ -1,6 +1,6 @@
 import fs from "node:fs";
-import os from "node:os";
 import path from "node:path";
+import { builtin } from "../support/builtins.js";
 import { FileSource } from "../bytes/file-source.js";
 import { ElfReader } from "../elf/reader.js";
 import { attempt } from "../support/errors.js";
@@ -85,8 +85,11 @@ export function debugFolders({ debugDirs = [], sysroot }: SearchOptions): string
 function debuginfodCaches(): string[] {
   const { DEBUGINFOD_CACHE_PATH, XDG_CACHE_HOME } = process.env;
   if (DEBUGINFOD_CACHE_PATH) return [DEBUGINFOD_CACHE_PATH];
-  const usual = path.join(XDG_CACHE_HOME || path.join(os.homedir(), ".cache"), "debuginfod_client");
-  return [usual, ...[path.join(os.homedir(), ".debuginfod_client_cache")].filter((older) => fs.existsSync(older))];
+  const usual = path.join(XDG_CACHE_HOME || path.join(builtin("os").homedir(), ".cache"), "debuginfod_client");
+  return [
+    usual,
+    ...[path.join(builtin("os").homedir(), ".debuginfod_client_cache")].filter((older) => fs.existsSync(older)),
+  ];
 }
 
 /** Where a debug file or a program with this build ID would be: under the debug folders, or in debuginfod's cache. */

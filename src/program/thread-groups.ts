@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { builtin } from "../support/builtins.js";
 import { arrayRows } from "../collections/rows.js";
 import { Table } from "../collections/table.js";
 import { attempt, SeicentoError } from "../support/errors.js";
@@ -23,7 +23,7 @@ export interface ThreadGroup {
 }
 
 function stackKey(thread: Thread): string {
-  const hash = createHash("sha256");
+  const hash = builtin("crypto").createHash("sha256");
   for (const frame of thread.backtrace()) hash.update(`${frame.pc},`);
   return hash.digest("hex");
 }

@@ -1,6 +1,6 @@
 import fs from "node:fs";
-import os from "node:os";
 import { inspect } from "node:util";
+import { builtin } from "../../support/builtins.js";
 import { noteLoaded } from "../../domain/inventory.js";
 import { closeOnError, SeicentoError } from "../../support/errors.js";
 import { withFileErrors, writeAtomically } from "../../support/files.js";
@@ -31,7 +31,7 @@ export interface ExacctOptions {
 }
 
 function create(path: string, options: ExacctOptions): void {
-  const { creator = String(process.getuid?.() ?? 0), hostname = os.hostname(), mode = 0o666 } = options;
+  const { creator = String(process.getuid?.() ?? 0), hostname = builtin("os").hostname(), mode = 0o666 } = options;
   if (!Number.isInteger(mode) || mode < 0 || mode > 0o7777)
     throw new SeicentoError(`The mode of a file is a number such as 0o644, not ${inspect(mode)}`);
   const text = (id: number, value: string): Item => new Item(TYPES.EXT_STRING + id, value);

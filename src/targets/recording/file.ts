@@ -1,6 +1,5 @@
 // The container of a recording. docs/recordings.md has the layout.
-import { createHash } from "node:crypto";
-import { createRequire } from "node:module";
+import { builtin } from "../../support/builtins.js";
 import { Cursor } from "../../bytes/cursor.js";
 import { decompress } from "../../bytes/decompress.js";
 import { concatBytes, encodeInteger } from "../../bytes/integers.js";
@@ -28,7 +27,7 @@ export function isRecording(head: Uint8Array): boolean {
 }
 
 function* blocksOf(part: Uint8Array, advance: (bytes: number) => void): Iterable<Uint8Array> {
-  const { deflateSync } = createRequire(import.meta.url)("node:zlib") as typeof import("node:zlib");
+  const { deflateSync } = builtin("zlib");
   yield encodeInteger(BigInt(part.length), 8, true);
   for (let at = 0; at < part.length; at += BLOCK_BYTES) {
     const block = part.subarray(at, at + BLOCK_BYTES);
@@ -42,7 +41,7 @@ function* blocksOf(part: Uint8Array, advance: (bytes: number) => void): Iterable
 /** Writes a recording, whole or not at all. */
 export function writeRecording(path: string, { notes, memory }: RecordingParts): void {
   function* chunks(advance: (bytes: number) => void): Iterable<Uint8Array> {
-    const hash = createHash("sha256");
+    const hash = builtin("crypto").createHash("sha256");
     for (const group of [
       [MAGIC, encodeInteger(BigInt(VERSION), 4, true)],
       blocksOf(notes, advance),
@@ -82,7 +81,7 @@ export function readRecording(source: ByteSource): RecordingParts {
     );
   const whole = source.read(0, source.size);
   const body = whole.subarray(0, -CHECKSUM_BYTES);
-  if (!createHash("sha256").update(body).digest().equals(whole.subarray(-CHECKSUM_BYTES))) {
+  if (!builtin("crypto").createHash("sha256").update(body).digest().equals(whole.subarray(-CHECKSUM_BYTES))) {
     throw new SeicentoError(`${name} is truncated or damaged: its checksum does not match`);
   }
   const cursor = new Cursor(body, true, name, head.length);

@@ -1,0 +1,155 @@
+// An abbreviation table compiled for skimming. Each unit of a big program has its own, so this makes no objects.
+import type { Cursor } from "../bytes/cursor.js";
+import { cached } from "../support/lazy.js";
+import { AT, FORM, TAG } from "./constants.js";
+import { fixedSize, LEB_FORMS, type Encoding } from "./forms.js";
+import { ROLE } from "./name-keys.js";
+
+/**
+ * The slots of a plan. `SIZE` is -1 unless every attribute has a fixed size. `NAME_AT` and `SIBLING_AT` are then offsets
+ * among the attributes, or -1. `SOURCE` is where the abbreviation's attributes are. Steps follow, up to a 0.
+ */
+export const [FLAGS, SIZE, NAME_AT, SIBLING_AT, NAME_FORM, SOURCE, STEPS] = [0, 1, 2, 3, 4, 5, 6];
+
+/** The low bits of `FLAGS` are a `ROLE`, and the high half is the tag. */
+export const [ROLE_MASK, HAS_CHILDREN, HOLDS_NAMES, HOLDS_NAMES_OUTSIDE_C, HAS_CODE] = [15, 16, 32, 64, 128];
+
+/** A `NAME_FORM` for an entry that has no name, but a four-byte reference to the entry that it completes. */
+export const LINK = -1;
+
+/** A positive step skips that many bytes, and one at or below `READ_FORM` reads the form `READ_FORM - step`. */
+export const [NOTE_NAME, NOTE_SIBLING, SKIP_LEB, SKIP_STRING, SKIP_BLOCK, READ_FORM] = [-1, -2, -3, -4, -5, -16];
+
+const [NAMED, LINKED, DECLARED, INLINED, WITH_CODE, WITH_SIBLING] = [1, 2, 4, 8, 16, 32];
+const HIGHEST_CODE = 2 ** 20;
+
+const TRAITS = new Uint8Array(128);
+TRAITS[AT.name] = NAMED;
+TRAITS[AT.specification] = TRAITS[AT.abstract_origin] = LINKED;
+TRAITS[AT.declaration] = DECLARED;
+TRAITS[AT.inline] = INLINED;
+TRAITS[AT.low_pc] = TRAITS[AT.ranges] = WITH_CODE;
+TRAITS[AT.sibling] = WITH_SIBLING;
+
+const BY_TAG = new Uint8Array(128);
+BY_TAG[TAG.structure_type] = BY_TAG[TAG.class_type] = ROLE.struct | HOLDS_NAMES_OUTSIDE_C;
+BY_TAG[TAG.union_type] = ROLE.union | HOLDS_NAMES_OUTSIDE_C;
+BY_TAG[TAG.enumeration_type] = ROLE.enum | HOLDS_NAMES;
+BY_TAG[TAG.typedef] = BY_TAG[TAG.base_type] = BY_TAG[TAG.pointer_type] = BY_TAG[TAG.array_type] = ROLE.type;
+BY_TAG[TAG.variable] = BY_TAG[TAG.constant] = ROLE.variable;
+BY_TAG[TAG.enumerator] = ROLE.constant;
+for (const tag of [TAG.compile_unit, TAG.partial_unit, TAG.type_unit, TAG.namespace, TAG.module])
+  BY_TAG[tag] = HOLDS_NAMES;
+
+/** The plans of one table. */
+export interface Plans {
+  /** By abbreviation code, where its plan starts in `data`; 0 for none. */
+  readonly starts: Int32Array;
+  readonly data: Int32Array;
+}
+
+function flagsOf(tag: number, traits: number): number {
+  if (tag === TAG.imported_unit) return ROLE.import;
+  const usual = tag < BY_TAG.length ? BY_TAG[tag] : 0;
+  let role = usual & ROLE_MASK;
+  if (tag === TAG.subprogram) role = traits & WITH_CODE ? ROLE.function : traits & INLINED ? ROLE.inlined : ROLE.none;
+  if (traits & DECLARED) role = tag === TAG.variable || tag === TAG.member ? ROLE.declaration : ROLE.none;
+  // gcc lifts C's nested types to the top, and says where a struct ends; clang does neither.
+  const opening = usual & HOLDS_NAMES_OUTSIDE_C && !(traits & WITH_SIBLING) ? HOLDS_NAMES : usual & ~ROLE_MASK;
+  return (traits & (NAMED | LINKED) ? role : ROLE.none) | opening | (traits & WITH_CODE ? HAS_CODE : 0);
+}
+
+function stepFor(form: number, encoding: Encoding): number {
+  if (form === FORM.exprloc || form === FORM.block) return SKIP_BLOCK;
+  return (
+    fixedSize(form, encoding) ??
+    (LEB_FORMS.has(form) ? SKIP_LEB : form === FORM.string ? SKIP_STRING : READ_FORM - Math.min(form, 0xffff))
+  );
+}
+
+const stepsByEncoding = new Map<number, Int32Array>();
+let starts: Int32Array = new Int32Array(1024);
+let data: Int32Array = new Int32Array(16 * 1024);
+
+function doubled(array: Int32Array): Int32Array {
+  const larger = new Int32Array(2 * array.length);
+  larger.set(array);
+  return larger;
+}
+
+/** Compiles the attributes at the cursor into a plan at `plan`, and gives where the next plan can start. */
+function compileOne(cursor: Cursor, plan: number, tag: number, encoding: Encoding, usualSteps: Int32Array): number {
+  const { bytes } = cursor;
+  let at = cursor.position;
+  let [next, traits, size, nameAt, siblingAt, nameForm] = [plan + STEPS, 0, 0, -1, -1, 0];
+  data[plan + SOURCE] = at;
+  for (;;) {
+    let attribute = bytes[at];
+    let form = bytes[at + 1];
+    if (attribute < 0x80 && form < 0x80) at += 2;
+    else {
+      cursor.position = at;
+      attribute = cursor.uleb();
+      form = cursor.uleb();
+      at = cursor.position;
+    }
+    if (attribute === 0 && form === 0) break;
+    if (form === FORM.implicit_const) while (bytes[at++] >= 0x80);
+    if (next + 2 * STEPS > data.length) data = doubled(data);
+    const trait = attribute < TRAITS.length ? TRAITS[attribute] : 0;
+    traits |= trait;
+    if (trait === NAMED || (trait === LINKED && form === FORM.ref4 && !(traits & NAMED))) {
+      data[next++] = NOTE_NAME;
+      nameAt = size;
+      nameForm = trait === NAMED ? Math.min(form, 0xffff) : LINK;
+    } else if (trait === WITH_SIBLING && form === FORM.ref4) {
+      data[next++] = NOTE_SIBLING;
+      siblingAt = size;
+    }
+    const step = form < usualSteps.length ? usualSteps[form] : stepFor(form, encoding);
+    if (step > 0 && next > plan + STEPS && data[next - 1] > 0) data[next - 1] += step;
+    else if (step !== 0) data[next++] = step;
+    size = step < 0 || size < 0 ? -1 : size + step;
+  }
+  cursor.position = at;
+  data[plan + FLAGS] = flagsOf(tag, traits) | (Math.min(tag, 0x7fff) << 16);
+  data[plan + SIZE] = size;
+  data[plan + NAME_AT] = nameAt;
+  data[plan + SIBLING_AT] = siblingAt;
+  data[plan + NAME_FORM] = nameForm;
+  data[next] = 0;
+  return next + 1;
+}
+
+function compile(cursor: Cursor, encoding: Encoding, encodingKey: number): Plans {
+  const usualSteps = cached(stepsByEncoding, encodingKey, () =>
+    Int32Array.from({ length: 64 }, (_, form) => stepFor(form, encoding)),
+  );
+  let [plan, codeCount] = [1, 1];
+  for (let code = cursor.uleb(); code > 0 && code < HIGHEST_CODE; code = cursor.remaining > 0 ? cursor.uleb() : 0) {
+    const tag = cursor.uleb();
+    const hasChildren = cursor.u8() !== 0;
+    while (code >= starts.length) starts = doubled(starts);
+    while (codeCount <= code) starts[codeCount++] = 0;
+    if (plan + 2 * STEPS > data.length) data = doubled(data);
+    const end = compileOne(cursor, plan, tag, encoding, usualSteps);
+    if (hasChildren) data[plan + FLAGS] |= HAS_CHILDREN;
+    starts[code] ||= plan;
+    plan = end;
+  }
+  return { starts: starts.slice(0, codeCount), data: data.slice(0, plan) };
+}
+
+/** Units that follow each other often share a table. */
+const latest = new WeakMap<Uint8Array, { key: number; plans: Plans }>();
+
+/** The plans for the table at `offset` in `.debug_abbrev`. */
+export function plansAt(section: Cursor, offset: number, encoding: Encoding): Plans {
+  const encodingKey = encoding.addressSize + 16 * encoding.offsetSize + 256 * Number(encoding.version === 2);
+  const key = offset * 512 + encodingKey;
+  const known = latest.get(section.bytes);
+  if (known?.key === key) return known.plans;
+  const plans = compile(section.at(offset), encoding, encodingKey);
+  latest.set(section.bytes, { key, plans });
+  return plans;
+}
