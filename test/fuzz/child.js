@@ -7,10 +7,12 @@ import { Worker } from "node:worker_threads";
 import { SeicentoError } from "../../dist/index.js";
 import { seeded } from "../support/random.js";
 
-const { first, end, only, targets, folder, limits } = JSON.parse(process.argv[2]);
+const { first, end, only, evenly, targets, folder, limits } = JSON.parse(process.argv[2]);
 const { TARGETS } = await import(targets);
 if (only && !Object.hasOwn(TARGETS, only)) throw new Error(`The targets are ${Object.keys(TARGETS).join(", ")}`);
-const schedule = only ? [only] : Object.entries(TARGETS).flatMap(([name, { weight }]) => Array(weight).fill(name));
+const schedule = only
+  ? [only]
+  : Object.entries(TARGETS).flatMap(([name, { weight }]) => Array(evenly ? 1 : weight).fill(name));
 
 const progress = new Int32Array(new SharedArrayBuffer(4));
 const watchdog = new Worker(new URL("watchdog.js", import.meta.url), { workerData: { progress, limits } });
@@ -53,6 +55,8 @@ function runCase(target, seed) {
   }
 
   function write(name, content) {
+    // Some file systems flush a file that is overwritten.
+    fs.rmSync(path.join(folder, name), { force: true });
     fs.writeFileSync(path.join(folder, name), content);
     return path.join(folder, name);
   }

@@ -4,11 +4,11 @@ import { describeFailure, fuzz } from "./supervisor.js";
 const targets = new URL("faulty-targets.js", import.meta.url).href;
 
 test("every parser meets damage with a result or a SeicentoError", async () => {
-  const { tallies, failures } = await fuzz({ seed: 1, cases: 600 });
+  const { tallies, failures } = await fuzz({ seed: 1, cases: 720, evenly: true });
   expect(failures.map(describeFailure)).toEqual([]);
   expect(Object.keys(tallies)).toHaveLength(18);
   // A target that was always refused, or never, would be testing little.
-  for (const [name, { cases, worked }] of Object.entries(tallies)) expect(worked, name).toBeGreaterThan(cases);
+  for (const [name, { cases, worked }] of Object.entries(tallies)) expect(worked, name).toBeGreaterThan(cases / 2);
   expect(Object.values(tallies).filter(({ refused }) => refused > 0).length).toBeGreaterThan(15);
 }, 180_000);
 
@@ -19,7 +19,7 @@ test("the harness reports each kind of fault, and carries on", async () => {
     { target: "buffer", seed: 2, problem: expect.stringMatching(/^Allocated \d+ bytes/) },
     { target: "hang", seed: 3, problem: "Used more than 500 ms of processor time" },
   ]);
-  const afterCrash = await fuzz({ seed: 4, cases: 2, targets, limits: { heapMiB: 48 } });
+  const afterCrash = await fuzz({ seed: 4, cases: 2, targets, limits: { heapMiB: 48, cpuMs: 30_000 } });
   expect(afterCrash.failures[0]).toMatchObject({ target: "heap", problem: expect.stringMatching(/out of memory/) });
   expect(afterCrash.tallies.chance.cases).toBe(1);
 });

@@ -19,7 +19,7 @@ export function describeFailure({ target, seed, problem }) {
 }
 
 /** Runs the cases numbered from `seed`. Gives the failures, and for each target how many steps worked or were refused. */
-export async function fuzz({ seed, cases, only, targets = TARGETS, limits: overrides, onFailure, onProgress }) {
+export async function fuzz({ seed, cases, only, evenly, targets = TARGETS, limits: overrides, onFailure, onProgress }) {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), "seicento-fuzz-"));
   const limits = { ...LIMITS, ...overrides };
   const [tallies, failures, end] = [{}, [], seed + cases];
@@ -38,8 +38,9 @@ export async function fuzz({ seed, cases, only, targets = TARGETS, limits: overr
 
   try {
     for (let next = seed; next < end;) {
-      const job = JSON.stringify({ first: next, end, only, targets, folder, limits });
-      const child = spawn(process.execPath, [`--max-old-space-size=${limits.heapMiB}`, CHILD, job]);
+      const job = JSON.stringify({ first: next, end, only, evenly, targets, folder, limits });
+      const flags = [`--max-old-space-size=${limits.heapMiB}`, "--single-threaded-gc"];
+      const child = spawn(process.execPath, [...flags, CHILD, job]);
       const closed = once(child, "close");
       let [running, complaints] = [null, ""];
       child.stderr.on("data", (text) => (complaints += text));
