@@ -7,7 +7,10 @@ import { anchorsOf, linksOf, PAGES, ROOT, textOf } from "./manual.js";
 /** The names of an entry point's values and types. */
 function exportsOf(entry: string): string[] {
   const file = path.join(ROOT, entry);
-  const program = ts.createProgram([file], { module: ts.ModuleKind.NodeNext, noLib: true, types: [] });
+  // Only the files behind an `export *` need be read, and those are beside the entry point.
+  const folder = path.dirname(file);
+  const files = fs.readdirSync(folder).flatMap((name) => (name.endsWith(".ts") ? [path.join(folder, name)] : []));
+  const program = ts.createProgram(files, { module: ts.ModuleKind.NodeNext, noLib: true, noResolve: true, types: [] });
   const checker = program.getTypeChecker();
   return checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file)!)!).map(({ name }) => name);
 }
