@@ -4,6 +4,9 @@ import fs from "node:fs";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 
+// This makes Node parse a bundle of certificates as it starts, which has nothing to do with any contender.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
 
 /** A path inside bench/. */

@@ -65,7 +65,10 @@ export class Cursor {
   }
 
   u8(): number {
-    return this.bytes[this.skip(1)];
+    const byte = this.bytes[this.position];
+    if (byte === undefined) this.skip(1);
+    this.position++;
+    return byte;
   }
 
   i8(): number {
@@ -127,6 +130,8 @@ export class Cursor {
   sleb(): number {
     const first = this.u8();
     if (first < 0x80) return first < 0x40 ? first : first - 0x80;
+    const second = this.bytes[this.position];
+    if (second < 0x80) return (((first & 0x7f) | (this.u8() << 7)) << 18) >> 18;
     this.position--;
     return Number(this.bigLeb(true));
   }

@@ -12,12 +12,15 @@ type Compression = "zlib" | "zstd" | "xz";
 
 type Decode = (packed: Uint8Array, emit: (chunk: Uint8Array) => void, limit: number) => void;
 
+const USUAL_RATIO = 16;
 const load = createRequire(import.meta.url);
 
 const DECODERS: Record<Compression, Decode> = {
   zlib(packed, emit, limit) {
     const zlib = builtin("zlib");
-    emit(zlib.inflateSync(packed, { maxOutputLength: Math.max(limit, 1), chunkSize: 256 * 1024 }));
+    // One chunk that is big enough saves joining many, but a size is believed only as far as is usual.
+    const chunkSize = Math.max(64, Math.min(limit + 1, USUAL_RATIO * packed.length, 2 ** 30));
+    emit(zlib.inflateSync(packed, { maxOutputLength: Math.max(limit, 1), chunkSize }));
   },
   zstd(packed, emit) {
     checkZstdWindows(packed);

@@ -8,13 +8,15 @@ export interface FunctionExtent extends Extent {
   readonly offset: number;
 }
 
-/** The code of every function in a unit. A lambda or nested function can be inside any entry, so all are visited. */
+/** The code of every function in a unit. Outside C, a function such as a lambda can be inside any entry. */
 export function functionsOf(unit: Unit): FunctionExtent[] {
   const found: FunctionExtent[] = [];
+  const isC = unit.language === "c";
   const skimmer = unit.skimmer();
   while (skimmer.position < skimmer.bytes.length) {
     const offset = skimmer.position;
     skimmer.next();
+    if (isC && skimmer.tag !== TAG.subprogram && skimmer.tag !== TAG.lexical_block) skimmer.skipChildrenIfEasy();
     if (skimmer.tag !== TAG.subprogram || !(skimmer.flags & HAS_CODE)) continue;
     for (const { start, end } of extentsOf(unit.entry(offset))) found.push({ start, end, offset });
   }

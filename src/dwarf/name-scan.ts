@@ -88,11 +88,8 @@ class Scan {
       }
       const { flags } = skimmer;
       const role = hiddenDepth > 0 ? 0 : flags & ROLE_MASK;
-      if ((flags & HAS_CHILDREN) !== 0 && (hiddenDepth > 0 || (flags & opening) === 0)) {
-        const sibling = skimmer.siblingAt === 0 ? 0 : view.getInt32(skimmer.siblingAt, littleEndian);
-        if (sibling > skimmer.position) skimmer.position = sibling;
-        else hiddenDepth++;
-      }
+      if ((flags & HAS_CHILDREN) !== 0 && (hiddenDepth > 0 || (flags & opening) === 0) && !skimmer.skipChildrenIfEasy())
+        hiddenDepth++;
       if (role === 0) continue;
       if (plans[plan + NAME_FORM] === usualForm)
         keys[count] = this.#sharedKey(view.getUint32(skimmer.nameAt, littleEndian), role);

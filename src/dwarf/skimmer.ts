@@ -68,7 +68,7 @@ export class Skimmer {
     }
     if (code === 0) {
       this.position = at;
-      return (this.flags = 0);
+      return (this.flags = this.siblingAt = 0);
     }
     const plan = code < this.#starts.length ? this.#starts[code] : 0;
     if (plan === 0) throw this.#damage(`it uses the missing abbreviation ${code}`);
@@ -83,6 +83,14 @@ export class Skimmer {
     if (at > bytes.length) throw this.#damage("its last entry is cut short");
     this.position = at;
     return plan;
+  }
+
+  /** Steps over the last entry's children if it says where they end, and tells whether it did. */
+  skipChildrenIfEasy(): boolean {
+    const sibling = this.siblingAt === 0 ? 0 : this.cursor.view.getInt32(this.siblingAt, this.cursor.littleEndian);
+    if (sibling <= this.position) return false;
+    this.position = sibling;
+    return true;
   }
 
   /** The numbers in the attributes of the unit's root entry, by attribute. */
