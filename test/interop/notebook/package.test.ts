@@ -1,11 +1,13 @@
 import fs from "node:fs";
 import path from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { expect, it } from "vitest";
+import { expect, it, vi } from "vitest";
 import { folderWith } from "../../cli/seicento.js";
 import { notebookText } from "../../notebook/notebooks.js";
 import { OrdinaryUser } from "../support/ordinary-user.js";
 import { PROJECT_ROOT, run } from "../support/tools.js";
+
+vi.setConfig({ testTimeout: 900_000 });
 
 const NPM_INSTALL = ["install", "--prefer-offline", "--no-audit", "--no-fund"];
 
@@ -94,7 +96,10 @@ it("installs from a git URL, building itself", () => {
 
 it("installs from a tarball with scripts disabled", () => {
   const folder = folderWith();
-  run("npm", ["pack", "--ignore-scripts", "--pack-destination", folder], { cwd: PROJECT_ROOT });
+  // Packing builds, which must not disturb the dist/ that other tests are using.
+  const cwd = freshClone();
+  fs.symlinkSync(path.join(PROJECT_ROOT, "node_modules"), path.join(cwd, "node_modules"));
+  run("npm", ["pack", "--pack-destination", folder], { cwd });
   const user = new OrdinaryUser();
   expectToInstall(user, "--ignore-scripts", user.give(path.join(folder, fs.readdirSync(folder)[0])));
 });
