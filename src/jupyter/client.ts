@@ -7,13 +7,14 @@ import os from "node:os";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Dealer, Subscriber } from "zeromq";
-import { SeicentoError } from "../support/errors.js";
+import { messageOf, SeicentoError } from "../support/errors.js";
 import { LIMITS } from "../support/limits.js";
 import { CHANNELS, type Connection, endpoint } from "./connection.js";
 import { kernelCommand } from "./launch.js";
 import { type Content, type Message, Wire } from "./wire.js";
 
 const EXIT_GRACE_MS = 5000;
+const START_TRIES = 5;
 const KEPT_LOG_CHARACTERS = 4000;
 
 /** Where and how to start a kernel. */
@@ -61,7 +62,18 @@ export class LocalKernel {
   #log = "";
 
   /** Starts a kernel, and resolves once it answers and its output is being received. */
-  static async start({ cwd, transport = "tcp" }: LocalKernelOptions = {}): Promise<LocalKernel> {
+  static async start(options: LocalKernelOptions = {}): Promise<LocalKernel> {
+    for (let tries = 1; ; tries++) {
+      try {
+        return await LocalKernel.#startOnce(options);
+      } catch (error) {
+        // Another process can take a port between our finding it free and the kernel's listening on it.
+        if (tries === START_TRIES || !messageOf(error).includes("Cannot listen on tcp:")) throw error;
+      }
+    }
+  }
+
+  static async #startOnce({ cwd, transport = "tcp" }: LocalKernelOptions): Promise<LocalKernel> {
     const ports = transport === "tcp" ? await freePorts() : [1, 2, 3, 4, 5];
     const folder = fs.mkdtempSync(path.join(os.tmpdir(), "seicento-"));
     const connection = {
