@@ -12,6 +12,7 @@ const CHUNK = 65_536;
 const ROW = 16;
 const MOST_ROWS = 32;
 const MOST_CHANGED_BYTES = 2 ** 22;
+const MOST_UNREAD_BYTES = 2 ** 22;
 
 /** One side of a comparison. `read` gives null for a byte that cannot be read, and stops at `size`. */
 export interface ByteSide {
@@ -50,6 +51,10 @@ export function compareBytes(before: ByteSide, after: ByteSide): { changes: Byte
         if (index < a.length) run.before.push(a[index]);
         if (index < b.length) run.after.push(b[index]);
       }
+      if (unread > MOST_UNREAD_BYTES)
+        throw new SeicentoError(
+          `More than 4 MiB cannot be read by offset ${hex(start + length)}. Compare a smaller range`,
+        );
       advance(length);
     }
   });
