@@ -6,10 +6,14 @@ import { inProject } from "./project.js";
 
 const dir = inProject("dist/bundle");
 fs.rmSync(dir, { recursive: true, force: true });
-await build({
-  input: { index: inProject("dist/index.js"), cqct: inProject("dist/cqct/index.js") },
-  platform: "node",
-  external: /^[^./](?!:)/,
-  // Errors and displays use the names of classes.
-  output: { dir, chunkFileNames: "shared-[name].js", keepNames: true, comments: false },
-});
+// The indexing worker is bundled apart, so that it starts without the rest.
+for (const inputs of [{ index: "index", cqct: "cqct/index" }, { "scan-worker": "dwarf/scan-worker" }]) {
+  await build({
+    input: Object.fromEntries(Object.entries(inputs).map(([name, file]) => [name, inProject(`dist/${file}.js`)])),
+    platform: "node",
+    external: /^[^./](?!:)/,
+    optimization: { inlineConst: { mode: "all" } },
+    // Errors and displays use the names of classes.
+    output: { dir, chunkFileNames: "shared.js", keepNames: true, comments: false },
+  });
+}

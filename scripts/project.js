@@ -40,6 +40,14 @@ function installPackages() {
   else runOrExit("npm", args);
 }
 
+/** The compiler leaves the output of a source that has gone, which would then be packed. */
+function removeOrphans() {
+  const built = fs.existsSync(inProject("dist")) ? fs.readdirSync(inProject("dist"), { recursive: true }) : [];
+  for (const file of built.filter((name) => /\.(js|d\.ts)$/.test(name))) {
+    if (!fs.existsSync(inProject("src", file.replace(/\.(js|d\.ts)$/, ".ts")))) fs.rmSync(inProject("dist", file));
+  }
+}
+
 function build() {
   const sources = fs.readdirSync(inProject("src"), { recursive: true }).filter((file) => file.endsWith(".ts"));
   const hash = createHash("sha256");
@@ -59,6 +67,7 @@ function build() {
   console.error("Building…");
   // An incremental build does not notice that one of its outputs has gone.
   if (!isComplete) fs.rmSync(inProject("dist/.tsbuildinfo"), { force: true });
+  removeOrphans();
   fs.rmSync(inProject("dist/.built-from"), { force: true });
   runScript("node_modules/typescript/bin/tsc");
   runScript("dist/session/compiler/write-globals.js");

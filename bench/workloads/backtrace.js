@@ -19,7 +19,7 @@ function answerOf(output) {
 export default function* () {
   const core = coreOf("python", PYTHON, "-c", SCRIPT);
   yield compare({
-    work: "open a python3.11-dbg core and print its frames",
+    work: "open a python3.11-dbg core and print its 220 frames (whole process)",
     ours: { command: ours("backtrace.js", core), answerOf },
     peer: { ...drgn("drgn-backtrace.py", core), answerOf },
     most: 1,

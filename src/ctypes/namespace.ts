@@ -79,6 +79,11 @@ export abstract class Namespace {
     for (const type of this.allTypes()) yield type.name;
   }
 
+  /** @internal Those of `typeNames` that could be what `name` was meant as. It may give all. */
+  typeNamesLike(name: string): Iterable<string> {
+    return name ? this.typeNames() : [];
+  }
+
   /** @internal Override this where names are cheaper than symbols. */
   *symbolNames(): Iterable<string> {
     for (const symbol of this.allSymbols()) yield symbol.name;
@@ -124,7 +129,7 @@ export abstract class Namespace {
   type(name: string): CType {
     const [, named, stars, lengths] = /^(.*?)([ *]*)((?:\[\d*\] ?)*)$/s.exec(usualName(name))!;
     let type = this.findType(named);
-    if (!type) throw this.notFound("type", named, this.typeNames());
+    if (!type) throw this.notFound("type", named, this.typeNamesLike(named));
     for (const star of stars.match(/\*/g) ?? []) type = new PointerType(type, this.abi.pointerSize, star);
     for (const [, length] of [...lengths.matchAll(/\[(\d*)/g)].reverse())
       type = new ArrayType(type, length ? Number(length) : null);

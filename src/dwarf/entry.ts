@@ -147,6 +147,6 @@ export class Entry {
   #after(): number {
     if (!this.abbreviation.hasChildren) return this.end;
     const sibling = this.form(AT.sibling) === FORM.ref_addr ? 0 : (this.number(AT.sibling) ?? 0);
-    return sibling > this.end ? sibling : this.unit.outline.endOf(this.offset);
+    return sibling > this.end ? sibling : this.unit.endOf(this.offset);
   }
 }

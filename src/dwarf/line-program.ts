@@ -16,9 +16,15 @@ const LNS = {
 const LNE = { end_sequence: 1, set_address: 2, set_discriminator: 4 } as const;
 
 /** The numbers of each row. Addresses are offsets from the start of the row's sequence. */
-export const [OFFSET, FILE, LINE, COLUMN, FLAGS, ROW_SIZE] = [0, 1, 2, 3, 4, 5];
+export const OFFSET = 0;
+export const FILE = 1;
+export const LINE = 2;
+export const COLUMN = 3;
+export const FLAGS = 4;
+export const ROW_SIZE = 5;
 /** The bits of `FLAGS`. */
-export const [IS_STATEMENT, ENDS_PROLOGUE] = [1, 2];
+export const IS_STATEMENT = 1;
+export const ENDS_PROLOGUE = 2;
 
 /** A run of contiguous code, and its rows. */
 export interface Sequence extends Extent {

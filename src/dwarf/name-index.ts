@@ -1,3 +1,4 @@
+import { stringAt } from "../bytes/cursor.js";
 import { AT } from "./constants.js";
 import type { DebugInfo } from "./debug-info.js";
 import type { Entry } from "./entry.js";
@@ -10,6 +11,7 @@ import { qualifiedName } from "./qualified-names.js";
 import { streamedRows, type Rows } from "../collections/rows.js";
 import { cached } from "../support/lazy.js";
 import { noteProgress } from "../support/progress.js";
+import { resemblance } from "../support/suggest.js";
 import type { Unit } from "./unit.js";
 
 const KEYWORDS: Record<number, string> = { [ROLE.struct]: "struct ", [ROLE.union]: "union ", [ROLE.enum]: "enum " };
@@ -28,6 +30,19 @@ function entriesWithKey({ unit, keys, offsets }: Indexed, key: number): Entry[] 
   const entries: Entry[] = [];
   for (let at = keys.indexOf(key); at >= 0; at = keys.indexOf(key, at + 1)) entries.push(unit.entry(offsets[at]));
   return entries;
+}
+
+function addQualifiedNames(
+  { unit, keys, offsets }: Indexed,
+  bits: number,
+  seenKeys: Set<number>,
+  names: Set<string>,
+): void {
+  keys.forEach((key, at) => {
+    if ((key & 3) !== bits || seenKeys.has(key)) return;
+    seenKeys.add(key);
+    names.add(qualifiedName(unit.entry(offsets[at])) ?? "");
+  });
 }
 
 /** Finds entries by name, at eight bytes each. Units are indexed in order, and only as far as a lookup goes. */
@@ -68,33 +83,34 @@ export class NameIndex {
     }
   }
 
-  /** The names in a group, for suggestions and completion. Of those that differ only in scope or arguments, one is given. */
-  names(group: Group): ReadonlySet<string> {
-    return cached(this.#names, group, () => {
-      const names = new Set<string>();
-      const seenKeys = new Set<number>();
-      const bits = GROUP_BITS[group];
-      const add = (role: number, name: string): unknown => names.add((KEYWORDS[role] ?? "") + name);
-      for (const { unit, isC, keys, offsets, sharedWords } of this.#units()) {
-        this.#debugInfo.salvage(undefined, () => {
-          if (isC) {
-            for (let at = 0; at < sharedWords.length; at += 2) {
-              if (groupBitsOf(sharedWords[at]) === bits)
-                add(sharedWords[at], unit.file.string("str", sharedWords[at + 1]));
-            }
-            return;
-          }
-          keys.forEach((key, at) => {
-            if ((key & 3) !== bits || seenKeys.has(key)) return;
-            seenKeys.add(key);
-            names.add(qualifiedName(unit.entry(offsets[at])) ?? "");
-          });
-        });
+  /**
+   * The names in a group, for suggestions and completion. Of those that differ only in scope or arguments, one is given.
+   * Given `like`, most that could not be a misspelling of it are left out without being decoded.
+   */
+  names(group: Group, like?: string): ReadonlySet<string> {
+    if (like !== undefined && !this.#names.has(group)) return this.#gatherNames(group, resemblance(like));
+    return cached(this.#names, group, () => this.#gatherNames(group, () => true));
+  }
+
+  #gatherNames(group: Group, isWanted: (strings: Uint8Array, offset: number) => boolean): Set<string> {
+    const names = new Set<string>();
+    const bits = GROUP_BITS[group];
+    const add = (role: number, name: string): unknown => names.add((KEYWORDS[role] ?? "") + name);
+    const seenKeys = new Set<number>();
+    for (const indexed of this.#units()) {
+      const { unit, isC, sharedWords } = indexed;
+      if (!isC) this.#debugInfo.salvage(undefined, () => addQualifiedNames(indexed, bits, seenKeys, names));
+      if (!isC || sharedWords.length === 0 || !unit.file.has("str")) continue;
+      const strings = unit.file.cursor("str").bytes;
+      for (let at = 0; at < sharedWords.length; at += 2) {
+        const offset = sharedWords[at + 1];
+        if (groupBitsOf(sharedWords[at]) === bits && isWanted(strings, offset))
+          add(sharedWords[at], stringAt(strings, offset));
       }
-      this.#otherWords.forEach((words, role) => groupBitsOf(role) === bits && words.forEach((word) => add(role, word)));
-      names.delete("");
-      return names;
-    });
+    }
+    this.#otherWords.forEach((words, role) => groupBitsOf(role) === bits && words.forEach((word) => add(role, word)));
+    names.delete("");
+    return names;
   }
 
   *#units(): Iterable<Indexed> {

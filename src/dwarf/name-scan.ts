@@ -3,10 +3,9 @@ import { cached } from "../support/lazy.js";
 import { AT, FORM, LANGUAGES } from "./constants.js";
 import { isStringIndex, readForm } from "./forms.js";
 import { groupBitsOf, hashName, ROLE } from "./name-keys.js";
-import * as PLAN from "./plans.js";
+import { HAS_CHILDREN, HOLDS_NAMES, HOLDS_NAMES_OUTSIDE_C, LINK, NAME_FORM, ROLE_MASK } from "./plans.js";
 import type { Skimmer } from "./skimmer.js";
 
-const { NAME_FORM, LINK, ROLE_MASK, HAS_CHILDREN, HOLDS_NAMES, HOLDS_NAMES_OUTSIDE_C } = PLAN;
 const MEMO_BITS = 18;
 const INLINE_MEMO_SIZE = 2 ** 14;
 const LONGEST_CHAIN = 4;

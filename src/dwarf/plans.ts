@@ -9,18 +9,38 @@ import { ROLE } from "./name-keys.js";
  * The slots of a plan. `SIZE` is -1 unless every attribute has a fixed size. `NAME_AT` and `SIBLING_AT` are then offsets
  * among the attributes, or -1. `SOURCE` is where the abbreviation's attributes are. Steps follow, up to a 0.
  */
-export const [FLAGS, SIZE, NAME_AT, SIBLING_AT, NAME_FORM, SOURCE, STEPS] = [0, 1, 2, 3, 4, 5, 6];
+export const FLAGS = 0;
+export const SIZE = 1;
+export const NAME_AT = 2;
+export const SIBLING_AT = 3;
+export const NAME_FORM = 4;
+export const SOURCE = 5;
+export const STEPS = 6;
 
 /** The low bits of `FLAGS` are a `ROLE`, and the high half is the tag. */
-export const [ROLE_MASK, HAS_CHILDREN, HOLDS_NAMES, HOLDS_NAMES_OUTSIDE_C, HAS_CODE] = [15, 16, 32, 64, 128];
+export const ROLE_MASK = 15;
+export const HAS_CHILDREN = 16;
+export const HOLDS_NAMES = 32;
+export const HOLDS_NAMES_OUTSIDE_C = 64;
+export const HAS_CODE = 128;
 
 /** A `NAME_FORM` for an entry that has no name, but a four-byte reference to the entry that it completes. */
 export const LINK = -1;
 
 /** A positive step skips that many bytes, and one at or below `READ_FORM` reads the form `READ_FORM - step`. */
-export const [NOTE_NAME, NOTE_SIBLING, SKIP_LEB, SKIP_STRING, SKIP_BLOCK, READ_FORM] = [-1, -2, -3, -4, -5, -16];
+export const NOTE_NAME = -1;
+export const NOTE_SIBLING = -2;
+export const SKIP_LEB = -3;
+export const SKIP_STRING = -4;
+export const SKIP_BLOCK = -5;
+export const READ_FORM = -16;
 
-const [NAMED, LINKED, DECLARED, INLINED, WITH_CODE, WITH_SIBLING] = [1, 2, 4, 8, 16, 32];
+const NAMED = 1;
+const LINKED = 2;
+const DECLARED = 4;
+const INLINED = 8;
+const WITH_CODE = 16;
+const WITH_SIBLING = 32;
 const HIGHEST_CODE = 2 ** 20;
 
 const TRAITS = new Uint8Array(128);
@@ -81,7 +101,12 @@ function doubled(array: Int32Array): Int32Array {
 function compileOne(cursor: Cursor, plan: number, tag: number, encoding: Encoding, usualSteps: Int32Array): number {
   const { bytes } = cursor;
   let at = cursor.position;
-  let [next, traits, size, nameAt, siblingAt, nameForm] = [plan + STEPS, 0, 0, -1, -1, 0];
+  let next = plan + STEPS;
+  let traits = 0;
+  let size = 0;
+  let nameAt = -1;
+  let siblingAt = -1;
+  let nameForm = 0;
   data[plan + SOURCE] = at;
   for (;;) {
     let attribute = bytes[at];

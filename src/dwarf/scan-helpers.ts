@@ -53,7 +53,7 @@ export class ScanHelpers {
         progress: this.#progress,
         port,
       };
-      const worker = new Worker(compiledFile("dwarf/scan-worker.js"), {
+      const worker = new Worker(compiledFile("bundle/scan-worker.js"), {
         workerData,
         transferList: [port],
         execArgv: [],

@@ -2,24 +2,23 @@ import type { Cursor } from "../bytes/cursor.js";
 import { SeicentoError } from "../support/errors.js";
 import { FORM } from "./constants.js";
 import { readForm } from "./forms.js";
-import * as PLAN from "./plans.js";
-import type { UnitHeader } from "./unit-header.js";
-
-// The loop below runs for every entry, and an imported binding costs a load and a check each time it is used.
-const {
+import {
   FLAGS,
-  SIZE,
+  HAS_CHILDREN,
   NAME_AT,
-  SIBLING_AT,
-  SOURCE,
-  STEPS,
   NOTE_NAME,
   NOTE_SIBLING,
+  READ_FORM,
+  SIBLING_AT,
+  SIZE,
+  SKIP_BLOCK,
   SKIP_LEB,
   SKIP_STRING,
-  SKIP_BLOCK,
-  READ_FORM,
-} = PLAN;
+  SOURCE,
+  STEPS,
+  type Plans,
+} from "./plans.js";
+import type { UnitHeader } from "./unit-header.js";
 
 /** Runs through a unit's entries without decoding them or making anything on the heap for each. */
 export class Skimmer {
@@ -40,8 +39,8 @@ export class Skimmer {
     readonly cursor: Cursor,
     readonly header: UnitHeader,
     private readonly abbreviations: Cursor,
+    { starts, data }: Plans,
   ) {
-    const { starts, data } = PLAN.plansAt(abbreviations, header.abbreviationOffset, header);
     this.bytes = cursor.bytes;
     this.plans = data;
     this.#starts = starts;
@@ -53,7 +52,7 @@ export class Skimmer {
   }
 
   get hasChildren(): boolean {
-    return (this.flags & PLAN.HAS_CHILDREN) !== 0;
+    return (this.flags & HAS_CHILDREN) !== 0;
   }
 
   /** Steps over one entry and gives where its plan is, or 0 for the end of a list of children. */
@@ -90,6 +89,17 @@ export class Skimmer {
     const sibling = this.siblingAt === 0 ? 0 : this.cursor.view.getInt32(this.siblingAt, this.cursor.littleEndian);
     if (sibling <= this.position) return false;
     this.position = sibling;
+    return true;
+  }
+
+  /** Steps over an entry and all that is inside it, unless that takes more than `most` steps. Tells whether it did. */
+  skipEntry(most: number): boolean {
+    let depth = 0;
+    do {
+      if (most-- === 0) return false;
+      if (this.next() === 0) depth--;
+      else if (this.hasChildren && !this.skipChildrenIfEasy()) depth++;
+    } while (depth > 0 && this.position < this.bytes.length);
     return true;
   }
 

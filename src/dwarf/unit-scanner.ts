@@ -2,6 +2,7 @@ import { Cursor } from "../bytes/cursor.js";
 import type { ByteSource } from "../bytes/source.js";
 import { hex } from "../support/numbers.js";
 import { scanNames, type NameSections, type UnitNames } from "./name-scan.js";
+import { plansAt } from "./plans.js";
 import { Skimmer } from "./skimmer.js";
 import type { UnitHeader } from "./unit-header.js";
 
@@ -21,5 +22,9 @@ export function scanUnit(header: UnitHeader, sections: ScanSections, isCByDefaul
   const bytes = fits ? buffer.subarray(0, header.size) : info.read(header.start, header.size);
   if (fits) info.readInto(bytes, header.start);
   const cursor = new Cursor(bytes, abbreviations.littleEndian, `The unit at ${hex(header.start)} in ${info.name}`);
-  return scanNames(new Skimmer(cursor, header, abbreviations), sections, isCByDefault);
+  return scanNames(
+    new Skimmer(cursor, header, abbreviations, plansAt(abbreviations, header.abbreviationOffset, header)),
+    sections,
+    isCByDefault,
+  );
 }

@@ -11,15 +11,18 @@ import type { InfoSection } from "./info.js";
 import { joinPath, readLineHeader, type LineHeader } from "./line-header.js";
 import { LineTable } from "./line.js";
 import { Outline } from "./outline.js";
+import { plansAt, type Plans } from "./plans.js";
 import { Skimmer } from "./skimmer.js";
 import type { UnitHeader } from "./unit-header.js";
 
 const USUAL_ROOT_SIZE = 1024;
+const MOST_SKIPPED = 2000;
 
 /** What is decoded from a unit in bulk, and let go when others need the room. */
 interface Loaded {
   reader?: Cursor;
   abbreviations?: AbbreviationTable;
+  plans?: Plans;
   outline?: Outline;
   lines?: LineTable | null;
 }
@@ -93,7 +96,18 @@ export class Unit {
 
   /** A skimmer at the root entry. */
   skimmer(): Skimmer {
-    return new Skimmer(this.cursor(0), this.header, this.file.cursor("abbrev"));
+    const { header } = this;
+    const abbreviations = this.file.cursor("abbrev");
+    const plans = (this.#load().plans ??= plansAt(abbreviations, header.abbreviationOffset, header));
+    return new Skimmer(this.cursor(0), header, abbreviations, plans);
+  }
+
+  /** The offset just past the children of the entry at `offset`. A small entry is not worth outlining the unit for. */
+  endOf(offset: number): number {
+    if (this.#loaded?.outline) return this.outline.endOf(offset);
+    const skimmer = this.skimmer();
+    skimmer.position = offset;
+    return skimmer.skipEntry(MOST_SKIPPED) ? skimmer.position : this.outline.endOf(offset);
   }
 
   /** The entry at `offset`, or null at the end of a list of children. */

@@ -10,6 +10,7 @@ const AT_SIGN = 0x40;
 const DOLLAR = 0x24;
 const FULL_STOP = 0x2e;
 const BYTES_HASHED = 512;
+const LOOKUPS_BEFORE_SORTING = 16;
 const LAST_ADDRESS = 2n ** 64n - 1n;
 
 /** One entry of one symbol table. */
@@ -87,6 +88,7 @@ function bestFirst(entries: SymbolEntry[]): SymbolEntry[] {
 /** Finds definitions by name and by address. Symbols are numbered through all the tables, and held in typed arrays. */
 export class SymbolIndex {
   readonly #count: number;
+  #lookups = 0;
   readonly #byName = lazy(() => this.#hashNames());
   readonly #byAddress = lazy(() => this.#sortAddresses());
 
@@ -109,6 +111,8 @@ export class SymbolIndex {
 
   /** The symbol that holds an unbiased address. One with no size reaches to the next symbol or its section's end. */
   covering(address: bigint): SymbolEntry | null {
+    const quick = this.#lookups++ < LOOKUPS_BEFORE_SORTING ? this.#sizedCovering(address) : null;
+    if (quick) return quick;
     const { ids, starts, reach } = this.#byAddress();
     const last = partitionPoint(ids.length, (at) => starts[at] <= address) - 1;
     const sized: SymbolEntry[] = [];
@@ -129,6 +133,22 @@ export class SymbolIndex {
       return address === starts[last] || (section && address < section.loadAddress + section.size);
     });
     return bestFirst(labels.reverse())[0] ?? null;
+  }
+
+  /** One pass over the tables, which for a few lookups beats sorting them. Null leaves the answer to the sorted index. */
+  #sizedCovering(address: bigint): SymbolEntry | null {
+    const elf = this.tables[0]?.elf;
+    if (!elf || elf.header.type === ET.REL || elf.architecture.descriptorSection) return null;
+    const holders = this.tables.flatMap((table) =>
+      table.around(address).flatMap((index) => {
+        const start = isDefinition(table, index) ? addressOf(table, index) : null;
+        return start !== null && start <= address && address < start + table.size(index)
+          ? [{ table, index, start }]
+          : [];
+      }),
+    );
+    const innermost = holders.reduce((latest, { start }) => max(latest, start), 0n);
+    return bestFirst(holders.filter(({ start }) => start === innermost))[0] ?? null;
   }
 
   #entry(id: number): SymbolEntry {

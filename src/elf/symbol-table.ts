@@ -71,6 +71,23 @@ export class SymbolTable {
     return this.#word(index * this.#layout.entrySize + this.#layout.size);
   }
 
+  /** The symbols whose value and size seem to put `address` inside them. It uses doubles, so it may give a few more. */
+  around(address: bigint): number[] {
+    const { entrySize, value, size } = this.#layout;
+    const [entries, little] = [this.#entries(), this.#littleEndian];
+    const [low, high] = this.#layout === LAYOUTS[4] ? [0, -1] : little ? [0, 4] : [4, 0];
+    const word = (at: number): number =>
+      entries.getUint32(at + low, little) + (high < 0 ? 0 : entries.getUint32(at + high, little) * 2 ** 32);
+    const wanted = Number(address);
+    const slack = 1 + wanted / 2 ** 50;
+    const found: number[] = [];
+    for (let index = 0; index < this.count; index++) {
+      const start = word(index * entrySize + value);
+      if (start <= wanted + slack && start + word(index * entrySize + size) + slack >= wanted) found.push(index);
+    }
+    return found;
+  }
+
   type(index: number): number {
     return this.#entries().getUint8(index * this.#layout.entrySize + this.#layout.info) & 0xf;
   }

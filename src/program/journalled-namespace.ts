@@ -106,6 +106,10 @@ export class JournalledNamespace extends Namespace {
     return this.#names("type", () => this.#inner.typeNames());
   }
 
+  override typeNamesLike(name: string): Iterable<string> {
+    return this.#inner.typeNamesLike(name);
+  }
+
   override symbolNames(): Iterable<string> {
     return this.#names("symbol", () => this.#inner.symbolNames());
   }

@@ -129,6 +129,11 @@ export class ModuleNamespace extends Namespace {
     yield* this.plain.typeNames();
   }
 
+  override *typeNamesLike(name: string): Iterable<string> {
+    yield* this.debugInfo?.names.names("types", name) ?? [];
+    yield* this.plain.typeNames();
+  }
+
   *symbolsNamed(name: string): Iterable<CSymbol> {
     const seen = new Set<unknown>();
     const gone: CSymbol[] = [];

@@ -75,6 +75,10 @@ export class ProgramNamespace extends Namespace {
     for (const namespace of this.#namespaces()) yield* namespace.typeNames();
   }
 
+  override *typeNamesLike(name: string): Iterable<string> {
+    for (const namespace of this.#namespaces()) yield* namespace.typeNamesLike(name);
+  }
+
   override *symbolNames(): Iterable<string> {
     for (const namespace of this.#namespaces()) yield* namespace.symbolNames();
   }

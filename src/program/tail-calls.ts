@@ -1,4 +1,5 @@
 import { calleeOf, callSiteAt, instructionOf, returnAddressOf, tailCallsIn } from "../dwarf/call-sites.js";
+import { AT } from "../dwarf/constants.js";
 import type { Entry } from "../dwarf/entry.js";
 import { entryAddress } from "../dwarf/ranges.js";
 import { attempt } from "../support/errors.js";
@@ -31,6 +32,8 @@ export function targetOf(
   if (entryAddress(callee) !== null) return { module, entry: callee };
   const name = linkageNameOf(callee);
   if (name === null) return null;
+  // Nearly every call is direct, and comparing names saves indexing the symbol table.
+  if (name === linkageNameOf(likely.entry) && likely.entry.holderOf(AT.external).flag(AT.external)) return likely;
   const isLikely = likely.module.namespace?.plain
     .findSymbols(name)
     .find({ address: entryAddress(likely.entry)! + likely.module.bias });

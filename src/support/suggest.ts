@@ -28,10 +28,14 @@ function countBits(mask: number): number {
   return count;
 }
 
+function toleranceFor(name: string): number {
+  return name.length < 5 ? 1 : name.length < 12 ? 2 : 3;
+}
+
 /** A sentence naming the candidates nearest to a misspelt name, with a leading space; empty if none is near. */
 export function didYouMean(wanted: string, candidates: Iterable<string>): string {
   const bare = wanted.slice(wanted.lastIndexOf(" ") + 1);
-  const tolerance = bare.length < 5 ? 1 : bare.length < 12 ? 2 : 3;
+  const tolerance = toleranceFor(bare);
   const mask = letterMask(wanted);
   const near = new Map<string, number>();
   for (const name of candidates) {
@@ -47,4 +51,18 @@ export function didYouMean(wanted: string, candidates: Iterable<string>): string
   }
   const best = [...near].sort((a, b) => a[1] - b[1]).slice(0, 3);
   return best.length ? ` Did you mean ${best.map(([name]) => visible(name)).join(" or ")}?` : "";
+}
+
+/** A test of NUL-terminated bytes that passes those near the last word of `wanted`, and little else. */
+export function resemblance(wanted: string): (bytes: Uint8Array, start: number) => boolean {
+  const bare = Buffer.from(wanted.slice(wanted.lastIndexOf(" ") + 1)).toString("latin1");
+  const tolerance = toleranceFor(bare);
+  const mask = letterMask(bare);
+  return (bytes, start) => {
+    const end = start + bare.length + tolerance;
+    let letters = 0;
+    let at = start;
+    for (; at <= end && bytes[at] > 0; at++) letters |= 1 << (bytes[at] & 31);
+    return at <= end && at - start >= bare.length - tolerance && countBits(mask ^ letters) <= 2 * tolerance;
+  };
 }

@@ -68,7 +68,7 @@ export class Evaluator implements TypeContext {
     const { namespace } = this.scope.domain;
     const type = this.scope.findType(name);
     if (type) return type;
-    throw pointAt(namespace.notFound("type", name, namespace.typeNames()), token);
+    throw pointAt(namespace.notFound("type", name, namespace.typeNamesLike(name)), token);
   }
 
   typeOf(expression: Expression): CType {
