@@ -1,6 +1,6 @@
 import { BASE_WORDS, baseTypeName } from "../../ctypes/base-types.js";
 import { isType } from "../../ctypes/types.js";
-import { checkNesting } from "../../support/limits.js";
+import { checkNesting, LIMITS } from "../../support/limits.js";
 import { holeValue, type Token } from "./lexer.js";
 import { fail, located } from "./source.js";
 import type { AttributeSyntax, Declared, Expression, TypeSyntax } from "./syntax.js";
@@ -80,6 +80,8 @@ export abstract class TypeParser extends TokenStream {
       const { text } = this.peek(ahead + count - 1);
       brackets += text === "(" ? 1 : text === ")" ? -1 : 0;
       angles += text === "<" ? 1 : text === ">" ? -1 : text === ">>" ? -2 : 0;
+      // Without this, each name in a long chain of comparisons would look ahead to the end.
+      if (angles > LIMITS.nesting) return 0;
       if (angles <= 0) return angles === 0 && brackets === 0 ? count : 0;
     }
     return 0;
