@@ -6,14 +6,27 @@ import subprocess
 import sys
 import tempfile
 import time
+from socket import socket as Socket
 
 import zmq
 from jupyter_client.connect import write_connection_file
 from jupyter_client.session import Session
 
+
+def is_free(port):
+    with Socket() as probe:
+        try:
+            probe.bind(("127.0.0.1", port))
+        except OSError:
+            return False
+        return True
+
+
 what, cell, *command = sys.argv[1:]
 folder = tempfile.TemporaryDirectory()
-file, ports = write_connection_file(os.path.join(folder.name, "kernel.json"), ip="127.0.0.1", key=os.urandom(16).hex().encode())
+# Below the ports that Linux gives to outgoing connections, or our rapid retries would sometimes take one.
+chosen = dict(zip(("shell_port", "iopub_port", "stdin_port", "control_port", "hb_port"), filter(is_free, range(20_000, 32_000))))
+file, ports = write_connection_file(os.path.join(folder.name, "kernel.json"), ip="127.0.0.1", key=os.urandom(16).hex().encode(), **chosen)
 session = Session(key=ports["key"].encode())
 context = zmq.Context()
 # By default a socket would retry only every 100 ms, which is most of what is being measured.

@@ -1,3 +1,4 @@
+import type { CompilerClient } from "../session/compiler/client.js";
 import type { CellRunner } from "../session/contract.js";
 import { Session } from "../session/session.js";
 import { listenToProgress } from "../support/progress.js";
@@ -6,9 +7,9 @@ import { asJson, KernelHost } from "./host.js";
 import type { Arguments, Command, Link, Method } from "./link.js";
 
 /** Starts a session on this thread, and carries out the socket thread's commands in it. */
-export function serveJobs(link: Link): void {
+export function serveJobs(link: Link, compiler: CompilerClient): void {
   const host = new KernelHost(link);
-  const session: CellRunner = new Session(host);
+  const session: CellRunner = new Session(host, compiler);
   let runningCell: number | null = null;
 
   async function call(id: number, method: Method, args: unknown[]): Promise<unknown> {

@@ -1,6 +1,7 @@
 // The kernel's entry point. This thread runs cells, and a worker owns the sockets.
 import { once } from "node:events";
 import { MessageChannel, Worker } from "node:worker_threads";
+import { CompilerClient } from "../session/compiler/client.js";
 import { COUNTERS, type ServerData, SOCKETS_CLOSED } from "./link.js";
 
 const CLOSE_TIMEOUT_MS = 1000;
@@ -45,6 +46,8 @@ process.on("exit", () => {
   server.postMessage("exiting");
   Atomics.wait(counters, SOCKETS_CLOSED, 0, CLOSE_TIMEOUT_MS);
 });
+// The compiler is the slower to start, so it warms up while the library loads.
+const compiler = new CompilerClient();
 await import("./executor.js")
-  .then(({ serveJobs }) => serveJobs({ port: jobs.port1, answers: answers.port1, counters }))
+  .then(({ serveJobs }) => serveJobs({ port: jobs.port1, answers: answers.port1, counters }, compiler))
   .catch(fail);

@@ -14,11 +14,16 @@ const probed = [
   "__dirname",
 ];
 
+/** Globals that Node and libraries rely on. A cell's variable of such a name is kept under a private one. */
+export function reservedNames(): ReadonlySet<string> {
+  return new Set([...Object.getOwnPropertyNames(globalThis), ...probed]);
+}
+
 /** The session's variables. They are plain properties of the global object, which is what makes them fast. */
 export class Scope {
-  /** Globals that Node and libraries rely on. A cell's variable of such a name is kept under a private one. */
-  readonly reserved: ReadonlySet<string> = new Set([...Object.getOwnPropertyNames(globalThis), ...probed]);
   private readonly slots = new Set<string>();
+
+  constructor(readonly reserved: ReadonlySet<string>) {}
 
   has(slot: string): boolean {
     return Object.hasOwn(globalThis, slot);

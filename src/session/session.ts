@@ -28,14 +28,17 @@ function editedParts(code: string, cursor: number): { typescript: string; cBody?
 
 /** Compiles and runs cells. It takes over the process's globals and output, so only one may be open at a time. */
 export class Session implements CellRunner {
-  private readonly scope = new Scope();
-  private readonly compiler = new CompilerClient(this.scope.reserved);
+  private readonly scope: Scope;
   private readonly modules = new Modules();
   private readonly tracebacks = new Tracebacks();
   private readonly release: () => void;
   private running: CellRun | undefined;
 
-  constructor(host: SessionHost) {
+  constructor(
+    host: SessionHost,
+    private readonly compiler = new CompilerClient(),
+  ) {
+    this.scope = new Scope(compiler.reserved);
     const globals = {
       ...library,
       input: (prompt = "", options?: { password?: boolean }) => host.input(String(prompt), Boolean(options?.password)),

@@ -1,5 +1,6 @@
 import { Worker } from "node:worker_threads";
 import { SeicentoError } from "../../support/errors.js";
+import { reservedNames } from "../scope.js";
 import type { CompilerService } from "./service.js";
 
 type Method = keyof CompilerService;
@@ -20,14 +21,15 @@ export interface Reply {
 
 /** Calls a `CompilerService` in a worker thread, which starts warming up at once. */
 export class CompilerClient {
+  readonly reserved = reservedNames();
   private readonly worker: Worker;
   private readonly waiting = new Map<number, (reply: Reply) => void>();
   private nextId = 0;
   private stopped: string | undefined;
 
-  constructor(reserved: ReadonlySet<string>) {
+  constructor() {
     this.worker = new Worker(new URL("../../../dist/session/compiler/worker.js", import.meta.url), {
-      workerData: reserved,
+      workerData: this.reserved,
       // Each cell makes a new type checker, which should die young.
       resourceLimits: { maxYoungGenerationSizeMb: 96 },
     });

@@ -99,13 +99,17 @@ const converter = tslab.createConverter();
 /** Checks `code` after the `earlier` declarations, and gives the declarations in force once it has run. */
 export function check(earlier: string, code: string): { problems: Problem[]; declarations: string } {
   checking = !/^\s*\/\/\s*@ts-nocheck\b/m.test(code);
+  // Lacking Node's types is an error, which brings them in, except in these cases, where it would give `any`.
+  if (/\b(import|globalThis)\b|@ts-/.test(code)) project.includeNodeTypes();
   const { declOutput = "" } = converter.convert(earlier, code);
+  if (problems.length > 0 && project.includeNodeTypes()) return check(earlier, code);
   // The converter appends a list of exports, which is no fault of the cell's.
   return { problems: problems.filter(({ file, start }) => file || start <= code.length), declarations: declOutput };
 }
 
 /** The names that could stand at `cursor`. */
 export function complete(earlier: string, code: string, cursor: number): Completions {
+  project.includeNodeTypes();
   const { start, end, candidates, original } = converter.complete(earlier, code, cursor);
   const kinds = new Map(original?.entries.map(({ name, kind }) => [name, kind]));
   return { start, end, matches: candidates.map((text) => ({ text, kind: kinds.get(text) ?? "" })) };
@@ -113,6 +117,8 @@ export function complete(earlier: string, code: string, cursor: number): Complet
 
 /** Describes the name at `cursor`. */
 export function describe(earlier: string, code: string, cursor: number): Description | null {
+  project.includeNodeTypes();
+  project.readDocumentation();
   const info = converter.inspect(earlier, code, cursor);
   const signature = ts
     .displayPartsToString(info?.displayParts)

@@ -20,6 +20,10 @@ function answer({ id, method, args }: Request): void {
 // A cell that is already waiting warms the compiler as well as any other.
 const waiting = receiveMessageOnPort(port);
 if (waiting) answer(waiting.message as Request);
-else service.compile("const warm = [1].map((n) => hex(n)); console.log(`${warm}`); warm", "warm-up");
+else service.compile("const warm = 1; warm", "warm-up");
 port.on("message", answer);
-setTimeout(saveCodeCache, 500);
+// Node's types come second, so that a first cell which has no use for them need not wait.
+setTimeout(() => {
+  service.compile("const warm = [1].map((n) => hex(n)); console.log(`${warm}`); warm", "warm-up");
+  saveCodeCache();
+}, 100);
