@@ -24,6 +24,8 @@ const server = new Worker(new URL("./server.js", import.meta.url), {
   workerData,
   transferList: [jobs.port2, answers.port2],
 });
+// The first result waits longer for the compiler than for anything else.
+const compiler = new CompilerClient();
 
 // Cells may replace these.
 const exit = process.exit.bind(process);
@@ -46,8 +48,6 @@ process.on("exit", () => {
   server.postMessage("exiting");
   Atomics.wait(counters, SOCKETS_CLOSED, 0, CLOSE_TIMEOUT_MS);
 });
-// The compiler is the slower to start, so it warms up while the library loads.
-const compiler = new CompilerClient();
 await import("./executor.js")
   .then(({ serveJobs }) => serveJobs({ port: jobs.port1, answers: answers.port1, counters }, compiler))
   .catch(fail);

@@ -4,6 +4,8 @@ import type { Reply, Request } from "./client.js";
 import { CompilerService } from "./service.js";
 import { saveCodeCache } from "./typescript.js";
 
+const PAUSE_MS = 500;
+
 const port = parentPort!;
 const service = new CompilerService(workerData as Set<string>);
 
@@ -21,9 +23,14 @@ function answer({ id, method, args }: Request): void {
 const waiting = receiveMessageOnPort(port);
 if (waiting) answer(waiting.message as Request);
 else service.compile("const warm = 1; warm", "warm-up");
-port.on("message", answer);
-// Node's types come second, so that a first cell which has no use for them need not wait.
-setTimeout(() => {
+
+// Node's types are read in the first pause, so that cells which have no use for them need not wait.
+let pause: NodeJS.Timeout | undefined = setTimeout(() => {
+  pause = undefined;
   service.compile("const warm = [1].map((n) => hex(n)); console.log(`${warm}`); warm", "warm-up");
-  saveCodeCache();
-}, 100);
+}, PAUSE_MS);
+port.on("message", (request: Request) => {
+  answer(request);
+  pause?.refresh();
+});
+setTimeout(saveCodeCache, PAUSE_MS);
