@@ -124,8 +124,7 @@ export class Process extends Domain {
   }
 
   /** @internal */
-  mappingAt(address: bigint): Mapping | null {
-    const mappings = this.target.mappings();
+  mappingAt(address: bigint, mappings = this.target.mappings()): Mapping | null {
     const mapping = mappings[partitionPoint(mappings.length, (index) => mappings[index].start <= address) - 1];
     return mapping && address < mapping.end ? mapping : null;
   }
@@ -193,10 +192,11 @@ export class Process extends Domain {
 
   #isCode(address: bigint): boolean {
     if (address < 0n) return false;
-    const mapping = this.mappingAt(address);
+    const mappings = this.target.unlabelledMappings?.() ?? this.target.mappings();
+    const mapping = this.mappingAt(address, mappings);
     if (mapping?.permissions) return mapping.permissions.includes("x");
     const module = this.moduleAt(address);
-    if (!module?.elf) return module !== null || (this.target.mappings().length === 0 && this.memory.isMapped(address));
+    if (!module?.elf) return module !== null || (mappings.length === 0 && this.memory.isMapped(address));
     const offset = address - module.bias;
     return module.elf.loadSegments.some(
       (load) => load.flags & PF_X && offset >= load.address && offset < load.address + load.memorySize,

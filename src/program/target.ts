@@ -53,6 +53,8 @@ export interface Target {
   modules(): readonly Module[];
   /** In ascending order. */
   mappings(): readonly Mapping[];
+  /** The same without labels such as `[heap]`, where finding those is slow. */
+  unlabelledMappings?(): readonly Mapping[];
   auxv(): ReadonlyMap<number, bigint>;
   threads(): readonly ThreadState[];
   /** The thread that took the signal or stopped. */

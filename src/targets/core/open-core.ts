@@ -30,6 +30,7 @@ class CoreTarget implements Target {
   readonly memory: CopyOnWrite;
   readonly signatureMask: bigint | undefined;
   readonly mappings = lazy((): Mapping[] => labelMappings(this.#process, this.#modules));
+  readonly unlabelledMappings = (): readonly Mapping[] => this.#process.facts.mappings;
   readonly arguments = lazy(
     (): string[] =>
       startArguments(this.#process) ?? (this.#notes.commandLine || this.#notes.name).split(" ").filter(Boolean),
