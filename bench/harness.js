@@ -42,12 +42,22 @@ function measure({ command, answerOf = (output) => output.trim() }) {
   };
 }
 
+/** Tries once more if a contender fails with the `knownFault` that it is marked as having. */
+function measureDespiteFault(contender) {
+  try {
+    return measure(contender);
+  } catch (error) {
+    if (!contender.knownFault?.test(error.message)) throw error;
+    return measure(contender);
+  }
+}
+
 const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
 
 /** Our time and peak memory beside a peer's. `most` is the highest ratio of ours to theirs that meets the target. */
 export function compare({ work, ours, peer, most, mostMemory }) {
   // The first round only warms the file cache.
-  const rounds = Array.from({ length: ROUNDS + 1 }, () => [ours, peer].map(measure)).slice(1);
+  const rounds = Array.from({ length: ROUNDS + 1 }, () => [ours, peer].map(measureDespiteFault)).slice(1);
   for (const [mine, theirs] of rounds) {
     if (!mine.answer || mine.answer !== theirs.answer)
       throw new Error(`${work}: we say\n${mine.answer}\nbut ${peer.name} says\n${theirs.answer}`);

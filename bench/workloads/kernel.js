@@ -19,6 +19,8 @@ export default function* () {
   const timed = (what, name) => ({
     name,
     command: [peerPython(), inBench("peers/kernel.py"), what, CELL, ...kernels[name]],
+    // tslab hangs if a request arrives while it is still binding its sockets.
+    knownFault: name === "tslab" ? /blocked by a bind/ : undefined,
   });
   const beside = (work, what, peer, most) =>
     compare({ work, ours: timed(what, "ours"), peer: timed(what, peer), most });
