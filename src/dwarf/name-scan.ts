@@ -3,7 +3,18 @@ import { cached } from "../support/lazy.js";
 import { AT, FORM, LANGUAGES } from "./constants.js";
 import { isStringIndex, readForm } from "./forms.js";
 import { groupBitsOf, hashName, ROLE } from "./name-keys.js";
-import { HAS_CHILDREN, HOLDS_NAMES, HOLDS_NAMES_OUTSIDE_C, LINK, NAME_FORM, ROLE_MASK } from "./plans.js";
+import {
+  FLAGS,
+  HAS_CHILDREN,
+  HOLDS_NAMES,
+  HOLDS_NAMES_OUTSIDE_C,
+  LINK,
+  NAME_AT,
+  NAME_FORM,
+  ROLE_MASK,
+  SIBLING_AT,
+  SIZE,
+} from "./plans.js";
 import type { Skimmer } from "./skimmer.js";
 
 const MEMO_BITS = 18;
@@ -72,14 +83,14 @@ class Scan {
   /** Fills in `keys` and `offsets`, and gives how many there are. `opening` has the flags of entries worth going inside. */
   run(keys: Int32Array, offsets: Uint32Array, opening: number): number {
     const { skimmer } = this;
-    const { plans } = skimmer;
-    const { view, littleEndian } = skimmer.cursor;
     const end = skimmer.bytes.length;
-    const usualForm = skimmer.header.offsetSize === 4 ? FORM.strp : Infinity;
+    const mayHurry = skimmer.header.offsetSize === 4;
     let count = 0;
     let hiddenDepth = 0;
-    while (skimmer.position < end) {
+    for (;;) {
+      if (mayHurry && hiddenDepth === 0) count = this.#hurry(keys, offsets, opening, count);
       const offset = skimmer.position;
+      if (offset >= end) return count;
       const plan = skimmer.next();
       if (plan === 0) {
         if (hiddenDepth > 0) hiddenDepth--;
@@ -89,16 +100,48 @@ class Scan {
       const role = hiddenDepth > 0 ? 0 : flags & ROLE_MASK;
       if ((flags & HAS_CHILDREN) !== 0 && (hiddenDepth > 0 || (flags & opening) === 0) && !skimmer.skipChildrenIfEasy())
         hiddenDepth++;
-      if (role === 0) continue;
-      if (plans[plan + NAME_FORM] === usualForm)
-        keys[count] = this.#sharedKey(view.getUint32(skimmer.nameAt, littleEndian), role);
-      else if (role !== ROLE.import) keys[count] = this.#otherKey(plan, role, count);
-      else {
-        this.imports.push(offset);
+      if (role === ROLE.import) this.imports.push(offset);
+      else if (role !== 0) {
+        keys[count] = this.#key(plan, role, count);
+        offsets[count++] = offset;
+      }
+    }
+  }
+
+  /** Does `run`'s work, with its state in registers, up to the first entry that is in any way unusual. */
+  #hurry(keys: Int32Array, offsets: Uint32Array, opening: number, count: number): number {
+    const { skimmer } = this;
+    const { bytes, plans, starts } = skimmer;
+    const { view, littleEndian } = skimmer.cursor;
+    const end = bytes.length;
+    const codeLimit = Math.min(0x80, starts.length);
+    let at = skimmer.position;
+    while (at < end) {
+      const code = bytes[at];
+      if (code === 0) {
+        at++;
         continue;
       }
-      offsets[count++] = offset;
+      const plan = code < codeLimit ? starts[code] : 0;
+      const size = plan === 0 ? -1 : plans[plan + SIZE];
+      let next = at + 1 + size;
+      if (size < 0 || next > end) break;
+      const flags = plans[plan + FLAGS];
+      if ((flags & HAS_CHILDREN) !== 0 && (flags & opening) === 0) {
+        const siblingAt = plans[plan + SIBLING_AT];
+        const sibling = siblingAt < 0 ? 0 : view.getInt32(at + 1 + siblingAt, littleEndian);
+        if (sibling <= next) break;
+        next = sibling;
+      }
+      const role = flags & ROLE_MASK;
+      if (role !== 0) {
+        if (plans[plan + NAME_FORM] !== FORM.strp || role === ROLE.import) break;
+        keys[count] = this.#sharedKey(view.getUint32(at + 1 + plans[plan + NAME_AT], littleEndian), role);
+        offsets[count++] = at;
+      }
+      at = next;
     }
+    skimmer.position = at;
     return count;
   }
 
@@ -115,7 +158,7 @@ class Scan {
     return key;
   }
 
-  #otherKey(firstPlan: number, role: number, index: number): number {
+  #key(firstPlan: number, role: number, index: number): number {
     const { skimmer } = this;
     const { cursor, header, position } = skimmer;
     let form = skimmer.plans[firstPlan + NAME_FORM];

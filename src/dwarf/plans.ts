@@ -146,8 +146,8 @@ function compileOne(cursor: Cursor, plan: number, tag: number, encoding: Encodin
   return next + 1;
 }
 
-function compile(cursor: Cursor, encoding: Encoding, encodingKey: number): Plans {
-  const usualSteps = cached(stepsByEncoding, encodingKey, () =>
+function compile(cursor: Cursor, encoding: Encoding): Plans {
+  const usualSteps = cached(stepsByEncoding, encodingKeyOf(encoding), () =>
     Int32Array.from({ length: 64 }, (_, form) => stepFor(form, encoding)),
   );
   let [plan, codeCount] = [1, 1];
@@ -162,19 +162,30 @@ function compile(cursor: Cursor, encoding: Encoding, encodingKey: number): Plans
     starts[code] ||= plan;
     plan = end;
   }
-  return { starts: starts.slice(0, codeCount), data: data.slice(0, plan) };
+  return { starts: starts.subarray(0, codeCount), data: data.subarray(0, plan) };
 }
 
+const encodingKeyOf = ({ addressSize, offsetSize, version }: Encoding): number =>
+  addressSize + 16 * offsetSize + (version === 2 ? 256 : 0);
+
 /** Units that follow each other often share a table. */
-const latest = new WeakMap<Uint8Array, { key: number; plans: Plans }>();
+const latest = new WeakMap<Uint8Array, { offset: number; encodingKey: number; plans: Plans }>();
+let lastBorrowed = -1;
 
 /** The plans for the table at `offset` in `.debug_abbrev`. */
 export function plansAt(section: Cursor, offset: number, encoding: Encoding): Plans {
-  const encodingKey = encoding.addressSize + 16 * encoding.offsetSize + 256 * Number(encoding.version === 2);
-  const key = offset * 512 + encodingKey;
+  const encodingKey = encodingKeyOf(encoding);
   const known = latest.get(section.bytes);
-  if (known?.key === key) return known.plans;
-  const plans = compile(section.at(offset), encoding, encodingKey);
-  latest.set(section.bytes, { key, plans });
+  if (known?.offset === offset && known.encodingKey === encodingKey) return known.plans;
+  const compiled = compile(section.at(offset), encoding);
+  const plans = { starts: compiled.starts.slice(), data: compiled.data.slice() };
+  latest.set(section.bytes, { offset, encodingKey, plans });
   return plans;
+}
+
+/** The same without a copy, so they last only until other plans are asked for. */
+export function borrowPlansAt(section: Cursor, offset: number, encoding: Encoding): Plans {
+  if (offset === lastBorrowed) return plansAt(section, offset, encoding);
+  lastBorrowed = offset;
+  return compile(section.at(offset), encoding);
 }

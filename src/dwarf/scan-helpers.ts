@@ -7,6 +7,8 @@ import type { InfoSection } from "./info.js";
 import type { UnitNames } from "./name-scan.js";
 
 const MOST_HELPERS = 3;
+/** The main thread needs one core and the JIT another: on two cores, a helper made indexing slower. */
+const CORES_TAKEN = 2;
 
 /** The slots of `HelperTask.progress`. */
 export const [UNITS_CLAIMED, MAIN_KIB] = [0, 1];
@@ -33,7 +35,7 @@ export class ScanHelpers {
   readonly #ports: MessagePort[] = [];
   readonly #arrived = new Map<number, UnitNames>();
 
-  /** Starts none for a compressed section, which only this thread has, or on a single core. */
+  /** Starts none for a compressed section, which only this thread has, or without a spare core. */
   constructor({ file, source }: InfoSection) {
     const named = (["abbrev", "str", "str_offsets"] as const).map(
       (name) => [name, file.has(name) ? file.source(name) : null] as const,
@@ -44,7 +46,7 @@ export class ScanHelpers {
       [(part as SliceSource | null)?.start ?? 0, part?.size ?? 0],
     ]);
     const { MessageChannel, Worker } = builtin("worker_threads");
-    for (let count = Math.min(MOST_HELPERS, builtin("os").availableParallelism() - 1); count > 0; count--) {
+    for (let count = Math.min(MOST_HELPERS, builtin("os").availableParallelism() - CORES_TAKEN); count > 0; count--) {
       const { port1, port2: port } = new MessageChannel();
       const workerData: HelperTask = {
         descriptor: source.whole.descriptor,

@@ -24,6 +24,8 @@ import type { UnitHeader } from "./unit-header.js";
 export class Skimmer {
   readonly bytes: Uint8Array;
   readonly plans: Int32Array;
+  /** By abbreviation code, where its plan is. */
+  readonly starts: Int32Array;
   /** Where the next entry starts. */
   position: number;
   /** The last entry's `FLAGS`. */
@@ -32,7 +34,6 @@ export class Skimmer {
   nameAt = 0;
   /** Where it says where its next sibling is; 0 if it does not. */
   siblingAt = 0;
-  readonly #starts: Int32Array;
 
   /** `cursor` is over the whole unit, and `abbreviations` over `.debug_abbrev`. */
   constructor(
@@ -43,7 +44,7 @@ export class Skimmer {
   ) {
     this.bytes = cursor.bytes;
     this.plans = data;
-    this.#starts = starts;
+    this.starts = starts;
     this.position = header.rootOffset;
   }
 
@@ -69,7 +70,7 @@ export class Skimmer {
       this.position = at;
       return (this.flags = this.siblingAt = 0);
     }
-    const plan = code < this.#starts.length ? this.#starts[code] : 0;
+    const plan = code < this.starts.length ? this.starts[code] : 0;
     if (plan === 0) throw this.#damage(`it uses the missing abbreviation ${code}`);
     this.flags = plans[plan + FLAGS];
     const size = plans[plan + SIZE];
@@ -107,7 +108,7 @@ export class Skimmer {
   rootNumbers(): Map<number, number> {
     const numbers = new Map<number, number>();
     const cursor = this.cursor.at(this.header.rootOffset);
-    const plan = this.#starts[cursor.uleb()];
+    const plan = this.starts[cursor.uleb()];
     const shape = this.abbreviations.at(this.plans[plan + SOURCE]);
     while (plan) {
       const [attribute, form] = [shape.uleb(), shape.uleb()];

@@ -5,7 +5,7 @@ import { hex } from "../support/numbers.js";
 import { UT } from "./constants.js";
 import { readInitialLength, type Encoding } from "./forms.js";
 
-const LONGEST_HEADER = 40;
+const buffer = new Uint8Array(40);
 
 /** The header of a unit in `.debug_info` or `.debug_types`. Offsets are from the unit's start. */
 export interface UnitHeader extends Encoding {
@@ -28,7 +28,7 @@ export function readUnitHeader(
   inTypes: boolean,
 ): UnitHeader {
   // Headers are far apart, so caching a page for each would only crowd the cache.
-  const bytes = new Uint8Array(Math.max(0, Math.min(LONGEST_HEADER, section.size - start)));
+  const bytes = buffer.subarray(0, Math.max(0, section.size - start));
   section.readInto(bytes, start);
   const what = `The unit at ${hex(start)} in ${section.name}`;
   const cursor = new Cursor(bytes, littleEndian, what);

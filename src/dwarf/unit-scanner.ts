@@ -2,7 +2,7 @@ import { Cursor } from "../bytes/cursor.js";
 import type { ByteSource } from "../bytes/source.js";
 import { hex } from "../support/numbers.js";
 import { scanNames, type NameSections, type UnitNames } from "./name-scan.js";
-import { plansAt } from "./plans.js";
+import { borrowPlansAt } from "./plans.js";
 import { Skimmer } from "./skimmer.js";
 import type { UnitHeader } from "./unit-header.js";
 
@@ -23,7 +23,7 @@ export function scanUnit(header: UnitHeader, sections: ScanSections, isCByDefaul
   if (fits) info.readInto(bytes, header.start);
   const cursor = new Cursor(bytes, abbreviations.littleEndian, `The unit at ${hex(header.start)} in ${info.name}`);
   return scanNames(
-    new Skimmer(cursor, header, abbreviations, plansAt(abbreviations, header.abbreviationOffset, header)),
+    new Skimmer(cursor, header, abbreviations, borrowPlansAt(abbreviations, header.abbreviationOffset, header)),
     sections,
     isCByDefault,
   );

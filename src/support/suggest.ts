@@ -1,7 +1,7 @@
 import { visible } from "./text.js";
 
-/** Edits needed to turn `a` into `b`, counting a swap of two neighbours as one. */
-function editDistance(a: string, b: string): number {
+/** Edits needed to turn `a` into `b`, counting a swap of two neighbours as one. It gives up beyond `most`. */
+function editDistance(a: string, b: string, most: number): number {
   let older: number[] = [];
   let previous = Array.from({ length: b.length + 1 }, (_, j) => j);
   for (let i = 1; i <= a.length; i++) {
@@ -10,22 +10,28 @@ function editDistance(a: string, b: string): number {
       row[j] = Math.min(previous[j] + 1, row[j - 1] + 1, previous[j - 1] + (a[i - 1] === b[j - 1] ? 0 : 1));
       if (i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1]) row[j] = Math.min(row[j], older[j - 2] + 1);
     }
+    if (row.every((edits) => edits > most)) return Infinity;
     [older, previous] = [previous, row];
   }
   return previous[b.length];
 }
 
-/** A cheap fingerprint: one edit changes at most two of its bits, so most names need no `editDistance`. */
+/** A cheap fingerprint, so that most names need no `editDistance`. */
 function letterMask(name: string): number {
   let mask = 0;
   for (let i = 0; i < name.length; i++) mask |= 1 << (name.charCodeAt(i) & 31);
   return mask;
 }
 
-function countBits(mask: number): number {
-  let count = 0;
-  for (; mask; mask &= mask - 1) count++;
-  return count;
+/** One edit brings in at most one new letter, and takes away at most one. */
+function couldBeWithin(edits: number, a: number, b: number): boolean {
+  let gained = b & ~a;
+  let lost = a & ~b;
+  for (; edits > 0; edits--) {
+    gained &= gained - 1;
+    lost &= lost - 1;
+  }
+  return (gained | lost) === 0;
 }
 
 function toleranceFor(name: string): number {
@@ -41,11 +47,8 @@ export function didYouMean(wanted: string, candidates: Iterable<string>): string
   for (const name of candidates) {
     if (name === wanted) continue;
     if (name === bare || name.endsWith(` ${bare}`) || name.endsWith(`::${bare}`)) near.set(name, 0);
-    else if (
-      Math.abs(name.length - wanted.length) <= tolerance &&
-      countBits(mask ^ letterMask(name)) <= 2 * tolerance
-    ) {
-      const distance = editDistance(wanted.toLowerCase(), name.toLowerCase());
+    else if (Math.abs(name.length - wanted.length) <= tolerance && couldBeWithin(tolerance, mask, letterMask(name))) {
+      const distance = editDistance(wanted.toLowerCase(), name.toLowerCase(), tolerance);
       if (distance <= tolerance) near.set(name, distance);
     }
   }
@@ -63,6 +66,6 @@ export function resemblance(wanted: string): (bytes: Uint8Array, start: number) 
     let letters = 0;
     let at = start;
     for (; at <= end && bytes[at] > 0; at++) letters |= 1 << (bytes[at] & 31);
-    return at <= end && at - start >= bare.length - tolerance && countBits(mask ^ letters) <= 2 * tolerance;
+    return at <= end && at - start >= bare.length - tolerance && couldBeWithin(tolerance, mask, letters);
   };
 }

@@ -2,7 +2,7 @@ import fs from "node:fs";
 import { describe, expect, test } from "vitest";
 import { toAddress } from "../../src/support/arguments.js";
 import { readTextFile, writeAtomically } from "../../src/support/files.js";
-import { didYouMean } from "../../src/support/suggest.js";
+import { didYouMean, resemblance } from "../../src/support/suggest.js";
 import { decodeText, encodeText, quote } from "../../src/support/text.js";
 import { seeded } from "./random.js";
 import { scratch } from "./scratch.js";
@@ -34,6 +34,19 @@ test("suggestions are near names only", () => {
   expect(didYouMean("wieght", ["weight", "next", "w"])).toBe(" Did you mean weight?");
   expect(didYouMean("node", ["struct node"])).toBe(" Did you mean struct node?");
   expect(didYouMean("zebra", ["weight"])).toBe("");
+});
+
+test("a long name is suggested after any three typing errors, by both filters", () => {
+  const random = seeded(2);
+  const letter = () => String.fromCharCode(97 + random.below(26));
+  for (let round = 0; round < 500; round++) {
+    const parts = Array.from({ length: 3 }, () => Array.from({ length: 6 }, letter).join(""));
+    const slips = [(a, b) => b + a, (a, b) => b, (a, b) => letter() + b, (a, b) => a + letter() + b];
+    const typed = parts.map((part) => slips[random.below(4)](part[0], part[1]) + part.slice(2)).join("");
+    const name = parts.join("");
+    expect(didYouMean(typed, [name])).toBe(` Did you mean ${name}?`);
+    expect(resemblance(typed)(Buffer.from(`${name}\0`), 0)).toBe(true);
+  }
 });
 
 describe("files", () => {

@@ -1,11 +1,16 @@
-import { expect, test } from "vitest";
+import os from "node:os";
+import { expect, test, vi } from "vitest";
+import { ScanHelpers } from "../../../src/dwarf/scan-helpers.js";
 import { openElf } from "../../../src/index.js";
 import { scratch } from "../../support/scratch.js";
 import { build } from "./c-builds.js";
 
 const files = scratch();
 
-test("a section big enough for helper threads is indexed whole and in order", () => {
+test.each([2, 4])("with %i cores, a section big enough for helper threads is indexed whole and in order", (cores) => {
+  vi.restoreAllMocks();
+  vi.spyOn(os, "availableParallelism").mockReturnValue(cores);
+  const take = vi.spyOn(ScanHelpers.prototype, "take");
   const members = Array.from({ length: 20_000 }, (_, index) => `int m${index};`).join(" ");
   const unit = (index) =>
     `struct wide { ${members} }; __attribute__((used)) static struct wide *w; struct last${index} { char c[${index}]; } v${index};`;
@@ -22,4 +27,5 @@ test("a section big enough for helper threads is indexed whole and in order", ()
   expect(elf.domain.type("struct last3").size).toBe(3);
   expect(elf.domain.namespace.findSymbols("w").length).toBe(162);
   expect(() => elf.domain.type("struct lsat3")).toThrow(/Did you mean struct last3/);
+  expect(take.mock.results.some(({ value }) => value !== undefined)).toBe(cores > 2);
 });
