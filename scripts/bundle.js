@@ -1,19 +1,59 @@
-// Joins the compiled library into a few files for plain Node, which would spend longer loading hundreds of modules than
-// a typical script spends working. The kernel uses the separate modules, since it reaches inside them.
+// Joins the compiled library into one file for plain Node, which would spend longer loading hundreds of modules than a
+// typical script spends working. The kernel uses the separate modules, since it reaches inside them.
 import fs from "node:fs";
+import { pathToFileURL } from "node:url";
 import { build } from "rolldown";
+import { loadBundle } from "../dist/support/bundle-loader.js";
 import { inProject } from "./project.js";
 
-const dir = inProject("dist/bundle");
-fs.rmSync(dir, { recursive: true, force: true });
-// The indexing worker is bundled apart, so that it starts without the rest.
-for (const inputs of [{ index: "index", cqct: "cqct/index" }, { "scan-worker": "dwarf/scan-worker" }]) {
-  await build({
-    input: Object.fromEntries(Object.entries(inputs).map(([name, file]) => [name, inProject(`dist/${file}.js`)])),
+const inBundle = (name) => inProject("dist/bundle", name);
+const write = (name, ...lines) => fs.writeFileSync(inBundle(name), `${lines.join("\n")}\n`);
+
+function bundle(input, name, { transform, ...output } = {}) {
+  return build({
+    input,
     platform: "node",
     external: /^[^./](?!:)/,
     optimization: { inlineConst: { mode: "all" } },
+    transform,
     // Errors and displays use the names of classes.
-    output: { dir, chunkFileNames: "shared.js", keepNames: true, comments: false },
+    output: { file: inBundle(name), keepNames: true, comments: false, ...output },
   });
 }
+
+/** Calls what most scripts do, so that the bytecode includes it. */
+function warmUp({ openCore, openElf }) {
+  const core = openCore(inProject("notebooks/samples/orders.core"));
+  for (const frame of core.crashedThread.backtrace()) frame.locals();
+  const elf = openElf(inProject("notebooks/samples/orders"));
+  Array.from(elf.symbols, ({ name }) => name);
+  elf.domain.eval("sizeof(struct order)");
+}
+
+fs.rmSync(inBundle(""), { recursive: true, force: true });
+// The indexing worker is bundled apart, so that it starts without the rest.
+await bundle(inProject("dist/dwarf/scan-worker.js"), "scan-worker.js");
+
+write("entry.js", 'export * as index from "../index.js";', 'export * as cqct from "../cqct/index.js";');
+await bundle(inBundle("entry.js"), "library.js", {
+  format: "cjs",
+  transform: { define: { "import.meta.url": "bundleUrl" } },
+  // ASCII loads faster. It stays readable, since Node prints the whole line that an uncaught error came from.
+  minify: { compress: false, mangle: false, codegen: { removeWhitespace: false, asciiOnly: true } },
+  postBanner: '(function (exports, require, bundleUrl) { "use strict";',
+  postFooter: "})",
+});
+fs.rmSync(inBundle("entry.js"));
+
+const library = loadBundle(pathToFileURL(inBundle("library.js")));
+warmUp(library.exports.index);
+fs.writeFileSync(inBundle("library.js.bytecode"), library.bytecode());
+
+const exportsOf = (entry) =>
+  `export const { ${Object.keys(library.exports[entry]).join(", ")} } = library.exports.${entry};`;
+write(
+  "loaded.js",
+  'import { loadBundle } from "../support/bundle-loader.js";',
+  'export const library = loadBundle(new URL("./library.js", import.meta.url));',
+);
+for (const entry of ["index", "cqct"]) write(`${entry}.js`, 'import { library } from "./loaded.js";', exportsOf(entry));
