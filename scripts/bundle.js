@@ -1,5 +1,5 @@
-// Joins the compiled library into one file for plain Node, which would spend longer loading hundreds of modules than a
-// typical script spends working. The kernel uses the separate modules, since it reaches inside them.
+// Joins the compiled modules, since Node would spend longer loading hundreds of them than a typical script spends
+// working. Plain Node gets dist/bundle, and the kernel, which reaches inside the library, gets dist/kernel.
 import fs from "node:fs";
 import { pathToFileURL } from "node:url";
 import { build } from "rolldown";
@@ -9,7 +9,7 @@ import { inProject } from "./project.js";
 const inBundle = (name) => inProject("dist/bundle", name);
 const write = (name, ...lines) => fs.writeFileSync(inBundle(name), `${lines.join("\n")}\n`);
 
-function bundle(input, name, { transform, ...output } = {}) {
+function bundle(input, { transform, ...output }) {
   return build({
     input,
     platform: "node",
@@ -17,7 +17,7 @@ function bundle(input, name, { transform, ...output } = {}) {
     optimization: { inlineConst: { mode: "all" } },
     transform,
     // Errors and displays use the names of classes.
-    output: { file: inBundle(name), keepNames: true, comments: false, ...output },
+    output: { keepNames: true, comments: false, ...output },
   });
 }
 
@@ -30,12 +30,14 @@ function warmUp({ openCore, openElf }) {
   elf.domain.eval("sizeof(struct order)");
 }
 
-fs.rmSync(inBundle(""), { recursive: true, force: true });
+for (const folder of ["bundle", "kernel"]) fs.rmSync(inProject("dist", folder), { recursive: true, force: true });
+await bundle(inProject("dist/jupyter/main.js"), { dir: inProject("dist/kernel"), chunkFileNames: "[name].js" });
 // The indexing worker is bundled apart, so that it starts without the rest.
-await bundle(inProject("dist/dwarf/scan-worker.js"), "scan-worker.js");
+await bundle(inProject("dist/dwarf/scan-worker.js"), { file: inBundle("scan-worker.js") });
 
 write("entry.js", 'export * as index from "../index.js";', 'export * as cqct from "../cqct/index.js";');
-await bundle(inBundle("entry.js"), "library.js", {
+await bundle(inBundle("entry.js"), {
+  file: inBundle("library.js"),
   format: "cjs",
   transform: { define: { "import.meta.url": "bundleUrl" } },
   // ASCII loads faster. It stays readable, since Node prints the whole line that an uncaught error came from.

@@ -2,6 +2,7 @@
 import { once } from "node:events";
 import { MessageChannel, Worker } from "node:worker_threads";
 import { CompilerClient } from "../session/compiler/client.js";
+import { compiledFile } from "../support/package-files.js";
 import { COUNTERS, type ServerData, SOCKETS_CLOSED } from "./link.js";
 
 const CLOSE_TIMEOUT_MS = 1000;
@@ -20,7 +21,7 @@ const workerData: ServerData = {
   parentPid: process.ppid,
   link: { port: jobs.port2, answers: answers.port2, counters },
 };
-const server = new Worker(new URL("./server.js", import.meta.url), {
+const server = new Worker(compiledFile("jupyter/server.js"), {
   workerData,
   transferList: [jobs.port2, answers.port2],
 });

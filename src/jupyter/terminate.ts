@@ -1,4 +1,5 @@
 import { Worker } from "node:worker_threads";
+import { compiledFile } from "../support/package-files.js";
 
 let ownSignals = 0;
 
@@ -25,7 +26,7 @@ export function interruptChildren(): void {
 
 /** Calls `onInterrupt` for each SIGINT from outside, even while the main thread spins. */
 export function watchSigint(onInterrupt: () => void): void {
-  const watcher = new Worker(new URL("../../dist/jupyter/sigint-watcher.js", import.meta.url));
+  const watcher = new Worker(compiledFile("jupyter/sigint-watcher.js"));
   watcher.on("message", () => (ownSignals > 0 ? ownSignals-- : onInterrupt()));
   watcher.unref();
 }

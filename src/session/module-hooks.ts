@@ -1,12 +1,14 @@
 // Node module hooks that let cells import TypeScript and JSON files, and let any file import the running Seicento.
 import { readFileSync, statSync } from "node:fs";
-import type { LoadHook, ResolveHook } from "node:module";
+import type { InitializeHook, LoadHook, ResolveHook } from "node:module";
 import { fileURLToPath } from "node:url";
 
-const entryPoints = new Map([
-  ["seicento", new URL("../index.js", import.meta.url).href],
-  ["seicento/cqct", new URL("../cqct/index.js", import.meta.url).href],
-]);
+let entryPoints = new Map<string, string>();
+
+/** Takes the URLs that stand for the running Seicento's entry points. */
+export const initialize: InitializeHook<Map<string, string>> = (urls) => {
+  entryPoints = urls;
+};
 
 const isTypeScript = (url: URL): boolean => url.protocol === "file:" && /\.m?ts$/.test(url.pathname);
 const isCell = (url: URL): boolean => decodeURI(url.pathname).endsWith("/[cell]");

@@ -1,17 +1,27 @@
 import Module, { createRequire, isBuiltin } from "node:module";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
+import * as cqct from "../cqct/index.js";
 import * as library from "../index.js";
+import { compiledFile } from "../support/package-files.js";
 
 type Exports = Record<string, unknown>;
 type Importer = (specifier: string, options?: unknown) => Promise<Exports>;
 
 let hooksRegistered = false;
 
+/** A module that gives these very exports. Loading their files again would make a second copy of every class. */
+function urlOf(name: string, exports: Exports): [name: string, url: string] {
+  Object.defineProperty(globalThis, Symbol.for(name), { value: exports, configurable: true });
+  const source = `export const { ${Object.keys(exports).join(", ")} } = globalThis[Symbol.for("${name}")];`;
+  return [name, `data:text/javascript,${encodeURIComponent(source)}`];
+}
+
 /** The hooks cost a thread, so they wait for the first import that may need them. */
 function registerHooks(): void {
   if (hooksRegistered) return;
-  Module.register(new URL("../../dist/session/module-hooks.js", import.meta.url));
+  const data = new Map([urlOf("seicento", library), urlOf("seicento/cqct", cqct)]);
+  Module.register(compiledFile("session/module-hooks.js"), { data });
   process.setSourceMapsEnabled(true);
   hooksRegistered = true;
 }

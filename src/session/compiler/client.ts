@@ -1,5 +1,6 @@
 import { Worker } from "node:worker_threads";
 import { SeicentoError } from "../../support/errors.js";
+import { compiledFile } from "../../support/package-files.js";
 import { reservedNames } from "../scope.js";
 import type { CompilerService } from "./service.js";
 
@@ -28,7 +29,7 @@ export class CompilerClient {
   private stopped: string | undefined;
 
   constructor() {
-    this.worker = new Worker(new URL("../../../dist/session/compiler/worker.js", import.meta.url), {
+    this.worker = new Worker(compiledFile("session/compiler/worker.js"), {
       workerData: this.reserved,
       // Each cell makes a new type checker, which should die young.
       resourceLimits: { maxYoungGenerationSizeMb: 96 },
