@@ -64,10 +64,15 @@ export class Channels {
     }
   }
 
-  /** Sends to the author of `parent`. Resolves with the message's id, or null if it could not be sent. */
-  async send(channel: RequestChannel, type: string, content: object, parent: Message): Promise<string | null> {
+  /** Sends to the author of `parent`. An answer to the message's `id` can arrive before `isSent` resolves. */
+  send(
+    channel: RequestChannel,
+    type: string,
+    content: object,
+    parent: Message,
+  ): { id: string; isSent: Promise<boolean> } {
     const message = this.#wire.create(type, content, parent);
-    return (await this.#transmit(channel, message)) ? message.header.msg_id : null;
+    return { id: message.header.msg_id, isSent: this.#transmit(channel, message) };
   }
 
   /** Broadcasts on iopub. */

@@ -70,7 +70,7 @@ export class Kernel {
       const answer = async (): Promise<object> =>
         channel === "shell" ? this.#answerShell(request) : this.#answerControl(request);
       const reply = await answer().catch((error) => ({ status: "error", ...errorFields(cellError(error)) }));
-      await this.#channels.send(channel, type.replace(/_request$/, "_reply"), reply, request);
+      await this.#channels.send(channel, type.replace(/_request$/, "_reply"), reply, request).isSent;
     } else if (type === "comm_open") {
       // There are no comm targets, and the protocol asks for an unknown one to be closed at once.
       this.#channels.publish("comm_close", { comm_id: request.content.comm_id, data: {} }, request);

@@ -7,7 +7,7 @@ const CONNECT_ATTEMPTS = 100;
 const CONNECT_RETRY_MS = 50;
 
 interface Question {
-  id?: string | null;
+  id?: string;
   resolve(answer: Answer): void;
 }
 
@@ -42,8 +42,9 @@ export class Prompter {
   /** A front end's stdin socket may connect a moment after its shell socket. */
   async #deliver(question: Question, request: Message, content: object): Promise<void> {
     for (let tries = 0; tries < CONNECT_ATTEMPTS && question === this.#question; tries++) {
-      question.id = await this.#channels.send("stdin", "input_request", content, request);
-      if (question.id) return;
+      const { id, isSent } = this.#channels.send("stdin", "input_request", content, request);
+      question.id = id;
+      if (await isSent) return;
       await sleep(CONNECT_RETRY_MS);
     }
     question.resolve({ refusal: "Cannot ask for input: the front end is not connected to the stdin channel" });

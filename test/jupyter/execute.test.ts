@@ -114,6 +114,16 @@ describe("input", () => {
     expect(contents(messages, "execute_result")[0].data["text/plain"]).toBe("8");
   });
 
+  it("loses none of thousands of instant answers", async () => {
+    let answered = 0;
+    const onMessage = (message: Message): void => {
+      if (message.header.msg_type === "input_request") void kernel().answer(message, String(answered++));
+    };
+    const code = 'for (let n = 0; n < 4000; n++) if (input("?") !== String(n)) throw new Error(`answer ${n}`)';
+    expect((await kernel().execute(code, onMessage, { allow_stdin: true })).status).toBe("ok");
+    expect(answered).toBe(4000);
+  });
+
   it("fails if the front end cannot ask", async () => {
     expect((await run(kernel(), 'input("?")')).reply.evalue).toContain("cannot answer input()");
   });
