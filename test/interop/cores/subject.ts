@@ -16,8 +16,23 @@ export function buildSubject(folder: string, flags: string[] = [], motto = "fest
   return path.join(folder, "subject");
 }
 
+/** A copy of a core in which the XSAVE notes have a type that means nothing. */
+function withoutXsave(core: string): string {
+  const bytes = fs.readFileSync(core);
+  const typeAndOwner = Buffer.from("\x02\x02\0\0LINUX\0", "latin1");
+  for (let at = bytes.indexOf(typeAndOwner); at >= 0; at = bytes.indexOf(typeAndOwner, at)) bytes[at + 3] = 0x7f;
+  fs.writeFileSync(`${core}.no-xsave`, bytes);
+  return `${core}.no-xsave`;
+}
+
 /** The raw registers that gdb finds in a core, for the thread with `id`. */
 export function gdbRegisters(core: string, id?: number, gdb = "gdb"): Record<string, bigint> {
+  const registers = askGdb(core, id, gdb);
+  // gdb 13 knows only Intel's XSAVE sizes, and on AMD it falls back on the FXSAVE note only if there is no other.
+  return "eflags" in registers && !("st0" in registers) ? askGdb(withoutXsave(core), id, gdb) : registers;
+}
+
+function askGdb(core: string, id: number | undefined, gdb: string): Record<string, bigint> {
   const all = run(gdb, ["-nx", "-batch", "-c", core, "-ex", "thread apply all maint print raw-registers"]);
   const text = all
     .split(/^Thread /m)
