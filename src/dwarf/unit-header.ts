@@ -5,7 +5,8 @@ import { hex } from "../support/numbers.js";
 import { UT } from "./constants.js";
 import { readInitialLength, type Encoding } from "./forms.js";
 
-const buffer = new Uint8Array(40);
+const LONGEST_HEADER = 40;
+const buffer = new Uint8Array(LONGEST_HEADER);
 
 /** The header of a unit in `.debug_info` or `.debug_types`. Offsets are from the unit's start. */
 export interface UnitHeader extends Encoding {

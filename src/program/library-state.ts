@@ -1,3 +1,4 @@
+import { viewOf } from "../bytes/integers.js";
 import { arrayRows } from "../collections/rows.js";
 import { Table } from "../collections/table.js";
 import { STT } from "../elf/constants.js";
@@ -77,7 +78,7 @@ export function errnoOf(subject: Thread | Process): { number: number; name: stri
     if (!found)
       throw new SeicentoError("No module defines errno; it needs glibc's file, or a static program's symbols");
     const bytes = process.memory.read(threadLocalAddress(thread, found.module, found.table.value(found.index)), 4);
-    return new DataView(bytes.buffer, bytes.byteOffset, 4).getInt32(0, process.abi.littleEndian);
+    return viewOf(bytes).getInt32(0, process.abi.littleEndian);
   });
   return { number, name: errnoNamed(number, process.target.architecture.machine) };
 }

@@ -1,5 +1,6 @@
+import { stringAt } from "../../bytes/cursor.js";
+import { viewOf } from "../../bytes/integers.js";
 import { SeicentoError } from "../../support/errors.js";
-import { textIn } from "./entry.js";
 
 const LONGEST_SYMBOL = 2 ** 20;
 
@@ -14,7 +15,7 @@ function damagedIndex(): SeicentoError {
 }
 
 function wordReader(bytes: Uint8Array, width: number, littleEndian: boolean): (at: number) => number {
-  const data = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const data = viewOf(bytes);
   return (at) => {
     if (at + width > bytes.length) return Infinity;
     return width === 8 ? Number(data.getBigUint64(at, littleEndian)) : data.getUint32(at, littleEndian);
@@ -22,7 +23,7 @@ function wordReader(bytes: Uint8Array, width: number, littleEndian: boolean): (a
 }
 
 function nameAt(bytes: Uint8Array, start: number): () => string {
-  return () => textIn(bytes.subarray(start, start + LONGEST_SYMBOL));
+  return () => stringAt(bytes.subarray(start, start + LONGEST_SYMBOL), 0);
 }
 
 /** A big-endian count, that many offsets, and then the names in the same order. */

@@ -1,18 +1,11 @@
+import { stringAt } from "../../bytes/cursor.js";
 import type { ByteSource } from "../../bytes/source.js";
 import { c32be } from "../../ctypes/roots.js";
 import { names } from "../../domain/c/names.js";
 import { lazy } from "../../support/lazy.js";
+import { alignUp } from "../../support/numbers.js";
 import { decodeText, latin1, quote } from "../../support/text.js";
-import {
-  damaged,
-  Header,
-  padded,
-  readTextBytes,
-  requireWhole,
-  textIn,
-  type ArchiveFormat,
-  type Entry,
-} from "./entry.js";
+import { damaged, Header, readTextBytes, requireWhole, type ArchiveFormat, type Entry } from "./entry.js";
 
 const MAGIC_SIZE = 8;
 const LONGEST_NAME = 4096;
@@ -45,7 +38,7 @@ function* entries(source: ByteSource, isThin: boolean): Iterable<Entry> {
     if (bsd) {
       const length = Number(bsd[1]);
       if (length > size) throw damaged(at, "its name is longer than the member");
-      name = textIn(readTextBytes(source, start, length, "the name"));
+      name = stringAt(readTextBytes(source, start, length, "the name"), 0);
       [start, size] = [start + length, size - length];
     } else if (gnu) name = longName(longNames, Number(gnu[1]), at);
     else if (!written.startsWith("/")) name = written.replace(/\/$/, "");
@@ -72,7 +65,7 @@ function* entries(source: ByteSource, isThin: boolean): Iterable<Entry> {
         isIndex,
         unreadable: gnu?.[2] && "it stands for a member of that archive; open that archive instead",
       };
-    at = padded(start + (isStored ? size : 0), 2);
+    at = alignUp(start + (isStored ? size : 0), 2);
   }
 }
 

@@ -1,19 +1,12 @@
+import { stringAt } from "../../bytes/cursor.js";
 import type { ByteSource } from "../../bytes/source.js";
 import type { Namespace } from "../../ctypes/namespace.js";
 import { c32be, c32le } from "../../ctypes/roots.js";
 import { names } from "../../domain/c/names.js";
 import { lazy } from "../../support/lazy.js";
+import { alignUp } from "../../support/numbers.js";
 import { latin1, quote } from "../../support/text.js";
-import {
-  damaged,
-  Header,
-  padded,
-  readTextBytes,
-  requireWhole,
-  textIn,
-  type ArchiveFormat,
-  type Entry,
-} from "./entry.js";
+import { damaged, Header, readTextBytes, requireWhole, type ArchiveFormat, type Entry } from "./entry.js";
 
 const TYPES: Record<number, string> = {
   0o01: "fifo",
@@ -88,9 +81,9 @@ function* entries(source: ByteSource, variant: Variant): Iterable<Entry> {
     if (!startsWith(header.bytes, variant.magic)) throw damaged(at, "its magic number is wrong");
     const number = (field: string): number => variant.number(header, field);
     const nameAt = at + header.bytes.length;
-    const name = textIn(readTextBytes(source, nameAt, number("namesize"), "the name"));
+    const name = stringAt(readTextBytes(source, nameAt, number("namesize"), "the name"), 0);
     if (name === "TRAILER!!!") return;
-    const start = padded(nameAt + number("namesize"), variant.alignment);
+    const start = alignUp(nameAt + number("namesize"), variant.alignment);
     const size = number("filesize");
     requireWhole(source, start, size, quote(name));
     const type = TYPES[(number("mode") >> 12) & 0o17] ?? "other";
@@ -105,14 +98,14 @@ function* entries(source: ByteSource, variant: Variant): Iterable<Entry> {
       user: null,
       group: null,
       modified: new Date(number("mtime") * 1000),
-      link: type === "symlink" ? textIn(readTextBytes(source, start, size, "the link")) : null,
+      link: type === "symlink" ? stringAt(readTextBytes(source, start, size, "the link"), 0) : null,
       offset: BigInt(start),
       headerAt: at,
       headerType: variant.type,
       inode: sharesContents ? ["maj", "min", "ino"].map(number).join() : undefined,
       checksum: variant.name === "crc" && type === "file" ? number("chksum") : undefined,
     };
-    at = padded(start + size, variant.alignment);
+    at = alignUp(start + size, variant.alignment);
   }
 }
 

@@ -1,9 +1,10 @@
+import { stringAt } from "../../bytes/cursor.js";
 import type { ByteSource } from "../../bytes/source.js";
 import type { Namespace } from "../../ctypes/namespace.js";
 import type { Value } from "../../domain/value.js";
 import { SeicentoError } from "../../support/errors.js";
 import { hex } from "../../support/numbers.js";
-import { decodeText, quote } from "../../support/text.js";
+import { quote } from "../../support/text.js";
 
 /** The most bytes in one name, link target or pax header. */
 const LONGEST_TEXT = 16 * 2 ** 20;
@@ -61,22 +62,11 @@ export function damaged(at: number, problem: string): SeicentoError {
   return new SeicentoError(`The header at ${hex(at)} is damaged: ${problem}`);
 }
 
-/** Text up to the first NUL. */
-export function textIn(bytes: Uint8Array): string {
-  const end = bytes.indexOf(0);
-  return decodeText(end < 0 ? bytes : bytes.subarray(0, end));
-}
-
 /** Reads bytes that will become text, whose length came from the file. */
 export function readTextBytes(source: ByteSource, at: number, length: number, what: string): Uint8Array {
   requireWhole(source, at, length, what);
   if (length > LONGEST_TEXT) throw new SeicentoError(`At ${hex(at)}, ${what} is over the limit of 16 MiB`);
   return source.read(at, length);
-}
-
-/** The next multiple of `unit`. */
-export function padded(offset: number, unit: number): number {
-  return Math.ceil(offset / unit) * unit;
 }
 
 /** A header, cut into members as its declaration says. */
@@ -101,7 +91,7 @@ export class Header {
   }
 
   text(name: string): string {
-    return textIn(this.field(name));
+    return stringAt(this.field(name), 0);
   }
 
   /** A number written in digits; a blank is 0. */

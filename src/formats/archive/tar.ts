@@ -1,18 +1,11 @@
+import { stringAt } from "../../bytes/cursor.js";
 import type { ByteSource } from "../../bytes/source.js";
 import { c32be } from "../../ctypes/roots.js";
 import { names } from "../../domain/c/names.js";
 import { lazy } from "../../support/lazy.js";
+import { alignUp } from "../../support/numbers.js";
 import { decodeText, latin1, quote } from "../../support/text.js";
-import {
-  damaged,
-  Header,
-  padded,
-  readTextBytes,
-  requireWhole,
-  textIn,
-  type ArchiveFormat,
-  type Entry,
-} from "./entry.js";
+import { damaged, Header, readTextBytes, requireWhole, type ArchiveFormat, type Entry } from "./entry.js";
 
 const BLOCK = 512;
 const [CHECKSUM_AT, CHECKSUM_END] = [148, 156];
@@ -47,7 +40,7 @@ type Overrides = Record<string, string>;
 
 /** Some old programs summed signed bytes. */
 function hasRightChecksum(block: Uint8Array): boolean {
-  const digits = textIn(block.subarray(CHECKSUM_AT, CHECKSUM_END)).trim();
+  const digits = stringAt(block.subarray(CHECKSUM_AT, CHECKSUM_END), 0).trim();
   let [unsigned, signed] = [0, 0];
   for (let at = 0; at < BLOCK; at++) {
     const byte = at >= CHECKSUM_AT && at < CHECKSUM_END ? 0x20 : block[at];
@@ -103,8 +96,8 @@ function* entries(source: ByteSource): Iterable<Entry> {
       const bytes = readTextBytes(source, start, checkedSize(numberIn(header, "t_size"), at), "the extended header");
       if (flag === "g") global = { ...global, ...paxRecords(bytes, at) };
       else if (/x/i.test(flag)) Object.assign(local, paxRecords(bytes, at));
-      else local[flag === "L" ? "path" : "linkpath"] = textIn(bytes);
-      at = start + padded(bytes.length, BLOCK);
+      else local[flag === "L" ? "path" : "linkpath"] = stringAt(bytes, 0);
+      at = start + alignUp(bytes.length, BLOCK);
       continue;
     }
 
@@ -144,7 +137,7 @@ function* entries(source: ByteSource): Iterable<Entry> {
       unreadable: sparseSize === undefined ? undefined : "it is stored sparsely; extract it with tar",
     };
     local = {};
-    at = start + padded(stored, BLOCK);
+    at = start + alignUp(stored, BLOCK);
   }
 }
 

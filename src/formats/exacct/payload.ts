@@ -1,7 +1,8 @@
 import { inspect } from "node:util";
+import { stringAt } from "../../bytes/cursor.js";
 import { concatBytes, decodeUnsigned, encodeInteger, viewOf } from "../../bytes/integers.js";
 import { SeicentoError } from "../../support/errors.js";
-import { decodeText, encodeText } from "../../support/text.js";
+import { encodeText } from "../../support/text.js";
 import type { Catalog } from "./catalog.js";
 import { TYPES } from "./constants.js";
 import { FIXED_SIZES } from "./framing.js";
@@ -49,7 +50,7 @@ export function decodePayload(type: number, bytes: Uint8Array): Plain {
     case TYPES.EXT_NONE:
       return null;
     case TYPES.EXT_STRING:
-      return decodeText(bytes.includes(0) ? bytes.subarray(0, bytes.indexOf(0)) : bytes);
+      return stringAt(bytes, 0);
     case TYPES.EXT_RAW:
       return new Uint8Array(bytes);
     case TYPES.EXT_DOUBLE:

@@ -1,3 +1,4 @@
+import { hexDigits } from "../../bytes/integers.js";
 import { SeicentoError } from "../../support/errors.js";
 import { cached } from "../../support/lazy.js";
 import { decodeText, encodeText } from "../../support/text.js";
@@ -121,7 +122,7 @@ export class Pkcs11Uri {
     const query = new Map<string, string[]>();
     for (const { name, bytes, inQuery } of attributes.filter((attribute) => !isSecret(attribute))) {
       if (inQuery) cached(query, name, () => []).push(decodeText(bytes));
-      else path.set(name, name === "id" ? Buffer.from(bytes).toString("hex") : decodeText(bytes));
+      else path.set(name, name === "id" ? hexDigits(bytes) : decodeText(bytes));
     }
     this.path = Object.fromEntries(path);
     this.query = Object.fromEntries([...query].map(([name, all]) => [name, all.length > 1 ? all : all[0]]));
