@@ -33,7 +33,7 @@ function warmUp({ openCore, openElf }) {
 for (const folder of ["bundle", "kernel"]) fs.rmSync(inProject("dist", folder), { recursive: true, force: true });
 await bundle(inProject("dist/jupyter/main.js"), { dir: inProject("dist/kernel"), chunkFileNames: "[name].js" });
 // The indexing worker is bundled apart, so that it starts without the rest.
-await bundle(inProject("dist/dwarf/scan-worker.js"), { file: inBundle("scan-worker.js") });
+await bundle(inProject("dist/dwarf/index/scan-worker.js"), { file: inBundle("scan-worker.js") });
 
 write("entry.js", 'export * as index from "../index.js";', 'export * as cqct from "../cqct/index.js";');
 await bundle(inBundle("entry.js"), {

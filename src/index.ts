@@ -25,8 +25,8 @@ export type { Field } from "./ctypes/members.js";
 export { Namespace, type CSymbol, type SourceLocation } from "./ctypes/namespace.js";
 export { c32be, c32le, c64be, c64le, cllp64be, cllp64le, clp64be, clp64le } from "./ctypes/roots.js";
 export type { CType } from "./ctypes/types.js";
-export { toNames } from "./domain/c/names-printer.js";
-export { loadNames, names } from "./domain/c/names.js";
+export { toNames } from "./domain/names/printer.js";
+export { loadNames, names } from "./domain/names/names.js";
 export { connectNames, type RemoteNamespace } from "./snames/remote-namespace.js";
 
 // Address spaces
@@ -50,22 +50,22 @@ export { libraryInterface, type ExportedSymbol } from "./targets/library/interfa
 export { missingSymbols, type MissingSymbol } from "./targets/library/missing.js";
 
 // Processes
-export { Frame, type Local } from "./program/frame.js";
-export type { Module } from "./program/module.js";
+export { Frame, type Local } from "./program/stack/frame.js";
+export type { Module } from "./program/modules/module.js";
 export { Process } from "./program/process.js";
-export { findBytes, findPointers, findRegex, findString, type Match } from "./program/search.js";
+export { findBytes, findPointers, findRegex, findString, type Match } from "./program/queries/search.js";
 export type { Mapping, Signal } from "./program/target.js";
-export { groupThreads, type ThreadGroup } from "./program/thread-groups.js";
+export { groupThreads, type ThreadGroup } from "./program/queries/thread-groups.js";
 export { Thread } from "./program/thread.js";
-export { whatIs, type AddressInfo } from "./program/what-is.js";
+export { whatIs, type AddressInfo } from "./program/queries/what-is.js";
 export type { Breakpoint } from "./targets/gdb/breakpoint.js";
 export { GdbTarget } from "./targets/gdb/gdb-target.js";
 export type { Stop } from "./targets/gdb/stop.js";
 
 // What the C library would answer
-export { dlinfo, type DlInfo } from "./program/dlinfo.js";
-export { dladdr, dlsym, type DlAddress, type DlSymbol } from "./program/dynamic-symbols.js";
-export { environmentOf, errnoOf } from "./program/library-state.js";
+export { dlinfo, type DlInfo } from "./program/libc/dlinfo.js";
+export { dladdr, dlsym, type DlAddress, type DlSymbol } from "./program/libc/dynamic-symbols.js";
+export { environmentOf, errnoOf } from "./program/libc/library-state.js";
 export { errnoName, programEnds, signalName } from "./targets/program-facts.js";
 
 // System formats
@@ -81,25 +81,25 @@ export type { RecordLog } from "./formats/record-log.js";
 
 // Views
 export type { LayoutRow } from "./ctypes/holes.js";
-export { anatomy } from "./display/anatomy.js";
-export { diff } from "./display/diff.js";
-export { disassemble } from "./display/disassemble.js";
-export type { Disassembly, Instruction } from "./display/disassembly.js";
-export { hexdump } from "./display/hexdump.js";
-export type { InterfaceDiff } from "./display/interface-diff.js";
-export { layout, type Layout } from "./display/layout.js";
-export { memoryMap } from "./display/memory-map.js";
-export type { Picture } from "./display/picture.js";
-export { pointerGraph } from "./display/pointer-graph.js";
-export { tree } from "./display/tree.js";
-export type { TypeDiff } from "./display/type-diff.js";
-export { typeGraph, type TypeGraph } from "./display/type-graph.js";
-export type { DataDiff } from "./display/value-diff.js";
+export { anatomy } from "./display/files/anatomy.js";
+export { diff } from "./display/diff/diff.js";
+export { disassemble } from "./display/disassembly/disassemble.js";
+export type { Disassembly, Instruction } from "./display/disassembly/disassembly.js";
+export { hexdump } from "./display/values/hexdump.js";
+export type { InterfaceDiff } from "./display/diff/interface-diff.js";
+export { layout, type Layout } from "./display/types/layout.js";
+export { memoryMap } from "./display/process/memory-map.js";
+export type { Picture } from "./display/render/picture.js";
+export { pointerGraph } from "./display/values/pointer-graph.js";
+export { tree } from "./display/values/tree.js";
+export type { TypeDiff } from "./display/diff/type-diff.js";
+export { typeGraph, type TypeGraph } from "./display/types/type-graph.js";
+export type { DataDiff } from "./display/diff/value-diff.js";
 
 // Output
 export { toBundle } from "./display/bundle.js";
 export { clearOutput, display } from "./display/display.js";
-export type { MimeBundle } from "./display/output.js";
+export type { MimeBundle } from "./display/render/output.js";
 export { hex } from "./support/numbers.js";
 
 // Collections

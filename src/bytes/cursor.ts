@@ -1,7 +1,7 @@
 import { SeicentoError } from "../support/errors.js";
 import { hex } from "../support/numbers.js";
 import { decodeText } from "../support/text.js";
-import { decodeUnsigned, viewOf } from "./integers.js";
+import { decodeUnsigned, dataViewOf } from "./integers.js";
 
 const LONGEST_SHORT_STRING = 24;
 const LONGEST_LEB_BITS = 140;
@@ -35,7 +35,7 @@ export class Cursor {
     public position = 0,
     view?: DataView,
   ) {
-    this.view = view ?? viewOf(bytes);
+    this.view = view ?? dataViewOf(bytes);
   }
 
   get remaining(): number {

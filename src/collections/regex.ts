@@ -31,7 +31,7 @@ function forBytes(source: string): string {
   });
 }
 
-function textOf(input: string | Uint8Array): string {
+function subjectText(input: string | Uint8Array): string {
   if (typeof input === "string") return input;
   if (!(input instanceof Uint8Array)) throw new SeicentoError("A regular expression searches a string or a Uint8Array");
   if (input.length > LONGEST_BYTES)
@@ -91,7 +91,7 @@ export class Regex {
   }
 
   #matcher(input: string | Uint8Array): ReturnType<RE2JS["matcher"]> {
-    const text = textOf(input);
+    const text = subjectText(input);
     return (typeof input === "string" ? this.#forText : this.#forBytes()).matcher(text);
   }
 }

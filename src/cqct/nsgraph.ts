@@ -1,6 +1,6 @@
 import type { Namespace } from "../ctypes/namespace.js";
 import { isStruct, type CType } from "../ctypes/types.js";
-import { typeGraph } from "../display/type-graph.js";
+import { typeGraph } from "../display/types/type-graph.js";
 import type { Domain } from "../domain/domain.js";
 import { SeicentoError } from "../support/errors.js";
 import { quote, visible } from "../support/text.js";

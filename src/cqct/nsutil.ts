@@ -4,9 +4,9 @@ import { isTagged, partsOf, TypeComparer, typeNamesEqual, typesEqual } from "../
 import type { Namespace } from "../ctypes/namespace.js";
 import { isAnonymous } from "../ctypes/spelling.js";
 import { isStruct, type CType } from "../ctypes/types.js";
-import { textOf } from "../display/html.js";
-import { memberLines } from "../display/type-diff.js";
-import { toNames } from "../domain/c/names-printer.js";
+import { htmlToText } from "../display/render/html.js";
+import { memberLines } from "../display/diff/type-diff.js";
+import { toNames } from "../domain/names/printer.js";
 import type { Domain } from "../domain/domain.js";
 import { SeicentoError } from "../support/errors.js";
 import type { Integer } from "../support/numbers.js";
@@ -58,7 +58,7 @@ export function nsdiff(ns1: Names, ns2: Names): [Map<CType, CType>, Map<CType, C
     if (!other || comparer.equal(type, other)) continue;
     differing.set(type, other).set(other, type);
     const members = memberLines(typeChange(name, type, other)?.members ?? []);
-    details.push([line(type), ...members.map((member) => `\t\t${textOf(member).trim()}`)]);
+    details.push([line(type), ...members.map((member) => `\t\t${htmlToText(member).trim()}`)]);
   }
   printLines(["in ns1 but not ns2:", ...[...only1.keys()].map(line)]);
   printLines(["in ns2 but not ns1:", ...[...only2.keys()].map(line)]);

@@ -1,6 +1,6 @@
 import { builtin } from "../support/builtins.js";
 import { toBundle } from "./bundle.js";
-import { outputSink } from "./output.js";
+import { outputSink } from "./render/output.js";
 
 /** An output that is already shown. */
 export class DisplayHandle {

@@ -1,4 +1,4 @@
-import { viewOf } from "../bytes/integers.js";
+import { dataViewOf } from "../bytes/integers.js";
 import { memoryClock } from "../bytes/page-cache.js";
 import type { AddressSpace } from "../memory/address-space.js";
 import { cached } from "../support/lazy.js";
@@ -96,11 +96,11 @@ export class Bank {
     const window = this.#owner.memory.window?.(address);
     const start = window ? Number(window.start - this.base) : at;
     if (!window || at + size > start + window.bytes.length) {
-      return new Span(at, at + size, viewOf(this.#owner.memory.read(address, size)));
+      return new Span(at, at + size, dataViewOf(this.#owner.memory.read(address, size)));
     }
     this.#dropIfStale();
     if (this.#recent.length === 0 && this.#last !== NOTHING) this.#recent = new Array(2 * SLOTS).fill(undefined);
-    const span = new Span(start, start + window.bytes.length, viewOf(window.bytes));
+    const span = new Span(start, start + window.bytes.length, dataViewOf(window.bytes));
     if (this.#recent.length > 0) [this.#recent[slot], this.#recent[slot + 1]] = [span, this.#recent[slot]];
     return (this.#last = span);
   }

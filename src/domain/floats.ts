@@ -1,4 +1,4 @@
-import { decodeUnsigned, encodeInteger, viewOf } from "../bytes/integers.js";
+import { decodeUnsigned, encodeInteger, dataViewOf } from "../bytes/integers.js";
 import type { FloatFormat } from "../ctypes/abi.js";
 
 /** Formats that `DataView` cannot read: bits of exponent and significand, and whether the leading 1 is stored. */
@@ -17,7 +17,7 @@ function scale(value: number, power: number): number {
 
 /** The nearest `number` to the float that `bytes` hold. */
 export function decodeFloat(bytes: Uint8Array, format: FloatFormat, littleEndian: boolean): number {
-  const view = viewOf(bytes);
+  const view = dataViewOf(bytes);
   if (format === "binary32") return view.getFloat32(0, littleEndian);
   if (format === "binary64") return view.getFloat64(0, littleEndian);
   if (format === "double-double") return view.getFloat64(0, littleEndian) + view.getFloat64(8, littleEndian);
@@ -37,7 +37,7 @@ export function decodeFloat(bytes: Uint8Array, format: FloatFormat, littleEndian
 export function encodeFloat(value: number, format: FloatFormat, size: number, littleEndian: boolean): Uint8Array {
   if (format === "binary32" || format === "binary64" || format === "double-double") {
     const bytes = new Uint8Array(size);
-    viewOf(bytes)[format === "binary32" ? "setFloat32" : "setFloat64"](0, value, littleEndian);
+    dataViewOf(bytes)[format === "binary32" ? "setFloat32" : "setFloat64"](0, value, littleEndian);
     return bytes;
   }
   const { exponentBits, significandBits, storesLeadingBit } = LAYOUTS[format];

@@ -34,8 +34,8 @@ function callsIn(subprogram: Entry): Calls {
       let depth = 0;
       do {
         const offset = skimmer.position;
-        const plan = skimmer.next();
-        depth += plan ? Number(skimmer.hasChildren) : -1;
+        const abbrev = skimmer.next();
+        depth += abbrev ? Number(skimmer.hasChildren) : -1;
         if (skimmer.tag !== TAG.call_site && skimmer.tag !== TAG.GNU_call_site) continue;
         const site = unit.entry(offset);
         const address = instructionOf(site);

@@ -11,7 +11,7 @@ import { ExtentMap } from "./extent-map.js";
 import { DwarfFile } from "./file.js";
 import { functionsOf, type FunctionExtent } from "./functions.js";
 import type { LineStart } from "./line.js";
-import { NameIndex } from "./name-index.js";
+import { NameIndex } from "./index/name-index.js";
 import { extentsOf } from "./ranges.js";
 import { SplitUnits } from "./split.js";
 import type { Unit } from "./unit.js";

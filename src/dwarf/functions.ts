@@ -1,5 +1,5 @@
 import { TAG } from "./constants.js";
-import { HAS_CODE } from "./plans.js";
+import { HAS_CODE } from "./index/compiled-abbrev.js";
 import { extentsOf, type Extent } from "./ranges.js";
 import type { Unit } from "./unit.js";
 

@@ -10,9 +10,9 @@ import { isStringIndex, type RawValue } from "./forms.js";
 import type { InfoSection } from "./info.js";
 import { joinPath, readLineHeader, type LineHeader } from "./line-header.js";
 import { LineTable } from "./line.js";
-import { Outline } from "./outline.js";
-import { plansAt, type Plans } from "./plans.js";
-import { Skimmer } from "./skimmer.js";
+import { Outline } from "./index/outline.js";
+import { compiledTableAt, type CompiledTable } from "./index/compiled-abbrev.js";
+import { Skimmer } from "./index/skimmer.js";
 import type { UnitHeader } from "./unit-header.js";
 
 const USUAL_ROOT_SIZE = 1024;
@@ -22,7 +22,7 @@ const MOST_SKIPPED = 2000;
 interface Loaded {
   reader?: Cursor;
   abbreviations?: AbbreviationTable;
-  plans?: Plans;
+  compiled?: CompiledTable;
   outline?: Outline;
   lines?: LineTable | null;
 }
@@ -98,8 +98,8 @@ export class Unit {
   skimmer(): Skimmer {
     const { header } = this;
     const abbreviations = this.file.cursor("abbrev");
-    const plans = (this.#load().plans ??= plansAt(abbreviations, header.abbreviationOffset, header));
-    return new Skimmer(this.cursor(0), header, abbreviations, plans);
+    const compiled = (this.#load().compiled ??= compiledTableAt(abbreviations, header.abbreviationOffset, header));
+    return new Skimmer(this.cursor(0), header, abbreviations, compiled);
   }
 
   /** The offset just past the children of the entry at `offset`. A small entry is not worth outlining the unit for. */

@@ -1,7 +1,7 @@
 import type { Constants } from "../arch/constants.js";
 import { rootNamespace } from "../ctypes/roots.js";
 import type { Namespace } from "../ctypes/namespace.js";
-import { names } from "../domain/c/names.js";
+import { names } from "../domain/names/names.js";
 import { hex } from "../support/numbers.js";
 import {
   BINDINGS,

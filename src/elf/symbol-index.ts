@@ -1,4 +1,4 @@
-import { viewOf } from "../bytes/integers.js";
+import { dataViewOf } from "../bytes/integers.js";
 import { lazy } from "../support/lazy.js";
 import { compare, max, partitionPoint } from "../support/numbers.js";
 import { encodeText } from "../support/text.js";
@@ -58,7 +58,7 @@ export function addressOf(table: SymbolTable, index: number): bigint | null {
   if (section && section.name === elf.architecture.descriptorSection && hasContents(section)) {
     const at = Number(address - section.loadAddress);
     const descriptor = elf.salvage(null, () => elf.sectionSource(section).read(at, 8));
-    return (descriptor && viewOf(descriptor).getBigUint64(0, elf.header.littleEndian)) || address;
+    return (descriptor && dataViewOf(descriptor).getBigUint64(0, elf.header.littleEndian)) || address;
   }
   return elf.architecture.modeInLowBit ? address & ~1n : address;
 }

@@ -3,7 +3,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { FileSource } from "../bytes/file-source.js";
-import { viewOf } from "../bytes/integers.js";
+import { dataViewOf } from "../bytes/integers.js";
 import { ArraySource, checkExtent, type ByteSource } from "../bytes/source.js";
 import { RangeSet } from "../collections/range-set.js";
 import type { AddressSpace, Range } from "../memory/address-space.js";
@@ -49,7 +49,7 @@ function* encode(
   advance?: (bytes: number) => void,
 ): Generator<Uint8Array> {
   const header = new Uint8Array(HEADER_SIZE + ENTRY_SIZE * ranges.length);
-  const view = viewOf(header);
+  const view = dataViewOf(header);
   header.set(MAGIC);
   view.setUint32(MAGIC.length, ranges.length, true);
   ranges.forEach(({ start, length }, index) => {
@@ -124,10 +124,10 @@ function readSegments(source: ByteSource): Segment[] {
   const name = visible(source.name);
   if (!isAs1(source.read(0, Math.min(source.size, MAGIC.length))))
     throw new SeicentoError(`${name} is not a saved address space: it does not start with "AS1"`);
-  const count = viewOf(source.read(MAGIC.length, 4)).getUint32(0, true);
+  const count = dataViewOf(source.read(MAGIC.length, 4)).getUint32(0, true);
   checkExtent(source, HEADER_SIZE, count * ENTRY_SIZE);
   if (count > MOST_RANGES) throw new SeicentoError(`${name} has ${count} ranges, over the limit of ${MOST_RANGES}`);
-  const table = viewOf(source.read(HEADER_SIZE, count * ENTRY_SIZE));
+  const table = dataViewOf(source.read(HEADER_SIZE, count * ENTRY_SIZE));
   const segments: Segment[] = [];
   for (let at = 0, offset = HEADER_SIZE + table.byteLength; at < table.byteLength; at += ENTRY_SIZE) {
     const [start, length] = [table.getBigUint64(at, true), table.getBigUint64(at + 8, true)];

@@ -3,7 +3,7 @@ import type { Column } from "../collections/columns.js";
 import { indexedRows } from "../collections/rows.js";
 import { Table } from "../collections/table.js";
 import { clp64be, clp64le } from "../ctypes/roots.js";
-import { names } from "../domain/c/names.js";
+import { names } from "../domain/names/names.js";
 import type { Domain } from "../domain/domain.js";
 import { FileDomain } from "../domain/file-domain.js";
 import type { Value } from "../domain/value.js";

@@ -1,8 +1,8 @@
 import { receiveMessageOnPort } from "node:worker_threads";
-import type { MimeBundle } from "../display/output.js";
+import type { MimeBundle } from "../display/render/output.js";
 import type { CellError, SessionHost } from "../session/contract.js";
 import { messageOf, SeicentoError } from "../support/errors.js";
-import { progressBundle } from "../display/progress-view.js";
+import { progressBundle } from "../display/render/progress-view.js";
 import type { Progress } from "../support/progress.js";
 import { Allowance } from "./allowance.js";
 import { type Answer, ANSWERS_SENT, type Link, type Output, OUTPUTS_TAKEN, type Report } from "./link.js";

@@ -1,5 +1,5 @@
 import type { MessagePort } from "node:worker_threads";
-import type { MimeBundle } from "../display/output.js";
+import type { MimeBundle } from "../display/render/output.js";
 import type { CellError, CellRunner } from "../session/contract.js";
 
 /** One end of the link between the thread that runs cells and the thread that owns the sockets. */

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { KernelMessage } from "@jupyterlab/services";
-import type { MimeBundle } from "../display/output.js";
-import { PROGRESS_ID } from "../display/progress-view.js";
+import type { MimeBundle } from "../display/render/output.js";
+import { PROGRESS_ID } from "../display/render/progress-view.js";
 import { LIMITS } from "../support/limits.js";
 import { Allowance } from "./allowance.js";
 import type { Output } from "./link.js";

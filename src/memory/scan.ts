@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer";
-import { viewOf } from "../bytes/integers.js";
+import { dataViewOf } from "../bytes/integers.js";
 import { max, min } from "../support/numbers.js";
 import { noteProgress } from "../support/progress.js";
 import type { AddressSpace } from "./address-space.js";
@@ -45,7 +45,7 @@ export function wordPattern(lowest: bigint, highest: bigint, size: number, littl
   const [low, high] = [Number(lowest), Number(highest)];
   const [lowHalf, highHalf] = littleEndian ? [0, 4] : [4, 0];
   function offsetsIn(bytes: Uint8Array, first: number, step: number): number[] {
-    const view = viewOf(bytes);
+    const view = dataViewOf(bytes);
     const offsets: number[] = [];
     for (let at = first, last = bytes.length - size; at <= last; at += step) {
       // Rounding keeps order, so doubles rule out nearly every word, and only the rest need a bigint.

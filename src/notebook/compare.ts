@@ -33,7 +33,7 @@ function changedLines(before: string, after: string): string[] {
 }
 
 /** A traceback is left out, since it holds execution counts and the paths of one machine. */
-function textOf(output: Output): string {
+function outputText(output: Output): string {
   const text = output.output_type === "error" ? `${output.ename}: ${output.evalue}\n` : plainText(output);
   return stripVTControlCharacters(text);
 }
@@ -46,7 +46,7 @@ function withSortedKeys(_key: string, value: unknown): unknown {
 /** Everything that outputs hold, broken into short lines. How a stream was split into outputs does not show. */
 function fullForm(outputs: Output[]): string {
   const parts = outputs.map((output, index) => {
-    if (output.output_type === "error") return `[error]\n${textOf(output)}`;
+    if (output.output_type === "error") return `[error]\n${outputText(output)}`;
     if (output.output_type === "stream") {
       const last = outputs[index - 1];
       return (last?.output_type === "stream" && last.name === output.name ? "" : `[${output.name}]\n`) + output.text;
@@ -63,7 +63,7 @@ function fullForm(outputs: Output[]): string {
 
 function cellDifference(saved: CodeCell, fresh: CodeCell, position: number): Difference[] {
   const name = `Cell ${position} (${shortened(saved.source.trim().split("\n")[0])})`;
-  const [before, after] = [saved, fresh].map(({ outputs }) => outputs.map(textOf).join(""));
+  const [before, after] = [saved, fresh].map(({ outputs }) => outputs.map(outputText).join(""));
   if (before !== after) return [{ heading: `${name} has different output:`, lines: changedLines(before, after) }];
   const [old, now] = [saved, fresh].map(({ outputs }) => fullForm(outputs));
   return old === now

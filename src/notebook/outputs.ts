@@ -1,5 +1,5 @@
 import type { KernelMessage } from "@jupyterlab/services";
-import { PROGRESS_ID } from "../display/progress-view.js";
+import { PROGRESS_ID } from "../display/render/progress-view.js";
 import { cached } from "../support/lazy.js";
 import type { CodeCell, Output } from "./format.js";
 

@@ -1,7 +1,7 @@
 import type { Architecture } from "../arch/architecture.js";
 import type { Abi } from "../ctypes/abi.js";
 import type { AddressSpace } from "../memory/address-space.js";
-import type { Module } from "./module.js";
+import type { Module } from "./modules/module.js";
 
 /** A range of a process's addresses. */
 export interface Mapping {

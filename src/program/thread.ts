@@ -14,15 +14,15 @@ import { attempt, SeicentoError } from "../support/errors.js";
 import type { Integer } from "../support/numbers.js";
 import { LIMITS } from "../support/limits.js";
 import { plural } from "../support/text.js";
-import * as is from "./answers.js";
-import { unwindFrames } from "./backtrace.js";
-import { Frame, type FrameFacts } from "./frame.js";
-import { journalledFrames } from "./journalled-frames.js";
-import type { Module } from "./module.js";
+import * as is from "./journal/answers.js";
+import { unwindFrames } from "./stack/backtrace.js";
+import { Frame, type FrameFacts } from "./stack/frame.js";
+import { journalledFrames } from "./journal/journalled-frames.js";
+import type { Module } from "./modules/module.js";
 import type { Process } from "./process.js";
 import type { ThreadState } from "./target.js";
-import { offsetInBlock, threadLocalBlock } from "./thread-local.js";
-import type { Registers } from "./unwind/step.js";
+import { offsetInBlock, threadLocalBlock } from "./libc/thread-local.js";
+import type { Registers } from "./stack/unwind/step.js";
 
 const BACKTRACE_COLUMNS = [
   "index",
@@ -46,7 +46,7 @@ export class Thread {
   readonly id: number;
   readonly #process: Process;
   readonly #state: ThreadState;
-  #unwound: { registers: Registers; revision?: number; scribe: unknown; frames: Table<Frame> } | null = null;
+  #unwound: { registers: Registers; revision?: number; backend: unknown; frames: Table<Frame> } | null = null;
 
   /** @internal */
   constructor(process: Process, state: ThreadState) {
@@ -89,13 +89,13 @@ export class Thread {
   backtrace(): Table<Frame> {
     const { registers } = this;
     const { revision } = this.#state;
-    const { scribe } = this.#process.journal;
+    const { backend } = this.#process.journal;
     if (
       this.#unwound?.registers !== registers ||
       this.#unwound.revision !== revision ||
-      this.#unwound.scribe !== scribe
+      this.#unwound.backend !== backend
     ) {
-      this.#unwound = { registers, revision, scribe, frames: this.#newBacktrace(registers) };
+      this.#unwound = { registers, revision, backend, frames: this.#newBacktrace(registers) };
     }
     return this.#unwound.frames;
   }

@@ -1,6 +1,6 @@
 import { Console } from "node:console";
 import { StringDecoder } from "node:string_decoder";
-import { setOutputSink } from "../display/output.js";
+import { setOutputSink } from "../display/render/output.js";
 import type { SessionHost } from "./contract.js";
 
 type Write = NodeJS.WriteStream["write"];

@@ -1,7 +1,7 @@
 import { runInThisContext } from "node:vm";
 import { type CompiledCell, functionSource, privateName } from "./compiled-cell.js";
 import type { Modules } from "./modules.js";
-import type { Scope } from "./scope.js";
+import type { SessionVariables } from "./variables.js";
 
 const forever = (): Promise<never> => new Promise(() => undefined);
 
@@ -14,16 +14,16 @@ export class CellRun {
   private readonly assigned = new Set<string>();
 
   constructor(
-    private readonly scope: Scope,
+    private readonly variables: SessionVariables,
     private readonly modules: Modules,
   ) {}
 
   /** Runs the cell. Its last value comes in an array, so that a promise is not awaited by accident. */
   start(cell: CompiledCell, filename: string): Promise<[unknown] | undefined> {
     const body = runInThisContext(functionSource(cell), { filename, displayErrors: false });
-    this.fresh = cell.variables.filter((name) => !this.scope.has(this.slot(name)));
+    this.fresh = cell.variables.filter((name) => !this.variables.has(this.slot(name)));
     this.cell = cell;
-    for (const name of cell.variables) this.scope.prepare(this.slot(name));
+    for (const name of cell.variables) this.variables.prepare(this.slot(name));
     return body(this, this.modules.require, this.modules.folder);
   }
 
@@ -35,7 +35,7 @@ export class CellRun {
     this.ended = true;
     const declarations = new Map(this.cell?.declarations);
     for (const name of this.cell?.variables ?? []) if (!this.assigned.has(name)) declarations.delete(name);
-    for (const name of this.fresh) if (!this.assigned.has(name)) this.scope.remove(this.slot(name));
+    for (const name of this.fresh) if (!this.assigned.has(name)) this.variables.remove(this.slot(name));
     return [declarations, [...this.assigned]];
   }
 
@@ -70,14 +70,14 @@ export class CellRun {
   async bind(specifier: string, names: [slot: string, exported: string | null][]): Promise<void> {
     const module = await this.wait(this.import(specifier));
     for (const [slot, exported] of names) {
-      if (exported === null) this.scope.set(slot, module);
-      else if (exported in module) this.scope.link(slot, () => module[exported]);
+      if (exported === null) this.variables.set(slot, module);
+      else if (exported in module) this.variables.link(slot, () => module[exported]);
       // Node cannot see every export of a CommonJS module.
-      else this.scope.set(slot, (module.default as Record<string, unknown> | undefined)?.[exported]);
+      else this.variables.set(slot, (module.default as Record<string, unknown> | undefined)?.[exported]);
     }
   }
 
   private slot(name: string): string {
-    return this.scope.reserved.has(name) ? privateName(name) : name;
+    return this.variables.reserved.has(name) ? privateName(name) : name;
   }
 }

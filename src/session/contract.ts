@@ -1,4 +1,4 @@
-import type { MimeBundle, OutputSink } from "../display/output.js";
+import type { MimeBundle, OutputSink } from "../display/render/output.js";
 import type { Input } from "../domain/inventory.js";
 
 /** What a session needs from whatever hosts it. Every method is synchronous, so it works inside a busy loop. */

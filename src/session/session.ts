@@ -1,19 +1,19 @@
 import { type Input, openedInputs } from "../domain/inventory.js";
 import { noteInterrupt } from "../support/interrupts.js";
 import { toBundle } from "../display/bundle.js";
-import type { MimeBundle } from "../display/output.js";
+import type { MimeBundle } from "../display/render/output.js";
 import * as library from "../index.js";
 import { capture } from "./capture.js";
 import { CellRun } from "./cell-run.js";
 import { CompilerClient } from "./compiler/client.js";
-import { completers } from "./completers.js";
+import { completers } from "./completion/completers.js";
 import type { CellOutcome, CellRunner, Completions, SessionHost } from "./contract.js";
 import { guide } from "./help.js";
 import { Modules } from "./modules.js";
-import { magicOf, preprocess } from "./preprocess.js";
-import { Scope } from "./scope.js";
-import { completeFromTarget, describeFromTarget, endOfName } from "./target/assist.js";
-import type { Site } from "./target/site.js";
+import { magicOf, preprocess } from "./magics/preprocess.js";
+import { SessionVariables } from "./variables.js";
+import { completeFromTarget, describeFromTarget, endOfName } from "./completion/assist.js";
+import type { Site } from "./completion/site.js";
 import { Tracebacks } from "./tracebacks.js";
 
 /** A cell as the compiler should see it, with every offset unchanged. `cBody` is set if the cursor is in C. */
@@ -28,7 +28,7 @@ function editedParts(code: string, cursor: number): { typescript: string; cBody?
 
 /** Compiles and runs cells. It takes over the process's globals and output, so only one may be open at a time. */
 export class Session implements CellRunner {
-  private readonly scope: Scope;
+  private readonly variables: SessionVariables;
   private readonly modules = new Modules();
   private readonly tracebacks = new Tracebacks();
   private readonly release: () => void;
@@ -38,18 +38,18 @@ export class Session implements CellRunner {
     host: SessionHost,
     private readonly compiler = new CompilerClient(),
   ) {
-    this.scope = new Scope(compiler.reserved);
+    this.variables = new SessionVariables(compiler.reserved);
     const globals = {
       ...library,
       input: (prompt = "", options?: { password?: boolean }) => host.input(String(prompt), Boolean(options?.password)),
       help: () => host.display({ "text/plain": guide }),
     };
-    for (const [name, value] of Object.entries(globals)) this.scope.set(name, value);
+    for (const [name, value] of Object.entries(globals)) this.variables.set(name, value);
     this.release = capture(host, (error) => host.strayError(this.tracebacks.describe(error)));
   }
 
   async execute(code: string, count: number): Promise<CellOutcome> {
-    const run = (this.running = new CellRun(this.scope, this.modules));
+    const run = (this.running = new CellRun(this.variables, this.modules));
     const outcome = await run.wait(
       this.evaluate(run, code, `In[${count}]`).catch((error: unknown): CellOutcome => ({
         status: "error",
@@ -70,17 +70,18 @@ export class Session implements CellRunner {
   async complete(code: string, cursor: number): Promise<Completions> {
     const nothing: Completions = { start: cursor, end: cursor, matches: [] };
     const site = await this.siteAt(code, cursor);
-    const fromTarget = site && completeFromTarget(site, cursor, (name) => this.scope.peek(name));
+    const fromTarget = site && completeFromTarget(site, cursor, (name) => this.variables.peek(name));
     const { typescript, cBody } = editedParts(code, cursor);
     if (fromTarget || cBody !== undefined) return fromTarget ?? nothing;
     const typed = await this.compiler.call("complete", typescript, cursor).catch(() => nothing);
     for (const match of typed.matches) {
       // To the compiler, the library's globals and all imports are mere aliases.
-      if (match.kind === "alias") match.kind = typeof this.scope.peek(match.text) === "function" ? "function" : "var";
+      if (match.kind === "alias")
+        match.kind = typeof this.variables.peek(match.text) === "function" ? "function" : "var";
     }
     if (typed.matches.length > 0) return typed;
     for (const completer of completers) {
-      const live = completer(code, cursor, this.scope);
+      const live = completer(code, cursor, this.variables);
       if (live) return live;
     }
     return nothing;
@@ -88,7 +89,7 @@ export class Session implements CellRunner {
 
   async inspect(code: string, cursor: number, detailed: boolean): Promise<MimeBundle | null> {
     const site = await this.siteAt(code, endOfName(code, cursor));
-    const declaration = site && describeFromTarget(site, (name) => this.scope.peek(name));
+    const declaration = site && describeFromTarget(site, (name) => this.variables.peek(name));
     if (declaration) return { "text/plain": declaration };
     const { typescript, cBody } = editedParts(code, cursor);
     if (cBody !== undefined) return null;
@@ -112,7 +113,7 @@ export class Session implements CellRunner {
   async close(): Promise<void> {
     this.abandon();
     this.release();
-    this.scope.clear();
+    this.variables.clear();
     await this.compiler.close();
   }
 

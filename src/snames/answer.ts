@@ -3,7 +3,7 @@ import { SeicentoError } from "../support/errors.js";
 import { decodeText, encodeText } from "../support/text.js";
 import type { Catalogue, Served } from "./catalogue.js";
 import { readTypeName, writeDefinition, writeSymbol } from "./records.js";
-import { NOT_FOUND, OP, Reader, Writer, type Frame } from "./wire.js";
+import { NOT_FOUND, OP, Reader, Writer, type Message } from "./wire.js";
 
 const VERSION = "sctl-2015-08:x86-linux-2012";
 /** No request but a ping has reason to be longer, and decoding one that is would hold up other clients. */
@@ -56,7 +56,7 @@ const QUERIES: Record<number, Query | undefined> = {
   },
 };
 
-function reply(catalogue: Catalogue, { op, body }: Frame): Writer | null {
+function reply(catalogue: Catalogue, { op, body }: Message): Writer | null {
   const [input, out] = [new Reader(body), new Writer()];
   if (op === OP.ping) return out.u64(body.length);
   if (body.length > LONGEST_QUESTION) throw new SeicentoError("request too long");
@@ -74,7 +74,7 @@ function reply(catalogue: Catalogue, { op, body }: Frame): Writer | null {
 }
 
 /** The reply to any request. A failure that is not the client's to know about goes to `report`. */
-export function answer(catalogue: Catalogue, request: Frame, report: (error: unknown) => void): Frame {
+export function answer(catalogue: Catalogue, request: Message, report: (error: unknown) => void): Message {
   const { op, tag } = request;
   let text = NOT_FOUND;
   try {

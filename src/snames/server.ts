@@ -5,10 +5,10 @@ import { messageOf, SeicentoError } from "../support/errors.js";
 import { visible } from "../support/text.js";
 import { answer } from "./answer.js";
 import { Catalogue, type CatalogueOptions } from "./catalogue.js";
-import { encodeFrame, FrameSplitter, LARGEST_FRAME, type Frame } from "./wire.js";
+import { encodeMessage, MessageSplitter, LARGEST_MESSAGE, type Message } from "./wire.js";
 
 const MOST_CLIENTS = 512;
-const MOST_BYTES_HELD = 4 * LARGEST_FRAME;
+const MOST_BYTES_HELD = 4 * LARGEST_MESSAGE;
 const STALL_MS = 60_000;
 
 /** What to serve, and where. */
@@ -53,21 +53,21 @@ class Clients {
 
 /** Reads no further request until the last reply has left, so a client that never reads costs one reply. */
 async function converse(socket: net.Socket, clients: Clients, respond: Respond): Promise<void> {
-  const frames = new FrameSplitter();
+  const messages = new MessageSplitter();
   clients.hold(socket, 0);
   for await (const chunk of socket) {
-    for (const request of frames.add(chunk)) {
-      const reply = encodeFrame(respond(request));
-      clients.hold(socket, frames.held + reply.length);
+    for (const request of messages.add(chunk)) {
+      const reply = encodeMessage(respond(request));
+      clients.hold(socket, messages.held + reply.length);
       await new Promise((sent) => socket.write(reply, sent));
       await nextTurn();
       if (socket.destroyed) return;
     }
-    clients.hold(socket, frames.held);
+    clients.hold(socket, messages.held);
   }
 }
 
-type Respond = (request: Frame) => Frame;
+type Respond = (request: Message) => Message;
 
 /** Serves the namespaces of the files in a folder over the sctl protocol, on loopback unless told otherwise. */
 export async function serveNames(options: ServerOptions): Promise<NamesServer> {

@@ -20,13 +20,13 @@ export const OP = {
 
 /** The error text that means "not found". */
 export const NOT_FOUND = "no such thing";
-/** The most bytes that a frame may hold. */
-export const LARGEST_FRAME = 64 * 2 ** 20;
+/** The most bytes that a message may hold. */
+export const LARGEST_MESSAGE = 64 * 2 ** 20;
 const LENGTH_SIZE = 8;
 const HEAD_SIZE = 5;
 
 /** One request or reply. */
-export interface Frame {
+export interface Message {
   readonly op: number;
   readonly tag: number;
   readonly body: Uint8Array;
@@ -84,7 +84,7 @@ export class Writer {
 
   #reserve(count: number): void {
     const needed = this.#length + count;
-    if (needed + HEAD_SIZE > LARGEST_FRAME) throw new SeicentoError("The message would exceed the limit of 64 MiB");
+    if (needed + HEAD_SIZE > LARGEST_MESSAGE) throw new SeicentoError("The message would exceed the limit of 64 MiB");
     if (needed > this.#buffer.length) this.#buffer = Buffer.concat([this.#buffer], 2 * needed);
   }
 }
@@ -133,29 +133,29 @@ export class Reader {
   }
 }
 
-/** A frame as it is sent. */
-export function encodeFrame({ op, tag, body }: Frame): Uint8Array {
+/** A message as it is sent. */
+export function encodeMessage({ op, tag, body }: Message): Uint8Array {
   const head = new Writer().u64(HEAD_SIZE + body.length);
   return Buffer.concat([head.u8(op).u32(tag).bytes, body]);
 }
 
-/** Gathers frames from a stream that may be cut anywhere. */
-export class FrameSplitter {
+/** Gathers messages from a stream that may be cut anywhere. */
+export class MessageSplitter {
   #chunks: Buffer[] = [];
   #held = 0;
 
-  /** How many bytes are not yet part of a whole frame. */
+  /** How many bytes are not yet part of a whole message. */
   get held(): number {
     return this.#held;
   }
 
-  /** The frames that `chunk` completes. Throws at a length that cannot be right. */
-  *add(chunk: Buffer): Iterable<Frame> {
+  /** The messages that `chunk` completes. Throws at a length that cannot be right. */
+  *add(chunk: Buffer): Iterable<Message> {
     this.#chunks.push(chunk);
     this.#held += chunk.length;
     while (this.#held >= LENGTH_SIZE) {
       const length = this.#front(LENGTH_SIZE).readBigUInt64LE();
-      if (length < HEAD_SIZE || length > LARGEST_FRAME)
+      if (length < HEAD_SIZE || length > LARGEST_MESSAGE)
         throw malformed(`a frame holds from 5 bytes to 64 MiB, but this one claims ${length}`);
       const end = LENGTH_SIZE + Number(length);
       if (this.#held < end) return;

@@ -4,16 +4,16 @@ import { serveBlocking } from "../bytes/blocking-worker.js";
 import { dial } from "../bytes/dial.js";
 import type { Endpoint } from "../bytes/endpoint.js";
 import { messageOf } from "../support/errors.js";
-import { encodeFrame, FrameSplitter, type Frame } from "./wire.js";
+import { encodeMessage, MessageSplitter, type Message } from "./wire.js";
 
 /** A connection with no request in flight. One that has failed is never used again, so replies cannot be confused. */
 let idle: net.Socket | null = null;
 let tag = 0;
 
-function exchange(socket: net.Socket, request: Frame, timeout: number): Promise<Frame> {
-  const frames = new FrameSplitter();
+function exchange(socket: net.Socket, request: Message, timeout: number): Promise<Message> {
+  const messages = new MessageSplitter();
   return new Promise((resolve, reject) => {
-    const finish = (outcome: Frame | Error): void => {
+    const finish = (outcome: Message | Error): void => {
       clearTimeout(timer);
       socket.off("data", onData).off("close", onClose);
       if (outcome instanceof Error) reject(outcome);
@@ -22,18 +22,18 @@ function exchange(socket: net.Socket, request: Frame, timeout: number): Promise<
     const onClose = (): void => finish(new Error("it hung up"));
     const onData = (chunk: Buffer): void => {
       try {
-        for (const frame of frames.add(chunk)) finish(frame);
+        for (const message of messages.add(chunk)) finish(message);
       } catch (error) {
         finish(error as Error);
       }
     };
     const timer = setTimeout(() => finish(new Error(`no answer within ${timeout} ms`)), timeout);
-    socket.on("data", onData).on("close", onClose).write(encodeFrame(request));
+    socket.on("data", onData).on("close", onClose).write(encodeMessage(request));
   });
 }
 
 const service = {
-  async request(server: Endpoint, timeout: number, op: number, body: Uint8Array): Promise<Frame> {
+  async request(server: Endpoint, timeout: number, op: number, body: Uint8Array): Promise<Message> {
     const kept = idle;
     idle = null;
     const socket = kept?.writable ? kept : await dial(server, timeout);

@@ -30,8 +30,8 @@ import {
 import { CopyOnWrite } from "../memory/copy-on-write.js";
 import { sourceMemory } from "../memory/segmented-memory.js";
 import type { WindowedMemory } from "../memory/windowed-memory.js";
-import type { SearchOptions } from "../program/file-search.js";
-import { ModuleNamespace } from "../program/module-namespace.js";
+import type { SearchOptions } from "../program/modules/file-search.js";
+import { ModuleNamespace } from "../program/modules/module-namespace.js";
 import { closeOnError, SeicentoError } from "../support/errors.js";
 import { lazy } from "../support/lazy.js";
 import { checkBufferSize } from "../support/limits.js";

@@ -1,12 +1,12 @@
 import { asValue, type Value } from "../domain/value.js";
 import { PF, SHF, STT } from "../elf/constants.js";
 import type { ElfReader } from "../elf/reader.js";
-import * as is from "../program/answers.js";
-import { errnoNamed } from "../program/errno-names.js";
-import { moduleMeant, requireFile } from "../program/loader-scopes.js";
-import type { Module } from "../program/module.js";
+import * as is from "../program/journal/answers.js";
+import { errnoNamed } from "../program/linux/errno-names.js";
+import { moduleMeant, requireFile } from "../program/libc/loader-scopes.js";
+import type { Module } from "../program/modules/module.js";
 import { Process } from "../program/process.js";
-import { signalNumbered } from "../program/signals.js";
+import { signalNumbered } from "../program/linux/signals.js";
 import { toBigInt } from "../support/arguments.js";
 import { SeicentoError } from "../support/errors.js";
 import { hex, max, type Integer } from "../support/numbers.js";

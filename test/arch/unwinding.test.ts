@@ -7,9 +7,9 @@ import { ppc64 } from "../../src/arch/ppc64.js";
 import { riscv } from "../../src/arch/riscv.js";
 import { s390x } from "../../src/arch/s390x.js";
 import { encodeInteger } from "../../src/bytes/integers.js";
-import { stepByArmIndex } from "../../src/program/unwind/by-arm-index.js";
-import { stepOverSignal } from "../../src/program/unwind/by-convention.js";
-import type { Machine } from "../../src/program/unwind/step.js";
+import { stepByArmIndex } from "../../src/program/stack/unwind/by-arm-index.js";
+import { stepOverSignal } from "../../src/program/stack/unwind/by-convention.js";
+import type { Machine } from "../../src/program/stack/unwind/step.js";
 
 /** A machine in which each word holds its own address. */
 function mirror({ registers }: Architecture): Machine {

@@ -1,6 +1,6 @@
 import { inspect } from "node:util";
 import { describe, expect, it } from "vitest";
-import { h, jsonSize, serialise } from "../../src/display/html.js";
+import { h, jsonSize, serialise } from "../../src/display/render/html.js";
 import { clp64le, Domain, hexdump, memoryOf, SeicentoError, table, Table, toBundle, tree } from "../../src/index.js";
 import { LIMITS } from "../../src/support/limits.js";
 import { cells, isBalanced, markup, packet, plain } from "./scenes.js";

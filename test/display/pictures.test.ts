@@ -3,7 +3,7 @@ import os from "node:os";
 import path from "node:path";
 import { afterAll, describe, expect, it, vi } from "vitest";
 import { BlockingWorker } from "../../src/bytes/blocking-worker.js";
-import { surveyFile } from "../../src/display/anatomy-model.js";
+import { surveyFile } from "../../src/display/files/anatomy-model.js";
 import {
   anatomy,
   memoryMap,

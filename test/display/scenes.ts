@@ -1,5 +1,5 @@
 import { clp64le } from "../../src/ctypes/roots.js";
-import { names } from "../../src/domain/c/names.js";
+import { names } from "../../src/domain/names/names.js";
 import { Domain } from "../../src/domain/domain.js";
 import type { Value } from "../../src/domain/value.js";
 import { memoryOf } from "../../src/memory/array-memory.js";

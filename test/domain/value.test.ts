@@ -1,7 +1,7 @@
 import { inspect } from "node:util";
 import { describe, expect, test } from "vitest";
 import { c32be, c32le, clp64be, clp64le } from "../../src/ctypes/roots.js";
-import { names } from "../../src/domain/c/names.js";
+import { names } from "../../src/domain/names/names.js";
 import { Domain } from "../../src/domain/domain.js";
 import { decodeFloat, encodeFloat } from "../../src/domain/floats.js";
 import { valueOf } from "../../src/domain/value.js";

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
 import { openElf } from "../../src/index.js";
-import type { ModuleNamespace } from "../../src/program/module-namespace.js";
+import type { ModuleNamespace } from "../../src/program/modules/module-namespace.js";
 import { cFixture, expectProgram } from "./kinds.js";
 
 it.each(["gcc-5", "gcc-4-types", "powerpc-2", "split", "stripped"])("reads every kind of C type from %s", (name) => {

@@ -3,7 +3,7 @@ import { AT, TAG } from "../../src/dwarf/constants.js";
 import { calculate, locate } from "../../src/dwarf/expression.js";
 import type { Unit } from "../../src/dwarf/unit.js";
 import { openElf } from "../../src/index.js";
-import type { ModuleNamespace } from "../../src/program/module-namespace.js";
+import type { ModuleNamespace } from "../../src/program/modules/module-namespace.js";
 import { cFixture } from "./kinds.js";
 import { code, CONTEXT } from "./machine.js";
 

@@ -5,19 +5,19 @@ import net from "node:net";
 import { expect, onTestFinished, test } from "vitest";
 import { snamesns } from "../../src/cqct/index.js";
 import { c32be, clp64le } from "../../src/ctypes/roots.js";
-import { loadNames } from "../../src/domain/c/names.js";
+import { loadNames } from "../../src/domain/names/names.js";
 import { Domain } from "../../src/domain/domain.js";
 import { answer } from "../../src/snames/answer.js";
 import { Catalogue } from "../../src/snames/catalogue.js";
 import { readDefinition, readSymbol } from "../../src/snames/records.js";
 import { connectNames, RemoteNamespace } from "../../src/snames/remote-namespace.js";
-import { encodeFrame, FrameSplitter, OP, Reader, Writer } from "../../src/snames/wire.js";
+import { encodeMessage, MessageSplitter, OP, Reader, Writer } from "../../src/snames/wire.js";
 import { openElf } from "../../src/targets/elf-file.js";
 import { folderWith, MAIN, seicento } from "../cli/seicento.js";
 import { l1Fixture, weatherDomain } from "../support/weather.js";
 
 const recording = JSON.parse(fs.readFileSync(l1Fixture("sctl-exchange.json"), "utf8"));
-const frameOf = (hex) => [...new FrameSplitter().add(Buffer.from(hex, "hex"))][0];
+const frameOf = (hex) => [...new MessageSplitter().add(Buffer.from(hex, "hex"))][0];
 const hexOf = (bytes) => Buffer.from(bytes).toString("hex");
 const SAMPLES = "notebooks/samples";
 
@@ -81,7 +81,7 @@ test("the server's replies are equivalent to the recorded ones", () => {
     const decode = decoders[wanted.op];
     if (meaning.includes("Rlookaddr 'HAIL'")) expect(Buffer.from(got.body).toString()).toBe("no such thing");
     else if (wanted.op === OP.names + 1) expect(new Reader(got.body).u64()).toBe(id);
-    else if (!decode) expect(hexOf(encodeFrame(got))).toBe(reply);
+    else if (!decode) expect(hexOf(encodeMessage(got))).toBe(reply);
     else
       expect([got.op, got.tag, decode(new Reader(got.body))], meaning).toEqual([
         wanted.op,
@@ -90,7 +90,7 @@ test("the server's replies are equivalent to the recorded ones", () => {
       ]);
   }
   for (const { request, reply } of [...recording.client_accepts.slice(0, 2), recording.server_faults[2]])
-    expect(hexOf(encodeFrame(ask(frameOf(request))))).toBe(reply);
+    expect(hexOf(encodeMessage(ask(frameOf(request))))).toBe(reply);
 });
 
 test("the client reads the recorded replies, asking late and once", () => {
@@ -186,7 +186,7 @@ test("the server outlives bad clients", async () => {
     const socket = await send(bytes);
     await new Promise((closed) => socket.on("close", closed).resume());
   }
-  const request = (op, body) => encodeFrame({ op, tag: 9, body: body.bytes });
+  const request = (op, body) => encodeMessage({ op, tag: 9, body: body.bytes });
   const [opened] = await once(await send(request(OP.names, new Writer().text("sample.names"))), "data");
   const id = () => new Writer().raw(opened.subarray(13));
   for (const bytes of [

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import { fileURLToPath } from "node:url";
 import { clp64le } from "../../src/ctypes/roots.js";
-import { loadNames } from "../../src/domain/c/names.js";
+import { loadNames } from "../../src/domain/names/names.js";
 import { Domain } from "../../src/domain/domain.js";
 import { memoryOf } from "../../src/memory/array-memory.js";
 

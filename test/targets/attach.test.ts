@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from "vitest";
-import { parseMaps } from "../../src/program/proc-maps.js";
+import { parseMaps } from "../../src/program/linux/proc-maps.js";
 import { attach } from "../../src/targets/proc/attach.js";
 import { parseTask } from "../../src/targets/proc/proc-folder.js";
 import { refusal } from "../../src/targets/proc/refusal.js";

@@ -4,7 +4,7 @@ import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { concatBytes } from "../../src/bytes/integers.js";
 import { MemoryFault, openCore } from "../../src/index.js";
-import { signalNumbered } from "../../src/program/signals.js";
+import { signalNumbered } from "../../src/program/linux/signals.js";
 import { coreBuilder, MACHINES } from "../support/built-core.js";
 import { seeded } from "../support/random.js";
 import { scratch } from "../support/scratch.js";

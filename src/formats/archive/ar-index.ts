@@ -1,5 +1,5 @@
 import { stringAt } from "../../bytes/cursor.js";
-import { viewOf } from "../../bytes/integers.js";
+import { dataViewOf } from "../../bytes/integers.js";
 import { SeicentoError } from "../../support/errors.js";
 
 const LONGEST_SYMBOL = 2 ** 20;
@@ -15,7 +15,7 @@ function damagedIndex(): SeicentoError {
 }
 
 function wordReader(bytes: Uint8Array, width: number, littleEndian: boolean): (at: number) => number {
-  const data = viewOf(bytes);
+  const data = dataViewOf(bytes);
   return (at) => {
     if (at + width > bytes.length) return Infinity;
     return width === 8 ? Number(data.getBigUint64(at, littleEndian)) : data.getUint32(at, littleEndian);

@@ -2,7 +2,7 @@ import { stringAt } from "../../bytes/cursor.js";
 import type { ByteSource } from "../../bytes/source.js";
 import type { Namespace } from "../../ctypes/namespace.js";
 import { c32be, c32le } from "../../ctypes/roots.js";
-import { names } from "../../domain/c/names.js";
+import { names } from "../../domain/names/names.js";
 import { lazy } from "../../support/lazy.js";
 import { alignUp } from "../../support/numbers.js";
 import { latin1, quote } from "../../support/text.js";

@@ -1,7 +1,7 @@
 import { stringAt } from "../../bytes/cursor.js";
 import type { ByteSource } from "../../bytes/source.js";
 import { c32be } from "../../ctypes/roots.js";
-import { names } from "../../domain/c/names.js";
+import { names } from "../../domain/names/names.js";
 import { lazy } from "../../support/lazy.js";
 import { alignUp } from "../../support/numbers.js";
 import { decodeText, latin1, quote } from "../../support/text.js";

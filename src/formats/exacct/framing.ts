@@ -1,5 +1,5 @@
 // An object is a tag, a body, and a back-skip that gives its whole length. Integers are big-endian.
-import { viewOf } from "../../bytes/integers.js";
+import { dataViewOf } from "../../bytes/integers.js";
 import { hex } from "../../support/numbers.js";
 import { IDS, MASKS, TYPES } from "./constants.js";
 
@@ -25,7 +25,7 @@ export const FIXED_SIZES: ReadonlyMap<number, number> = new Map([
 const KNOWN_TYPES: readonly number[] = Object.values(TYPES);
 
 /** An object's tag and whole length. */
-interface Frame {
+interface ObjectHeader {
   readonly tag: number;
   readonly length: number;
 }
@@ -40,15 +40,15 @@ export function backskipFor(length: number): number {
   return length > 0xffffffff ? 0 : length;
 }
 
-/** The frame of the object at `offset`, which must finish by `end`; or what is wrong with it, as in "is cut off". */
-export function frameAt(
+/** The header of the object at `offset`, which must finish by `end`; or what is wrong with it, as in "is cut off". */
+export function objectHeaderAt(
   read: (offset: number, length: number) => Uint8Array,
   offset: number,
   end: number,
-): Frame | string {
+): ObjectHeader | string {
   const room = end - offset;
   if (room < 2 * WORD) return "is cut off";
-  const head = viewOf(read(offset, Math.min(room, SIZED_HEAD)));
+  const head = dataViewOf(read(offset, Math.min(room, SIZED_HEAD)));
   const tag = head.getUint32(0);
   const type = (tag & MASKS.EXT_TYPE_MASK) >>> 0;
   if (!KNOWN_TYPES.includes(type)) return `has the unknown type ${hex(type)}`;
@@ -58,7 +58,7 @@ export function frameAt(
   if (length > room) return "is cut off";
   if (fixed === undefined && length < (type === TYPES.EXT_GROUP ? GROUP_HEAD : SIZED_HEAD) + WORD)
     return "has too small a size";
-  const backskip = viewOf(read(offset + length - WORD, WORD)).getUint32(0);
+  const backskip = dataViewOf(read(offset + length - WORD, WORD)).getUint32(0);
   if (backskip === backskipFor(length) || (backskip === 0 && tag === HEADER_TAG)) return { tag, length };
   return `is ${length} bytes long but has a back-skip of ${backskip}`;
 }
@@ -66,6 +66,6 @@ export function frameAt(
 /** Whether a file that starts with `head` is an exacct file. */
 export function isExacct(head: Uint8Array): boolean {
   if (head.length < GROUP_HEAD) return false;
-  const view = viewOf(head);
+  const view = dataViewOf(head);
   return view.getUint32(0) === HEADER_TAG && view.getUint32(GROUP_HEAD - WORD) === GROUP_HEAD;
 }

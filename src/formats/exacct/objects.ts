@@ -1,4 +1,4 @@
-import { viewOf } from "../../bytes/integers.js";
+import { dataViewOf } from "../../bytes/integers.js";
 import { refine } from "../../domain/refine.js";
 import type { Value } from "../../domain/value.js";
 import { SeicentoError } from "../../support/errors.js";
@@ -132,7 +132,7 @@ export function encode(objects: readonly ExacctObject[], keepHeaders: boolean): 
   const total = objects.reduce((sum, { size }) => sum + size, 0);
   checkBufferSize(total, "The packed exacct data");
   const bytes = new Uint8Array(total);
-  const view = viewOf(bytes);
+  const view = dataViewOf(bytes);
 
   function put(at: number, object: ExacctObject): number {
     const { size, headSize, children } = object;

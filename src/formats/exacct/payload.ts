@@ -1,6 +1,6 @@
 import { inspect } from "node:util";
 import { stringAt } from "../../bytes/cursor.js";
-import { concatBytes, decodeUnsigned, encodeInteger, viewOf } from "../../bytes/integers.js";
+import { concatBytes, decodeUnsigned, encodeInteger, dataViewOf } from "../../bytes/integers.js";
 import { SeicentoError } from "../../support/errors.js";
 import { encodeText } from "../../support/text.js";
 import type { Catalog } from "./catalog.js";
@@ -31,7 +31,7 @@ export function encodePayload(tag: Catalog, value: unknown): Uint8Array {
     case TYPES.EXT_DOUBLE: {
       if (typeof value !== "number") throw unfit(tag, "a number", value);
       const bytes = new Uint8Array(8);
-      viewOf(bytes).setFloat64(0, value);
+      dataViewOf(bytes).setFloat64(0, value);
       return bytes;
     }
   }
@@ -54,7 +54,7 @@ export function decodePayload(type: number, bytes: Uint8Array): Plain {
     case TYPES.EXT_RAW:
       return new Uint8Array(bytes);
     case TYPES.EXT_DOUBLE:
-      return viewOf(bytes).getFloat64(0);
+      return dataViewOf(bytes).getFloat64(0);
     case TYPES.EXT_UINT64:
       return decodeUnsigned(bytes, false);
     default:

@@ -5,7 +5,7 @@ import { withFileErrors } from "../../support/files.js";
 import { checkBufferSize } from "../../support/limits.js";
 import { hex } from "../../support/numbers.js";
 import { plural, visible } from "../../support/text.js";
-import { frameAt } from "./framing.js";
+import { objectHeaderAt } from "./framing.js";
 import type { ExacctObject } from "./objects.js";
 import { decode } from "./unpack.js";
 
@@ -40,11 +40,11 @@ export class Store {
   /** Whether the file has a whole object of that number. */
   has(index: number): boolean {
     while (index >= this.tags.length && this.#end < this.size && this.#problem === null) {
-      const frame = frameAt((offset, length) => this.read(offset, length), this.#end, this.size);
-      if (typeof frame === "string") this.#problem = frame;
+      const header = objectHeaderAt((offset, length) => this.read(offset, length), this.#end, this.size);
+      if (typeof header === "string") this.#problem = header;
       else {
-        this.#starts.push(this.#end + frame.length);
-        this.tags.push(frame.tag);
+        this.#starts.push(this.#end + header.length);
+        this.tags.push(header.tag);
       }
     }
     return index < this.tags.length;

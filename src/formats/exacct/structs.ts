@@ -1,6 +1,6 @@
 import type { Namespace } from "../../ctypes/namespace.js";
 import { clp64be } from "../../ctypes/roots.js";
-import { names } from "../../domain/c/names.js";
+import { names } from "../../domain/names/names.js";
 import { Domain } from "../../domain/domain.js";
 import type { Value } from "../../domain/value.js";
 import { memoryOf } from "../../memory/array-memory.js";

@@ -1,15 +1,15 @@
-import { viewOf } from "../../bytes/integers.js";
+import { dataViewOf } from "../../bytes/integers.js";
 import { SeicentoError } from "../../support/errors.js";
 import { checkNesting } from "../../support/limits.js";
 import { hex } from "../../support/numbers.js";
 import { plural } from "../../support/text.js";
 import { MASKS, TYPES } from "./constants.js";
-import { FIXED_SIZES, frameAt, GROUP_HEAD, HEADER_TAG, SIZED_HEAD, WORD } from "./framing.js";
+import { FIXED_SIZES, objectHeaderAt, GROUP_HEAD, HEADER_TAG, SIZED_HEAD, WORD } from "./framing.js";
 import { Group, Item, Stored, type ExacctObject } from "./objects.js";
 
 /** The one object that fills `bytes`, which it keeps. They came from `base` in what messages call `name`. */
 export function decode(bytes: Uint8Array, base: number, name: string): ExacctObject {
-  const view = viewOf(bytes);
+  const view = dataViewOf(bytes);
   const read = (offset: number, length: number): Uint8Array => bytes.subarray(offset, offset + length);
   const damaged = (at: number, problem: string): SeicentoError =>
     new SeicentoError(`${name} is damaged: the exacct object at ${hex(base + at)} ${problem}`);
@@ -33,11 +33,11 @@ export function decode(bytes: Uint8Array, base: number, name: string): ExacctObj
   }
 
   function objectAt(at: number, limit: number, depth: number): ExacctObject {
-    const frame = frameAt(read, at, limit);
-    if (typeof frame === "string") throw damaged(at, frame);
-    const end = at + frame.length - WORD;
-    const object = build(at, frame.tag, end, depth);
-    object.origin = { offset: base + at, isHeader: frame.tag === HEADER_TAG && view.getUint32(end) === 0 };
+    const header = objectHeaderAt(read, at, limit);
+    if (typeof header === "string") throw damaged(at, header);
+    const end = at + header.length - WORD;
+    const object = build(at, header.tag, end, depth);
+    object.origin = { offset: base + at, isHeader: header.tag === HEADER_TAG && view.getUint32(end) === 0 };
     return object;
   }
 

@@ -3,7 +3,7 @@ import { checkNamespace } from "../../ctypes/combined-namespaces.js";
 import type { Namespace } from "../../ctypes/namespace.js";
 import { clp64le } from "../../ctypes/roots.js";
 import type { CType } from "../../ctypes/types.js";
-import { names } from "../../domain/c/names.js";
+import { names } from "../../domain/names/names.js";
 import { asValue, Value } from "../../domain/value.js";
 import { SeicentoError } from "../../support/errors.js";
 import { cached, lazy } from "../../support/lazy.js";

@@ -1,7 +1,7 @@
 import { Worker } from "node:worker_threads";
 import { SeicentoError } from "../../support/errors.js";
 import { compiledFile } from "../../support/package-files.js";
-import { reservedNames } from "../scope.js";
+import { reservedNames } from "../variables.js";
 import type { CompilerService } from "./service.js";
 
 type Method = keyof CompilerService;

@@ -1,7 +1,7 @@
 import { relative } from "node:path";
 import type { CompiledCell } from "../compiled-cell.js";
 import type { CellError, Completions } from "../contract.js";
-import type { Site } from "../target/site.js";
+import type { Site } from "../completion/site.js";
 import { type Completeness, completeness } from "./completeness.js";
 import { type Declarations, reachableDeclarations, splitDeclarations } from "./declarations.js";
 import { rewrite } from "./rewrite.js";

@@ -1,5 +1,5 @@
 import type TS from "@tslab/typescript-for-tslab";
-import type { Path, Site, Template } from "../target/site.js";
+import type { Path, Site, Template } from "../completion/site.js";
 import { parse } from "./syntax.js";
 import { ts } from "./typescript.js";
 

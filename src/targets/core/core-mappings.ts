@@ -1,6 +1,6 @@
 import { PF } from "../../elf/constants.js";
 import type { ElfReader } from "../../elf/reader.js";
-import type { Module } from "../../program/module.js";
+import type { Module } from "../../program/modules/module.js";
 import { AUX, spanAt, type RawProcess } from "../../program/raw-process.js";
 import type { Mapping } from "../../program/target.js";
 import { attempt } from "../../support/errors.js";
@@ -31,7 +31,7 @@ export function readMappings(elf: ElfReader, files: readonly MappedFile[]): Mapp
 function heapTop(process: RawProcess, modules: readonly Module[]): bigint | null {
   for (const module of modules.filter(({ name, isExecutable }) => isExecutable || /^libc[.-]/.test(name))) {
     const [symbol] = attempt(
-      () => [...(module.namespace?.plain.symbolsNamed("__curbrk") ?? [])],
+      () => [...(module.namespace?.elfSymbols.symbolsNamed("__curbrk") ?? [])],
       () => [],
     );
     const top = symbol?.address ? process.word(symbol.address) : null;

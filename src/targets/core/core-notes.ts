@@ -2,7 +2,7 @@ import { Cursor, stringAt } from "../../bytes/cursor.js";
 import { EM } from "../../elf/constants.js";
 import type { ElfReader } from "../../elf/reader.js";
 import { readAuxv } from "../../program/raw-process.js";
-import { readSignalInfo, signalNumbered } from "../../program/signals.js";
+import { readSignalInfo, signalNumbered } from "../../program/linux/signals.js";
 import type { Signal, ThreadState } from "../../program/target.js";
 import { SeicentoError } from "../../support/errors.js";
 import { lazy } from "../../support/lazy.js";

@@ -1,5 +1,5 @@
 import type { Value } from "../../domain/value.js";
-import type { Frame } from "../../program/frame.js";
+import type { Frame } from "../../program/stack/frame.js";
 import { visible } from "../../support/text.js";
 import type { Trap } from "./traps.js";
 

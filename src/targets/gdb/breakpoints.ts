@@ -1,7 +1,7 @@
 import { addressText } from "../../domain/summary.js";
 import type { Value } from "../../domain/value.js";
-import { addressesOfLocation, isImported } from "../../program/code-locations.js";
-import type { Module } from "../../program/module.js";
+import { addressesOfLocation, isImported } from "../../program/modules/code-locations.js";
+import type { Module } from "../../program/modules/module.js";
 import type { Process } from "../../program/process.js";
 import { attempt, SeicentoError } from "../../support/errors.js";
 import { hex } from "../../support/numbers.js";
@@ -115,7 +115,9 @@ export class Breakpoints {
     const modules = following.length > 0 ? this.remote.modules() : null;
     if (!modules || modules === this.#placedFor) return;
     for (const { parts } of following) parts.traps = parts.relocate!();
-    const hook = modules.map(({ namespace }) => namespace?.plain.findSymbols(LOADER_HOOK).at(0)?.address).find(Boolean);
+    const hook = modules
+      .map(({ namespace }) => namespace?.elfSymbols.findSymbols(LOADER_HOOK).at(0)?.address)
+      .find(Boolean);
     this.#hook = hook ? [this.#trapAt(hook, "software")] : [];
     this.#placedFor = modules;
   }

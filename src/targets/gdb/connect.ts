@@ -2,7 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { parseEndpoint } from "../../bytes/endpoint.js";
 import { noteLoaded } from "../../domain/inventory.js";
-import { checkProgramOptions } from "../../program/module-files.js";
+import { checkProgramOptions } from "../../program/modules/module-files.js";
 import { closeOnError, messageOf, SeicentoError } from "../../support/errors.js";
 import { withFileErrors } from "../../support/files.js";
 import { visible } from "../../support/text.js";

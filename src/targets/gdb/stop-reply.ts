@@ -1,4 +1,4 @@
-import { signalNumbered } from "../../program/signals.js";
+import { signalNumbered } from "../../program/linux/signals.js";
 import type { Signal } from "../../program/target.js";
 import { oddReply } from "./stub.js";
 

@@ -1,5 +1,5 @@
 import type { Value } from "../../domain/value.js";
-import type { Frame } from "../../program/frame.js";
+import type { Frame } from "../../program/stack/frame.js";
 import type { Signal } from "../../program/target.js";
 import type { Thread } from "../../program/thread.js";
 import type { Breakpoint } from "./breakpoint.js";

@@ -6,7 +6,7 @@ import type { Entry } from "../../dwarf/entry.js";
 import { STT } from "../../elf/constants.js";
 import { demangle } from "../../elf/demangle.js";
 import { addressOf, isFunction, type SymbolEntry } from "../../elf/symbol-index.js";
-import type { ModuleNamespace } from "../../program/module-namespace.js";
+import type { ModuleNamespace } from "../../program/modules/module-namespace.js";
 import { cached, lazy } from "../../support/lazy.js";
 
 const DW_LANG_ASSEMBLER = 0x8001;
@@ -17,7 +17,7 @@ export class DeclaredTypes {
   readonly #prototypes = lazy(() => prototypesIn(this.#module.debugInfo!));
   readonly #namesByAddress = lazy(() => {
     const names = new Map<CSymbol["address"], string[]>();
-    for (const { address, name } of this.#module.plain.allSymbols()) cached(names, address, () => []).push(name);
+    for (const { address, name } of this.#module.elfSymbols.allSymbols()) cached(names, address, () => []).push(name);
     return names;
   });
 

@@ -1,5 +1,5 @@
 import { noteLoaded } from "../../domain/inventory.js";
-import { checkProgramOptions, type ProgramOptions } from "../../program/module-files.js";
+import { checkProgramOptions, type ProgramOptions } from "../../program/modules/module-files.js";
 import { Process } from "../../program/process.js";
 import { SeicentoError } from "../../support/errors.js";
 import { ProcFolder } from "./proc-folder.js";

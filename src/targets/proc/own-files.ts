@@ -1,5 +1,5 @@
 import fs from "node:fs";
-import { isDeleted } from "../../program/module-files.js";
+import { isDeleted } from "../../program/modules/module-files.js";
 import type { Mapping } from "../../program/target.js";
 
 function orNull<T>(action: () => T): T | null {

@@ -16,7 +16,7 @@ interface Access {
   readonly scope: string | null;
 }
 
-function textOf(file: string): string | null {
+function readIfPresent(file: string): string | null {
   try {
     return fs.readFileSync(file, "utf8").trim();
   } catch {
@@ -25,8 +25,8 @@ function textOf(file: string): string | null {
 }
 
 function accessTo(pid: number): Access {
-  const owner = /^Uid:\s+\d+\s+(\d+)/m.exec(textOf(`/proc/${pid}/status`) ?? "");
-  return { user: process.geteuid?.() ?? null, owner: owner && Number(owner[1]), scope: textOf(SCOPE_FILE) };
+  const owner = /^Uid:\s+\d+\s+(\d+)/m.exec(readIfPresent(`/proc/${pid}/status`) ?? "");
+  return { user: process.geteuid?.() ?? null, owner: owner && Number(owner[1]), scope: readIfPresent(SCOPE_FILE) };
 }
 
 /** Says why reading a process was refused, and what to try. */

@@ -14,7 +14,7 @@ import {
   text,
   upTo,
   type Check,
-} from "../../program/schema.js";
+} from "../../program/journal/schema.js";
 import { floatFormat } from "./type-notes.js";
 
 /** What is recorded of a module. */

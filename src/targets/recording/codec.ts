@@ -17,7 +17,7 @@ import {
   shape,
   text,
   upTo,
-} from "../../program/schema.js";
+} from "../../program/journal/schema.js";
 import { bytes, cType, typeFrom, typeNote } from "./type-notes.js";
 
 const LONGEST_SYNTHETIC_CHAIN = 8;

@@ -3,8 +3,8 @@ import type { AddressSpace, MemoryWindow, Range } from "../../memory/address-spa
 import { mergeRanges } from "../../memory/ranges.js";
 import { readPrefix } from "../../memory/reading.js";
 import { clipWindow, piecesOf } from "../../memory/windowed-memory.js";
-import type { Scribe } from "../../program/journal.js";
-import { flag } from "../../program/schema.js";
+import type { JournalBackend } from "../../program/journal/journal.js";
+import { flag } from "../../program/journal/schema.js";
 import { toAddress, toCount } from "../../support/arguments.js";
 import { MemoryFault } from "../../support/errors.js";
 import { cached } from "../../support/lazy.js";
@@ -30,12 +30,12 @@ export class NotedMemory implements AddressSpace {
   readonly faults = new Map<bigint, string>();
   readonly window?: (address: bigint) => MemoryWindow;
   readonly #inner: AddressSpace;
-  readonly #scribe: Scribe & { readonly isNoting: boolean };
+  readonly #backend: JournalBackend & { readonly isNoting: boolean };
   readonly #pages = new Map<bigint, Page>();
 
-  constructor(inner: AddressSpace, scribe: Scribe & { readonly isNoting: boolean }) {
+  constructor(inner: AddressSpace, backend: JournalBackend & { readonly isNoting: boolean }) {
     this.#inner = inner;
-    this.#scribe = scribe;
+    this.#backend = backend;
     if (!inner.window) return;
     this.window = (address) => {
       const start = address - (address % PAGE);
@@ -61,7 +61,7 @@ export class NotedMemory implements AddressSpace {
   }
 
   isMapped(address: Integer, length: Integer = 1): boolean {
-    return this.#scribe.answer(mappedKey(address, length), flag, () => this.#inner.isMapped(address, length));
+    return this.#backend.answer(mappedKey(address, length), flag, () => this.#inner.isMapped(address, length));
   }
 
   /** What has been seen: ascending ranges, and their bytes one after another. */
@@ -88,10 +88,10 @@ export class NotedMemory implements AddressSpace {
   #noting(read: () => MemoryWindow): MemoryWindow {
     try {
       const window = read();
-      if (this.#scribe.isNoting) this.#keep(window);
+      if (this.#backend.isNoting) this.#keep(window);
       return window;
     } catch (error) {
-      if (error instanceof MemoryFault && this.#scribe.isNoting) this.faults.set(error.address, error.reason);
+      if (error instanceof MemoryFault && this.#backend.isNoting) this.faults.set(error.address, error.reason);
       throw error;
     }
   }

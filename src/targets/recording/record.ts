@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import { FileSource } from "../../bytes/file-source.js";
 import { memoryClock } from "../../bytes/page-cache.js";
-import type { Scribe } from "../../program/journal.js";
+import type { JournalBackend } from "../../program/journal/journal.js";
 import { Process } from "../../program/process.js";
 import { SeicentoError } from "../../support/errors.js";
 import { withFileErrors } from "../../support/files.js";
@@ -27,7 +27,7 @@ export interface Note {
 }
 
 /** Notes each answer as it was first given, until the program runs again: a recording is of one moment. */
-class Notebook implements Scribe {
+class AnswerLog implements JournalBackend {
   readonly notes = new Map<string, Note>();
   readonly #process: Process;
   readonly #moment: number | undefined;
@@ -88,7 +88,7 @@ function checkReplaceable(path: string): void {
     );
 }
 
-function save(path: string, basics: Basics, notebook: Notebook, memory: NotedMemory): void {
+function save(path: string, basics: Basics, log: AnswerLog, memory: NotedMemory): void {
   if (typeof path !== "string") throw new SeicentoError('save() needs a path, as in save("crash.rec")');
   checkReplaceable(path);
   const encoder = new Encoder();
@@ -97,7 +97,7 @@ function save(path: string, basics: Basics, notebook: Notebook, memory: NotedMem
   const notes = {
     basics: encoder.encode(basics),
     memory: encoder.encode({ ranges, faults }),
-    answers: Array.from(notebook.notes, ([key, note]) => [key, encoder.encode(note)]),
+    answers: Array.from(log.notes, ([key, note]) => [key, encoder.encode(note)]),
     types: encoder.types(),
   };
   writeRecording(path, { notes: Buffer.from(JSON.stringify(notes)), memory: bytes });
@@ -111,13 +111,13 @@ export function record<P extends Process>(process: P): P & Recorder {
   if (!(process instanceof Process))
     throw new SeicentoError("record() needs a process, as from openCore(), attach() or connectGdb()");
   const { journal, target } = process;
-  if (journal.scribe && !(journal.scribe instanceof Notebook))
+  if (journal.backend && !(journal.backend instanceof AnswerLog))
     throw new SeicentoError("This is a recording already; copy its file instead");
   const basics = basicsOf(target, process.signal);
-  const notebook = new Notebook(process);
-  const memory = new NotedMemory(target.memory, notebook);
-  journal.scribe = notebook;
+  const log = new AnswerLog(process);
+  const memory = new NotedMemory(target.memory, log);
+  journal.backend = log;
   // Views hold on to pages that they read earlier, and must ask for them again.
   memoryClock.epoch++;
-  return Object.assign(process, { memory, save: (path: string) => save(path, basics, notebook, memory) });
+  return Object.assign(process, { memory, save: (path: string) => save(path, basics, log, memory) });
 }

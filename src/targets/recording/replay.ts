@@ -6,8 +6,8 @@ import type { MemoryWindow, Range } from "../../memory/address-space.js";
 import { CopyOnWrite } from "../../memory/copy-on-write.js";
 import { endOf, mergeRanges, rangeAt } from "../../memory/ranges.js";
 import { SegmentedMemory } from "../../memory/segmented-memory.js";
-import type { Scribe } from "../../program/journal.js";
-import { Module } from "../../program/module.js";
+import type { JournalBackend } from "../../program/journal/journal.js";
+import { Module } from "../../program/modules/module.js";
 import { Process } from "../../program/process.js";
 import type { Target } from "../../program/target.js";
 import { toAddress } from "../../support/arguments.js";
@@ -31,7 +31,7 @@ import {
   shape,
   text,
   type Check,
-} from "../../program/schema.js";
+} from "../../program/journal/schema.js";
 
 const checkNotes = shape({
   basics: anything,
@@ -48,7 +48,7 @@ const checkNote = shape<Note>({
 });
 
 /** Answers from the notes, and never asks. */
-class Replay implements Scribe {
+class Replay implements JournalBackend {
   readonly #notes = new Map<string, Note>();
   /** A question gets the very same object each time, since new registers would mean that the thread had run. */
   readonly #checked = new Map<string, unknown>();
@@ -207,7 +207,7 @@ function replayOf(parts: RecordingParts): Process {
   const process = new Process(
     targetOf(basics, new RecordedMemory(parts.memory, checkMemory(plain.decode(notes.memory)), basics.ranges, replay)),
   );
-  process.journal.scribe = replay;
+  process.journal.backend = replay;
   return process;
 }
 

@@ -34,7 +34,7 @@ import {
   text,
   upTo,
   type Check,
-} from "../../program/schema.js";
+} from "../../program/journal/schema.js";
 
 const FLOAT_SIZES = {
   binary16: 2,

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { c32le, clp64le } from "../../../src/ctypes/roots.js";
-import { names } from "../../../src/domain/c/names.js";
+import { names } from "../../../src/domain/names/names.js";
 import { Domain } from "../../../src/domain/domain.js";
 import { memoryOf } from "../../../src/memory/array-memory.js";
 import { MemoryFault, SeicentoError } from "../../../src/support/errors.js";

@@ -4,7 +4,7 @@ import { clp64le, Domain, memoryOf, SeicentoError, toBundle } from "../../../dis
 import { answer } from "../../../dist/snames/answer.js";
 import { Catalogue } from "../../../dist/snames/catalogue.js";
 import { RemoteNamespace } from "../../../dist/snames/remote-namespace.js";
-import { encodeFrame, FrameSplitter, OP, Reader, Writer } from "../../../dist/snames/wire.js";
+import { encodeMessage, MessageSplitter, OP, Reader, Writer } from "../../../dist/snames/wire.js";
 import { framePacket, PacketReader, unescapeBinary } from "../../../dist/targets/gdb/framing.js";
 import { GdbTarget } from "../../../dist/targets/gdb/gdb-target.js";
 import { Remote } from "../../../dist/targets/gdb/remote.js";
@@ -109,7 +109,7 @@ const SERVED = [
   [new Catalogue({ prefix: sample(""), root: null }), "weather"],
 ].map(([catalogue, name]) => ({ catalogue, id: catalogue.open(name).id }));
 const REQUESTS = JSON.parse(fs.readFileSync(fixture("l1/sctl-exchange.json"), "utf8")).exchange.map(
-  ({ request }) => [...new FrameSplitter().add(Buffer.from(request, "hex"))][0],
+  ({ request }) => [...new MessageSplitter().add(Buffer.from(request, "hex"))][0],
 );
 
 /** The server hides its own faults from clients, so they are thrown from here. */
@@ -126,8 +126,8 @@ export function sctlRequests({ random, step }) {
   const [prefix, rest] =
     op === OP.names ? [[], original.body] : [new Writer().u64(id).bytes, original.body.subarray(8)];
   const body = Buffer.concat([Buffer.from(prefix), mutateBytes(random, rest)]);
-  const stream = encodeFrame({ op, tag: 1, body });
-  const splitter = new FrameSplitter();
+  const stream = encodeMessage({ op, tag: 1, body });
+  const splitter = new MessageSplitter();
   for (const piece of inPieces(random, random.chance(0.3) ? mutateBytes(random, stream) : stream))
     for (const request of splitter.add(piece))
       step(() => {

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import type { Frame } from "../../../src/program/frame.js";
+import type { Frame } from "../../../src/program/stack/frame.js";
 import type { Process } from "../../../src/program/process.js";
 import { openCore } from "../../../src/targets/core/open-core.js";
 import { scratch } from "../../support/scratch.js";

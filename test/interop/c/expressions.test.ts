@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { integerOf } from "../../../src/ctypes/classify.js";
 import { c32le, clp64le } from "../../../src/ctypes/roots.js";
-import { names } from "../../../src/domain/c/names.js";
+import { names } from "../../../src/domain/names/names.js";
 import { Domain } from "../../../src/domain/domain.js";
 import { memoryOf } from "../../../src/memory/array-memory.js";
 import { seeded } from "../../support/random.js";

@@ -2,7 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { afterAll } from "vitest";
 import { openCore, type CoreOptions } from "../../../src/index.js";
-import type { Frame } from "../../../src/program/frame.js";
+import type { Frame } from "../../../src/program/stack/frame.js";
 import type { Process } from "../../../src/program/process.js";
 import { scratch } from "../../support/scratch.js";
 import { makeCore } from "../support/cores.js";

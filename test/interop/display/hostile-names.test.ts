@@ -3,7 +3,7 @@ import { inspect } from "node:util";
 import sanitizeHtml from "sanitize-html";
 import sax from "sax";
 import { beforeAll, expect, it } from "vitest";
-import { dotToSvg } from "../../../src/display/graphviz.js";
+import { dotToSvg } from "../../../src/display/render/graphviz.js";
 import * as s from "../../../src/index.js";
 import { attempt } from "../../../src/support/errors.js";
 import { visible } from "../../../src/support/text.js";

@@ -1,6 +1,6 @@
 import os from "node:os";
 import { expect, test, vi } from "vitest";
-import { ScanHelpers } from "../../../src/dwarf/scan-helpers.js";
+import { ScanHelpers } from "../../../src/dwarf/index/scan-helpers.js";
 import { openElf } from "../../../src/index.js";
 import { scratch } from "../../support/scratch.js";
 import { build } from "./c-builds.js";

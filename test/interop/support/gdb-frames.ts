@@ -2,7 +2,7 @@ import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { expect } from "vitest";
 import type { Value } from "../../../src/domain/value.js";
-import type { Frame } from "../../../src/program/frame.js";
+import type { Frame } from "../../../src/program/stack/frame.js";
 import type { Process } from "../../../src/program/process.js";
 import { attempt } from "../../../src/support/errors.js";
 import { run } from "./tools.js";

@@ -1,0 +1,90 @@
+import { isScalar, isText } from "../../ctypes/classify.js";
+import type { Field } from "../../ctypes/members.js";
+import { isStruct } from "../../ctypes/types.js";
+import { summarise } from "../../domain/summary.js";
+import type { Value } from "../../domain/value.js";
+import { attempt } from "../../support/errors.js";
+import { LIMITS } from "../../support/limits.js";
+import { plural } from "../../support/text.js";
+import type { Span } from "./hex-view.js";
+import { styled } from "../render/html.js";
+import { INK } from "../render/palette.js";
+import { memberPathText } from "./tree-model.js";
+import { valueText } from "./value-text.js";
+
+/** Unions of unions can have far more members than bytes. */
+const MOST_PARTS = 20_000;
+
+/** The stretches from `start` up to `end` that no span covers. */
+function paddingOf(spans: readonly Span[], start: number, end: number): Span[] {
+  const padding: Span[] = [];
+  let offset = start;
+  for (const next of [...spans, { offset: end, length: 0 }].sort((a, b) => a.offset - b.offset)) {
+    const length = Math.min(next.offset, end) - offset;
+    if (length > 0)
+      padding.push({
+        offset,
+        length,
+        label: "(padding)",
+        value: styled(INK.faint, plural(length, "byte")),
+        isPadding: true,
+      });
+    offset = Math.max(offset, next.offset + next.length);
+  }
+  return padding;
+}
+
+/** A span for each field of `root`, and each gap between them, that has bytes from offset `start` up to `end`. */
+export function fieldSpans(root: Value, rootPath: string, start: number, end: number): Span[] {
+  const spans: Span[] = [];
+  let partsLeft = MOST_PARTS;
+
+  function visitMember(whole: Value, field: Field, path: string, offset: number, depth: number): void {
+    const member = whole.member(field);
+    const within = member.bits
+      ? Math.floor(field.bitOffset! / 8)
+      : (field.offset ?? Number(member.address! - whole.address!));
+    visit(member, memberPathText(path, field), offset + within, depth + 1, field);
+  }
+
+  function visit(value: Value, path: string, offset: number, depth: number, field?: Field): void {
+    const type = value.type.resolved;
+    const length = value.bits ? Math.ceil((value.bits.offset + value.bits.size) / 8) : (type.knownSize ?? 0);
+    if (--partsLeft < 0 || length === 0 || offset >= end || offset + length <= start || depth > LIMITS.nesting) return;
+    const width = value.bits ? ` : ${value.bits.size}` : "";
+    const label = (path.slice(rootPath.length).replace(/^\./, "") || path || value.type.name) + width;
+    const span = { offset, length, label, path: path ? path + width : label };
+    if (isStruct(type)) {
+      const fields = attempt(
+        () => value.liveFields(),
+        () => type.fields.filter((member) => !member.variant),
+      );
+      const tag = type.fields.find((member) => member.variant)?.variant?.discriminant;
+      for (const member of tag && !fields.includes(tag) ? [{ ...tag, name: tag.name ?? "(tag)" }, ...fields] : fields) {
+        // A member with no offset has no bytes to colour.
+        if (partsLeft > 0)
+          attempt(
+            () => visitMember(value, member, path, offset, depth),
+            () => null,
+          );
+      }
+    } else if (type.kind !== "array" || isText(type)) {
+      spans.push({ ...span, value: valueText(value, field, 32) });
+    } else if (isScalar(type.target)) {
+      const tooltip = (within: number): string => {
+        const index = Math.floor(within / type.target.size);
+        return `${path}[${index}] = ${summarise(value.index(index))}`;
+      };
+      spans.push({ ...span, value: valueText(value, field, 32), tooltip });
+    } else {
+      const size = type.target.size;
+      const last = Math.min(type.length!, Math.ceil((end - offset) / size));
+      for (let index = Math.max(0, Math.floor((start - offset) / size)); index < last && partsLeft > 0; index++)
+        visit(value.index(index), `${path}[${index}]`, offset + index * size, depth + 1);
+    }
+  }
+
+  visit(root, rootPath, 0, 0);
+  const padding = partsLeft > 0 && !root.bits ? paddingOf(spans, start, Math.min(end, root.type.knownSize ?? 0)) : [];
+  return [...spans, ...padding].sort((a, b) => a.offset - b.offset);
+}

@@ -1,0 +1,74 @@
+import { hexDigits } from "../../bytes/integers.js";
+import { integerOf, isText } from "../../ctypes/classify.js";
+import { enumName } from "../../ctypes/enum-names.js";
+import type { Field } from "../../ctypes/members.js";
+import { writtenName } from "../../ctypes/spelling.js";
+import type { CType } from "../../ctypes/types.js";
+import { failureMark, prefersHex, summarise } from "../../domain/summary.js";
+import type { Value } from "../../domain/value.js";
+import { attempt, type SeicentoError } from "../../support/errors.js";
+import { hex } from "../../support/numbers.js";
+import { styled, type Html } from "../render/html.js";
+import { INK } from "../render/palette.js";
+
+/** How many bytes of an array are shown on one line. */
+export const BYTES_PER_LINE = 16;
+
+/** The mark that stands in for something that could not be read. */
+export function failure(error: SeicentoError): Html {
+  return styled(INK.failure, failureMark(error));
+}
+
+/** The type of a value, with a bit-field's width, and without the tags that are made up for anonymous types. */
+export function typeText({ type, bits }: Value): string {
+  const name = writtenName(type);
+  return bits ? `${name} : ${bits.size}` : name;
+}
+
+/** The character that stands for a byte in a text column. */
+export function byteCharacter(byte: number): string {
+  return byte >= 0x20 && byte < 0x7f ? String.fromCharCode(byte) : ".";
+}
+
+/** Whether `type` is an array of raw bytes, as opposed to text or small signed numbers. */
+export function isByteArray(type: CType): boolean {
+  const array = type.resolved;
+  if (array.kind !== "array" || !array.length || isText(array)) return false;
+  const element = array.target.resolved;
+  return element.kind === "int" && element.size === 1 && !element.signed && element.encoding !== "boolean";
+}
+
+/** One line of a byte array in hex, from element `start`. */
+export function byteLine(array: Value, start: number): Html {
+  const count = Math.min(BYTES_PER_LINE, array.type.size - start);
+  return attempt(() => {
+    const bytes = Uint8Array.from({ length: count }, (_, index) => array.index(start + index).bytes()[0]);
+    return hexDigits(bytes).replace(/..(?!$)/g, "$& ");
+  }, failure);
+}
+
+function describe(value: Value, field: Field | undefined, width: number): Html {
+  const type = value.type.resolved;
+  if (integerOf(type)) {
+    const number = value.scalar() as bigint;
+    const inHex = prefersHex(value.type, field);
+    const name = type.kind === "enum" ? enumName(type, number) : null;
+    if (name === null) return inHex ? styled(INK.address, hex(number)) : summarise(value);
+    const isMask = inHex || name.includes(" | ") || number > 0xffff;
+    return [styled(INK.constant, name), styled(INK.faint, ` (${isMask ? hex(number) : number})`)];
+  }
+  if (isByteArray(type)) return [byteLine(value, 0), type.size > BYTES_PER_LINE && " …"];
+  const text = summarise(value, width);
+  if (text.startsWith("<")) return styled(INK.failure, text);
+  if (text.startsWith('"')) return styled(INK.string, text);
+  if (type.kind !== "pointer" && type.kind !== "function") return text;
+  if (text === "NULL") return styled(INK.faint, text);
+  const [, address, rest] = /^(\S*)(.*)$/s.exec(text)!;
+  const restInk = !isText(type) ? INK.plain : rest.startsWith(' "') ? INK.string : INK.failure;
+  return [styled(INK.address, address), styled(restInk, rest)];
+}
+
+/** A value on one line, coloured, with what cannot be read marked. `field` is the member that holds it. */
+export function valueText(value: Value, field?: Field, width = 60): Html {
+  return attempt(() => describe(value, field, width), failure);
+}

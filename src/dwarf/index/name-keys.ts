@@ -1,0 +1,49 @@
+import { encodeText } from "../../support/text.js";
+
+const LESS_THAN = 0x3c;
+const SPACE = 0x20;
+const BYTES_HASHED = 256;
+
+/** What an indexed entry is. The first four are types, and the next three symbols. */
+export const ROLE = {
+  none: 0,
+  struct: 1,
+  union: 2,
+  enum: 3,
+  type: 4,
+  variable: 5,
+  function: 6,
+  constant: 7,
+  declaration: 8,
+  import: 9,
+  /** The original of a function that was inlined or specialised, which has no code of its own. */
+  inlined: 10,
+} as const;
+
+/** Names that are looked up together: C keeps types apart from symbols, and declarations are a last resort. */
+export type Group = "types" | "symbols" | "declarations" | "inlined";
+
+/** The low bits of a key, for each group. */
+export const GROUP_BITS: Record<Group, number> = { inlined: 0, types: 1, symbols: 2, declarations: 3 };
+
+/** The low bits of the keys of entries in `role`. */
+export function groupBitsOf(role: number): number {
+  return role <= ROLE.type ? 1 : role <= ROLE.constant ? 2 : role === ROLE.inlined ? 0 : 3;
+}
+
+/** Hashes a name up to its template arguments, whose spelling differs between compilers and users. */
+export function hashName(bytes: Uint8Array, start: number): number {
+  const end = Math.min(bytes.length, start + BYTES_HASHED);
+  let hash = 0;
+  for (let at = start; at < end; at++) {
+    const byte = bytes[at];
+    if (byte === 0 || byte === LESS_THAN) break;
+    if (byte !== SPACE) hash = Math.imul(hash ^ byte, 0x01000193);
+  }
+  return (hash ^ (hash >>> 16)) << 2;
+}
+
+/** The key of an unqualified name in the index. */
+export function keyOf(name: string, groupBits: number): number {
+  return hashName(encodeText(name), 0) | groupBits;
+}

@@ -1,0 +1,154 @@
+import type { Abi } from "../../ctypes/abi.js";
+import { baseTypes } from "../../ctypes/base-types.js";
+import { Namespace, type CSymbol, type LineAddress, type SourceLocation } from "../../ctypes/namespace.js";
+import type { CType } from "../../ctypes/types.js";
+import { attempt, SeicentoError } from "../../support/errors.js";
+import { hex } from "../../support/numbers.js";
+import * as is from "./answers.js";
+import type { Journal } from "./journal.js";
+import type { Check } from "./schema.js";
+
+/** Displays show the first few names. The rest serve only suggestions, which are noted whole. */
+const NAMES_NOTED = 8;
+
+type Cheap = Omit<CSymbol, "type" | "size" | "file">;
+
+function cheapFacts({ name, kind, address, value, external, module, unplaced, threadOffset }: CSymbol): Cheap {
+  return { name, kind, address, value, external, module, unplaced, threadOffset };
+}
+
+/** A symbol's type, size and file can each take a search, so each is a question of its own. */
+function withCostlyFacts(journal: Journal, key: string, cheap: Cheap, original: CSymbol | null): CSymbol {
+  const ask = <Name extends keyof CSymbol>(name: Name, check: Check<CSymbol[Name]>): CSymbol[Name] =>
+    journal.answer(`the ${name} of ${key}`, check, () => original![name]);
+  return {
+    ...cheap,
+    locate: original?.locate,
+    get type() {
+      return ask("type", is.type);
+    },
+    get size() {
+      return ask("size", is.nullable(is.address));
+    },
+    get file() {
+      return ask("file", is.nullable(is.text));
+    },
+  };
+}
+
+/** Asks for one symbol by way of the journal. */
+export function journalledSymbol(journal: Journal, key: string, ask: () => CSymbol | null): CSymbol | null {
+  if (!journal.backend) return ask();
+  let original: CSymbol | null = null;
+  const cheap = journal.answer<Cheap | null>(
+    key,
+    is.nullable(is.symbol),
+    () => (original = ask()) && cheapFacts(original),
+  );
+  return cheap && withCostlyFacts(journal, key, cheap, original);
+}
+
+/** A process's namespace, asked by way of its journal. */
+export class JournalledNamespace extends Namespace {
+  readonly abi: Abi;
+  readonly #inner: Namespace;
+  readonly #journal: Journal;
+  readonly #isInModule: (address: bigint) => boolean;
+
+  constructor(inner: Namespace, journal: Journal, isInModule: (address: bigint) => boolean) {
+    super();
+    this.abi = inner.abi;
+    this.#inner = inner;
+    this.#journal = journal;
+    this.#isInModule = isInModule;
+  }
+
+  typesNamed(name: string): Iterable<CType> {
+    const ask = (): Iterable<CType> => this.#inner.typesNamed(name);
+    return baseTypes(this.abi).has(name) ? ask() : this.#journal.list(`the type ${name}`, is.type, ask);
+  }
+
+  allTypes(): Iterable<CType> {
+    return this.#journal.list("the list of types", is.type, () => this.#inner.allTypes());
+  }
+
+  symbolsNamed(name: string): Iterable<CSymbol> {
+    return this.#symbols(`the list of symbols called ${name}`, () => this.#inner.symbolsNamed(name));
+  }
+
+  allSymbols(): Iterable<CSymbol> {
+    return this.#symbols("the list of symbols", () => this.#inner.allSymbols());
+  }
+
+  override findSymbol(name: string, options: { file?: string } = {}): CSymbol | null {
+    const key = `the symbol ${name}${options.file === undefined ? "" : ` in ${options.file}`}`;
+    return journalledSymbol(this.#journal, key, () => this.#inner.findSymbol(name, options));
+  }
+
+  symbolCovering(address: bigint): CSymbol | null {
+    if (!this.#journal.backend) return this.#inner.symbolCovering(address);
+    return this.#isInModule(address)
+      ? journalledSymbol(this.#journal, `the symbol at ${hex(address)}`, () => this.#inner.symbolCovering(address))
+      : null;
+  }
+
+  override sourceAt(address: bigint): SourceLocation | null {
+    return this.#journal.answer(`the line at ${hex(address)}`, is.nullable(is.source), () =>
+      this.#inner.sourceAt(address),
+    );
+  }
+
+  override lineAddresses(file: string): Iterable<LineAddress> {
+    return this.#journal.list(`the line table of ${file}`, is.lineAddress, () => this.#inner.lineAddresses(file));
+  }
+
+  override typeNames(): Iterable<string> {
+    return this.#names("type", () => this.#inner.typeNames());
+  }
+
+  override typeNamesLike(name: string): Iterable<string> {
+    return this.#inner.typeNamesLike(name);
+  }
+
+  override symbolNames(): Iterable<string> {
+    return this.#names("symbol", () => this.#inner.symbolNames());
+  }
+
+  override missingHint(): string {
+    return this.#inner.missingHint();
+  }
+
+  override notFound(what: string, name: string, known: Iterable<string>): SeicentoError {
+    return new SeicentoError(
+      this.#journal.answer(
+        `the ${what} ${name}, which is missing,`,
+        is.text,
+        () => super.notFound(what, name, known).message,
+      ),
+    );
+  }
+
+  *#symbols(key: string, ask: () => Iterable<CSymbol>): Iterable<CSymbol> {
+    const journal = this.#journal;
+    if (!journal.backend) return yield* ask();
+    let [original, index] = [null as CSymbol | null, 0];
+    const cheapOnes = journal.list<Cheap>(key, is.symbol, function* () {
+      for (original of ask()) yield cheapFacts(original);
+    });
+    for (const cheap of cheapOnes) yield withCostlyFacts(journal, `item ${index++} of ${key}`, cheap, original);
+  }
+
+  *#names(what: string, ask: () => Iterable<string>): Iterable<string> {
+    function firstFew(): string[] {
+      const names: string[] = [];
+      for (const name of ask()) if (names.push(name) === NAMES_NOTED) break;
+      return names;
+    }
+    if (this.#journal.backend)
+      yield* attempt(
+        () => this.#journal.answer(`the first ${what} names`, is.listOf(is.text), firstFew),
+        () => [],
+      );
+    yield* ask();
+  }
+}

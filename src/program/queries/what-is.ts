@@ -1,0 +1,208 @@
+import type { CSymbol } from "../../ctypes/namespace.js";
+import { Domain } from "../../domain/domain.js";
+import { asValue, type Value } from "../../domain/value.js";
+import { toAddress } from "../../support/arguments.js";
+import { attempt, SeicentoError } from "../../support/errors.js";
+import { lazy } from "../../support/lazy.js";
+import { compare, hex, partitionPoint, type Integer } from "../../support/numbers.js";
+import { plural, visible } from "../../support/text.js";
+import type { Module } from "../modules/module.js";
+import { Process } from "../process.js";
+import type { Mapping } from "../target.js";
+import type { Thread } from "../thread.js";
+
+/** Linux maps nothing this low, so such an address is a small number or an offset from a null pointer. */
+const LOWEST_MAPPABLE = 0x10000n;
+/** How far below its stack a thread that has overflowed it is taken to reach. */
+const STACK_REACH = 0x100000n;
+/** A function may use this much below the stack pointer, under the most generous ABI. */
+const RED_ZONE = 512n;
+/** Linux starts the program break at a random place up to this far past the executable. */
+const BREAK_REACH = 0x40000000n;
+
+/** What `whatIs` found out about an address. */
+export class AddressInfo {
+  readonly address!: bigint;
+  /** The most exact thing that is known of it. */
+  readonly kind!: "symbol" | "stack" | "heap" | "module" | "mapping" | "unmapped";
+  /** In words, as in `heap + 0x120`. */
+  readonly description!: string;
+  /** From the start of the symbol, module or mapping; null if it is unmapped. */
+  readonly offset: bigint | null = null;
+  readonly symbol: CSymbol | null = null;
+  readonly module: Module | null = null;
+  /** The thread whose stack it is in, or just below. */
+  readonly thread: Thread | null = null;
+  /** The mapping that it is in, or if there is none, the nearest. */
+  readonly mapping: Mapping | null = null;
+
+  /** @internal */
+  constructor(facts: Facts & { address: bigint }) {
+    Object.assign(this, facts);
+  }
+
+  /** The address and its description. */
+  toString(): string {
+    return `${hex(this.address)}: ${visible(this.description)}`;
+  }
+}
+
+type Facts = Pick<AddressInfo, "kind" | "description"> & Partial<Omit<AddressInfo, "toString">>;
+
+/** @internal Throws unless `domain` is one. */
+export function checkDomain(caller: string, domain: unknown): void {
+  if (!(domain instanceof Domain))
+    throw new SeicentoError(`${caller}() needs a domain first, such as a core, or the .domain of an ELF file`);
+}
+
+/** @internal The address that a number, pointer or integer holds, or at which any other value lies. */
+export function addressOf(caller: string, subject: Integer | Value): bigint {
+  const value = asValue(subject);
+  if (!value) return toAddress(subject as Integer);
+  const { kind } = value.type.resolved;
+  if (kind === "pointer" || kind === "int") return BigInt.asUintN(value.type.size * 8, value.scalar() as bigint);
+  if (value.address !== null) return value.address;
+  throw new SeicentoError(`${caller}() needs an address, and this ${visible(value.type.name)} is not in memory`);
+}
+
+function plus(name: string, offset: bigint): string {
+  return offset ? `${name} + ${hex(offset)}` : name;
+}
+
+function symbolFacts(domain: Domain, address: bigint): Facts | null {
+  const symbol = attempt(
+    () => domain.symbolAt(address),
+    () => null,
+  );
+  const offset = address - (symbol?.address ?? 0n);
+  if (!symbol || (offset > 0n && offset >= (symbol.size ?? 0n))) return null;
+  const description = plus(symbol.name, offset) + (symbol.module ? ` in ${symbol.module}` : "");
+  return { kind: "symbol", description, symbol, offset };
+}
+
+/** The last of some ascending mappings to start at or below `address`, and the one after it. */
+function around(mappings: readonly Mapping[], address: bigint): [Mapping | undefined, Mapping | undefined] {
+  const index = partitionPoint(mappings.length, (at) => mappings[at].start <= address);
+  return [mappings[index - 1], mappings[index]];
+}
+
+function rangesAsMappings({ memory }: Domain): Mapping[] {
+  const blank = { permissions: null, path: null, offset: 0n, dumped: null };
+  return (memory.ranges?.() ?? [])
+    .map(({ start, length }) => ({
+      ...blank,
+      start: BigInt(start),
+      end: BigInt(start) + BigInt(length),
+      size: BigInt(length),
+    }))
+    .sort((a, b) => compare(a.start, b.start));
+}
+
+/** The memory of the program break. A core does not label it, so with no C library to ask, it is known by its place. */
+function heapOf(process: Process, mappings: readonly Mapping[]): Mapping | undefined {
+  const labelled = mappings.find(({ path }) => path === "[heap]");
+  const executable = process.target.modules().find(({ isExecutable }) => isExecutable);
+  if (labelled || !executable) return labelled;
+  const next = mappings.find(({ start }) => start >= executable.end);
+  const isHeap = next?.path === null && next.permissions === "rw-" && next.start - executable.end <= BREAK_REACH;
+  return isHeap ? next : undefined;
+}
+
+/** The threads on each mapping, by ascending stack pointer. One that has overflowed counts as on the stack it left. */
+function stacksOf(process: Process, mappings: readonly Mapping[]): Map<Mapping, { thread: Thread; sp: bigint }[]> {
+  const name = process.target.architecture.registers?.sp ?? "sp";
+  const stacks = new Map<Mapping, { thread: Thread; sp: bigint }[]>();
+  for (const thread of process.threads) {
+    const sp = attempt(
+      () => thread.registers[name],
+      () => undefined,
+    );
+    if (sp === undefined) continue;
+    const [below, above] = around(mappings, sp);
+    const isInside = below && sp < below.end && below.permissions !== "---";
+    const stack = isInside
+      ? below
+      : above && above.start - sp <= STACK_REACH && above.permissions?.[1] !== "-" && above;
+    if (stack)
+      stacks.set(
+        stack,
+        [...(stacks.get(stack) ?? []), { thread, sp }].sort((a, b) => compare(a.sp, b.sp)),
+      );
+  }
+  return stacks;
+}
+
+/** @internal `whatIs` for many addresses in one domain. */
+export function describer(domain: Domain): (address: bigint) => AddressInfo {
+  const process = domain instanceof Process ? domain : null;
+  const mappings = lazy(() => process?.target.mappings() ?? rangesAsMappings(domain));
+  const heap = lazy(() => process && heapOf(process, mappings()));
+  const stacks = lazy(() => (process ? stacksOf(process, mappings()) : null));
+
+  function threadAt(mapping: Mapping, address: bigint): Thread | null {
+    const users = stacks()?.get(mapping) ?? [];
+    return (users.findLast(({ sp }) => sp - RED_ZONE <= address) ?? users[0])?.thread ?? null;
+  }
+
+  function nameOf(mapping: Mapping, thread: Thread | null): string {
+    if (thread) return `the stack of thread ${thread.id}`;
+    if (mapping === heap()) return "the heap";
+    const kind = process ? ["anonymous", mapping.permissions, "memory"].filter(Boolean).join(" ") : "the memory";
+    return mapping.path ?? `${kind} at ${hex(mapping.start)}`;
+  }
+
+  function mapped(mapping: Mapping, address: bigint): Facts {
+    const offset = address - mapping.start;
+    const module = process?.moduleAt(address) ?? null;
+    const symbol = symbolFacts(domain, address);
+    if (symbol) return { ...symbol, mapping, module };
+    const thread = threadAt(mapping, address);
+    if (thread) return { kind: "stack", description: `stack of thread ${thread.id}`, offset, mapping, thread };
+    if (mapping === heap()) return { kind: "heap", description: plus("heap", offset), offset, mapping };
+    if (module) {
+      const inModule = address - module.start;
+      return { kind: "module", description: plus(module.name, inModule), offset: inModule, mapping, module };
+    }
+    const above = mapping.permissions === "---" ? around(mappings(), address)[1] : undefined;
+    const guarded = above?.start === mapping.end ? threadAt(above, address) : null;
+    const description = guarded
+      ? `guard page below the stack of thread ${guarded.id}`
+      : plus(nameOf(mapping, null).replace(/^the /, ""), mapping.path ? mapping.offset + offset : offset);
+    return { kind: "mapping", description, offset, mapping, thread: guarded };
+  }
+
+  function unmapped(address: bigint, below?: Mapping, above?: Mapping): Facts {
+    const isBefore = above && (!below || above.start - address <= address - below.end);
+    const mapping = isBefore ? above : below;
+    if (process && address < LOWEST_MAPPABLE) {
+      const guess = address ? "a small number, or an offset from a null pointer" : "a null pointer";
+      return { kind: "unmapped", description: `not mapped: ${guess}`, mapping: mapping ?? null };
+    }
+    if (!mapping) return { kind: "unmapped", description: "not mapped" };
+    const distance = isBefore ? mapping.start - address : address - mapping.end;
+    const amount = distance < LOWEST_MAPPABLE ? plural(distance, "byte") : `${hex(distance)} bytes`;
+    const thread = threadAt(mapping, address);
+    const side = isBefore ? "below" : "past the end of";
+    return {
+      kind: "unmapped",
+      description: `not mapped: ${distance ? amount : "just"} ${side} ${nameOf(mapping, thread)}`,
+      mapping,
+      thread: isBefore && distance <= STACK_REACH ? thread : null,
+    };
+  }
+
+  return (address) => {
+    const [below, above] = around(mappings(), address);
+    const facts =
+      below && address < below.end
+        ? mapped(below, address)
+        : (symbolFacts(domain, address) ?? unmapped(address, below, above));
+    return new AddressInfo({ ...facts, address });
+  };
+}
+
+/** Says what an address is: a symbol, a thread's stack, the heap, a module or a mapping, or else what it is near. */
+export function whatIs(domain: Domain, address: Integer | Value): AddressInfo {
+  checkDomain("whatIs", domain);
+  return describer(domain)(addressOf("whatIs", address));
+}

@@ -1,0 +1,86 @@
+import { PhysicalFrame, type StackHost } from "./physical-frame.js";
+import type { Level } from "./pc-info.js";
+import { FrameContext, type ThreadAccess } from "./frame-context.js";
+import { FrameVariables } from "./frame-variables.js";
+import type { FrameFacts, FrameNames } from "./frame.js";
+import type { Registers } from "./unwind/step.js";
+
+const UNKNOWN: Level = { function: null, source: null, call: null };
+const TRAMPOLINE: Level = { function: "<signal handler called>", source: null, call: null };
+
+/** Functions that nothing calls, though their unwind tables may not say so. */
+const OUTERMOST = /^(_start|__start|_{0,2}(clone3?|thread_start)|runtime\.goexit)$/;
+
+/** Deep recursion makes very many of these, so each holds as little as it can. */
+class UnwoundFrame implements FrameFacts {
+  #names?: FrameNames | null;
+
+  constructor(
+    private readonly physical: PhysicalFrame,
+    private readonly level: Level,
+    readonly kind: FrameFacts["kind"],
+    private readonly thread: ThreadAccess,
+  ) {}
+
+  get pc(): bigint {
+    return this.physical.pc;
+  }
+
+  get function(): string | null {
+    return this.level.function;
+  }
+
+  get source(): FrameFacts["source"] {
+    return this.level.source;
+  }
+
+  get module(): string | null {
+    return this.physical.module?.name ?? null;
+  }
+
+  get guessed(): boolean {
+    return this.physical.state.guessed;
+  }
+
+  get registers(): Registers {
+    return this.physical.registers;
+  }
+
+  get frameAddress(): bigint | null {
+    return this.physical.step?.frameAddress ?? null;
+  }
+
+  get savedAt(): Registers {
+    return this.physical.step?.savedAt ?? {};
+  }
+
+  names(): FrameNames | null {
+    const { physical, level } = this;
+    return (this.#names ??=
+      level.call && new FrameVariables(level.call, new FrameContext(physical, physical.code!, this.thread)));
+  }
+}
+
+/** A thread's frames, innermost first, unwound only as far as they are taken. It returns why it stopped early, if it did. */
+export function* unwindFrames(
+  host: StackHost,
+  registers: Registers,
+  thread: ThreadAccess,
+): Generator<FrameFacts, string | null> {
+  for (let physical = PhysicalFrame.innermost(host, registers); ;) {
+    const levels = physical.isTrampoline ? [TRAMPOLINE] : (physical.code?.levels() ?? [UNKNOWN]);
+    if (physical.state.how === "tail call") {
+      // As in gdb, a tail call is one frame, for the innermost function that made it.
+      yield new UnwoundFrame(physical, levels[0], "tail call", thread);
+    } else {
+      const outermost = physical.isTrampoline ? "signal" : "call";
+      for (const level of levels)
+        yield new UnwoundFrame(physical, level, level === levels.at(-1) ? outermost : "inlined", thread);
+    }
+    const isStart = OUTERMOST.test(levels.at(-1)!.function ?? "");
+    const { caller } = physical;
+    if (!caller || (isStart && (caller.state.guessed || caller.pc === physical.pc)))
+      return isStart ? null : physical.problem;
+    physical = caller;
+  }
+}

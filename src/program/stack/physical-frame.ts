@@ -1,0 +1,200 @@
+import type { SignalTrampoline } from "../../arch/registers.js";
+import { armUnwindEntry } from "../../elf/arm-exidx.js";
+import { attempt, SeicentoError } from "../../support/errors.js";
+import { cached } from "../../support/lazy.js";
+import { hex } from "../../support/numbers.js";
+import { visible } from "../../support/text.js";
+import { PcInfo } from "./pc-info.js";
+import type { Module } from "../modules/module.js";
+import { tailCallsBetween } from "./tail-calls.js";
+import { stepByArmIndex } from "./unwind/by-arm-index.js";
+import { stepByFramePointer, stepFromWildCall, stepOverSignal, trampolineAt } from "./unwind/by-convention.js";
+import { stepByPrologue } from "./unwind/by-prologue.js";
+import { stepByTable } from "./unwind/by-table.js";
+import type { Machine, Registers, Step } from "./unwind/step.js";
+
+/** The process, as far as walking a stack needs it. */
+export interface StackHost extends Machine {
+  /** Whether bit 0 of a return address chooses an instruction set. */
+  readonly modeInLowBit: boolean;
+  modules(): readonly Module[];
+  moduleAt(address: bigint): Module | null;
+  isCode(address: bigint): boolean;
+}
+
+/** What the unwinder knew as it reached a frame. */
+interface UnwindState {
+  /** `stopped` at its program counter, as the innermost frame or by a signal; or in a `call` or `tail call` before it. */
+  readonly how: "stopped" | "call" | "tail call";
+  readonly guessed: boolean;
+  /** An address inside the jump, for a tail call. */
+  readonly instruction?: bigint;
+  /** 1 in Thumb code, and otherwise 0. */
+  readonly mode: number;
+  readonly calleeFrameAddress: bigint | null;
+  /** Frames at which the stack did not grow. Any loop must pass through one. */
+  readonly turningPoints: Set<string>;
+}
+
+/** Arm's status register says whether stopped code is Thumb. AArch64's always has that bit clear. */
+function modeOf({ cpsr = 0n }: Registers): number {
+  return Number((cpsr >> 5n) & 1n);
+}
+
+const trampolines = new WeakMap<PcInfo, SignalTrampoline | null>();
+
+/** One running call of a real function: a frame of the machine's stack, before inlining is taken into account. */
+export class PhysicalFrame {
+  readonly pc: bigint;
+  readonly module: Module | null;
+  #step?: Step | string;
+  #caller?: PhysicalFrame | string | null;
+  #isTrampoline?: boolean;
+
+  private constructor(
+    readonly host: StackHost,
+    readonly registers: Registers,
+    readonly state: UnwindState,
+  ) {
+    this.pc = registers[host.facts.pc];
+    this.module = host.moduleAt(this.#instruction);
+  }
+
+  /** The innermost physical frame of a thread. */
+  static innermost(host: StackHost, registers: Registers): PhysicalFrame {
+    const missing = [host.facts.pc, host.facts.sp].find((name) => registers[name] === undefined);
+    if (missing) throw new SeicentoError(`The thread's ${missing} register is not known, so it has no backtrace`);
+    return new PhysicalFrame(host, registers, {
+      how: "stopped",
+      guessed: false,
+      mode: modeOf(registers),
+      calleeFrameAddress: null,
+      turningPoints: new Set(),
+    });
+  }
+
+  /** Its place in the code. A signal trampoline is returned to without having called anything. */
+  get code(): PcInfo | null {
+    return this.module && PcInfo.at(this.module, this.isTrampoline ? this.pc : this.#instruction);
+  }
+
+  /** How to get to the caller; null if that could not be found. */
+  get step(): Step | null {
+    this.#step ??= attempt(
+      () => this.#unwind(),
+      (error) => error.message,
+    );
+    return typeof this.#step === "string" ? null : this.#step;
+  }
+
+  get isTrampoline(): boolean {
+    return (this.#isTrampoline ??= this.step?.method === "signal frame");
+  }
+
+  get caller(): PhysicalFrame | null {
+    if (this.#caller === undefined) {
+      this.#caller = this.#findCaller();
+      // A stack overflow leaves very many frames, and few are looked into, so the step is found again if it is wanted.
+      if (!this.isTrampoline) this.#step = undefined;
+    }
+    return typeof this.#caller === "string" ? null : this.#caller;
+  }
+
+  /** Why there is no caller; null if there is one, or if this is properly the outermost frame. */
+  get problem(): string | null {
+    return !this.caller && typeof this.#caller === "string" ? this.#caller : null;
+  }
+
+  /** A return address may be in the next line, or past the end of the function, so the call itself is looked up. */
+  get #instruction(): bigint {
+    return this.state.instruction ?? (this.state.how === "stopped" ? this.pc : this.pc - 1n);
+  }
+
+  #unwind(): Step | string {
+    const { host, registers, module } = this;
+    const row = module && PcInfo.at(module, this.#instruction).row();
+    // Where calls use a link register, a trampoline's table gives too little, if there is one at all.
+    const trampoline = row?.isSignal && !host.facts.link ? null : this.#trampoline();
+    if (trampoline) return stepOverSignal(host, registers, trampoline);
+    if (row) return stepByTable(host, registers, row, module.bias);
+    const armEntry = module?.elf && armUnwindEntry(module.elf, this.#instruction - module.bias);
+    const byIndex = armEntry && stepByArmIndex(host, registers, armEntry.instructions);
+    if (byIndex) return byIndex;
+
+    for (const method of this.#waysToGuess()) {
+      const guess = attempt(method, () => null);
+      if (guess && host.isCode(guess.registers[host.facts.pc] - 1n)) return guess;
+    }
+    const where = !module
+      ? "is in no module"
+      : module.elf
+        ? `has no unwind table in ${visible(module.name)}`
+        : `is in ${visible(module.name)}, whose file is not available (${module.status})`;
+    return `${hex(this.pc)} ${where}, and there is no frame pointer to follow`;
+  }
+
+  #trampoline(): SignalTrampoline | null {
+    const find = (): SignalTrampoline | null => trampolineAt(this.host, this.pc);
+    return this.module ? cached(trampolines, PcInfo.at(this.module, this.pc), find) : find();
+  }
+
+  *#waysToGuess(): Generator<() => Step | null> {
+    const { host, registers, module } = this;
+    const { how, mode } = this.state;
+    const isStopped = how === "stopped";
+    if (isStopped && !host.isCode(this.pc)) return yield () => stepFromWildCall(host, registers);
+    const instructions = host.facts.instructionSets?.[mode];
+    if (instructions) {
+      const functionStart = (address: bigint): bigint | null =>
+        module?.namespace?.elfSymbols.symbolCovering(address)?.address ?? null;
+      const isCode = (address: bigint): boolean => host.isCode(address);
+      yield () => stepByPrologue(host, registers, { instructions, isStopped, functionStart, isCode });
+    }
+    for (const chain of host.facts.frameRecords?.[mode] ?? [host.facts.frameChain])
+      yield () => stepByFramePointer(host, registers, chain);
+  }
+
+  #findCaller(): PhysicalFrame | string | null {
+    const { host, step, state } = this;
+    if (!step) return this.#step as string;
+    const address = step.registers[host.facts.pc];
+    const how = step.method === "signal frame" ? "stopped" : "call";
+    if (address === undefined || (address === 0n && how === "call")) return step.problem ?? null;
+    const pc = host.modeInLowBit ? address & ~1n : address;
+    if (how === "call" && !host.isCode(pc - 1n) && !host.isCode(pc)) {
+      return `The return address ${hex(pc)} is not in any code, so the stack has probably been overwritten`;
+    }
+    const { frameAddress } = step;
+    if (state.calleeFrameAddress !== null && frameAddress <= state.calleeFrameAddress) {
+      const key = `${pc} ${frameAddress}`;
+      const goesBack = frameAddress < state.calleeFrameAddress && how === "call" && state.how === "call";
+      if (goesBack || pc === this.pc || state.turningPoints.has(key))
+        return "The frames repeat or go backwards, so the stack has probably been overwritten";
+      state.turningPoints.add(key);
+    }
+    const registers = pc === address ? step.registers : { ...step.registers, [host.facts.pc]: pc };
+    if (registers[host.facts.sp] === undefined) return "The caller's stack pointer could not be read";
+    const guessed = step.method !== "unwind table" && step.method !== "signal frame";
+    const mode = how === "stopped" ? modeOf(registers) : Number(address - pc);
+    return this.#withTailCalls(
+      new PhysicalFrame(host, registers, { ...state, how, guessed, mode, calleeFrameAddress: frameAddress }),
+    );
+  }
+
+  /** `caller`, behind any functions that ended by jumping towards this one. */
+  #withTailCalls(caller: PhysicalFrame): PhysicalFrame {
+    const { host } = this;
+    const [from, to] = [caller.code, this.code];
+    if (!from || !to || caller.state.how !== "call" || caller.state.guessed) return caller;
+    return tailCallsBetween(from, to, host.modules()).reduce((outer, { pc, instruction }) => {
+      const jumper = new PhysicalFrame(
+        host,
+        { ...caller.registers, [host.facts.pc]: pc },
+        { ...caller.state, how: "tail call", instruction },
+      );
+      jumper.#step = { ...this.step!, savedAt: {} };
+      jumper.#caller = outer;
+      return jumper;
+    }, caller);
+  }
+}
