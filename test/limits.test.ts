@@ -4,7 +4,7 @@ import fs from "node:fs";
 import { expect, it } from "vitest";
 import { calculate } from "../src/dwarf/expression.js";
 import { clp64le, Domain, exacct, memoryOf, names, openCore, table, toBundle } from "../src/index.js";
-import { FrameSplitter } from "../src/snames/wire.js";
+import { MessageSplitter } from "../src/snames/wire.js";
 import { LIMITS } from "../src/support/limits.js";
 import { cFixture } from "./dwarf/kinds.js";
 import { code, CONTEXT } from "./dwarf/machine.js";
@@ -109,7 +109,7 @@ it("runs a DWARF expression for 1,000,000 steps and no more", () => {
 
 it("refuses a names message of over 64 MiB from its length alone", () => {
   const frames = (length: number) => [
-    ...new FrameSplitter().add(Buffer.from(BigUint64Array.of(BigInt(length)).buffer)),
+    ...new MessageSplitter().add(Buffer.from(BigUint64Array.of(BigInt(length)).buffer)),
   ];
   expect(frames(64 * MiB)).toEqual([]);
   expect(() => frames(64 * MiB + 1)).toThrow("64 MiB");

@@ -70,7 +70,9 @@ function isAsPromised({ result, excerpt = "" }: Cell, shown: string): boolean {
 export async function faultsOf(cells: Cell[], folder: string): Promise<string[]> {
   fs.cpSync(path.join(ROOT, "notebooks/samples"), path.join(folder, "samples"), { recursive: true });
   fs.writeFileSync(path.join(folder, "cells.json"), JSON.stringify(cells.map((cell) => cell.code)));
-  await promisify(execFile)(process.execPath, [path.join(ROOT, "test/docs/run-examples.js")], { cwd: folder });
+  // A page is over before the work of V8's optimiser could pay for itself.
+  const args = ["--no-opt", path.join(ROOT, "test/docs/run-examples.js")];
+  await promisify(execFile)(process.execPath, args, { cwd: folder });
   const outcomes: { shown: string; errors: string[] }[] = JSON.parse(
     fs.readFileSync(path.join(folder, "outcomes.json"), "utf8"),
   );

@@ -1,6 +1,9 @@
+import fs from "node:fs";
+import path from "node:path";
 import { describe, expect, it } from "vitest";
 import { Request } from "zeromq";
 import { endpoint } from "../../src/jupyter/connection.js";
+import { folderWith } from "../cli/seicento.js";
 import { begin, ownKernel, printed, run, sharedKernel } from "./helpers.js";
 
 const kernel = sharedKernel();
@@ -37,7 +40,18 @@ describe.each(Object.entries(INTERRUPTS))("%s", (_, interrupt) => {
 
   it("stops a timer that spins after its cell has ended", async () => {
     const spinning = printed(kernel(), "spinning");
-    await run(kernel(), 'setTimeout(() => { console.log("spinning"); while (true) {} }, 200)');
+    const cue = path.join(folderWith(), "cue");
+    await run(
+      kernel(),
+      `import { existsSync } from "node:fs";
+      const timer = setInterval(() => {
+        if (!existsSync(${JSON.stringify(cue)})) return;
+        clearInterval(timer);
+        console.log("spinning");
+        while (true) {}
+      }, 1)`,
+    );
+    fs.writeFileSync(cue, "");
     await spinning;
     const freed = printed(kernel(), "freed");
     await interrupt();

@@ -17,6 +17,15 @@ test.each([
   expect(cell.declarations.get("pid")).toMatch(/pid: number/);
 });
 
+test("printing needs none of Node's types, and any other use of the console has them", async () => {
+  const compiler = await freshCompiler();
+  const { Project } = await import("../../src/session/compiler/project.js");
+  const include = vi.spyOn(Project.prototype, "includeNodeTypes");
+  expect(compiler.compile("const done = console.log(1, 'a')", "In[1]").declarations.get("done")).toMatch(/done: void/);
+  expect(include).not.toHaveBeenCalled();
+  expect(compiler.compile("const out = console", "In[2]").declarations.get("out")).toMatch(/out: Console/);
+});
+
 test("a first cell with a mistake is refused", async () => {
   const cell = (await freshCompiler()).compile("hex(1).nothing", "In[1]");
   expect(cell.error.message).toMatch(/'nothing' does not exist on type 'string'/);

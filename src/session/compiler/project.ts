@@ -20,6 +20,12 @@ const cellOptions: TS.CompilerOptions = {
   disableTopLevelAwait: false,
 };
 
+/** Stands in for Node's types until they are read, so that a cell which only prints need not wait for them. */
+const printing = {
+  path: `${distFolder}/printing.d.ts`,
+  text: 'declare var console: Record<"log" | "warn" | "error", (...data: any[]) => void>;',
+};
+
 const { bindSourceFile } = ts as unknown as { bindSourceFile(file: TS.SourceFile, options: TS.CompilerOptions): void };
 
 function withoutDocumentation(text: string | undefined): string | undefined {
@@ -96,8 +102,20 @@ export class Project {
 
   program(): TS.Program {
     this.resolutions.clear();
-    this.current ??= ts.createProgram([globalsPath, ...this.roots], this.options, this.host, this.previous);
+    this.current ??= ts.createProgram(
+      [globalsPath, ...this.standIns(), ...this.roots],
+      this.options,
+      this.host,
+      this.previous,
+    );
     return (this.previous = this.current);
+  }
+
+  /** The stand-in is right only for plain calls. Any other use of `console` is an error, which brings in Node's types. */
+  private standIns(): string[] {
+    if (this.options.types!.length > 0) return [];
+    const otherUse = /\bconsole\b(?!\.(log|warn|error)\()/;
+    return this.roots.some((root) => otherUse.test(this.read(root) ?? "")) ? [] : [printing.path];
   }
 
   private isFixed(path: string): boolean {
@@ -109,7 +127,8 @@ export class Project {
     const version = fixed ? 0 : (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? -1);
     const known = this.files.get(path);
     if (known?.version === version) return known.file;
-    const text = this.documented || !this.isFixed(path) ? this.read(path) : withoutDocumentation(this.read(path));
+    const whole = path === printing.path ? printing.text : this.read(path);
+    const text = this.documented || !this.isFixed(path) ? whole : withoutDocumentation(whole);
     const file = text === undefined ? undefined : ts.createSourceFile(path, text, ts.ScriptTarget.ES2022);
     this.files.set(path, { file, version });
     return file;

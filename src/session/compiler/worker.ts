@@ -4,7 +4,9 @@ import type { Reply, Request } from "./client.js";
 import { CompilerService } from "./service.js";
 import { saveCodeCache } from "./typescript.js";
 
-const PAUSE_MS = 500;
+/** Longer than the gaps in a notebook that is run whole, and shorter than it takes to type a cell. */
+const PAUSE_MS = 2000;
+const CACHE_DELAY_MS = 500;
 
 const port = parentPort!;
 const service = new CompilerService(workerData as Set<string>);
@@ -27,10 +29,10 @@ else service.compile("const warm = 1; warm", "warm-up");
 // Node's types are read in the first pause, so that cells which have no use for them need not wait.
 let pause: NodeJS.Timeout | undefined = setTimeout(() => {
   pause = undefined;
-  service.compile("const warm = [1].map((n) => hex(n)); console.log(`${warm}`); warm", "warm-up");
+  service.compile("const warm = [1].map((n) => hex(n)); console.log(`${warm}`, process.pid); warm", "warm-up");
 }, PAUSE_MS);
 port.on("message", (request: Request) => {
   answer(request);
   pause?.refresh();
 });
-setTimeout(saveCodeCache, PAUSE_MS);
+setTimeout(saveCodeCache, CACHE_DELAY_MS);

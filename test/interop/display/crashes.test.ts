@@ -33,16 +33,14 @@ it("groups waiting threads, tells their stacks apart, and finds source outside l
     "pool",
     `#include <pthread.h>
     #include <stdlib.h>
-    #include <unistd.h>
     int *locals[3], *block;
     _Atomic int ready;
-    void *idle(void *slot) { int local; *(int **)slot = &local; ready++; __asm__("1: jmp 1b"); }
+    void *idle(void *slot) { int local; *(int **)slot = &local; __asm__("lock incl %0; 1: jmp 1b" : "+m"(ready)); }
     int main(void) {
       pthread_t thread;
       block = malloc(4);
       for (int i = 0; i < 3; i++) pthread_create(&thread, 0, idle, &locals[i]);
       while (ready < 3) {}
-      usleep(200000);
       abort();
     }`,
   );
@@ -56,5 +54,5 @@ it("groups waiting threads, tells their stacks apart, and finds source outside l
       .sort(),
   );
   expect(whatIs(core, core.variable("block")).kind).toBe("heap");
-  expect(text(core)).toMatch(/SIGABRT[^]*> +13 +abort\(\);/);
+  expect(text(core)).toMatch(/SIGABRT[^]*> +11 +abort\(\);/);
 });

@@ -20,8 +20,17 @@ import { runInNewContext } from "node:vm";
 setFlagsFromString("--expose-gc");
 async function measure(collect: boolean) {
   for (let round = 0; collect && round < 3; round++) {
-    runInNewContext("gc")();
-    await new Promise((done) => setTimeout(done, 50));
+    // Files are closed by finalisers, so wait until one of our own has had its turn.
+    let isFinalised = false;
+    const registry = new FinalizationRegistry(() => (isFinalised = true));
+    registry.register({}, 0);
+    do {
+      runInNewContext("gc")();
+      await new Promise((done) => setImmediate(done));
+    } while (!isFinalised);
+    registry.unregister(registry);
+    // They close in the thread pool, whose queue this joins behind them.
+    await fs.promises.access(".");
   }
   const probes = Array.from({ length: 500 }, () => fs.openSync("weather", "r"));
   probes.forEach((probe) => fs.closeSync(probe));

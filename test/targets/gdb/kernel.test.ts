@@ -35,8 +35,13 @@ async function interruptAt(code: string, packet: RegExp, count = 1): Promise<voi
 it("stops the target when a cell stuck in wait() is interrupted", async () => {
   await connectIn(shared());
   await evaluate("t.cont()");
-  const { reply } = await begin(shared(), 'console.log("go"); t.wait()');
-  await new Promise((resolve) => setTimeout(resolve, 100));
+  // The wait begins by reading the clock, so "go" is printed from inside it.
+  const { reply } = await begin(
+    shared(),
+    `const { now } = performance;
+    performance.now = () => { performance.now = now; console.log("go"); return performance.now() };
+    t.wait()`,
+  );
   await shared().interrupt();
   expect((await reply).ename).toBe("KeyboardInterrupt");
   expect(await evaluate('console.log(t.lastStop.reason, t.at(0x2000, "char").read())')).toBe("interrupt 1");
