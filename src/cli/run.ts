@@ -12,8 +12,13 @@ import { transcript } from "./transcript.js";
 
 /** Prints how a run differs from the saved one, and returns whether it is the same. */
 async function check({ file, notebook }: RunContext, result: RunResult): Promise<boolean> {
-  const differences = (await import("../notebook/compare.js")).compareRun(notebook, result);
+  const { differences, lenientCells, remarks } = (await import("../notebook/compare.js")).compareRun(notebook, result);
   differences.forEach(printDifference);
+  for (const remark of remarks) console.log(remark);
+  if (lenientCells) {
+    const cells = plural(lenientCells, "cell");
+    console.log(`${visible(file)}: ${cells} saved by another release compared leniently, by values and not by drawing`);
+  }
   if (differences.length) {
     console.log(`${visible(file)}: ${plural(differences.length, "difference")} from the saved run (- saved, + now)`);
   } else if (!result.failure) console.log(`${visible(file)}: the same as the saved run`);

@@ -1,8 +1,10 @@
 import fs from "node:fs";
 import path from "node:path";
+import { DRAWING_STAMP } from "../jupyter/drawing.js";
 import { type CellExecutor, executeNotebook, type RunOptions, type RunResult } from "../notebook/execute.js";
 import type { Notebook } from "../notebook/format.js";
 import { askInputs, saveInputs } from "../notebook/inputs.js";
+import { saveStamp } from "../notebook/stamps.js";
 import { messageOf, SeicentoError } from "../support/errors.js";
 import { withFileErrors } from "../support/files.js";
 import { visible } from "../support/text.js";
@@ -61,6 +63,7 @@ export class Runner {
         ? askInputs(kernel, SECONDS_AFTER_FAILURE).catch(() => [])
         : askInputs(kernel, timeout && Math.max(timeout, SECONDS_AFTER_FAILURE));
       saveInputs(result.notebook, await inputs);
+      saveStamp(result.notebook, DRAWING_STAMP);
       return result;
     });
   }

@@ -3,6 +3,7 @@ import type { CellOutcome } from "../session/contract.js";
 import { SeicentoError } from "../support/errors.js";
 import { CellThread } from "./cell-thread.js";
 import type { Channels } from "./channels.js";
+import { stamped } from "./drawing.js";
 import { codeOf, complete, helpPage, inspect } from "./editing.js";
 import { cellError, errorFields } from "./failure.js";
 import { type HistoryEntry, searchHistory } from "./history.js";
@@ -142,7 +143,9 @@ export class Kernel {
 
   #openOutputs(request: Message): CellOutputs {
     this.flush();
-    return (this.#outputs = new CellOutputs((type, content) => this.#channels.publish(type, content, request)));
+    return (this.#outputs = new CellOutputs((type, content) =>
+      this.#channels.publish(type, stamped(content), request),
+    ));
   }
 
   async #run(request: Message, code: string): Promise<CellOutcome> {

@@ -1,22 +1,34 @@
-import { stripVTControlCharacters } from "node:util";
 import { structuredPatch } from "diff";
 import type { Input } from "../domain/inventory.js";
 import { compare } from "../support/numbers.js";
 import { plural, visible } from "../support/text.js";
 import { isRunnable, type RunResult } from "./execute.js";
-import { type CodeCell, isObject, type Notebook, type Output, plainText } from "./format.js";
+import { type CodeCell, isObject, type Notebook, type Output, outputText } from "./format.js";
 import { savedInputs } from "./inputs.js";
+import { compareLeniently } from "./lenient/outputs.js";
+import { sameDrawing } from "./stamps.js";
 import { sortKeys } from "./write.js";
 
 const LINES_SHOWN = 40;
 const CHARACTERS_SHOWN = 240;
 const MOST_EDITS = 2000;
+/** This format holds handles, which are new in each run. */
+const EXPLORER = "application/vnd.seicento.explorer+json";
 
 /** One way in which a fresh run differs from the saved one. */
 export interface Difference {
   heading: string;
   /** Lines that start with `-` for what was saved, `+` for what is new, or a space. */
   lines: string[];
+}
+
+/** What a check found. */
+export interface Comparison {
+  differences: Difference[];
+  /** How many cells were not exactly as another release had saved them, and so were compared by what they say. */
+  lenientCells: number;
+  /** The warnings and rows that those cells have gained, which are no difference. */
+  remarks: string[];
 }
 
 function shortened(line: string): string {
@@ -30,12 +42,6 @@ function changedLines(before: string, after: string): string[] {
   const lines = patch.hunks.flatMap((hunk, index) => (index ? [" …", ...hunk.lines] : hunk.lines));
   const rest = lines.length > LINES_SHOWN ? [` … and ${plural(lines.length - LINES_SHOWN, "more line")}`] : [];
   return [...lines.slice(0, LINES_SHOWN).map(shortened), ...rest];
-}
-
-/** A traceback is left out, since it holds execution counts and the paths of one machine. */
-function outputText(output: Output): string {
-  const text = output.output_type === "error" ? `${output.ename}: ${output.evalue}\n` : plainText(output);
-  return stripVTControlCharacters(text);
 }
 
 /** Jupyter sorts keys when it saves. */
@@ -61,8 +67,17 @@ function fullForm(outputs: Output[]): string {
   return parts.join("");
 }
 
-function cellDifference(saved: CodeCell, fresh: CodeCell, position: number): Difference[] {
-  const name = `Cell ${position} (${shortened(saved.source.trim().split("\n")[0])})`;
+/** A cell without what belongs to one run: handles, and the empty output that a progress note leaves in JupyterLab. */
+function lasting(cell: CodeCell): CodeCell {
+  const outputs = cell.outputs.flatMap((output): Output[] => {
+    if (!("data" in output)) return [output];
+    const forms = Object.entries(output.data).filter(([type]) => type !== EXPLORER);
+    return forms.length ? [{ ...output, data: Object.fromEntries(forms) }] : [];
+  });
+  return { ...cell, outputs };
+}
+
+function cellDifference(saved: CodeCell, fresh: CodeCell, name: string): Difference[] {
   const [before, after] = [saved, fresh].map(({ outputs }) => outputs.map(outputText).join(""));
   if (before !== after) return [{ heading: `${name} has different output:`, lines: changedLines(before, after) }];
   const [old, now] = [saved, fresh].map(({ outputs }) => fullForm(outputs));
@@ -87,11 +102,23 @@ function inputDifferences(saved: Notebook, fresh: Notebook): Difference[] {
 }
 
 /** How a run of `saved` differs from what it holds: inputs first, then cells as far as the run went. */
-export function compareRun(saved: Notebook, { notebook, failure }: RunResult): Difference[] {
-  const cells = saved.cells
-    .slice(0, failure?.position)
-    .flatMap((cell, index) =>
-      isRunnable(cell) ? cellDifference(cell, notebook.cells[index] as CodeCell, index + 1) : [],
-    );
-  return [...inputDifferences(saved, notebook), ...cells];
+export function compareRun(saved: Notebook, { notebook, failure }: RunResult): Comparison {
+  const found: Comparison = { differences: inputDifferences(saved, notebook), lenientCells: 0, remarks: [] };
+  const isDrawnAlike = sameDrawing(saved, notebook);
+  for (const [index, cell] of saved.cells.slice(0, failure?.position).entries()) {
+    if (!isRunnable(cell)) continue;
+    const name = `Cell ${index + 1} (${shortened(cell.source.trim().split("\n")[0])})`;
+    const [before, after] = [cell, notebook.cells[index] as CodeCell].map(lasting);
+    const differences = cellDifference(before, after, name);
+    if (differences.length && !isDrawnAlike(cell)) {
+      found.lenientCells++;
+      const { isSame, remarks } = compareLeniently(before, after);
+      if (isSame) {
+        found.remarks.push(...remarks.map((remark) => `${name}: ${shortened(remark)}`));
+        continue;
+      }
+    }
+    found.differences.push(...differences);
+  }
+  return found;
 }

@@ -1,3 +1,5 @@
+import { stripVTControlCharacters } from "node:util";
+
 /** An output or attachment in one or more formats, keyed by MIME type. */
 export type MimeData = Record<string, unknown>;
 
@@ -53,4 +55,10 @@ export function plainText(output: Output): string {
   if (output.output_type === "stream") return output.text;
   if (output.output_type === "error") return `${output.traceback.join("\n") || `${output.ename}: ${output.evalue}`}\n`;
   return `${String(output.data["text/plain"] ?? `[${Object.keys(output.data).join(", ")}]`).replace(/\n$/, "")}\n`;
+}
+
+/** The text that a check compares. A traceback is left out, since it holds execution counts and the paths of one machine. */
+export function outputText(output: Output): string {
+  const text = output.output_type === "error" ? `${output.ename}: ${output.evalue}\n` : plainText(output);
+  return stripVTControlCharacters(text);
 }

@@ -11,13 +11,21 @@ const result = (data: object, execution_count = 1): object => ({
 
 function differences(saved: object[], fresh: object[]): Difference[] {
   const [before, notebook] = [saved, fresh].map((outputs) => notebookOf({ source: "f()", outputs }));
-  return compareRun(before, { notebook });
+  return compareRun(before, { notebook }).differences;
 }
 
 describe("comparing runs", () => {
   it("ignores execution counts, the order of keys and how a stream was split", () => {
     const saved = [stream("a"), stream("b\n"), result({ "application/json": { a: 1, b: 2 } }, 9)];
     expect(differences(saved, [stream("ab\n"), result({ "application/json": { b: 2, a: 1 } })])).toEqual([]);
+  });
+
+  it("ignores handles, output metadata and an emptied progress note", () => {
+    const [before, after] = [1, 2].map((handle) => ({
+      ...result({ "text/plain": "x", "application/vnd.seicento.explorer+json": { handle } }),
+      metadata: { handle },
+    }));
+    expect(differences([{ output_type: "display_data", data: {} }, before], [after])).toEqual([]);
   });
 
   it("shows changed lines in context", () => {
