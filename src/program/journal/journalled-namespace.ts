@@ -3,9 +3,9 @@ import { baseTypes } from "../../ctypes/base-types.js";
 import { Namespace, type CSymbol, type LineAddress, type SourceLocation } from "../../ctypes/namespace.js";
 import type { CType } from "../../ctypes/types.js";
 import { attempt, SeicentoError } from "../../support/errors.js";
-import { hex } from "../../support/numbers.js";
 import * as is from "./answers.js";
 import type { Journal } from "./journal.js";
+import { keys } from "./keys.js";
 import type { Check } from "./schema.js";
 
 /** Displays show the first few names. The rest serve only suggestions, which are noted whole. */
@@ -19,8 +19,8 @@ function cheapFacts({ name, kind, address, value, external, module, unplaced, th
 
 /** A symbol's type, size and file can each take a search, so each is a question of its own. */
 function withCostlyFacts(journal: Journal, key: string, cheap: Cheap, original: CSymbol | null): CSymbol {
-  const ask = <Name extends keyof CSymbol>(name: Name, check: Check<CSymbol[Name]>): CSymbol[Name] =>
-    journal.answer(`the ${name} of ${key}`, check, () => original![name]);
+  const ask = <Name extends "type" | "size" | "file">(name: Name, check: Check<CSymbol[Name]>): CSymbol[Name] =>
+    journal.answer(keys.symbolFact(name, key), check, () => original![name]);
   return {
     ...cheap,
     locate: original?.locate,
@@ -65,41 +65,39 @@ export class JournalledNamespace extends Namespace {
 
   typesNamed(name: string): Iterable<CType> {
     const ask = (): Iterable<CType> => this.#inner.typesNamed(name);
-    return baseTypes(this.abi).has(name) ? ask() : this.#journal.list(`the type ${name}`, is.type, ask);
+    return baseTypes(this.abi).has(name) ? ask() : this.#journal.list(keys.typesNamed(name), is.type, ask);
   }
 
   allTypes(): Iterable<CType> {
-    return this.#journal.list("the list of types", is.type, () => this.#inner.allTypes());
+    return this.#journal.list(keys.allTypes(), is.type, () => this.#inner.allTypes());
   }
 
   symbolsNamed(name: string): Iterable<CSymbol> {
-    return this.#symbols(`the list of symbols called ${name}`, () => this.#inner.symbolsNamed(name));
+    return this.#symbols(keys.symbolsNamed(name), () => this.#inner.symbolsNamed(name));
   }
 
   allSymbols(): Iterable<CSymbol> {
-    return this.#symbols("the list of symbols", () => this.#inner.allSymbols());
+    return this.#symbols(keys.allSymbols(), () => this.#inner.allSymbols());
   }
 
   override findSymbol(name: string, options: { file?: string } = {}): CSymbol | null {
-    const key = `the symbol ${name}${options.file === undefined ? "" : ` in ${options.file}`}`;
+    const key = options.file === undefined ? keys.symbol(name) : keys.symbolInFile(name, options.file);
     return journalledSymbol(this.#journal, key, () => this.#inner.findSymbol(name, options));
   }
 
   symbolCovering(address: bigint): CSymbol | null {
     if (!this.#journal.backend) return this.#inner.symbolCovering(address);
     return this.#isInModule(address)
-      ? journalledSymbol(this.#journal, `the symbol at ${hex(address)}`, () => this.#inner.symbolCovering(address))
+      ? journalledSymbol(this.#journal, keys.symbolAt(address), () => this.#inner.symbolCovering(address))
       : null;
   }
 
   override sourceAt(address: bigint): SourceLocation | null {
-    return this.#journal.answer(`the line at ${hex(address)}`, is.nullable(is.source), () =>
-      this.#inner.sourceAt(address),
-    );
+    return this.#journal.answer(keys.lineAt(address), is.nullable(is.source), () => this.#inner.sourceAt(address));
   }
 
   override lineAddresses(file: string): Iterable<LineAddress> {
-    return this.#journal.list(`the line table of ${file}`, is.lineAddress, () => this.#inner.lineAddresses(file));
+    return this.#journal.list(keys.lineTable(file), is.lineAddress, () => this.#inner.lineAddresses(file));
   }
 
   override typeNames(): Iterable<string> {
@@ -120,11 +118,7 @@ export class JournalledNamespace extends Namespace {
 
   override notFound(what: string, name: string, known: Iterable<string>): SeicentoError {
     return new SeicentoError(
-      this.#journal.answer(
-        `the ${what} ${name}, which is missing,`,
-        is.text,
-        () => super.notFound(what, name, known).message,
-      ),
+      this.#journal.answer(keys.missing(what, name), is.text, () => super.notFound(what, name, known).message),
     );
   }
 
@@ -135,10 +129,10 @@ export class JournalledNamespace extends Namespace {
     const cheapOnes = journal.list<Cheap>(key, is.symbol, function* () {
       for (original of ask()) yield cheapFacts(original);
     });
-    for (const cheap of cheapOnes) yield withCostlyFacts(journal, `item ${index++} of ${key}`, cheap, original);
+    for (const cheap of cheapOnes) yield withCostlyFacts(journal, keys.listItem(index++, key), cheap, original);
   }
 
-  *#names(what: string, ask: () => Iterable<string>): Iterable<string> {
+  *#names(what: "type" | "symbol", ask: () => Iterable<string>): Iterable<string> {
     function firstFew(): string[] {
       const names: string[] = [];
       for (const name of ask()) if (names.push(name) === NAMES_NOTED) break;
@@ -146,7 +140,7 @@ export class JournalledNamespace extends Namespace {
     }
     if (this.#journal.backend)
       yield* attempt(
-        () => this.#journal.answer(`the first ${what} names`, is.listOf(is.text), firstFew),
+        () => this.#journal.answer(keys.firstNames(what), is.listOf(is.text), firstFew),
         () => [],
       );
     yield* ask();

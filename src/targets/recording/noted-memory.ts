@@ -4,6 +4,7 @@ import { mergeRanges } from "../../memory/ranges.js";
 import { readPrefix } from "../../memory/reading.js";
 import { clipWindow, piecesOf } from "../../memory/windowed-memory.js";
 import type { JournalBackend } from "../../program/journal/journal.js";
+import { keys } from "../../program/journal/keys.js";
 import { flag } from "../../program/journal/schema.js";
 import { toAddress, toCount } from "../../support/arguments.js";
 import { MemoryFault } from "../../support/errors.js";
@@ -18,11 +19,6 @@ const PAGE = BigInt(PAGE_SIZE);
 interface Page {
   readonly bytes: Uint8Array;
   seen: Uint8Array | null;
-}
-
-/** The question that `isMapped` is noted under. */
-export function mappedKey(address: Integer, length: Integer): string {
-  return `whether ${length} bytes at ${hex(address)} are mapped`;
 }
 
 /** Passes reads and writes on, and keeps each byte as it was when first seen: whole pages, where the target lends them. */
@@ -61,7 +57,7 @@ export class NotedMemory implements AddressSpace {
   }
 
   isMapped(address: Integer, length: Integer = 1): boolean {
-    return this.#backend.answer(mappedKey(address, length), flag, () => this.#inner.isMapped(address, length));
+    return this.#backend.answer(keys.isMapped(address, length), flag, () => this.#inner.isMapped(address, length));
   }
 
   /** What has been seen: ascending ranges, and their bytes one after another. */

@@ -7,6 +7,7 @@ import { CopyOnWrite } from "../../memory/copy-on-write.js";
 import { endOf, mergeRanges, rangeAt } from "../../memory/ranges.js";
 import { SegmentedMemory } from "../../memory/segmented-memory.js";
 import type { JournalBackend } from "../../program/journal/journal.js";
+import { keys } from "../../program/journal/keys.js";
 import { Module } from "../../program/modules/module.js";
 import { Process } from "../../program/process.js";
 import type { Target } from "../../program/target.js";
@@ -17,7 +18,6 @@ import type { Integer } from "../../support/numbers.js";
 import { basics as checkBasics, range, type Basics, type ModuleFacts } from "./basics.js";
 import { Decoder } from "./codec.js";
 import { readRecording, type RecordingParts } from "./file.js";
-import { mappedKey } from "./noted-memory.js";
 import type { Note } from "./record.js";
 import {
   address,
@@ -125,7 +125,7 @@ class RecordedMemory extends CopyOnWrite {
   override isMapped(at: Integer, length: Integer = 1): boolean {
     const holder = rangeAt(this.#mapped, toAddress(at));
     return attempt(
-      () => this.#replay.answer(mappedKey(at, length), flag),
+      () => this.#replay.answer(keys.isMapped(at, length), flag),
       () => holder !== undefined && BigInt(at) + BigInt(length) <= endOf(holder),
     );
   }
