@@ -1,8 +1,31 @@
+import type { Cursor } from "../bytes/cursor.js";
 import type { Architecture } from "./architecture.js";
 import { Constants } from "./constants.js";
+import { noteOf, NT_FPREGSET } from "./core-notes.js";
 import { numbered, registerNames, registerRun } from "./registers.js";
 
 const GENERAL = registerRun(8, "x0-30 sp pc cpsr");
+
+const NT_ARM_TLS = 0x401;
+const NT_ARM_SVE = 0x405;
+const NT_ARM_PAC_MASK = 0x406;
+
+function readVectorLength(note: Cursor, registers: Record<string, bigint>): void {
+  if (note.remaining >= 10) registers.vg = BigInt(note.at(8).u16() >> 3);
+}
+
+/** The place of a pointer's signature is taken by copies of bit 55. */
+function stripSignature(address: bigint, mask = 0xff7f_0000_0000_0000n): bigint {
+  return address & (1n << 55n) ? address | mask : address & ~mask;
+}
+
+/** The slot that a stub loads: `adrp x16` and then `ldr x17`. */
+function linkageSlot(stub: Cursor, address: bigint): bigint | null {
+  const [page, load] = [stub.u32(), stub.u32()];
+  if ((page & 0x9f00001f) >>> 0 !== 0x90000010 || (load & 0xffc003ff) >>> 0 !== 0xf9400211) return null;
+  const pages = BigInt.asIntN(21, BigInt(((page >>> 3) & 0x1ffffc) | ((page >>> 29) & 3)));
+  return (address & ~0xfffn) + (pages << 12n) + BigInt(((load >>> 10) & 0xfff) * 8);
+}
 
 /** 64-bit Arm. */
 export const aarch64: Architecture = {
@@ -19,16 +42,34 @@ export const aarch64: Architecture = {
     link: "x30",
     dwarf: numbered({ 0: "x0-30 sp pc", 46: "vg", 64: "v0-31" }),
     preserved: registerNames("x19-29 v8-15 vg tpidr"),
+    floatingPoint: /^[vd]\d+$/,
     coreLayout: [GENERAL],
     frameChain: { register: "x29", previous: 0, returnAddress: 8, stack: 16 },
     signalTrampolines: [{ code: "681180d2010000d4", offset: 312, saved: GENERAL }],
+    coreNotes: {
+      [NT_FPREGSET]: noteOf(registerRun(16, "v0-31"), registerRun(4, "fpsr fpcr")),
+      [NT_ARM_TLS]: noteOf(registerRun(8, "tpidr")),
+      [NT_ARM_SVE]: readVectorLength,
+    },
+    returnSignature: { noteType: NT_ARM_PAC_MASK, maskIn: (note) => note.at(8).u64(), strip: stripSignature },
     threadLocal: { pointer: ["tpidr"], vectorAt: 0, blocksFrom: 0 },
   },
   remote: {
     name: /^aarch64/,
     layout: [registerRun(8, "x0-30 sp pc"), registerRun(4, "cpsr")],
+    aliases: new Map([["tpidr_el0", "tpidr"]]),
     traps: { 4: "000020d4" },
     watchesTrapEarly: true,
+  },
+  // Code is little-endian even where data is not.
+  disassembly: { capstone: "ARM64", modes: () => [], unknownSize: () => 4, branches: /^(bl?|bc?\..*|[ct]bn?z|adr)$/ },
+  elf: {
+    sectionTypes: "0x70000003=AARCH64_ATTRIBUTES",
+    segmentTypes: "0x70000002=AARCH64_MEMTAG_MTE",
+    dynamicTags: "0x70000001=AARCH64_BTI_PLT 0x70000003=AARCH64_PAC_PLT 0x70000005=AARCH64_VARIANT_PCS",
+    coreNoteTypes: "0x402=ARM_HW_BREAK ARM_HW_WATCH ARM_SYSTEM_CALL ARM_SVE ARM_PAC_MASK 0x409=ARM_TAGGED_ADDR_CTRL",
+    properties: new Map([[0xc0000000, new Constants("AArch64 feature", "1=BTI 2=PAC 4=GCS")]]),
+    linkageSlot,
   },
   relocationKinds: {
     ABS64: { operation: "absolute", bits: 64 },

@@ -1,4 +1,7 @@
 import type { Constants } from "./constants.js";
+import type { DisassemblyFacts } from "./disassembly.js";
+import type { ElfFacts } from "./elf.js";
+import type { LinuxFacts } from "./linux.js";
 import type { RegisterFacts, RemoteFacts } from "./registers.js";
 
 /** What a relocation stores, from the symbol S, the addend A, the place P, its old content V and the load bias B. */
@@ -38,11 +41,18 @@ export interface Architecture {
   readonly mappingSymbols?: RegExp;
   /** Whether bit 0 of a function's symbol chooses an instruction set, and is no part of its address. */
   readonly modeInLowBit?: boolean;
+  /** The instruction set that a 1 in that bit chooses, with the length of its shortest instruction. */
+  readonly compressedSet?: { readonly name: string; readonly unit: number };
   /** A function's symbol in this section names a descriptor, whose first word is the address of the code. */
   readonly descriptorSection?: string;
   /** Given for the machines whose stacks can be unwound. */
   readonly registers?: RegisterFacts;
   readonly remote?: RemoteFacts;
+  /** Given for the machines whose code can be disassembled. */
+  readonly disassembly?: DisassemblyFacts;
+  readonly elf?: ElfFacts;
+  /** Where Linux on this machine differs from most of its ports. */
+  readonly linux?: Partial<LinuxFacts>;
   /** The relocations that can be applied to data, by short name. */
   readonly relocationKinds: Readonly<Record<string, RelocationKind>>;
   /** The name of every type of relocation. */

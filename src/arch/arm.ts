@@ -1,11 +1,43 @@
+import type { Cursor } from "../bytes/cursor.js";
 import type { Architecture } from "./architecture.js";
 import { Constants } from "./constants.js";
+import { noteOf } from "./core-notes.js";
+import type { CodeVariant, WrittenInstruction } from "./disassembly.js";
 import { ARM_CODE, THUMB_CODE } from "./prologues.js";
 import { numbered, registerNames, registerRun } from "./registers.js";
 
 const GENERAL = registerRun(4, "r0-12 sp lr pc cpsr");
 const CLANG_RECORD = { register: "r11", previous: 0, returnAddress: 4, stack: 8 };
 const GCC_RECORD = { register: "r11", previous: -4, returnAddress: 0, stack: 4 };
+
+const NT_ARM_VFP = 0x400;
+const NT_ARM_TLS = 0x401;
+
+/** Each of the registers `s0` to `s31` is half of a double one. */
+function halfOfDouble(name: string, registers: Readonly<Record<string, bigint>>): bigint | undefined {
+  if (!/^s\d+$/.test(name)) return undefined;
+  const index = Number(name.slice(1));
+  const whole = registers[`d${index >> 1}`];
+  return whole === undefined ? undefined : BigInt.asUintN(32, whole >> BigInt(32 * (index & 1)));
+}
+
+function readVfp(note: Cursor, registers: Record<string, bigint>): void {
+  noteOf(registerRun(8, "d0-31"), registerRun(4, "fpscr"))(note, registers);
+  for (const name of registerNames("s0-31")) {
+    const half = halfOfDouble(name, registers);
+    if (half !== undefined) registers[name] = half;
+  }
+}
+
+function literals(
+  { address, mnemonic, operands }: Omit<WrittenInstruction, "bytes">,
+  { compressed }: CodeVariant,
+): bigint[] {
+  const load = /^v?ldr/.test(mnemonic) && /\[pc(?:, #(0x[\da-f]+|\d+))?\]$/.exec(operands);
+  if (!load) return [];
+  const first = ((address + (compressed ? 4n : 8n)) & ~3n) + BigInt(load[1] ?? 0);
+  return /^d\d|^\w+, \w+, /.test(operands) ? [first, first + 4n] : [first];
+}
 
 /** 32-bit Arm, under the EABI. */
 export const arm: Architecture = {
@@ -16,6 +48,7 @@ export const arm: Architecture = {
   longDouble: { format: "binary64", size: 8 },
   mappingSymbols: /^\$[atd](\.|$)/,
   modeInLowBit: true,
+  compressedSet: { name: "Thumb", unit: 2 },
   registers: {
     wordSize: 4,
     pc: "pc",
@@ -23,6 +56,7 @@ export const arm: Architecture = {
     link: "lr",
     dwarf: numbered({ 0: "r0-12 sp lr pc", 64: "s0-31", 256: "d0-31" }),
     preserved: registerNames("r4-11 s16-31 d8-15 tpidruro"),
+    floatingPoint: /^[fd]\d+$/,
     coreLayout: [GENERAL, registerRun(4, "orig_r0")],
     frameChain: CLANG_RECORD,
     frameRecords: [[GCC_RECORD, CLANG_RECORD], [{ ...CLANG_RECORD, register: "r7" }]],
@@ -40,13 +74,34 @@ export const arm: Architecture = {
         saved: GENERAL,
       })),
     ],
+    coreNotes: { [NT_ARM_VFP]: readVfp, [NT_ARM_TLS]: noteOf(registerRun(4, "tpidruro")) },
+    savedSize: (name) => (/^d\d/.test(name) ? 8 : undefined),
+    partOfAnother: halfOfDouble,
+    modeOf: ({ cpsr }) => (cpsr === undefined ? undefined : Number((cpsr >> 5n) & 1n)),
+    pushedArguments: registerNames("r0-3"),
     threadLocal: { pointer: ["tpidruro"], vectorAt: 0, blocksFrom: 0 },
   },
   remote: {
     name: /^arm/,
     layout: [registerRun(4, "r0-12 sp lr pc"), registerRun(12, "_f0-7"), registerRun(4, "_fps cpsr")],
+    aliases: new Map(Object.entries({ r13: "sp", r14: "lr", r15: "pc" })),
     traps: { 2: "01de", 4: "f001f0e7" },
     watchesTrapEarly: true,
+  },
+  disassembly: {
+    capstone: "ARM",
+    // Code is little-endian even where data is not.
+    modes: ({ compressed }) => (compressed ? ["THUMB"] : []),
+    unknownSize: (_, { compressed }) => (compressed ? 2 : 4),
+    branches: /^((b|bl|blx)(eq|ne|[cv]s|[cv]c|hs|lo|mi|pl|hi|ls|[gl][et])?(\.w)?|cbn?z)$/,
+    literals,
+  },
+  elf: {
+    sectionTypes: "0x70000001=ARM_EXIDX ARM_PREEMPTMAP ARM_ATTRIBUTES",
+    segmentTypes: "0x70000001=ARM_EXIDX",
+    coreNoteTypes: "0x400=ARM_VFP ARM_TLS",
+    readelfSpellings: { PT_ARM_EXIDX: "EXIDX" },
+    exceptionIndexSegment: 0x70000001,
   },
   relocationKinds: {
     ABS32: { operation: "absolute", bits: 32 },

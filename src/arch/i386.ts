@@ -1,8 +1,22 @@
+import type { Cursor } from "../bytes/cursor.js";
 import type { Architecture } from "./architecture.js";
 import { Constants } from "./constants.js";
+import { noteOf, NT_FPREGSET, padding } from "./core-notes.js";
 import { numbered, registerNames, registerRun } from "./registers.js";
+import { fxsave, NT_X86_XSTATE, X86_CODE, X86_FLOATING_POINT, X86_PROPERTIES } from "./x86.js";
 
 const SIGNAL_CONTEXT = registerRun(4, "gs fs es ds edi esi ebp esp ebx edx ecx eax _trap _error eip cs eflags");
+
+const NT_386_TLS = 0x200;
+const NT_PRXFPREG = 0x46e62b7f;
+
+/** The base of the segment that `gs` selects, from an array of `user_desc`. */
+function readSegmentBases(note: Cursor, registers: Record<string, bigint>): void {
+  for (; note.remaining >= 16; note.skip(8)) {
+    const [entry, base] = [note.word(4), note.word(4)];
+    if (entry === (registers.gs & 0xffffn) >> 3n) registers.gs_base = base;
+  }
+}
 
 /** 32-bit x86. */
 export const i386: Architecture = {
@@ -18,20 +32,30 @@ export const i386: Architecture = {
     link: null,
     dwarf: numbered({ 0: "eax ecx edx ebx esp ebp esi edi eip eflags", 11: "st0-7", 21: "xmm0-7" }),
     preserved: registerNames("ebx ebp esi edi gs_base"),
+    floatingPoint: X86_FLOATING_POINT,
     coreLayout: [registerRun(4, "ebx ecx edx esi edi ebp eax ds es fs gs orig_eax eip cs eflags esp ss")],
     frameChain: { register: "ebp", previous: 0, returnAddress: 4, stack: 8 },
     signalTrampolines: [
       { code: "58b877000000cd80", offset: 4, saved: SIGNAL_CONTEXT },
       { code: "b8ad000000cd80", offset: 160, saved: SIGNAL_CONTEXT },
     ],
+    coreNotes: {
+      [NT_FPREGSET]: noteOf(padding(28), registerRun(10, "st0-7")),
+      [NT_PRXFPREG]: fxsave("xmm0-7"),
+      [NT_X86_XSTATE]: fxsave("xmm0-7"),
+      [NT_386_TLS]: readSegmentBases,
+    },
     threadLocal: { pointer: ["gs_base"], vectorAt: 4, blocksFrom: null },
   },
   remote: {
     name: /^i386(:intel)?$/,
     layout: [registerRun(4, "eax ecx edx ebx esp ebp esi edi eip eflags cs ss ds es fs gs")],
+    xmlRegisters: "i386",
     traps: { 1: "cc" },
     trapAdvances: true,
   },
+  disassembly: { ...X86_CODE, modes: () => ["32"] },
+  elf: { coreNoteTypes: "0x200=386_TLS 386_IOPERM 0x46e62b7f=PRXFPREG", properties: X86_PROPERTIES },
   relocationKinds: {
     "32": { operation: "absolute", bits: 32 },
     "16": { operation: "absolute", bits: 16 },

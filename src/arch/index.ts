@@ -11,6 +11,7 @@ import { sparc64 } from "./sparc64.js";
 import { x86_64 } from "./x86-64.js";
 import type { Architecture } from "./architecture.js";
 import { Constants } from "./constants.js";
+import { USUAL_LINUX, type LinuxFacts } from "./linux.js";
 
 /** The architectures that have a file of facts. */
 export const ARCHITECTURES: readonly Architecture[] = [
@@ -27,6 +28,14 @@ export const ARCHITECTURES: readonly Architecture[] = [
   mips,
 ];
 
+/** Linux's numbers on the machines that have no file, by `e_machine`. */
+const OTHER_PORTS: Readonly<Record<number, Architecture["linux"]>> = {
+  2: sparc64.linux, // SPARC
+  15: { isUnlisted: true }, // PA-RISC
+  18: sparc64.linux, // SPARC V8+
+  0x9026: { isUnlisted: true }, // Alpha
+};
+
 /** The facts for an ELF machine number. Any other machine gets the commonest choices, under `fallbackName`. */
 export function architectureOf(machine: number, fallbackName: string): Architecture {
   const known = ARCHITECTURES.find((architecture) => architecture.machine === machine);
@@ -37,8 +46,14 @@ export function architectureOf(machine: number, fallbackName: string): Architect
       charSigned: true,
       maxAlignment: 16,
       longDouble: null,
+      linux: OTHER_PORTS[machine],
       relocationKinds: {},
       relocations: new Constants("R_", "NONE"),
     }
   );
+}
+
+/** The numbers that Linux uses on the machine with an ELF machine number. */
+export function linuxFactsOf(machine: number): LinuxFacts {
+  return { ...USUAL_LINUX, ...architectureOf(machine, "").linux };
 }

@@ -1,5 +1,6 @@
 import type { Architecture } from "./architecture.js";
 import { Constants } from "./constants.js";
+import { USUAL_LINUX } from "./linux.js";
 
 /** 32-bit PowerPC. */
 export const ppc: Architecture = {
@@ -8,6 +9,8 @@ export const ppc: Architecture = {
   charSigned: false,
   maxAlignment: 16,
   longDouble: { format: "double-double", size: 16 },
+  elf: { dynamicTags: "0x70000000=PPC_GOT PPC_OPT", coreNoteTypes: "0x100=PPC_VMX 0x102=PPC_VSX" },
+  linux: { errors: USUAL_LINUX.errors.with("58=DEADLOCK") },
   relocationKinds: {
     ADDR32: { operation: "absolute", bits: 32 },
     UADDR32: { operation: "absolute", bits: 32 },

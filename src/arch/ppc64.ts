@@ -1,5 +1,7 @@
 import type { Architecture } from "./architecture.js";
 import { Constants } from "./constants.js";
+import { noteOf, NT_FPREGSET } from "./core-notes.js";
+import { ppc } from "./ppc.js";
 import { numbered, registerNames, registerRun } from "./registers.js";
 
 const GENERAL = registerRun(8, "r0-31 pc msr orig_r3 ctr lr xer cr");
@@ -19,6 +21,7 @@ export const ppc64: Architecture = {
     link: "lr",
     dwarf: numbered({ 0: "r0-31 f0-31 cr lr ctr pc", 108: "lr ctr" }),
     preserved: registerNames("r1-2 r13-31 f14-31"),
+    floatingPoint: /^(f|vs|vr)\d+$/,
     coreLayout: [GENERAL],
     floatInRegister: "as double",
     frameChain: { returnAddressInCaller: 16 },
@@ -27,6 +30,7 @@ export const ppc64: Architecture = {
       // qemu-user has its own, and a larger gap below the signal frame.
       { code: "ac00003802000044", offset: 376, saved: GENERAL },
     ],
+    coreNotes: { [NT_FPREGSET]: noteOf(registerRun(8, "f0-31 fpscr")) },
     threadLocal: { pointer: ["r13"], vectorAt: -0x7008, blocksFrom: -0x7000 },
   },
   remote: {
@@ -35,6 +39,14 @@ export const ppc64: Architecture = {
     traps: { 4: "0800e07f" },
     watchesTrapEarly: true,
   },
+  disassembly: {
+    capstone: "PPC",
+    modes: ({ littleEndian }) => (littleEndian ? ["64"] : ["64", "BIG_ENDIAN"]),
+    unknownSize: () => 4,
+    branches: /^b(?!.*(lr|ctr)l?[+-]?$|cd|perm)/,
+  },
+  elf: { dynamicTags: "0x70000000=PPC64_GLINK PPC64_OPD PPC64_OPDSZ PPC64_OPT" },
+  linux: ppc.linux,
   relocationKinds: {
     ADDR64: { operation: "absolute", bits: 64 },
     UADDR64: { operation: "absolute", bits: 64 },

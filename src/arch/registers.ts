@@ -1,3 +1,17 @@
+import type { Cursor } from "../bytes/cursor.js";
+
+/** Adds what one note of a core holds to a thread's registers. */
+export type NoteReader = (note: Cursor, registers: Record<string, bigint>) => void;
+
+/** How a machine keeps a signature in the unused bits of a return address. */
+export interface ReturnSignature {
+  /** The type of the core note that says which bits those are. */
+  readonly noteType: number;
+  maskIn(note: Cursor): bigint;
+  /** The address without its signature. With no mask, the usual one is taken. */
+  strip(address: bigint, mask?: bigint): bigint;
+}
+
 /** A run of registers of one size, stored one after another. A name that starts with `_` is only padding. */
 export interface RegisterRun {
   readonly names: readonly string[];
@@ -50,8 +64,21 @@ export interface RegisterFacts {
   readonly dwarf: Readonly<Record<number, string>>;
   /** Registers that a call keeps. All others are unknown in outer frames. */
   readonly preserved: readonly string[];
+  /** Matches the floating-point and vector registers that a thread's summary leaves out. */
+  readonly floatingPoint: RegExp;
   /** The general registers as `NT_PRSTATUS` holds them. */
   readonly coreLayout: readonly RegisterRun[];
+  /** How to read the notes that follow `NT_PRSTATUS`, by their type. */
+  readonly coreNotes: Readonly<Record<number, NoteReader>>;
+  /** The size of a saved register, for those that are not saved as one word. */
+  readonly savedSize?: (name: string) => number | undefined;
+  /** The value of a register that DWARF numbers by itself, but that is part of another. */
+  readonly partOfAnother?: (name: string, registers: Readonly<Record<string, bigint>>) => bigint | undefined;
+  /** Which instruction set a stopped thread is running, as bit 0 of an address would say, if its registers tell. */
+  readonly modeOf?: (registers: Readonly<Record<string, bigint>>) => number | undefined;
+  readonly returnSignature?: ReturnSignature;
+  /** The registers that a function with a variable number of arguments pushes before it makes its frame. */
+  readonly pushedArguments?: readonly string[];
   /** How far above the caller's stack pointer the canonical frame address is. */
   readonly frameAddressBias?: number;
   /** How a `float` sits in a floating-point register, if not in its low bits. */
@@ -106,6 +133,10 @@ export interface RemoteFacts {
   readonly bigEndian?: boolean;
   /** The registers of a `g` reply, for a stub with no target description. */
   readonly layout: readonly RegisterRun[];
+  /** Other stubs' names for its registers, each with ours. */
+  readonly aliases?: ReadonlyMap<string, string>;
+  /** What to offer as `xmlRegisters`, if gdbserver describes no registers without it. */
+  readonly xmlRegisters?: string;
   /** Breakpoint instructions in hex, by their length. */
   readonly traps: Readonly<Record<number, string>>;
   /** Whether the program counter is past a breakpoint instruction when it traps. */

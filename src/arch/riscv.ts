@@ -1,11 +1,24 @@
 import type { Architecture } from "./architecture.js";
 import { Constants } from "./constants.js";
+import { noteOf, NT_FPREGSET } from "./core-notes.js";
+import type { WrittenInstruction } from "./disassembly.js";
 import { riscvCode } from "./prologues.js";
 import { numbered, registerNames, registerRun } from "./registers.js";
 
 const INTEGERS = "ra sp gp tp t0-2 fp s1 a0-7 s2-11 t3-6";
-const DWARF = numbered({ 0: "zero", 1: INTEGERS, 32: "ft0-7 fs0-1 fa0-7 fs2-11 ft8-11" });
+const FLOATS = "ft0-7 fs0-1 fa0-7 fs2-11 ft8-11";
+const DWARF = numbered({ 0: "zero", 1: INTEGERS, 32: FLOATS });
 const GENERAL = registerRun(8, `pc ${INTEGERS}`);
+
+const JALR = 0x67;
+
+/** Code reaches far with a pair: `auipc` for the high bits, and then a jump for the low. */
+function farTarget(jump: WrittenInstruction, previous?: WrittenInstruction): bigint | null {
+  if (previous?.mnemonic !== "auipc" || jump.bytes.length !== 4) return null;
+  const [high, low] = [previous, jump].map(({ bytes }) => Buffer.from(bytes).readInt32LE());
+  const isPaired = (low & 0x7f) === JALR && ((low >> 15) & 31) === ((high >> 7) & 31);
+  return isPaired ? previous.address + BigInt((high & ~0xfff) + (low >> 20)) : null;
+}
 
 /** RISC-V, 32 and 64 bits. Its linker shrinks code, so objects hold each length as a pair of relocations. */
 export const riscv: Architecture = {
@@ -22,10 +35,12 @@ export const riscv: Architecture = {
     link: "ra",
     dwarf: DWARF,
     preserved: registerNames("gp tp fp s1-11 fs0-11"),
+    floatingPoint: /^[fv]\d+$/,
     coreLayout: [GENERAL],
     frameChain: { register: "fp", previous: -16, returnAddress: -8, stack: 0 },
     instructionSets: [riscvCode(DWARF)],
     signalTrampolines: [{ code: "9308b00873000000", offset: 304, saved: GENERAL }],
+    coreNotes: { [NT_FPREGSET]: noteOf(registerRun(8, FLOATS), registerRun(4, "fcsr")) },
     threadLocal: { pointer: ["tp"], vectorAt: -16, blocksFrom: 0 },
   },
   remote: {
@@ -33,6 +48,20 @@ export const riscv: Architecture = {
     layout: [registerRun(8, `zero ${INTEGERS} pc`)],
     traps: { 2: "0290" },
     watchesTrapEarly: true,
+  },
+  disassembly: {
+    capstone: "RISCV",
+    modes: ({ pointerSize }) => [`RISCV${pointerSize * 8}`, "RISCVC"],
+    unknownSize: (first) => ((first & 3) === 3 ? 4 : 2),
+    branches: /^(c\.)?(j|jal|b(eq|ne|[lg][te])[uz]?)$/,
+    branchesAreRelative: true,
+    otherTarget: farTarget,
+  },
+  elf: {
+    sectionTypes: "0x70000003=RISCV_ATTRIBUTES",
+    segmentTypes: "0x70000003=RISCV_ATTRIBUTES",
+    dynamicTags: "0x70000001=RISCV_VARIANT_CC",
+    coreNoteTypes: "0x900=RISCV_CSR",
   },
   relocationKinds: {
     "64": { operation: "absolute", bits: 64 },

@@ -1,5 +1,6 @@
 import type { Architecture } from "./architecture.js";
 import { Constants } from "./constants.js";
+import { noteOf, NT_FPREGSET } from "./core-notes.js";
 import { numbered, registerNames, registerRun } from "./registers.js";
 
 const GENERAL = registerRun(8, "pswm pswa r0-15");
@@ -18,6 +19,7 @@ export const s390x: Architecture = {
     link: "r14",
     dwarf: numbered({ 0: "r0-15 f0 f2 f4 f6 f1 f3 f5 f7 f8 f10 f12 f14 f9 f11 f13 f15", 48: "acr0-15 pswm pswa" }),
     preserved: registerNames("r6-13 f8-15 acr0-1"),
+    floatingPoint: /^[fv]\d+$/,
     coreLayout: [GENERAL, registerRun(4, "acr0-15"), registerRun(8, "orig_r2")],
     frameAddressBias: 160,
     floatInRegister: "high half",
@@ -26,6 +28,7 @@ export const s390x: Architecture = {
       { code: "0a77", offset: 176, saved: GENERAL },
       { code: "0aad", offset: 336, saved: GENERAL },
     ],
+    coreNotes: { [NT_FPREGSET]: noteOf(registerRun(4, "fpc _"), registerRun(8, "f0-15")) },
     threadLocal: { pointer: ["acr0", "acr1"], vectorAt: 8, blocksFrom: null },
   },
   remote: {
@@ -34,6 +37,18 @@ export const s390x: Architecture = {
     layout: [GENERAL, registerRun(4, "acr0-15 fpc"), registerRun(8, "f0-15")],
     traps: { 2: "0001" },
     trapAdvances: true,
+  },
+  disassembly: {
+    capstone: "SYSZ",
+    modes: () => ["BIG_ENDIAN"],
+    unknownSize: (first) => [2, 4, 4, 6][first >> 6],
+    branches: /^(j|br[acx]|cl?g?[ri]j|larl$)/,
+  },
+  elf: {
+    segmentTypes: "0x70000000=S390_PGSTE",
+    coreNoteTypes: `0x300=S390_HIGH_GPRS S390_TIMER S390_TODCMP S390_TODPREG S390_CTRS S390_PREFIX S390_LAST_BREAK
+      S390_SYSTEM_CALL`,
+    hashesInWords: true,
   },
   relocationKinds: {
     "64": { operation: "absolute", bits: 64 },

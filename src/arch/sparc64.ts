@@ -1,5 +1,19 @@
 import type { Architecture } from "./architecture.js";
 import { Constants } from "./constants.js";
+import { OLD_UNIX_ERRORS, OLD_UNIX_SIGNALS } from "./linux.js";
+
+const SIGNALS = OLD_UNIX_SIGNALS.with(
+  "URG STOP TSTP CONT CHLD TTIN TTOU IO XCPU XFSZ VTALRM PROF WINCH LOST USR1 USR2",
+);
+const ERRORS =
+  OLD_UNIX_ERRORS.with(`36=INPROGRESS ALREADY NOTSOCK DESTADDRREQ MSGSIZE PROTOTYPE NOPROTOOPT PROTONOSUPPORT SOCKTNOSUPPORT OPNOTSUPP
+    PFNOSUPPORT AFNOSUPPORT ADDRINUSE ADDRNOTAVAIL NETDOWN NETUNREACH NETRESET CONNABORTED CONNRESET NOBUFS ISCONN
+    NOTCONN SHUTDOWN TOOMANYREFS TIMEDOUT CONNREFUSED LOOP NAMETOOLONG HOSTDOWN HOSTUNREACH NOTEMPTY PROCLIM USERS
+    DQUOT STALE REMOTE NOSTR TIME NOSR NOMSG BADMSG IDRM DEADLK NOLCK NONET RREMOTE NOLINK ADV SRMNT COMM PROTO
+    MULTIHOP DOTDOT REMCHG NOSYS STRPIPE OVERFLOW BADFD CHRNG L2NSYNC L3HLT L3RST LNRNG UNATCH NOCSI L2HLT BADE BADR
+    XFULL NOANO BADRQC BADSLT DEADLOCK BFONT LIBEXEC NODATA LIBBAD NOPKG LIBACC NOTUNIQ RESTART UCLEAN NOTNAM NAVAIL
+    ISNAM REMOTEIO ILSEQ LIBMAX LIBSCN NOMEDIUM MEDIUMTYPE CANCELED NOKEY KEYEXPIRED KEYREVOKED KEYREJECTED
+    OWNERDEAD NOTRECOVERABLE RFKILL HWPOISON`);
 
 /** 64-bit SPARC. */
 export const sparc64: Architecture = {
@@ -8,6 +22,18 @@ export const sparc64: Architecture = {
   charSigned: true,
   maxAlignment: 16,
   longDouble: { format: "binary128", size: 16 },
+  elf: {
+    dynamicTags: "0x70000001=SPARC_REGISTER",
+    symbolTypes: "13=SPARC_REGISTER",
+    readelfSpellings: { STT_SPARC_REGISTER: "REGISTER" },
+    registerSymbolType: 13,
+    // The three bytes above the type hold a second addend.
+    readRelocationInfo: (info) => {
+      const word = info.u64();
+      return { symbol: Number(word >> 32n), type: Number(word & 0xffn) };
+    },
+  },
+  linux: { signals: SIGNALS, errors: ERRORS },
   relocationKinds: {
     "64": { operation: "absolute", bits: 64 },
     UA64: { operation: "absolute", bits: 64 },

@@ -1,6 +1,24 @@
+import type { Cursor } from "../bytes/cursor.js";
 import type { Architecture } from "./architecture.js";
 import { Constants } from "./constants.js";
+import { NT_FPREGSET } from "./core-notes.js";
+import { signedOperand, type WrittenInstruction } from "./disassembly.js";
 import { numbered, registerNames, registerRun } from "./registers.js";
+import { fxsave, NT_X86_XSTATE, X86_CODE, X86_FLOATING_POINT, X86_PROPERTIES } from "./x86.js";
+
+/** The slot that a stub jumps through: `jmp *disp(%rip)`, perhaps after `endbr64` and `bnd`. */
+function linkageSlot(stub: Cursor, address: bigint): bigint | null {
+  if (stub.at(0).u32() === 0xfa1e0ff3) stub.skip(4);
+  if (stub.bytes[stub.position] === 0xf2) stub.skip(1);
+  return stub.u16() === 0x25ff ? BigInt(stub.i32() + stub.position) + address : null;
+}
+
+/** What an operand relative to `rip` refers to, in either syntax. */
+function ripTarget({ address, bytes, operands }: WrittenInstruction): bigint | null {
+  const relative =
+    /(-?)(0x[\da-f]+|\d+)?\(%rip\)/.exec(operands) ?? /\[rip(?: ([+-]) (0x[\da-f]+|\d+))?\]/.exec(operands);
+  return relative && address + BigInt(bytes.length) + signedOperand(relative[1], relative[2]);
+}
 
 /** x86-64, and its x32 variant. */
 export const x86_64: Architecture = {
@@ -20,6 +38,7 @@ export const x86_64: Architecture = {
       58: "fs_base gs_base",
     }),
     preserved: registerNames("rbx rbp r12-15 fs_base gs_base"),
+    floatingPoint: X86_FLOATING_POINT,
     coreLayout: [
       registerRun(
         8,
@@ -34,13 +53,23 @@ export const x86_64: Architecture = {
         saved: registerRun(8, "r8-15 rdi rsi rbp rbx rdx rax rcx rsp rip eflags"),
       },
     ],
+    coreNotes: { [NT_FPREGSET]: fxsave("xmm0-15"), [NT_X86_XSTATE]: fxsave("xmm0-15") },
     threadLocal: { pointer: ["fs_base"], vectorAt: 8, blocksFrom: null },
   },
   remote: {
     name: /^i386:x86-64/,
     layout: [registerRun(8, "rax rbx rcx rdx rsi rdi rbp rsp r8-15 rip"), registerRun(4, "eflags cs ss ds es fs gs")],
+    xmlRegisters: "i386",
     traps: { 1: "cc" },
     trapAdvances: true,
+  },
+  disassembly: { ...X86_CODE, modes: () => ["64"], addressBits: 64, otherTarget: ripTarget },
+  elf: {
+    sectionTypes: "0x70000001=X86_64_UNWIND",
+    coreNoteTypes: "0x202=X86_XSTATE 0x204=X86_SHSTK X86_XSAVE_LAYOUT",
+    sectionFlagLetters: { l: 0x10000000 },
+    properties: X86_PROPERTIES,
+    linkageSlot,
   },
   relocationKinds: {
     "64": { operation: "absolute", bits: 64 },

@@ -22,10 +22,15 @@ export type ResolvedType =
   | FunctionType
   | UndefinedType;
 
+/** The source languages that are told apart. */
+export type Language = "c" | "c++" | "rust" | "go" | "other";
+
 /** Where a type was described. */
 interface TypeOrigin {
   file(): string | null;
   readonly module: string | null;
+  /** Absent for a type from a recording that was made before languages were kept. */
+  readonly language?: () => Language | null;
   /** Outside C, a tag is a name without `struct` or `enum` before it. */
   readonly keywordless: boolean;
 }
@@ -42,6 +47,11 @@ abstract class TypeBase {
   /** The executable or library whose debug info it is from, if any. */
   get module(): string | null {
     return this.origin?.module ?? null;
+  }
+
+  /** The language that its debug info says it was written in; null if there is none, or it does not say. */
+  get language(): Language | null {
+    return this.origin?.language?.() ?? null;
   }
 
   /** The C spelling, such as `struct node` or `char *`. */

@@ -1,5 +1,4 @@
-import type { Field } from "../ctypes/members.js";
-import { ArrayType, isStruct, type CType } from "../ctypes/types.js";
+import { ArrayType, isStruct, type CType, type Language } from "../ctypes/types.js";
 import { SeicentoError } from "../support/errors.js";
 import { decodeText } from "../support/text.js";
 import type { Value } from "./value.js";
@@ -8,11 +7,11 @@ const LONGEST_TEXT = 2 ** 24;
 
 /** How each kind of slice is recognised. Its first two members are a pointer and a length. */
 const SHAPES = [
-  { tag: /^&(mut )?str$/, members: "data_ptr,length", isText: true },
-  { tag: /^&(mut )?\[/, members: "data_ptr,length", isText: false },
-  { tag: /^string$|\./, members: "str,len", isText: true },
-  { tag: /^\[\]|\./, members: "array,len,cap", isText: false },
-];
+  { language: "rust", tag: /^&(mut )?str$/, members: "data_ptr,length", isText: true },
+  { language: "rust", tag: /^&(mut )?\[/, members: "data_ptr,length", isText: false },
+  { language: "go", tag: /^string$|\./, members: "str,len", isText: true },
+  { language: "go", tag: /^\[\]|\./, members: "array,len,cap", isText: false },
+] as const;
 
 /** What a Rust or Go slice or string refers to. */
 interface Slice {
@@ -21,11 +20,18 @@ interface Slice {
   readonly isText: boolean;
 }
 
+/** A recording made before languages were kept says only whether a type is C's, so there any other may be. */
+function isWrittenIn(language: Language, { origin }: CType): boolean {
+  if (!origin) return false;
+  return origin.language ? origin.language() === language : origin.keywordless;
+}
+
 function shapeOf({ resolved: type }: CType): (typeof SHAPES)[number] | undefined {
   if (!isStruct(type)) return undefined;
   return SHAPES.find(
-    ({ tag, members }) =>
+    ({ language, tag, members }) =>
       tag.test(type.tag ?? "") &&
+      isWrittenIn(language, type) &&
       type.fields.map(({ name }) => name).join() === members &&
       type.fields[0].type.resolved.kind === "pointer",
   );
@@ -59,7 +65,8 @@ export function sliceText({ elements, length }: Slice): string {
   return length ? decodeText(elements.bytes()) : "";
 }
 
-/** Whether `fields` are those of a Rust tuple, which are called `__0`, `__1` and so on. */
-export function isTuple(fields: readonly Field[]): boolean {
-  return fields.length > 0 && fields.every((field, index) => field.name === `__${index}`);
+/** Whether `type` is a Rust tuple, whose members are called `__0`, `__1` and so on. */
+export function isTuple({ resolved: type }: CType): boolean {
+  const { fields } = type;
+  return fields.length > 0 && fields.every(({ name }, index) => name === `__${index}`) && isWrittenIn("rust", type);
 }

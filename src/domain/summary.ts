@@ -114,7 +114,7 @@ function structText(value: Value, width: number): string {
     const payload = width < 1 ? "(…)" : summarise(value.member(variant), width - name.length - 1);
     return name + (payload.startsWith("(") ? "" : " ") + payload;
   }
-  const isPositional = isTuple(fields);
+  const isPositional = isTuple(value.type);
   const text = braces(fields.length, width, (index, room) => {
     const { name } = fields[index];
     const label = name === null || isPositional ? "" : `${visible(name)} = `;

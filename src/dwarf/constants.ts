@@ -1,3 +1,5 @@
+import type { Language } from "../ctypes/types.js";
+
 /** `DW_TAG_*`: the kinds of entry that are read. */
 export const TAG = {
   array_type: 0x01,
@@ -179,9 +181,6 @@ export const ATE = {
 
 /** `DW_UT_*`: the kinds of unit. */
 export const UT = { compile: 1, type: 2, partial: 3, skeleton: 4, split_compile: 5, split_type: 6 } as const;
-
-/** The languages whose differences matter here. */
-export type Language = "c" | "c++" | "rust" | "go" | "other";
 
 /** `DW_LANG_*` numbers. Assembly counts as C, since it has no scopes either. */
 export const LANGUAGES: ReadonlyMap<number, Language> = new Map([

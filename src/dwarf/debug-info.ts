@@ -1,10 +1,12 @@
+import type { Language } from "../ctypes/types.js";
 import type { SourceLocation } from "../ctypes/namespace.js";
 import { attempt, SeicentoError } from "../support/errors.js";
 import { cached, lazy } from "../support/lazy.js";
 import { hex } from "../support/numbers.js";
 import { visible } from "../support/text.js";
 import { readAddressRanges, type UnitExtent } from "./aranges.js";
-import { AT, LANGUAGES, TAG, type Language } from "./constants.js";
+import { SharedLanguages } from "./shared-languages.js";
+import { AT, LANGUAGES, TAG } from "./constants.js";
 import type { MainContainer } from "./container.js";
 import type { Entry } from "./entry.js";
 import { ExtentMap } from "./extent-map.js";
@@ -24,6 +26,7 @@ const UNIT_OVERHEAD = 32 * 1024;
 /** All the DWARF of one module, wherever its parts are. Making one reads nothing, and addresses have no load bias. */
 export class DebugInfo {
   readonly names: NameIndex = new NameIndex(this);
+  readonly sharedLanguages: SharedLanguages = new SharedLanguages(this);
   readonly #main: DwarfFile;
   readonly #split = new SplitUnits(this);
   readonly #warnings = new Set<string>();

@@ -90,7 +90,12 @@ export class TypeReader {
     return cached(types, real.offset, () => {
       const keywordless = real.unit.language !== "c";
       return Object.assign(this.#build(real), {
-        origin: { file: () => real.file(AT.decl_file), module: this.#home.module, keywordless },
+        origin: {
+          file: () => real.file(AT.decl_file),
+          module: this.#home.module,
+          language: () => real.unit.sourceLanguage,
+          keywordless,
+        },
       });
     });
   }

@@ -1,9 +1,10 @@
+import type { Language } from "../ctypes/types.js";
 import { Cursor } from "../bytes/cursor.js";
 import { attempt, SeicentoError } from "../support/errors.js";
 import { lazy } from "../support/lazy.js";
 import { hex } from "../support/numbers.js";
 import { AbbreviationTable } from "./abbrev.js";
-import { AT, FORM, LANGUAGES, type Language } from "./constants.js";
+import { AT, FORM, LANGUAGES, TAG } from "./constants.js";
 import { Entry } from "./entry.js";
 import type { DwarfFile } from "./file.js";
 import { isStringIndex, type RawValue } from "./forms.js";
@@ -51,10 +52,21 @@ export class Unit {
     return this.#root();
   }
 
-  /** Units that dwz made name no language, so they are taken to have the program's. */
-  get language(): Language {
+  /** The language that the unit itself names, if any. */
+  get statedLanguage(): Language | null {
     const code = this.root.number(AT.language);
-    return code === null ? this.file.debugInfo.mainLanguage : (LANGUAGES.get(code) ?? "other");
+    return code === null ? null : (LANGUAGES.get(code) ?? "other");
+  }
+
+  /** The rules to read its names by. Units that dwz made name no language, so they are taken to have the program's. */
+  get language(): Language {
+    return this.statedLanguage ?? this.file.debugInfo.mainLanguage;
+  }
+
+  /** The language that it was written in, or null. Unlike `language` it is never a guess, and may take longer to find. */
+  get sourceLanguage(): Language | null {
+    if (this.root.tag === TAG.compile_unit) return this.statedLanguage ?? this.skeleton?.statedLanguage ?? null;
+    return this.statedLanguage ?? this.file.debugInfo.sharedLanguages.of(this);
   }
 
   /** The folder that the compiler ran in. */

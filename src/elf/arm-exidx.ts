@@ -2,7 +2,6 @@ import { partitionPoint } from "../support/numbers.js";
 import type { ElfReader } from "./reader.js";
 import { extentAt } from "./segments.js";
 
-const PT_ARM_EXIDX = 0x70000001;
 const CANNOT_UNWIND = 1;
 const IS_COMPACT = 0x80000000;
 
@@ -31,7 +30,8 @@ function tableInstructions(elf: ElfReader, address: bigint): number[] | null {
 
 /** The unwinding instructions that Arm's exception index has for an unbiased address, and where its entry starts. */
 export function armUnwindEntry(elf: ElfReader, address: bigint): { start: bigint; instructions: number[] } | null {
-  const segment = elf.architecture.name === "Arm" && elf.segments.find(({ type }) => type === PT_ARM_EXIDX);
+  const indexType = elf.architecture.elf?.exceptionIndexSegment;
+  const segment = indexType && elf.segments.find(({ type }) => type === indexType);
   if (!segment) return null;
   const index = elf.cursor(segment, "Section .ARM.exidx");
   const placeOf = (offset: number): bigint => segment.address + BigInt(offset);

@@ -1,22 +1,11 @@
+import type { Architecture } from "../arch/architecture.js";
 import { Constants } from "../arch/constants.js";
+import { ARCHITECTURES } from "../arch/index.js";
 
 // The numbers that the reader acts on. The lists of names that it shows come after them.
 
 /** Values of `e_type`. */
 export const ET = { REL: 1, EXEC: 2, DYN: 3, CORE: 4 } as const;
-/** Values of `e_machine`. */
-export const EM = {
-  I386: 3,
-  MIPS: 8,
-  PPC: 20,
-  PPC64: 21,
-  S390: 22,
-  ARM: 40,
-  SPARCV9: 43,
-  X86_64: 62,
-  AARCH64: 183,
-  RISCV: 243,
-} as const;
 /** Values of `sh_type`. */
 export const SHT = {
   NULL: 0,
@@ -168,38 +157,8 @@ export interface MachineConstants {
   readonly symbolTypes: Constants;
 }
 
-const BY_MACHINE: Record<number, Partial<Record<keyof MachineConstants, string>>> = {
-  [EM.X86_64]: { sectionTypes: "0x70000001=X86_64_UNWIND" },
-  [EM.ARM]: {
-    sectionTypes: "0x70000001=ARM_EXIDX ARM_PREEMPTMAP ARM_ATTRIBUTES",
-    segmentTypes: "0x70000001=ARM_EXIDX",
-  },
-  [EM.AARCH64]: {
-    sectionTypes: "0x70000003=AARCH64_ATTRIBUTES",
-    segmentTypes: "0x70000002=AARCH64_MEMTAG_MTE",
-    dynamicTags: "0x70000001=AARCH64_BTI_PLT 0x70000003=AARCH64_PAC_PLT 0x70000005=AARCH64_VARIANT_PCS",
-  },
-  [EM.RISCV]: {
-    sectionTypes: "0x70000003=RISCV_ATTRIBUTES",
-    segmentTypes: "0x70000003=RISCV_ATTRIBUTES",
-    dynamicTags: "0x70000001=RISCV_VARIANT_CC",
-  },
-  [EM.PPC]: { dynamicTags: "0x70000000=PPC_GOT PPC_OPT" },
-  [EM.PPC64]: { dynamicTags: "0x70000000=PPC64_GLINK PPC64_OPD PPC64_OPDSZ PPC64_OPT" },
-  [EM.S390]: { segmentTypes: "0x70000000=S390_PGSTE" },
-  [EM.SPARCV9]: { dynamicTags: "0x70000001=SPARC_REGISTER", symbolTypes: "13=SPARC_REGISTER" },
-  [EM.MIPS]: {
-    sectionTypes: "0x70000006=MIPS_REGINFO 0x7000000d=MIPS_OPTIONS 0x7000001e=MIPS_DWARF 0x7000002a=MIPS_ABIFLAGS",
-    segmentTypes: "0x70000000=MIPS_REGINFO MIPS_RTPROC MIPS_OPTIONS MIPS_ABIFLAGS",
-    dynamicTags: `0x70000001=MIPS_RLD_VERSION 0x70000005=MIPS_FLAGS MIPS_BASE_ADDRESS 0x7000000a=MIPS_LOCAL_GOTNO
-      0x70000011=MIPS_SYMTABNO MIPS_UNREFEXTNO MIPS_GOTSYM 0x70000016=MIPS_RLD_MAP 0x70000032=MIPS_PLTGOT
-      0x70000035=MIPS_RLD_MAP_REL`,
-  },
-};
-
-/** The constants as `machine` extends them. */
-export function machineConstants(machine: number): MachineConstants {
-  const own = BY_MACHINE[machine] ?? {};
+/** The constants as a machine extends them. */
+export function machineConstants({ elf: own = {} }: Architecture): MachineConstants {
   return {
     sectionTypes: SECTION_TYPES.with(own.sectionTypes),
     segmentTypes: SEGMENT_TYPES.with(own.segmentTypes),
@@ -212,14 +171,9 @@ const READELF_SPELLINGS: Record<string, string> = {
   SHT_GNU_verdef: "VERDEF",
   SHT_GNU_verneed: "VERNEED",
   SHT_GNU_versym: "VERSYM",
-  PT_ARM_EXIDX: "EXIDX",
-  PT_MIPS_REGINFO: "REGINFO",
-  PT_MIPS_RTPROC: "RTPROC",
-  PT_MIPS_OPTIONS: "OPTIONS",
-  PT_MIPS_ABIFLAGS: "ABIFLAGS",
   STT_GNU_IFUNC: "IFUNC",
-  STT_SPARC_REGISTER: "REGISTER",
   STB_GNU_UNIQUE: "UNIQUE",
+  ...Object.fromEntries(ARCHITECTURES.flatMap(({ elf }) => Object.entries(elf?.readelfSpellings ?? {}))),
 };
 
 /** A constant as readelf spells it. */

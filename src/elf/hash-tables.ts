@@ -1,12 +1,11 @@
-import { DT, EM } from "./constants.js";
+import { DT } from "./constants.js";
 import type { Extent } from "./extent.js";
 import type { ElfReader } from "./reader.js";
 
 const TABLE_TAGS = [DT.STRTAB, DT.HASH, DT.GNU_HASH, DT.VERSYM, DT.VERDEF, DT.VERNEED, DT.RELA, DT.REL, DT.JMPREL];
 
 function countFromHash(elf: ElfReader, table: Extent): number {
-  const { machine, wordSize } = elf.header;
-  const entrySize = machine === EM.S390 ? wordSize : 4;
+  const entrySize = elf.architecture.elf?.hashesInWords ? elf.header.wordSize : 4;
   return elf
     .cursor({ offset: table.offset, size: BigInt(2 * entrySize) }, "DT_HASH")
     .at(entrySize)

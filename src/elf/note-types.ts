@@ -1,19 +1,17 @@
+import type { Architecture } from "../arch/architecture.js";
 import { Constants } from "../arch/constants.js";
+import { ARCHITECTURES } from "../arch/index.js";
 import { Cursor, stringAt } from "../bytes/cursor.js";
 import { hexDigits } from "../bytes/integers.js";
 import { attempt } from "../support/errors.js";
 import { alignUp, hex } from "../support/numbers.js";
-import { EM } from "./constants.js";
 import type { Header } from "./header.js";
 import type { Note } from "./notes.js";
 
 const CORE_TYPES = new Constants(
   "NT_",
-  `1=PRSTATUS FPREGSET PRPSINFO TASKSTRUCT 6=AUXV 0x100=PPC_VMX 0x102=PPC_VSX 0x200=386_TLS 386_IOPERM X86_XSTATE
-    0x204=X86_SHSTK X86_XSAVE_LAYOUT 0x300=S390_HIGH_GPRS S390_TIMER S390_TODCMP S390_TODPREG S390_CTRS S390_PREFIX
-    S390_LAST_BREAK S390_SYSTEM_CALL 0x400=ARM_VFP ARM_TLS ARM_HW_BREAK ARM_HW_WATCH ARM_SYSTEM_CALL ARM_SVE
-    ARM_PAC_MASK 0x409=ARM_TAGGED_ADDR_CTRL 0x900=RISCV_CSR 0x46494c45=FILE 0x46e62b7f=PRXFPREG 0x53494749=SIGINFO`,
-);
+  "1=PRSTATUS FPREGSET PRPSINFO TASKSTRUCT 6=AUXV 0x46494c45=FILE 0x53494749=SIGINFO",
+).with(ARCHITECTURES.map(({ elf }) => elf?.coreNoteTypes ?? "").join(" "));
 
 const TYPES_BY_OWNER = new Map([
   ["GNU", new Constants("NT_GNU_", "1=ABI_TAG HWCAP BUILD_ID GOLD_VERSION PROPERTY_TYPE_0")],
@@ -28,16 +26,8 @@ const TYPES_BY_OWNER = new Map([
 
 const SYSTEMS = new Constants("", "Linux Hurd Solaris FreeBSD NetBSD");
 
-/** The GNU properties that are sets of bits. Their numbers belong to the machine. */
-const X86_PROPERTIES = new Map([
-  [0xc0000002, new Constants("x86 feature", "1=IBT 2=SHSTK")],
-  [0xc0008002, new Constants("x86 ISA needed", "1=x86-64-baseline 2=x86-64-v2 4=x86-64-v3 8=x86-64-v4")],
-]);
-const AARCH64_PROPERTIES = new Map([[0xc0000000, new Constants("AArch64 feature", "1=BTI 2=PAC 4=GCS")]]);
-
-function describeProperties(cursor: Cursor, { machine, wordSize }: Header): string {
-  const known =
-    machine === EM.AARCH64 ? AARCH64_PROPERTIES : machine === EM.X86_64 || machine === EM.I386 ? X86_PROPERTIES : null;
+function describeProperties(cursor: Cursor, { wordSize }: Header, architecture: Architecture): string {
+  const known = architecture.elf?.properties;
   const parts: string[] = [];
   while (cursor.remaining > 0) {
     const [type, size] = [cursor.u32(), cursor.u32()];
@@ -60,7 +50,7 @@ function describeProbe(cursor: Cursor, { wordSize }: Header): string {
 
 const asText = (cursor: Cursor): string => stringAt(cursor.bytes, 0);
 
-const DESCRIBERS: Record<string, (cursor: Cursor, header: Header) => string> = {
+const DESCRIBERS: Record<string, (cursor: Cursor, header: Header, architecture: Architecture) => string> = {
   NT_GNU_ABI_TAG: (cursor) => `${SYSTEMS.shortName(cursor.u32())} ${cursor.u32()}.${cursor.u32()}.${cursor.u32()}`,
   NT_GNU_BUILD_ID: (cursor) => hexDigits(cursor.bytes),
   NT_GNU_GOLD_VERSION: asText,
@@ -77,10 +67,10 @@ export function noteTypeName(note: Note): string {
 }
 
 /** What a note says, or null if its type is not one that is decoded. */
-export function describeNote(note: Note, header: Header): string | null {
+export function describeNote(note: Note, header: Header, architecture: Architecture): string | null {
   const cursor = new Cursor(note.data, header.littleEndian, "The note");
   return attempt(
-    () => DESCRIBERS[noteTypeName(note)]?.(cursor, header) ?? null,
+    () => DESCRIBERS[noteTypeName(note)]?.(cursor, header, architecture) ?? null,
     (error) => error.message,
   );
 }

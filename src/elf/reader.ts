@@ -32,7 +32,7 @@ export class ElfReader {
   readonly architecture: Architecture;
   readonly #warnings = new Set<string>();
   readonly #contents = new SectionContents(this);
-  readonly #constants = lazy(() => systemConstants(this, machineConstants(this.header.machine)));
+  readonly #constants = lazy(() => systemConstants(this, machineConstants(this.architecture)));
   readonly #sections = lazy(() => readSections(this));
   readonly #sectionsByName = lazy(() => new Map(this.sections.toReversed().map((section) => [section.name, section])));
   readonly #segments = lazy(() => readSegments(this));

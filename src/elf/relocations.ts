@@ -1,6 +1,6 @@
 import type { Cursor } from "../bytes/cursor.js";
 import { lazy } from "../support/lazy.js";
-import { DT, EM, SHF, SHT } from "./constants.js";
+import { DT, SHF, SHT } from "./constants.js";
 import { presentSize, type Extent } from "./extent.js";
 import type { ElfReader } from "./reader.js";
 import type { Section } from "./sections.js";
@@ -30,20 +30,19 @@ export interface RelocationTable {
 
 type Entries = Pick<RelocationTable, "count" | "get">;
 
-function readInfo(cursor: Cursor, machine: number, wordSize: number): { symbol: number; type: number } {
-  if (wordSize === 4) {
+function readInfo(cursor: Cursor, { architecture, header }: ElfReader): { symbol: number; type: number } {
+  if (header.wordSize === 4) {
     const info = cursor.u32();
     return { symbol: info >>> 8, type: info & 0xff };
   }
-  // MIPS64 has a symbol and then four bytes in either byte order, of which the last is the first type.
-  if (machine === EM.MIPS) return { symbol: cursor.u32(), type: cursor.take(4)[3] };
+  const own = architecture.elf?.readRelocationInfo;
+  if (own) return own(cursor);
   const [first, second] = [cursor.u32(), cursor.u32()];
-  const type = cursor.littleEndian ? first : second;
-  return { symbol: cursor.littleEndian ? second : first, type: machine === EM.SPARCV9 ? type & 0xff : type };
+  return cursor.littleEndian ? { symbol: second, type: first } : { symbol: first, type: second };
 }
 
 function plainEntries(elf: ElfReader, extent: Extent, hasAddends: boolean): Entries {
-  const { machine, wordSize } = elf.header;
+  const { wordSize } = elf.header;
   const entrySize = wordSize * (hasAddends ? 3 : 2);
   const table = lazy(() => elf.cursor(extent, "A relocation table"));
   return {
@@ -51,7 +50,7 @@ function plainEntries(elf: ElfReader, extent: Extent, hasAddends: boolean): Entr
     get(index) {
       const cursor = table().at(index * entrySize);
       const offset = cursor.word(wordSize);
-      const { symbol, type } = readInfo(cursor, machine, wordSize);
+      const { symbol, type } = readInfo(cursor, elf);
       return { offset, type, symbol, addend: hasAddends ? cursor.signedWord(wordSize) : null };
     },
   };

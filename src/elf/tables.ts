@@ -4,7 +4,6 @@ import { Table } from "../collections/table.js";
 import { hex, partitionPoint } from "../support/numbers.js";
 import {
   BINDINGS,
-  EM,
   label,
   PF,
   SECTION_FLAG_LETTERS,
@@ -14,7 +13,6 @@ import {
   VISIBILITIES,
 } from "./constants.js";
 import { demangle } from "./demangle.js";
-import type { Header } from "./header.js";
 import { describeNote, noteTypeName } from "./note-types.js";
 import type { ElfReader } from "./reader.js";
 import type { ElfDynamicEntry, ElfNote, ElfRelocation, ElfSection, ElfSegment, ElfSymbol, ElfVersion } from "./rows.js";
@@ -27,7 +25,6 @@ const OS_FLAGS = 0x0ff00000;
 /** The `EI_OSABI` numbers of GNU and FreeBSD. */
 const SYSTEMS_WITH_GNU_FLAGS = [3, 9];
 const PROCESSOR_FLAGS = 0x70000000;
-const X86_64_LARGE = 0x10000000;
 
 function tableOf<Row>(noun: string, rows: Rows<Row>, names: string, hidden: readonly string[] = []): Table<Row> {
   const columns = names.split(" ").map((name): Column => ({
@@ -52,7 +49,7 @@ function joinedRows<Part, Row>(
   });
 }
 
-function flagLetters(flags: number, { machine, osAbi }: Header): string {
+function flagLetters(flags: number, { architecture, header }: ElfReader): string {
   let letters = "";
   let rest = flags;
   const take = (mask: number, letter: string): void => {
@@ -60,9 +57,9 @@ function flagLetters(flags: number, { machine, osAbi }: Header): string {
     rest &= ~mask;
   };
   [...SECTION_FLAGS.names().keys()].forEach((bit, at) => {
-    if (!(bit & OS_FLAGS) || SYSTEMS_WITH_GNU_FLAGS.includes(osAbi)) take(bit, SECTION_FLAG_LETTERS[at]);
+    if (!(bit & OS_FLAGS) || SYSTEMS_WITH_GNU_FLAGS.includes(header.osAbi)) take(bit, SECTION_FLAG_LETTERS[at]);
   });
-  if (machine === EM.X86_64) take(X86_64_LARGE, "l");
+  for (const [letter, bit] of Object.entries(architecture.elf?.sectionFlagLetters ?? {})) take(bit, letter);
   take(OS_FLAGS, "o");
   take(PROCESSOR_FLAGS, "p");
   take(~0, "x");
@@ -77,7 +74,7 @@ export function sectionTable(elf: ElfReader): Table<ElfSection> {
         index,
         name,
         type: label(elf.constants.sectionTypes, type),
-        flags: flagLetters(flags, elf.header),
+        flags: flagLetters(flags, elf),
         address,
         offset,
         size,
@@ -214,7 +211,7 @@ export function noteTable(elf: ElfReader): Table<ElfNote> {
   const rows = indexedRows(elf.notes.length, (index): ElfNote => {
     const note = elf.notes[index];
     const { section, owner, offset, data } = note;
-    const description = describeNote(note, elf.header);
+    const description = describeNote(note, elf.header, elf.architecture);
     return {
       section,
       owner,

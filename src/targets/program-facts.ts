@@ -1,3 +1,4 @@
+import { linuxFactsOf } from "../arch/index.js";
 import { asValue, type Value } from "../domain/value.js";
 import { PF, SHF, STT } from "../elf/constants.js";
 import type { ElfReader } from "../elf/reader.js";
@@ -12,9 +13,6 @@ import { SeicentoError } from "../support/errors.js";
 import { hex, max, type Integer } from "../support/numbers.js";
 import { visible } from "../support/text.js";
 import { ElfFile } from "./elf-file.js";
-
-/** PA-RISC and Alpha, which have numbers of their own. */
-const UNLISTED_MACHINES = [15, 0x9026];
 
 /** The first address past a program's code, its initialised data, and all of its data. */
 export interface ProgramEnds {
@@ -62,7 +60,7 @@ export function programEnds(subject: Process | ElfFile, module?: Module | string
 function machineOf(caller: string, subject: Process | ElfFile): number {
   checkSubject(caller, subject);
   const machine = subject instanceof ElfFile ? subject.reader.header.machine : subject.target.architecture.machine;
-  if (UNLISTED_MACHINES.includes(machine))
+  if (linuxFactsOf(machine).isUnlisted)
     throw new SeicentoError(`${caller}() does not know the numbers of ${subject.machine}; see its kernel's headers`);
   return machine;
 }

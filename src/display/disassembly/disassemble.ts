@@ -19,7 +19,7 @@ import { checkOptions } from "../../support/options.js";
 import { plural, visible } from "../../support/text.js";
 import { ElfFile } from "../../targets/elf-file.js";
 import { Disassembly, renderInstructions, type Instruction } from "./disassembly.js";
-import { decodeInstructions, type Dialect } from "./instructions.js";
+import { decodeInstructions, disassembledMachine, type Dialect } from "./instructions.js";
 import { lines, note, stack, titleLine, warning } from "../render/pieces.js";
 
 const USUAL_COUNT = 16;
@@ -28,7 +28,6 @@ const MOST_DRAWN = 400;
 const MOST_DRAWN_IF_ASKED = 2000;
 const MOST_BYTES = 2 ** 20;
 const LONGEST_INSTRUCTION = 15;
-const THUMB_STATE = 0x20n;
 
 /** What `disassemble` reads, and how it writes it. */
 export interface DisassembleOptions {
@@ -97,11 +96,14 @@ function dialectOf({ domain, address, frame }: Request, options: DisassembleOpti
   const { syntax = "att" } = options;
   if (syntax !== "att" && syntax !== "intel") throw new SeicentoError('The syntax must be "att" or "intel"');
   const file = fileAt(domain, address);
+  if (typeof (options.machine ?? "") !== "string")
+    throw new SeicentoError('The option machine is a name, such as "x86-64"');
   const machine = options.machine ?? (domain instanceof Process ? domain.machine : file?.elf?.architecture.name);
   if (!machine) throw new SeicentoError('This domain does not say what its machine is; add { machine: "x86-64" }');
+  const { compressedSet, registers } = disassembledMachine(machine);
   const isThumb = (): boolean => {
-    const status = frame?.registers.cpsr;
-    if (status !== undefined && address === frame!.pc) return (status & THUMB_STATE) !== 0n;
+    const mode = frame && registers?.modeOf?.(frame.registers);
+    if (mode !== undefined && address === frame!.pc) return mode === 1;
     const bySymbol = (): boolean | null => {
       const symbol = file?.elf?.symbolIndex.covering(address - file.bias);
       return symbol ? (symbol.table.value(symbol.index) & 1n) === 1n : null;
@@ -111,9 +113,9 @@ function dialectOf({ domain, address, frame }: Request, options: DisassembleOpti
         ? domain.journal.answer(`the instruction set at ${hex(address)}`, is.nullable(is.flag), bySymbol)
         : bySymbol();
     if (marked !== null) return marked;
-    return frame ? ((status ?? 0n) & THUMB_STATE) !== 0n || frame.pc % 4n !== 0n : (address & 1n) === 1n;
+    return frame ? mode === 1 || frame.pc % 4n !== 0n : (address & 1n) === 1n;
   };
-  return { machine, abi: domain.abi, syntax, thumb: machine === "Arm" && (options.thumb ?? isThumb()) };
+  return { machine, abi: domain.abi, syntax, thumb: compressedSet !== undefined && (options.thumb ?? isThumb()) };
 }
 
 /** The symbol that holds `address`, rather than one that only comes before it. */
@@ -151,7 +153,8 @@ function sourceText(domain: Domain): (row: Instruction) => string | undefined {
 function list(request: Request, options: DisassembleOptions): Disassembly {
   const { domain, frame } = request;
   const dialect = dialectOf(request, options);
-  const address = dialect.machine === "Arm" ? request.address & ~1n : request.address;
+  const { compressedSet } = disassembledMachine(dialect.machine);
+  const address = compressedSet ? request.address & ~1n : request.address;
   const symbol = symbolAround(domain, address);
   const whole = request.whole && symbol?.size && symbol.size <= MOST_BYTES ? symbol : null;
   const start = whole?.start ?? frame?.pc ?? address;
@@ -171,7 +174,7 @@ function list(request: Request, options: DisassembleOptions): Disassembly {
   const current = rows.findIndex((row) => row.current);
   const first = Math.max(0, Math.min(current - Math.floor(most / 2), rows.length - most));
   const drawn = rows.slice(first, first + most);
-  const facts = [dialect.thumb ? "Thumb" : dialect.machine, plural(rows.length, "instruction")];
+  const facts = [dialect.thumb ? compressedSet!.name : dialect.machine, plural(rows.length, "instruction")];
   const isCall = current >= 0 && request.address !== frame?.pc;
   const rendering = stack(
     lines([titleLine(visible(nameAt(domain, start) ?? hex(start)), facts.join(", "))]),

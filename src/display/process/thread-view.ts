@@ -13,7 +13,8 @@ import { renderTable } from "../render/table-view.js";
 
 const REGISTERS_PER_LINE = 4;
 const MOST_REGISTERS = 48;
-const FLOATING_POINT = /^([xyz]mm|st|mm|[vfd]|vs|vr)\d+$/;
+/** What floating-point and vector registers are usually called, for a machine whose own are not known. */
+const FLOATING_POINT = /^(f|v|vr)\d+$/;
 const LONGEST_PATH = 200;
 
 /** How many rows of a backtrace are shown as part of something else. */
@@ -40,7 +41,7 @@ function renderRegisters({ registers, process }: Thread): Rendering {
     ...Object.keys(registers),
   ]);
   const shown = [...ordered]
-    .filter((name) => name in registers && !FLOATING_POINT.test(name))
+    .filter((name) => name in registers && !(facts?.floatingPoint ?? FLOATING_POINT).test(name))
     .slice(0, MOST_REGISTERS)
     .map((name) => [name, registers[name]] as const);
   const nameWidth = columnWidth(shown.map(([name]) => name));

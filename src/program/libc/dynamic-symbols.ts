@@ -1,5 +1,5 @@
 import type { Value } from "../../domain/value.js";
-import { EM, SHN, SHT, STB, STT } from "../../elf/constants.js";
+import { SHN, SHT, STB, STT } from "../../elf/constants.js";
 import type { ElfReader } from "../../elf/reader.js";
 import type { SymbolEntry } from "../../elf/symbol-index.js";
 import type { SymbolTable } from "../../elf/symbol-table.js";
@@ -78,7 +78,10 @@ function isExported(table: SymbolTable, index: number): boolean {
   const visibility = table.visibility(index);
   if (table.binding(index) === STB.LOCAL || visibility === STV_HIDDEN || visibility === STV_INTERNAL) return false;
   if (!(table.type(index) in KINDS)) return false;
-  return table.shndx(index) !== SHN.UNDEF || (table.value(index) !== 0n && table.elf.header.machine !== EM.MIPS);
+  return (
+    table.shndx(index) !== SHN.UNDEF ||
+    (table.value(index) !== 0n && !table.elf.architecture.elf?.importValuesArePrivate)
+  );
 }
 
 function indexExports(table: SymbolTable): Map<string, number[]> {

@@ -1,24 +1,8 @@
-import { Constants } from "../../arch/constants.js";
+import { linuxFactsOf } from "../../arch/index.js";
 import { Cursor } from "../../bytes/cursor.js";
 import type { Abi } from "../../ctypes/abi.js";
-import { EM } from "../../elf/constants.js";
-import { isSparc } from "./errno-names.js";
 import type { Signal } from "../target.js";
 
-const USUAL = new Constants(
-  "SIG",
-  `1=HUP INT QUIT ILL TRAP ABRT BUS FPE KILL USR1 SEGV USR2 PIPE ALRM TERM STKFLT CHLD CONT STOP TSTP TTIN TTOU URG XCPU
-    XFSZ VTALRM PROF WINCH IO PWR SYS`,
-);
-const OLD_UNIX = "1=HUP INT QUIT ILL TRAP ABRT EMT FPE KILL BUS SEGV SYS PIPE ALRM TERM";
-const MIPS = new Constants(
-  "SIG",
-  `${OLD_UNIX} USR1 USR2 CHLD PWR WINCH URG IO STOP TSTP CONT TTIN TTOU VTALRM PROF XCPU XFSZ`,
-);
-const SPARC = new Constants(
-  "SIG",
-  `${OLD_UNIX} URG STOP TSTP CONT CHLD TTIN TTOU IO XCPU XFSZ VTALRM PROF WINCH LOST USR1 USR2`,
-);
 const SI_KERNEL = 0x80;
 
 type Causes = Readonly<Record<number, readonly [code: string, cause: string]>>;
@@ -88,7 +72,7 @@ const OTHERS: Readonly<Record<string, Causes>> = {
 
 /** A Linux signal of which only the number is known. `machine` is an ELF machine number. */
 export function signalNumbered(number: number, machine: number): Signal {
-  const names = machine === EM.MIPS ? MIPS : isSparc(machine) ? SPARC : USUAL;
+  const names = linuxFactsOf(machine).signals;
   return { number, name: `SIG${names.names().get(number) ?? number}`, code: null, cause: null, address: null };
 }
 
@@ -96,7 +80,7 @@ export function signalNumbered(number: number, machine: number): Signal {
 export function readSignalInfo(bytes: Uint8Array, abi: Abi, machine: number): Signal {
   const cursor = new Cursor(bytes, abi.littleEndian, "The signal information");
   const signal = signalNumbered(cursor.i32(), machine);
-  const value = cursor.at(machine === EM.MIPS ? 4 : 8).i32();
+  const value = cursor.at(linuxFactsOf(machine).signalCodeAt).i32();
   const [code, cause] = (FAULTS[signal.name] ?? OTHERS[signal.name])?.[value] ?? SENDERS[value] ?? [null, null];
   // For a signal that was sent, the same bytes hold the sender's IDs.
   const hasAddress = signal.name in FAULTS && value > 0 && value < SI_KERNEL;

@@ -73,9 +73,10 @@ export class FrameContext implements VariableContext {
   }
 
   register(number: number, type?: CType): bigint | null {
-    const { dwarf, floatInRegister, wordSize, coreLayout } = this.physical.host.facts;
+    const { dwarf, floatInRegister, wordSize, coreLayout, partOfAnother } = this.physical.host.facts;
+    const { registers } = this.physical;
     const name = dwarf[number];
-    const bits = this.physical.registers[name] ?? this.#untouched[name] ?? this.#halfOfDouble(name);
+    const bits = registers[name] ?? this.#untouched[name] ?? partOfAnother?.(name, registers) ?? null;
     const resolved = type?.resolved;
     // clang may name one register for a value that takes two, and the other half could be anywhere.
     if (resolved && resolved.size > wordSize && coreLayout[0].names.includes(name)) return null;
@@ -154,13 +155,6 @@ export class FrameContext implements VariableContext {
     return pointer
       ? calculate(pointer, outer, site.unit) === entryAddress(self.entry)! + this.bias
       : leadsHere(outer.code.module, site);
-  }
-
-  /** Arm's DWARF numbers the halves of the double registers. */
-  #halfOfDouble(name: string | undefined): bigint | null {
-    const index = this.physical.host.modeInLowBit && name?.startsWith("s") ? Number(name.slice(1)) : NaN;
-    const whole = this.physical.registers[`d${index >> 1}`];
-    return Number.isNaN(index) || whole === undefined ? null : BigInt.asUintN(32, whole >> BigInt(32 * (index & 1)));
   }
 
   /** The copy of a variable that is in scope here, given the entry that all copies come from. */

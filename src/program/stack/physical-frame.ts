@@ -1,17 +1,11 @@
-import type { SignalTrampoline } from "../../arch/registers.js";
-import { armUnwindEntry } from "../../elf/arm-exidx.js";
 import { attempt, SeicentoError } from "../../support/errors.js";
-import { cached } from "../../support/lazy.js";
 import { hex } from "../../support/numbers.js";
 import { visible } from "../../support/text.js";
 import { PcInfo } from "./pc-info.js";
 import type { Module } from "../modules/module.js";
 import { tailCallsBetween } from "./tail-calls.js";
-import { stepByArmIndex } from "./unwind/by-arm-index.js";
-import { stepByFramePointer, stepFromWildCall, stepOverSignal, trampolineAt } from "./unwind/by-convention.js";
-import { stepByPrologue } from "./unwind/by-prologue.js";
-import { stepByTable } from "./unwind/by-table.js";
 import type { Machine, Registers, Step } from "./unwind/step.js";
+import { UNWINDERS } from "./unwind/unwinders.js";
 
 /** The process, as far as walking a stack needs it. */
 export interface StackHost extends Machine {
@@ -29,19 +23,12 @@ interface UnwindState {
   readonly guessed: boolean;
   /** An address inside the jump, for a tail call. */
   readonly instruction?: bigint;
-  /** 1 in Thumb code, and otherwise 0. */
+  /** 1 in a compressed instruction set such as Thumb, and otherwise 0. */
   readonly mode: number;
   readonly calleeFrameAddress: bigint | null;
   /** Frames at which the stack did not grow. Any loop must pass through one. */
   readonly turningPoints: Set<string>;
 }
-
-/** Arm's status register says whether stopped code is Thumb. AArch64's always has that bit clear. */
-function modeOf({ cpsr = 0n }: Registers): number {
-  return Number((cpsr >> 5n) & 1n);
-}
-
-const trampolines = new WeakMap<PcInfo, SignalTrampoline | null>();
 
 /** One running call of a real function: a frame of the machine's stack, before inlining is taken into account. */
 export class PhysicalFrame {
@@ -67,7 +54,7 @@ export class PhysicalFrame {
     return new PhysicalFrame(host, registers, {
       how: "stopped",
       guessed: false,
-      mode: modeOf(registers),
+      mode: host.facts.modeOf?.(registers) ?? 0,
       calleeFrameAddress: null,
       turningPoints: new Set(),
     });
@@ -111,19 +98,14 @@ export class PhysicalFrame {
   }
 
   #unwind(): Step | string {
-    const { host, registers, module } = this;
-    const row = module && PcInfo.at(module, this.#instruction).row();
-    // Where calls use a link register, a trampoline's table gives too little, if there is one at all.
-    const trampoline = row?.isSignal && !host.facts.link ? null : this.#trampoline();
-    if (trampoline) return stepOverSignal(host, registers, trampoline);
-    if (row) return stepByTable(host, registers, row, module.bias);
-    const armEntry = module?.elf && armUnwindEntry(module.elf, this.#instruction - module.bias);
-    const byIndex = armEntry && stepByArmIndex(host, registers, armEntry.instructions);
-    if (byIndex) return byIndex;
-
-    for (const method of this.#waysToGuess()) {
-      const guess = attempt(method, () => null);
-      if (guess && host.isCode(guess.registers[host.facts.pc] - 1n)) return guess;
+    const { host, registers, pc, module, state } = this;
+    const instruction = this.#instruction;
+    const row = module && PcInfo.at(module, instruction).row();
+    const isStopped = state.how === "stopped";
+    const callee = { host, registers, pc, instruction, module, row, isStopped, mode: state.mode };
+    for (const unwinder of UNWINDERS) {
+      const step = unwinder(callee);
+      if (step) return step;
     }
     const where = !module
       ? "is in no module"
@@ -131,27 +113,6 @@ export class PhysicalFrame {
         ? `has no unwind table in ${visible(module.name)}`
         : `is in ${visible(module.name)}, whose file is not available (${module.status})`;
     return `${hex(this.pc)} ${where}, and there is no frame pointer to follow`;
-  }
-
-  #trampoline(): SignalTrampoline | null {
-    const find = (): SignalTrampoline | null => trampolineAt(this.host, this.pc);
-    return this.module ? cached(trampolines, PcInfo.at(this.module, this.pc), find) : find();
-  }
-
-  *#waysToGuess(): Generator<() => Step | null> {
-    const { host, registers, module } = this;
-    const { how, mode } = this.state;
-    const isStopped = how === "stopped";
-    if (isStopped && !host.isCode(this.pc)) return yield () => stepFromWildCall(host, registers);
-    const instructions = host.facts.instructionSets?.[mode];
-    if (instructions) {
-      const functionStart = (address: bigint): bigint | null =>
-        module?.namespace?.elfSymbols.symbolCovering(address)?.address ?? null;
-      const isCode = (address: bigint): boolean => host.isCode(address);
-      yield () => stepByPrologue(host, registers, { instructions, isStopped, functionStart, isCode });
-    }
-    for (const chain of host.facts.frameRecords?.[mode] ?? [host.facts.frameChain])
-      yield () => stepByFramePointer(host, registers, chain);
   }
 
   #findCaller(): PhysicalFrame | string | null {
@@ -175,7 +136,7 @@ export class PhysicalFrame {
     const registers = pc === address ? step.registers : { ...step.registers, [host.facts.pc]: pc };
     if (registers[host.facts.sp] === undefined) return "The caller's stack pointer could not be read";
     const guessed = step.method !== "unwind table" && step.method !== "signal frame";
-    const mode = how === "stopped" ? modeOf(registers) : Number(address - pc);
+    const mode = how === "stopped" ? (host.facts.modeOf?.(registers) ?? 0) : Number(address - pc);
     return this.#withTailCalls(
       new PhysicalFrame(host, registers, { ...state, how, guessed, mode, calleeFrameAddress: frameAddress }),
     );

@@ -1,5 +1,4 @@
 import { Cursor, stringAt } from "../../bytes/cursor.js";
-import { EM } from "../../elf/constants.js";
 import type { ElfReader } from "../../elf/reader.js";
 import { readAuxv } from "../../program/raw-process.js";
 import { readSignalInfo, signalNumbered } from "../../program/linux/signals.js";
@@ -57,7 +56,8 @@ export class CoreNotes {
   }
 
   #read(type: number, data: Uint8Array): void {
-    const { header, abi } = this.#elf;
+    const { header, abi, architecture } = this.#elf;
+    const signature = architecture.registers?.returnSignature;
     const cursor = new Cursor(data, header.littleEndian, "A note of the core");
     if (type === THREAD_NOTE.PRSTATUS) this.#beginThread(cursor);
     else if (type === NT_AUXV) this.auxv = readAuxv(data, abi);
@@ -70,8 +70,8 @@ export class CoreNotes {
     } else if (type === THREAD_NOTE.SIGINFO) {
       const signal = readSignalInfo(data, abi, header.machine);
       if (this.threads.length === 1 && signal.number === this.signal?.number) this.signal = signal;
-    } else if (type === THREAD_NOTE.ARM_PAC_MASK && header.machine === EM.AARCH64) {
-      this.signatureMask = cursor.at(8).u64();
+    } else if (type === signature?.noteType) {
+      this.signatureMask = signature.maskIn(cursor);
     } else this.#current.set(type, data);
   }
 

@@ -124,12 +124,12 @@ export class Breakpoints {
 
   /** The length tells the stub which instruction set the code is in. */
   #trapAt(address: bigint, kind: Trap["kind"]): Trap {
-    const { remote: facts, modeInLowBit } = this.remote.architecture;
+    const { remote: facts, compressedSet } = this.remote.architecture;
     const lengths = Object.keys(facts?.traps ?? { 4: "" }).map(Number);
-    if (!modeInLowBit) return { kind, address, length: Math.min(...lengths) };
+    if (!compressedSet) return { kind, address, length: Math.min(...lengths) };
     const module = this.process.moduleAt(address);
     const symbol = module?.elf?.symbolIndex.covering(address - module.bias);
-    const isThumb = ((symbol ? symbol.table.value(symbol.index) : address) & 1n) === 1n;
-    return { kind, address: address & ~1n, length: isThumb ? 2 : 4 };
+    const isCompressed = ((symbol ? symbol.table.value(symbol.index) : address) & 1n) === 1n;
+    return { kind, address: address & ~1n, length: isCompressed ? compressedSet.unit : Math.max(...lengths) };
   }
 }

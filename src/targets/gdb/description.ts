@@ -8,14 +8,6 @@ import { elementsOf } from "./xml.js";
 const MOST_DOCUMENTS = 64;
 const WIDEST_REGISTER = 2 ** 16;
 
-/** Other stubs' names for registers that we know. */
-const ALIASES = new Map([
-  ["tpidr_el0", "tpidr"],
-  ["r13", "sp"],
-  ["r14", "lr"],
-  ["r15", "pc"],
-]);
-
 /** One register as the protocol numbers it. `offset` is its place among the bytes of a `g` reply. */
 export interface RemoteRegister {
   readonly name: string;
@@ -69,17 +61,13 @@ export function registerLayout(description: Description, architecture: Architect
   const registers = description.registers.length
     ? description.registers
     : assumed.map((register, number) => ({ ...register, number }));
-  const wanted = new Set([
-    ...Object.values(architecture.registers?.dwarf ?? {}),
-    ...(architecture.registers?.threadLocal.pointer ?? []),
-  ]);
   let end = 0;
   return registers
     .toSorted((a, b) => a.number - b.number)
     .map(({ name, number, size }) => {
-      const alias = ALIASES.get(name);
+      const alias = architecture.remote?.aliases?.get(name);
       return {
-        name: alias && !wanted.has(name) && wanted.has(alias) ? alias : name,
+        name: alias ?? name,
         number,
         size,
         offset: (end += size) - size,

@@ -1,3 +1,4 @@
+import { ARCHITECTURES } from "../../arch/index.js";
 import { concatBytes, hexDigits } from "../../bytes/integers.js";
 import { SeicentoError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
@@ -6,8 +7,9 @@ import type { Undo } from "./connection.js";
 import { unescapeBinary } from "./framing.js";
 import type { GdbLink } from "./link.js";
 
-/** Without `xmlRegisters`, x86 gdbserver describes no registers. */
-const OFFER = "qSupported:multiprocess+;swbreak+;hwbreak+;vContSupported+;xmlRegisters=i386";
+/** The offer is made before the machine is known, so it has what any of them needs. */
+const XML_REGISTERS = new Set(ARCHITECTURES.flatMap(({ remote }) => remote?.xmlRegisters ?? []));
+const OFFER = `qSupported:multiprocess+;swbreak+;hwbreak+;vContSupported+;xmlRegisters=${[...XML_REGISTERS].join(",")}`;
 const SMALL_PACKET = 400;
 const LARGEST_PACKET = 2 ** 20;
 /** Room for a packet's command, address and framing. */

@@ -16,7 +16,6 @@ import { DeclaredTypes } from "./declared-types.js";
 
 /** `STV_INTERNAL` and `STV_HIDDEN`. */
 const UNEXPORTED_VISIBILITIES = [1, 2];
-const STT_SPARC_REGISTER = 13;
 
 /** Filtering or sorting a table keeps its style, so that marks it as an interface. */
 const interfaceStyles = new WeakSet<TableStyle>();
@@ -64,7 +63,7 @@ export function linkedSymbols(elf: ElfReader): LinkedSymbol[] {
   const symbols: LinkedSymbol[] = [];
   for (let index = 1; table && index < table.count; index++) {
     const [name, binding, suffix] = [table.name(index), table.binding(index), table.version(index)];
-    if (!name || binding === STB.LOCAL || table.type(index) === STT_SPARC_REGISTER) continue;
+    if (!name || binding === STB.LOCAL || table.type(index) === elf.architecture.elf?.registerSymbolType) continue;
     const version = suffix && suffix.replace(/^@@?/, "");
     symbols.push({ table, index, name, version, isDefault: suffix !== `@${version}`, isWeak: binding === STB.WEAK });
   }

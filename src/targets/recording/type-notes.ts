@@ -15,6 +15,7 @@ import {
   TypedefType,
   UndefinedType,
   type CType,
+  type Language,
 } from "../../ctypes/types.js";
 import { baseLocator } from "../../dwarf/members.js";
 import { attempt } from "../../support/errors.js";
@@ -73,7 +74,12 @@ export function typeNote(type: CType): { head: object; rest: object } {
     Object.fromEntries(names.map((name) => [name, ifReadable(() => Reflect.get(type, name))]));
   const head = {
     kind,
-    origin: origin && { file: ifReadable(origin.file) ?? null, module: origin.module, keywordless: origin.keywordless },
+    origin: origin && {
+      file: ifReadable(origin.file) ?? null,
+      module: origin.module,
+      keywordless: origin.keywordless,
+      language: origin.language && (ifReadable(origin.language) ?? null),
+    },
     ...pick(
       "spelling",
       "signed",
@@ -116,6 +122,13 @@ const storedBody = shape({
   size: nullable(upTo(Number.MAX_SAFE_INTEGER)),
   alignment: optional(integer),
   fields: listOf(storedField),
+});
+
+const storedOrigin = shape({
+  file: nullable(text),
+  module: nullable(text),
+  keywordless: flag,
+  language: optional(nullable(oneOf("c", "c++", "rust", "go", "other"))),
 });
 
 function bodyFrom(data: unknown, abi: Abi): StructBody {
@@ -198,8 +211,9 @@ function bareTypeFrom(head: unknown, rest: () => unknown, abi: Abi): CType {
 /** The type that `typeNote` described. `rest` is decoded only when it is needed, which lets types refer to each other. */
 export function typeFrom(head: unknown, rest: () => unknown, abi: Abi): CType {
   const type = bareTypeFrom(head, rest, abi);
-  const { origin } = shape({
-    origin: optional(shape({ file: nullable(text), module: nullable(text), keywordless: flag })),
-  })(head);
-  return origin && type !== VOID ? Object.assign(type, { origin: { ...origin, file: () => origin.file } }) : type;
+  const { origin } = shape({ origin: optional(storedOrigin) })(head);
+  if (!origin || type === VOID) return type;
+  const { file, language } = origin;
+  const languageOf = language === undefined ? undefined : (): Language | null => language;
+  return Object.assign(type, { origin: { ...origin, file: () => file, language: languageOf } });
 }

@@ -6,9 +6,11 @@ import { cells, domainOf } from "../scenes.js";
 const domain = domainOf("");
 const struct = (tag: string, size: number, ...fields: Field[]): CType =>
   new StructType("struct", tag, { size, fields });
+const origin = { file: () => null, module: null, language: () => "rust", keywordless: true };
+const rustStruct = (...parts: Parameters<typeof struct>): CType => Object.assign(struct(...parts), { origin });
 const at = (offset: number, name: string | null, type: string): Field => ({ name, offset, type: domain.type(type) });
 const slice = (tag: string, pointer: string): CType =>
-  struct(tag, 16, at(0, "data_ptr", pointer), at(8, "length", "long"));
+  rustStruct(tag, 16, at(0, "data_ptr", pointer), at(8, "length", "long"));
 
 it("shows a &str and a slice up to their length", () => {
   domain.at(0x1080, "char[8]").write("abcdef");
@@ -29,7 +31,7 @@ it("shows the live variant of an enum as Rust does", () => {
   const variant = (name: string, value: bigint, ...fields: Field[]): Field => ({
     name,
     offset: 0,
-    type: struct(name, 8, ...fields),
+    type: rustStruct(name, 8, ...fields),
     variant: { discriminant, values: [value] },
   });
   const variants = [

@@ -33,7 +33,7 @@ export function stepFromWildCall(machine: Machine, callee: Registers): Step | nu
 
 /** Follows the chain of frame pointers. Code need not keep one, so this is a guess. Null if the chain is not plausible. */
 export function stepByFramePointer(machine: Machine, callee: Registers, chain = machine.facts.frameChain): Step | null {
-  const { pc, sp, link, wordSize, frameAddressBias = 0 } = machine.facts;
+  const { pc, sp, wordSize, frameAddressBias = 0 } = machine.facts;
   const pointer = "register" in chain ? callee[chain.register] : readWord(machine, callee[sp]);
   if (pointer === undefined || pointer < callee[sp] || pointer % BigInt(wordSize) !== 0n) return null;
   const stack = pointer + BigInt("register" in chain ? chain.stack : 0);
@@ -42,6 +42,6 @@ export function stepByFramePointer(machine: Machine, callee: Registers, chain = 
   const step = startStep(machine, threadPointer, stack + BigInt(frameAddressBias), "frame pointer");
   restore(machine, step, pc, pointer + BigInt("register" in chain ? chain.returnAddress : chain.returnAddressInCaller));
   if ("register" in chain) restore(machine, step, chain.register, pointer + BigInt(chain.previous));
-  if (link === "x30") step.registers[pc] = withoutSignature(machine, step.registers[pc]);
+  step.registers[pc] = withoutSignature(machine, step.registers[pc]);
   return step;
 }

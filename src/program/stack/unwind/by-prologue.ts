@@ -62,7 +62,8 @@ function* possibleStarts(machine: Machine, code: RunningCode, pc: bigint): Gener
     if (!decodeAt(machine, code.instructions, address).grows) continue;
     if (code.functionStart(address) !== null) return;
     // A function with a variable number of arguments pushes those first.
-    const pushesBefore = decodeAt(machine, code.instructions, address - stride).saves?.[0]?.[0].match(/^r[0-3]$/);
+    const pushed = decodeAt(machine, code.instructions, address - stride).saves?.[0]?.[0];
+    const pushesBefore = pushed && machine.facts.pushedArguments?.includes(pushed);
     yield pushesBefore ? address - stride : address;
     count++;
   }

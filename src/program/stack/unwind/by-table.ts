@@ -33,8 +33,7 @@ export function stepByTable(machine: Machine, callee: Registers, row: FrameRow, 
         rule.kind === "offset"
           ? frameAddress + wholeNumber(rule.offset)
           : calculate(rule.expression, context, null, frameAddress);
-      // Arm's d registers are the only ones that are saved wider than a pointer.
-      if (rule.saved) restore(machine, step, name, result, /^d\d/.test(name) ? 8 : undefined);
+      if (rule.saved) restore(machine, step, name, result, facts.savedSize?.(name));
       else step.registers[name] = result;
       return;
     }

@@ -50,7 +50,7 @@ export function restore(machine: Machine, step: Step, name: string, address: big
   step.savedAt[name] = address;
 }
 
-/** A return address without AArch64's signature, whose place is taken by copies of bit 55. */
-export function withoutSignature({ signatureMask = 0xff7f_0000_0000_0000n }: Machine, address: bigint): bigint {
-  return address & (1n << 55n) ? address | signatureMask : address & ~signatureMask;
+/** A return address without its signature, on the machines that sign them. */
+export function withoutSignature({ facts, signatureMask }: Machine, address: bigint): bigint {
+  return facts.returnSignature?.strip(address, signatureMask) ?? address;
 }
