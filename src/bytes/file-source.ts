@@ -18,6 +18,21 @@ function allocate(length: number): Uint8Array {
   return new Uint8Array(Buffer.allocUnsafeSlow(length).buffer, 0, length);
 }
 
+/** The error for a file that no longer has bytes that it had. */
+export function shrunk({ name }: FileSource): SeicentoError {
+  return new SeicentoError(`${visible(name)} has shrunk since it was opened; open it again`);
+}
+
+/** Fills `target` from the file as it is now, which may be longer than when it was opened. */
+export function readFully(file: FileSource, target: Uint8Array, offset: number): void {
+  for (let done = 0; done < target.length;) {
+    const part = target.subarray(done, done + LONGEST_READ);
+    const count = withFileErrors("read", file.name, () => fs.readSync(file.descriptor, part, 0, part.length, offset + done));
+    if (count === 0) throw shrunk(file);
+    done += count;
+  }
+}
+
 /** A file opened read-only, and read in pages through the shared cache. */
 export class FileSource implements ByteSource {
   readonly size: number;
@@ -71,14 +86,7 @@ export class FileSource implements ByteSource {
 
   readInto(target: Uint8Array, offset: number): void {
     checkExtent(this, offset, target.length);
-    for (let done = 0; done < target.length;) {
-      const part = target.subarray(done, done + LONGEST_READ);
-      const count = withFileErrors("read", this.name, () =>
-        fs.readSync(this.descriptor, part, 0, part.length, offset + done),
-      );
-      if (count === 0) throw new SeicentoError(`${visible(this.name)} has shrunk since it was opened; open it again`);
-      done += count;
-    }
+    readFully(this, target, offset);
   }
 
   block(offset: number): Block {

@@ -2,6 +2,9 @@ import type { AddressSpace } from "../memory/address-space.js";
 import { SeicentoError } from "../support/errors.js";
 import type { Value } from "./value.js";
 
+/** The `reason` of a value that the compiler left out, which code tests for and recordings store. */
+export const OPTIMISED_OUT = "optimised out";
+
 /** Thrown on reading a value that the program no longer holds anywhere, as when it is optimised out. */
 export class UnavailableValue extends SeicentoError {
   constructor(readonly reason: string) {
@@ -30,7 +33,7 @@ export type Place =
 
 function unavailable(place: Place): UnavailableValue {
   if (place.kind === "missing") return new UnavailableValue(place.reason);
-  return new UnavailableValue(place.kind === "synthetic" ? "synthetic pointer" : "optimised out");
+  return new UnavailableValue(place.kind === "synthetic" ? "synthetic pointer" : OPTIMISED_OUT);
 }
 
 /** The place `offset` bytes further on. Addresses wrap at `addressBits`. */

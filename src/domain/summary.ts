@@ -2,6 +2,7 @@ import { hexDigits } from "../bytes/integers.js";
 import { isReference, isText } from "../ctypes/classify.js";
 import { enumName } from "../ctypes/enum-names.js";
 import { isEmptyBase, type Field } from "../ctypes/members.js";
+import { symbolHolding } from "../ctypes/symbol-extent.js";
 import { ArrayType, isStruct, type CType, type FloatType, type IntType } from "../ctypes/types.js";
 import { attempt, MemoryFault, UnrecordedFault, type SeicentoError } from "../support/errors.js";
 import { hex } from "../support/numbers.js";
@@ -13,6 +14,27 @@ import type { Value } from "./value.js";
 const LONGEST_TEXT = 200;
 const USUAL_WIDTH = 120;
 
+/** A value on one line, in parts that say what they are, so that a view can colour them. */
+export interface Summary {
+  /** A "mark" stands in for a value that cannot be shown, as `<optimised out>` does. */
+  readonly kind: "plain" | "tuple" | "string" | "mark" | "null" | "address";
+  readonly text: string;
+  /** What is at an address: its symbol, its text, or what a reference refers to. */
+  readonly target?: Summary;
+}
+
+function plain(text: string): Summary {
+  return { kind: "plain", text };
+}
+
+function mark(words: string): Summary {
+  return { kind: "mark", text: `<${words}>` };
+}
+
+function lineOf({ text, target }: Summary): string {
+  return target ? `${text} ${target.text}` : text;
+}
+
 /** A short mark for a value that could not be read, such as `<optimised out>`. */
 export function failureMark(error: SeicentoError): string {
   if (error instanceof UnrecordedFault) return `<not recorded at ${hex(error.address)}>`;
@@ -20,9 +42,10 @@ export function failureMark(error: SeicentoError): string {
   return `<${visible(error instanceof UnavailableValue ? error.reason : error.message)}>`;
 }
 
-function quotedText(value: Value): string {
+function stringSummary(value: Value): Summary {
   const text = value.string(LONGEST_TEXT + 1);
-  return encodeText(text).length > LONGEST_TEXT ? `${quote(text.slice(0, LONGEST_TEXT))}…` : quote(text);
+  const isLong = encodeText(text).length > LONGEST_TEXT;
+  return { kind: "string", text: isLong ? `${quote(text.slice(0, LONGEST_TEXT))}…` : quote(text) };
 }
 
 /** Whether an integer reads best in hex: it is marked so, or its typedef names an address or offset. */
@@ -48,7 +71,6 @@ function integerText(value: Value, type: IntType): string {
 }
 
 function floatText(value: Value, type: FloatType): string {
-  if (!type.format) return `<bytes ${hexDigits(value.bytes())}>`;
   const number = value.scalar() as number;
   if (!Number.isFinite(number)) return Number.isNaN(number) ? "nan" : number > 0 ? "inf" : "-inf";
   if (Object.is(number, -0)) return "-0";
@@ -60,35 +82,43 @@ function floatText(value: Value, type: FloatType): string {
   return String(number);
 }
 
+function addressSummary(domain: Value["domain"], address: bigint): Summary {
+  const found = address ? symbolHolding(domain, address) : null;
+  if (!found) return { kind: "address", text: hex(address) };
+  const { symbol, offset } = found;
+  return { kind: "address", text: hex(address), target: plain(`<${visible(symbol.name)}${offset ? `+${offset}` : ""}>`) };
+}
+
 /** An address with the symbol it falls in, as in `0x4010 <table+16>`. */
 export function addressText(domain: Value["domain"], address: bigint): string {
-  const symbol = address ? domain.symbolAt(address) : null;
-  const offset = address - (symbol?.address ?? 0n);
-  if (!symbol || (offset > 0n && offset >= (symbol.size ?? 0n))) return hex(address);
-  return `${hex(address)} <${visible(symbol.name)}${offset ? `+${offset}` : ""}>`;
+  return lineOf(addressSummary(domain, address));
 }
 
-function pointerText(value: Value, width: number): string {
-  if (isReference(value.type))
-    return `@${value.place.kind === "synthetic" ? "" : hex(value.scalar())}: ${summarise(value.deref(), width / 2)}`;
+function pointerSummary(value: Value, width: number): Summary {
+  if (isReference(value.type)) {
+    if (width < 1) return { kind: "address", text: "…" };
+    const text = `@${value.place.kind === "synthetic" ? "" : hex(value.scalar())}:`;
+    return { kind: "address", text, target: plain(summarise(value.deref(), width / 2)) };
+  }
   const address = value.scalar() as bigint;
-  if (address === 0n) return "NULL";
-  if (!isText(value.type)) return addressText(value.domain, address);
-  return `${hex(address)} ${attempt(
-    () => quotedText(value),
-    () => "<unreadable>",
-  )}`;
+  if (address === 0n) return { kind: "null", text: "NULL" };
+  if (!isText(value.type)) return addressSummary(value.domain, address);
+  const target = attempt(
+    () => stringSummary(value),
+    () => mark("unreadable"),
+  );
+  return { kind: "address", text: hex(address), target };
 }
 
-/** Items between braces, for as long as they fit in `width`. */
-function braces(count: number, width: number, item: (index: number, room: number) => string): string {
+/** Items between commas, for as long as they fit in `width`. */
+function listed(count: number, width: number, item: (index: number, room: number) => string): string {
   let text = "";
   for (let index = 0; index < count; index++) {
     if (index > 0) text += ", ";
-    if (text.length >= width) return `{${text}…}`;
+    if (text.length >= width) return `${text}…`;
     text += item(index, width - text.length - 4);
   }
-  return `{${text}}`;
+  return text;
 }
 
 /** Bytes in an array are numbers, with no character beside each. */
@@ -98,61 +128,72 @@ function elementText(element: Value, width: number): string {
   return isByte ? attempt(() => String(element.scalar()), failureMark) : summarise(element, width);
 }
 
-function structText(value: Value, width: number): string {
+function structSummary(value: Value, width: number): Summary {
   const slice = sliceOf(value);
-  if (slice && !slice.isText) return width < 1 ? "{…}" : summarise(slice.elements, width - 2);
+  if (slice && !slice.isText) return width < 1 ? plain("{…}") : summaryOf(slice.elements, width - 2);
   if (slice) {
     const { elements, length } = slice;
     const shown = elements.moved(0n, new ArrayType(elements.deref().type, Math.min(length, LONGEST_TEXT)));
-    return quote(length ? decodeText(shown.bytes()) : "") + (length > LONGEST_TEXT ? "…" : "");
+    const text = quote(length ? decodeText(shown.bytes()) : "");
+    return { kind: "string", text: length > LONGEST_TEXT ? `${text}…` : text };
   }
   const fields = value.liveFields().filter((field) => !isEmptyBase(field));
   const variant = fields.find((field) => field.variant);
   if (variant && isStruct(variant.type.resolved)) {
     const name = visible(variant.name ?? "");
-    if (variant.type.fields.length === 0) return name;
-    const payload = width < 1 ? "(…)" : summarise(value.member(variant), width - name.length - 1);
-    return name + (payload.startsWith("(") ? "" : " ") + payload;
+    if (variant.type.fields.length === 0) return plain(name);
+    if (width < 1) return plain(`${name}(…)`);
+    const payload = summaryOf(value.member(variant), width - name.length - 1);
+    return plain(name + (payload.kind === "tuple" ? "" : " ") + payload.text);
   }
   const isPositional = isTuple(value.type);
-  const text = braces(fields.length, width, (index, room) => {
+  const text = listed(fields.length, width, (index, room) => {
     const { name } = fields[index];
     const label = name === null || isPositional ? "" : `${visible(name)} = `;
     return label + summarise(value.member(fields[index]), room, fields[index]);
   });
-  return isPositional ? `(${text.slice(1, -1)})` : text;
+  return isPositional ? { kind: "tuple", text: `(${text})` } : plain(`{${text}}`);
 }
 
-function describe(value: Value, width: number, field?: Field): string {
+function describe(value: Value, width: number, field?: Field): Summary {
   const type = value.type.resolved;
-  if (value.place.kind === "missing") return `<${value.place.reason}>`;
-  if (isStruct(type) && !type.body) return "<incomplete type>";
+  if (value.place.kind === "missing") return mark(value.place.reason);
+  if (isStruct(type) && !type.body) return mark("incomplete type");
   switch (type.kind) {
     case "int":
-      return prefersHex(value.type, field) ? hex(value.scalar()) : integerText(value, type);
+      return plain(prefersHex(value.type, field) ? hex(value.scalar()) : integerText(value, type));
     case "float":
-      return floatText(value, type);
+      return type.format ? plain(floatText(value, type)) : mark(`bytes ${hexDigits(value.bytes())}`);
     case "enum":
-      return visible(enumName(type, value.scalar() as bigint) ?? String(value.scalar()));
+      return plain(visible(enumName(type, value.scalar() as bigint) ?? String(value.scalar())));
     case "pointer":
-      return width < 1 && isReference(type) ? "…" : pointerText(value, width);
+      return pointerSummary(value, width);
     case "function":
-      return value.address === null ? "<function>" : addressText(value.domain, value.address);
+      return value.address === null ? mark("function") : addressSummary(value.domain, value.address);
     case "void":
+      return plain("void");
     case "undefined":
-      return type.kind === "void" ? "void" : "<incomplete type>";
+      return mark("incomplete type");
     case "array":
-      if (isText(type)) return quotedText(value);
-      if (type.length === null) return "{…}";
-      return braces(type.length, width, (index, room) => elementText(value.index(index), room));
+      if (isText(type)) return stringSummary(value);
+      if (type.length === null) return plain("{…}");
+      return plain(`{${listed(type.length, width, (index, room) => elementText(value.index(index), room))}}`);
     default:
-      return structText(value, width);
+      return structSummary(value, width);
   }
+}
+
+/** The parts of what `summarise` gives. */
+export function summaryOf(value: Value, width = USUAL_WIDTH, field?: Field): Summary {
+  return attempt(
+    () => describe(value, width, field),
+    (error): Summary => ({ kind: "mark", text: failureMark(error) }),
+  );
 }
 
 /** A value on one line of about `width` characters, with what cannot be read marked in place. */
 export function summarise(value: Value, width = USUAL_WIDTH, field?: Field): string {
-  return attempt(() => describe(value, width, field), failureMark);
+  return lineOf(summaryOf(value, width, field));
 }
 
 /** A value on one line, with its type. */

@@ -2,7 +2,7 @@ import { Cursor } from "../bytes/cursor.js";
 import { decodeUnsigned, encodeInteger } from "../bytes/integers.js";
 import type { Abi } from "../ctypes/abi.js";
 import type { CType } from "../ctypes/types.js";
-import { UnavailableValue } from "../domain/place.js";
+import { UnavailableValue, OPTIMISED_OUT } from "../domain/place.js";
 import { checkScalar, decodeScalar, encodeScalar } from "../domain/scalars.js";
 import { SeicentoError } from "../support/errors.js";
 import { checkNesting, LIMITS } from "../support/limits.js";
@@ -47,7 +47,7 @@ export type Piece = Site & { readonly bitSize?: number; readonly bitOffset?: num
 
 /** The error for something that the compiler did not keep. */
 export function optimisedOut(): UnavailableValue {
-  return new UnavailableValue("optimised out");
+  return new UnavailableValue(OPTIMISED_OUT);
 }
 
 function known<T>(value: T | null | undefined): T {

@@ -1,4 +1,5 @@
 import type { Cursor } from "../bytes/cursor.js";
+import { doubled } from "../support/typed-arrays.js";
 import type { LineHeader } from "./line-header.js";
 import type { Extent } from "./ranges.js";
 
@@ -34,12 +35,6 @@ export interface Sequence extends Extent {
 /** Rows are gathered here and then copied out at their exact size. */
 let scratch = new Uint32Array(ROW_SIZE * 2 ** 14);
 
-function grow(): void {
-  const larger = new Uint32Array(2 * scratch.length);
-  larger.set(scratch);
-  scratch = larger;
-}
-
 /**
  * Runs one sequence. As in gdb, some rows are left out, so that their code goes with the row before: those with line
  * 0, those that repeat a line which the compiler has split into blocks with discriminators, and those that switch file
@@ -74,7 +69,7 @@ function runSequence(header: LineHeader, cursor: Cursor): Sequence | null {
       previousLine = line;
       if (flags & IS_STATEMENT) statementOffset = offset;
       if (line >>> 0 !== 0 && (!isLeftOut || flags & ENDS_PROLOGUE)) {
-        if (size === scratch.length) grow();
+        if (size === scratch.length) scratch = doubled(scratch);
         scratch[size++] = offset;
         scratch[size++] = keptFile = file;
         scratch[size++] = keptLine = line;

@@ -1,6 +1,6 @@
 import type { CSymbol } from "../ctypes/namespace.js";
 import type { CType } from "../ctypes/types.js";
-import { UnavailableValue, type Place } from "../domain/place.js";
+import { UnavailableValue, type Place, OPTIMISED_OUT } from "../domain/place.js";
 import { LIMITS } from "../support/limits.js";
 import { AT, TAG } from "./constants.js";
 import type { Entry } from "./entry.js";
@@ -71,7 +71,7 @@ function variableSymbol(entry: Entry, home: SymbolHome): CSymbol | null {
   }
   const locate = (read: (address: bigint, length: number) => Uint8Array): Place =>
     threadOffset === undefined ? placeOf(entry, type, { abi: types.abi, bias, read }) : place;
-  const isGone = place.kind === "missing" && place.reason === "optimised out";
+  const isGone = place.kind === "missing" && place.reason === OPTIMISED_OUT;
   return symbolOf(entry, home, type, {
     kind: "variable",
     address: null,

@@ -120,12 +120,18 @@ export class SymbolTable {
 
   /** `@@NAME` for the default version of a definition, `@NAME` for any other, or null. */
   version(index: number): string | null {
+    const version = this.versionOf(index);
+    return version && (version.isDefault ? "@@" : "@") + version.name;
+  }
+
+  /** The symbol's version, or null. A default version is one that this file defines, and that new programs link to. */
+  versionOf(index: number): { name: string; isDefault: boolean } | null {
     const entry = this.#versionEntry(index);
     const number = entry & ~VERSION_HIDDEN;
     const version = number < FIRST_NAMED_VERSION ? undefined : this.#versionsByIndex().get(number);
     // Each version is also listed as an absolute symbol, which only names it.
     if (!version || (this.shndx(index) === SHN.ABS && version.name === this.name(index))) return null;
-    return (entry & VERSION_HIDDEN || version.file !== null ? "@" : "@@") + version.name;
+    return { name: version.name, isDefault: !(entry & VERSION_HIDDEN) && version.file === null };
   }
 
   /** The index of the symbol's version among the file's. Two libraries may supply versions of one name. */

@@ -5,9 +5,10 @@ import { globalScope, type Scope } from "../domain/c/scope.js";
 import { Domain } from "../domain/domain.js";
 import type { Value } from "../domain/value.js";
 import { ExtentMap } from "../dwarf/extent-map.js";
+import { spanAt } from "../memory/ranges.js";
 import { attempt, SeicentoError } from "../support/errors.js";
 import { cached } from "../support/lazy.js";
-import { partitionPoint } from "../support/numbers.js";
+import { markSignal } from "./signal-mark.js";
 import type { StackHost } from "./stack/physical-frame.js";
 import * as is from "./journal/answers.js";
 import { auxvTable, type AuxiliaryEntry } from "./linux/auxv.js";
@@ -81,7 +82,7 @@ export class Process extends Domain {
 
   /** The signal that ended or stopped it, or null. */
   get signal(): Signal | null {
-    return this.target.signal();
+    return markSignal(this.target.signal());
   }
 
   /** The command that started it, quoted as for a shell. */
@@ -125,8 +126,7 @@ export class Process extends Domain {
 
   /** @internal */
   mappingAt(address: bigint, mappings = this.target.mappings()): Mapping | null {
-    const mapping = mappings[partitionPoint(mappings.length, (index) => mappings[index].start <= address) - 1];
-    return mapping && address < mapping.end ? mapping : null;
+    return spanAt(mappings, address) ?? null;
   }
 
   /** @internal Registers and thread-local variables are those of the thread that stopped. */

@@ -2,9 +2,9 @@ import { decodeUnsigned } from "../bytes/integers.js";
 import { Cursor } from "../bytes/cursor.js";
 import type { Abi } from "../ctypes/abi.js";
 import type { AddressSpace } from "../memory/address-space.js";
+import { spanAt } from "../memory/ranges.js";
 import { readPrefix, readTerminated } from "../memory/reading.js";
 import { attempt } from "../support/errors.js";
-import { partitionPoint } from "../support/numbers.js";
 import { decodeText } from "../support/text.js";
 import type { Mapping } from "./target.js";
 
@@ -23,12 +23,6 @@ export function readAuxv(bytes: Uint8Array, { littleEndian, pointerSize }: Abi):
     auxv.set(key, cursor.word(pointerSize));
   }
   return auxv;
-}
-
-/** The one of some ascending spans that holds `address`. */
-export function spanAt<S extends { start: bigint; end: bigint }>(spans: readonly S[], address: bigint): S | undefined {
-  const span = spans[partitionPoint(spans.length, (index) => spans[index].start <= address) - 1];
-  return span && address < span.end ? span : undefined;
 }
 
 /** What a target knows of a process before any file is opened. */

@@ -82,8 +82,8 @@ export function answer(catalogue: Catalogue, request: Message, report: (error: u
     if (out) return { op: op + 1, tag, body: out.bytes };
   } catch (error) {
     if (error instanceof SeicentoError) {
-      // The places that were searched for a debug file are not for the client to see.
-      text = error.message.split(" Tried:")[0].replaceAll(path.join(catalogue.folder, path.sep), "");
+      // Where the served folder is on this machine is not for the client to see.
+      text = error.message.replaceAll(path.join(catalogue.folder, path.sep), "");
     } else {
       text = "internal error";
       report(error);

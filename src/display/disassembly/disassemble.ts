@@ -1,11 +1,10 @@
-import path from "node:path";
 import { arrayRows } from "../../collections/rows.js";
 import { Table } from "../../collections/table.js";
+import { symbolHolding } from "../../ctypes/symbol-extent.js";
 import { Domain } from "../../domain/domain.js";
 import { asValue, type Value } from "../../domain/value.js";
 import { readPrefix } from "../../memory/reading.js";
 import * as is from "../../program/journal/answers.js";
-import { foldersOf } from "../../program/modules/file-search.js";
 import { Frame } from "../../program/stack/frame.js";
 import { ModuleNamespace } from "../../program/modules/module-namespace.js";
 import type { Module } from "../../program/modules/module.js";
@@ -118,29 +117,16 @@ function dialectOf({ domain, address, frame }: Request, options: DisassembleOpti
   return { machine, abi: domain.abi, syntax, thumb: compressedSet !== undefined && (options.thumb ?? isThumb()) };
 }
 
-/** The symbol that holds `address`, rather than one that only comes before it. */
-function symbolAround(domain: Domain, address: bigint): { name: string; start: bigint; size: bigint } | null {
-  const symbol = domain.symbolAt(address);
-  if (!symbol || symbol.address === null) return null;
-  const size = symbol.size ?? 0n;
-  return address === symbol.address || address < symbol.address + size
-    ? { name: symbol.name, start: symbol.address, size }
-    : null;
-}
-
 function nameAt(domain: Domain, address: bigint | null): string | null {
-  const symbol = address ? symbolAround(domain, address) : null;
-  return symbol && symbol.name + (address === symbol.start ? "" : `+${address! - symbol.start}`);
+  const found = address ? symbolHolding(domain, address) : null;
+  return found && found.symbol.name + (found.offset ? `+${found.offset}` : "");
 }
 
 function sourceOf(domain: Domain, address: bigint, file: string): SourceFile | null {
   if (domain instanceof Process) return sourceIn(domain, file, domain.moduleAt(address));
-  const elf = fileAt(domain, address)?.elf;
-  const beside = (elf ? foldersOf(elf) : []).flatMap((folder) =>
-    [file, path.basename(file)].map((name) => path.join(folder, name)),
-  );
-  const places = path.isAbsolute(file) ? [file, ...beside] : [...beside, file];
-  return places.reduce<SourceFile | null>((found, place) => found ?? findSource(place, null), null);
+  const { namespace } = domain;
+  const home = namespace instanceof ModuleNamespace ? { elf: namespace.elf, options: namespace.files.options } : null;
+  return findSource(file, home);
 }
 
 function sourceText(domain: Domain): (row: Instruction) => string | undefined {
@@ -155,9 +141,9 @@ function list(request: Request, options: DisassembleOptions): Disassembly {
   const dialect = dialectOf(request, options);
   const { compressedSet } = disassembledMachine(dialect.machine);
   const address = compressedSet ? request.address & ~1n : request.address;
-  const symbol = symbolAround(domain, address);
+  const symbol = symbolHolding(domain, address)?.symbol;
   const whole = request.whole && symbol?.size && symbol.size <= MOST_BYTES ? symbol : null;
-  const start = whole?.start ?? frame?.pc ?? address;
+  const start = whole?.address ?? frame?.pc ?? address;
   const asked = options.count === undefined ? null : toCount(options.count, "count");
   const count = whole && (frame || asked === null) ? Infinity : (asked ?? USUAL_COUNT);
   const length = whole ? Number(whole.size) : Math.min(MOST_BYTES, count * LONGEST_INSTRUCTION);
@@ -178,7 +164,7 @@ function list(request: Request, options: DisassembleOptions): Disassembly {
   const isCall = current >= 0 && request.address !== frame?.pc;
   const rendering = stack(
     lines([titleLine(visible(nameAt(domain, start) ?? hex(start)), facts.join(", "))]),
-    renderInstructions(drawn, symbol?.start ?? start, options.source === false ? null : sourceText(domain)),
+    renderInstructions(drawn, symbol?.address ?? start, options.source === false ? null : sourceText(domain)),
     isCall && note(`> marks the call in progress, which returns to ${hex(frame!.pc)}.`),
     drawn.length < rows.length &&
       note(`${drawn.length} of ${rows.length} are drawn. See others with { count } or in .instructions.`),

@@ -104,19 +104,6 @@ export function renderProcess(process: Process): Rendering {
   return stack(sheet, ...sections, ...warnings(problems));
 }
 
-/** Whether `subject` is a process's `signal`, which is a plain object. */
-export function isSignal(subject: unknown): subject is Signal {
-  if (Object.getPrototypeOf(subject) !== Object.prototype) return false;
-  const fields = Object.getOwnPropertyDescriptors(subject);
-  const isText = (name: string): boolean => fields[name].value === null || typeof fields[name].value === "string";
-  return (
-    Object.keys(fields).sort().join() === "address,cause,code,name,number" &&
-    ["name", "code", "cause"].every(isText) &&
-    typeof fields.number.value === "number" &&
-    (fields.address.value === null || typeof fields.address.value === "bigint")
-  );
-}
-
 /** Draws a signal. */
 export function renderSignal({ name, number, code, cause, address }: Signal): Rendering {
   return factSheet(titleLine(styled(INK.alarm, name), `signal ${number}`), [

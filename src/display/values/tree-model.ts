@@ -20,6 +20,8 @@ const ELEMENTS_THAT_FIT_A_LINE = 8;
 /** One row of a tree. A row with no `type` is a remark, or a line of bytes. */
 export interface TreeNode {
   readonly name: string;
+  /** Whether `name` is ours, as "(base)" is, and not one that the program uses. */
+  readonly isLabel?: boolean;
   readonly type: string;
   readonly offset: string;
   value: Html;
@@ -47,6 +49,12 @@ interface Pending {
   readonly offset: number | null;
   readonly level: number;
   readonly pointersLeft: number;
+  readonly isElement?: boolean;
+}
+
+/** A member, element or target that is to get a row. */
+interface Part extends Pick<TreeNode, "name" | "isLabel">, Pick<Pending, "path" | "offset" | "pointersLeft" | "isElement"> {
+  readonly field?: Field;
 }
 
 /** The path of `field` within the object at `path`. An anonymous member adds nothing to it. */
@@ -64,7 +72,7 @@ export function refineForDisplay(value: Value): Value {
 }
 
 function remark(text: string): TreeNode {
-  return { name: "…", type: "", offset: "", value: styled(INK.faint, text), children: [] };
+  return { name: "…", isLabel: true, type: "", offset: "", value: styled(INK.faint, text), children: [] };
 }
 
 function offsetText(offset: number | null, bit?: number): string {
@@ -80,9 +88,10 @@ function isUnitVariant(value: Value): boolean {
   return !!payload && isStruct(payload) && payload.fields.length === 0;
 }
 
-function rowName(field: Field, isTag: boolean): string {
-  if (field.base) return field.base === "virtual" ? "(virtual base)" : "(base)";
-  return field.name ?? (isTag ? "(tag)" : "(anonymous)");
+function rowName(field: Field, isTag: boolean): Pick<TreeNode, "name" | "isLabel"> {
+  if (field.base) return { name: field.base === "virtual" ? "(virtual base)" : "(base)", isLabel: true };
+  if (field.name === null) return { name: isTag ? "(tag)" : "(anonymous)", isLabel: true };
+  return { name: field.name };
 }
 
 /** Grows a tree breadth first, so that when rows run out it is the deepest that go. */
@@ -108,7 +117,7 @@ class TreeGrower {
       const isSmallStruct = isStruct(row.value.type.resolved) && row.node.children.length <= MOST_CHILDREN_UNFOLDED;
       const isToldInLine = row.value.type.fields.some((field) => field.variant || field.name === "data_ptr");
       const byDefault =
-        row.level === 0 || (isSmallStruct && !isToldInLine && row.level < 3 && !row.node.name.startsWith("["));
+        row.level === 0 || (isSmallStruct && !isToldInLine && row.level < 3 && !row.isElement);
       row.node.open = this.extent.open === undefined ? byDefault : row.level < this.extent.open;
       row.node.isDigest = !isPointer && row.node.children.length > 0;
     }
@@ -127,6 +136,7 @@ class TreeGrower {
     if (slice?.length && !slice.isText && row.pointersLeft > 0)
       this.#add(row, slice.elements, {
         name: "(elements)",
+        isLabel: true,
         path: row.path,
         offset: 0,
         pointersLeft: row.pointersLeft - 1,
@@ -185,12 +195,12 @@ class TreeGrower {
     for (const field of fields.slice(0, MOST_ROWS)) {
       const within = field.bitOffset === undefined ? field.offset : Math.floor(field.bitOffset / 8);
       const offset = start === null || within === null ? null : start + within;
-      const name = rowName(field, field === tag);
+      const naming = rowName(field, field === tag);
       attempt(
         () =>
-          this.#add(row, whole.member(field), { name, path: memberPathText(path, field), offset, pointersLeft, field }),
+          this.#add(row, whole.member(field), { ...naming, path: memberPathText(path, field), offset, pointersLeft, field }),
         (error) =>
-          row.node.children.push({ name, type: field.type.name, offset: "", value: failure(error), children: [] }),
+          row.node.children.push({ ...naming, type: field.type.name, offset: "", value: failure(error), children: [] }),
       );
     }
     if (fields.length > MOST_ROWS) row.node.children.push(remark(plural(fields.length - MOST_ROWS, "more member")));
@@ -210,7 +220,7 @@ class TreeGrower {
       if (isBytes) {
         this.#rowsLeft--;
         node.children.push({ name, type: "", offset: offsetText(offset), value: byteLine(value, index), children: [] });
-      } else this.#add(row, value.index(index), { name, path: row.path + name, offset, pointersLeft });
+      } else this.#add(row, value.index(index), { name, path: row.path + name, offset, pointersLeft, isElement: true });
     }
     const advice = isBytes ? "hexdump() shows bytes" : "raise { items }, or use .index(i)";
     if (shown < length) node.children.push(remark(`${plural(length - shown, "more element")}; ${advice}`));
@@ -219,10 +229,11 @@ class TreeGrower {
   #add(
     parent: Pending,
     value: Value,
-    part: { name: string; path: string; offset: number | null; pointersLeft: number; field?: Field },
+    part: Part,
   ): void {
     const node = {
       name: part.name,
+      isLabel: part.isLabel,
       type: typeText(value),
       offset: offsetText(part.offset, value.bits?.offset),
       value: valueText(value, part.field, 44),

@@ -61,7 +61,7 @@ export function drawRows(root: TreeNode, title: Html): Rendering {
   const rows = flatten(root.children, 1);
   const nameOf = (node: TreeNode, level: number): Html => [
     "  ".repeat(level),
-    styled(/^[(…]/.test(node.name) ? INK.faint : INK.plain, shorten(node.name, WIDEST_NAME)),
+    styled(node.isLabel ? INK.faint : INK.plain, shorten(node.name, WIDEST_NAME)),
   ];
   const typeOf = ({ type }: TreeNode): Html =>
     h("span", { style: INK.type, title: type.length > WIDEST_TYPE ? type : "" }, shorten(type, WIDEST_TYPE));

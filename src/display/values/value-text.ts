@@ -4,7 +4,7 @@ import { enumName } from "../../ctypes/enum-names.js";
 import type { Field } from "../../ctypes/members.js";
 import { writtenName } from "../../ctypes/spelling.js";
 import type { CType } from "../../ctypes/types.js";
-import { failureMark, prefersHex, summarise } from "../../domain/summary.js";
+import { failureMark, prefersHex, summarise, summaryOf, type Summary } from "../../domain/summary.js";
 import type { Value } from "../../domain/value.js";
 import { attempt, type SeicentoError } from "../../support/errors.js";
 import { hex } from "../../support/numbers.js";
@@ -13,6 +13,15 @@ import { INK } from "../render/palette.js";
 
 /** How many bytes of an array are shown on one line. */
 export const BYTES_PER_LINE = 16;
+
+const SUMMARY_INKS: Readonly<Record<Summary["kind"], string>> = {
+  plain: INK.plain,
+  tuple: INK.plain,
+  string: INK.string,
+  mark: INK.failure,
+  null: INK.faint,
+  address: INK.address,
+};
 
 /** The mark that stands in for something that could not be read. */
 export function failure(error: SeicentoError): Html {
@@ -54,18 +63,15 @@ function describe(value: Value, field: Field | undefined, width: number): Html {
     const inHex = prefersHex(value.type, field);
     const name = type.kind === "enum" ? enumName(type, number) : null;
     if (name === null) return inHex ? styled(INK.address, hex(number)) : summarise(value);
-    const isMask = inHex || name.includes(" | ") || number > 0xffff;
+    const isCombination = type.kind === "enum" && !type.constants.some((constant) => constant.value === number);
+    const isMask = inHex || isCombination || number > 0xffff;
     return [styled(INK.constant, name), styled(INK.faint, ` (${isMask ? hex(number) : number})`)];
   }
   if (isByteArray(type)) return [byteLine(value, 0), type.size > BYTES_PER_LINE && " …"];
-  const text = summarise(value, width);
-  if (text.startsWith("<")) return styled(INK.failure, text);
-  if (text.startsWith('"')) return styled(INK.string, text);
-  if (type.kind !== "pointer" && type.kind !== "function") return text;
-  if (text === "NULL") return styled(INK.faint, text);
-  const [, address, rest] = /^(\S*)(.*)$/s.exec(text)!;
-  const restInk = !isText(type) ? INK.plain : rest.startsWith(' "') ? INK.string : INK.failure;
-  return [styled(INK.address, address), styled(restInk, rest)];
+  const { kind, text, target } = summaryOf(value, width);
+  if (kind === "plain" || kind === "tuple") return text;
+  if (kind !== "address") return styled(SUMMARY_INKS[kind], text);
+  return [styled(INK.address, text), styled(SUMMARY_INKS[target?.kind ?? "plain"], target ? ` ${target.text}` : "")];
 }
 
 /** A value on one line, coloured, with what cannot be read marked. `field` is the member that holds it. */

@@ -1,6 +1,7 @@
 // An abbreviation table compiled for skimming. Each unit of a big program has its own, so this makes no objects.
 import type { Cursor } from "../../bytes/cursor.js";
 import { cached } from "../../support/lazy.js";
+import { doubled } from "../../support/typed-arrays.js";
 import { AT, FORM, TAG } from "../constants.js";
 import { fixedSize, LEB_FORMS, type Encoding } from "../forms.js";
 import { ROLE } from "./name-keys.js";
@@ -90,12 +91,6 @@ function stepFor(form: number, encoding: Encoding): number {
 const stepsByEncoding = new Map<number, Int32Array>();
 let starts: Int32Array = new Int32Array(1024);
 let data: Int32Array = new Int32Array(16 * 1024);
-
-function doubled(array: Int32Array): Int32Array {
-  const larger = new Int32Array(2 * array.length);
-  larger.set(array);
-  return larger;
-}
 
 /** Compiles the attributes at the cursor into the slots at `abbrev`, and gives where the next can start. */
 function compileOne(cursor: Cursor, abbrev: number, tag: number, encoding: Encoding, usualSteps: Int32Array): number {

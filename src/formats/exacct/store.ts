@@ -1,5 +1,5 @@
 import fs from "node:fs";
-import { FileSource } from "../../bytes/file-source.js";
+import { FileSource, readFully, shrunk } from "../../bytes/file-source.js";
 import { SeicentoError } from "../../support/errors.js";
 import { withFileErrors } from "../../support/files.js";
 import { checkBufferSize } from "../../support/limits.js";
@@ -10,7 +10,7 @@ import type { ExacctObject } from "./objects.js";
 import { decode } from "./unpack.js";
 
 const WINDOW = 64 * 1024;
-const LONGEST_TRANSFER = 2 ** 30;
+const LONGEST_WRITE = 2 ** 30;
 // Windows cannot truncate a file that was opened for appending.
 const APPEND = process.platform === "win32" ? 0 : fs.constants.O_APPEND;
 
@@ -69,17 +69,11 @@ export class Store {
   }
 
   read(offset: number, length: number): Uint8Array {
-    const { descriptor } = this.#source;
+    // This throws once the file is closed, even for bytes that are still in the window.
+    void this.#source.descriptor;
     if (offset < this.#window.start || offset + length > this.#window.start + this.#window.bytes.length) {
       const bytes = new Uint8Array(Math.min(Math.max(length, WINDOW), this.size - offset));
-      for (let done = 0; done < bytes.length;) {
-        const wanted = Math.min(bytes.length - done, LONGEST_TRANSFER);
-        const count = withFileErrors("read", this.name, () =>
-          fs.readSync(descriptor, bytes, done, wanted, offset + done),
-        );
-        if (count === 0) throw this.#shrunk();
-        done += count;
-      }
+      readFully(this.#source, bytes, offset);
       this.#window = { start: offset, bytes };
     }
     return this.#window.bytes.subarray(offset - this.#window.start, offset - this.#window.start + length);
@@ -88,7 +82,7 @@ export class Store {
   /** Throws unless the file, as it is now, ends with a whole object. */
   checkAppendable(): void {
     const { size } = fs.fstatSync(this.#source.descriptor);
-    if (size < this.size) throw this.#shrunk();
+    if (size < this.size) throw shrunk(this.#source);
     if (size > this.size) [this.size, this.#problem] = [size, null];
     const damage = this.damage();
     if (damage === null) return;
@@ -107,7 +101,7 @@ export class Store {
             descriptor,
             bytes,
             done,
-            Math.min(bytes.length - done, LONGEST_TRANSFER),
+            Math.min(bytes.length - done, LONGEST_WRITE),
             this.size + done,
           );
       } catch (error) {
@@ -124,9 +118,5 @@ export class Store {
 
   get #end(): number {
     return this.#starts[this.tags.length];
-  }
-
-  #shrunk(): SeicentoError {
-    return new SeicentoError(`${this.name} has shrunk since it was opened; open it again`);
   }
 }

@@ -1,5 +1,7 @@
+import { symbolHolds } from "../../ctypes/symbol-extent.js";
 import type { Value } from "../../domain/value.js";
-import { SHN, SHT, STB, STT } from "../../elf/constants.js";
+import { SHN, STT } from "../../elf/constants.js";
+import { dynamicSymbolTable, isVisibleOutside } from "../../elf/dynamic-exports.js";
 import type { ElfReader } from "../../elf/reader.js";
 import type { SymbolEntry } from "../../elf/symbol-index.js";
 import type { SymbolTable } from "../../elf/symbol-table.js";
@@ -15,9 +17,6 @@ import type { Process } from "../process.js";
 import { threadLocalBlock } from "./thread-local.js";
 import { Thread } from "../thread.js";
 import { addressOf } from "../queries/what-is.js";
-
-const STV_INTERNAL = 1;
-const STV_HIDDEN = 2;
 
 /** What `dladdr` puts in a `Dl_info`. */
 export interface DlAddress {
@@ -69,15 +68,12 @@ const KINDS: Readonly<Record<number, DlSymbol["kind"]>> = {
 const exportIndexes = new WeakMap<SymbolTable, Map<string, number[]>>();
 const resolverSlots = new WeakMap<ElfReader, Map<bigint, bigint>>();
 
-function dynamicTableOf(elf: ElfReader): SymbolTable | undefined {
-  return elf.symbolTables.find(({ parts }) => (parts.section?.type ?? SHT.DYNSYM) === SHT.DYNSYM);
-}
-
-/** An import with a value counts: it is the PLT entry that stands for a function whose address the program takes. */
-function isExported(table: SymbolTable, index: number): boolean {
-  const visibility = table.visibility(index);
-  if (table.binding(index) === STB.LOCAL || visibility === STV_HIDDEN || visibility === STV_INTERNAL) return false;
-  if (!(table.type(index) in KINDS)) return false;
+/**
+ * Whether the loader would give a symbol as an answer. Unlike for the linker, an import with a value counts: it is the
+ * PLT entry that stands for a function whose address the program takes.
+ */
+function isFoundByLoader(table: SymbolTable, index: number): boolean {
+  if (!isVisibleOutside(table, index) || !(table.type(index) in KINDS)) return false;
   return (
     table.shndx(index) !== SHN.UNDEF ||
     (table.value(index) !== 0n && !table.elf.architecture.elf?.importValuesArePrivate)
@@ -87,16 +83,16 @@ function isExported(table: SymbolTable, index: number): boolean {
 function indexExports(table: SymbolTable): Map<string, number[]> {
   const indexes = new Map<string, number[]>();
   for (let index = 0; index < table.count; index++)
-    if (isExported(table, index)) cached(indexes, table.name(index), (): number[] => []).push(index);
+    if (isFoundByLoader(table, index)) cached(indexes, table.name(index), (): number[] => []).push(index);
   return indexes;
 }
 
 function hasVersion(table: SymbolTable, index: number, wanted: string | undefined): boolean {
-  const version = table.version(index);
-  const name = version?.replace(/^@+/, "");
+  const version = table.versionOf(index);
+  const name = version?.name;
   if (wanted !== undefined) return name === wanted || table.parts.versions.size === 0n;
   // A program's copy of a library's variable has a version that it needs, and is not hidden by it.
-  return !version || version.startsWith("@@") || !table.elf.versions.some((own) => own.name === name && !own.file);
+  return !version || version.isDefault || !table.elf.versions.some((own) => own.name === name && !own.file);
 }
 
 /** The first export called `name` in `scope`. Throws if a module that might have it has no file. */
@@ -106,7 +102,7 @@ export function findExport(
   version?: string,
 ): (SymbolEntry & { module: Module }) | null {
   for (const module of scope) {
-    const table = dynamicTableOf(requireFile(module));
+    const table = dynamicSymbolTable(requireFile(module));
     if (!table) continue;
     const candidates = cached(exportIndexes, table, () => indexExports(table)).get(name);
     const index = candidates?.find((candidate) => hasVersion(table, candidate, version));
@@ -174,7 +170,7 @@ export function dlsym(process: Process, name: string, options: DlsymOptions = {}
     const found = findExport(after === undefined ? scopes.of(start) : scopes.after(start), name, version);
     if (!found) return null;
     const { module, table, index } = found;
-    const own = table.version(index)?.replace(/^@+/, "") ?? null;
+    const own = table.versionOf(index)?.name ?? null;
     return {
       name,
       version: own,
@@ -191,8 +187,8 @@ function exportHolding(table: SymbolTable, offset: bigint): number | null {
   for (let index = 0; index < table.count; index++) {
     const start = table.value(index);
     if (start > offset || (best !== null && start <= table.value(best))) continue;
-    if (start !== offset && offset >= start + table.size(index)) continue;
-    if (isExported(table, index) && table.type(index) !== STT.TLS && table.shndx(index) !== SHN.ABS) best = index;
+    if (!symbolHolds({ address: start, size: table.size(index) }, offset)) continue;
+    if (isFoundByLoader(table, index) && table.type(index) !== STT.TLS && table.shndx(index) !== SHN.ABS) best = index;
   }
   return best;
 }
@@ -210,7 +206,7 @@ export function dladdr(process: Process, address: Integer | Value): DlAddress | 
     // A module's last page runs on past its last segment.
     if (elf.loadSegments.every((load) => offset >= load.address + load.memorySize)) return null;
     const file = (module.isExecutable ? process.target.arguments()[0] : loaderName(raw, module)) ?? module.path;
-    const table = dynamicTableOf(elf);
+    const table = dynamicSymbolTable(elf);
     const index = table ? exportHolding(table, offset) : null;
     if (!table || index === null) return { file, base: module.start, symbol: null, address: null };
     return { file, base: module.start, symbol: table.name(index), address: raw.wrap(table.value(index) + module.bias) };

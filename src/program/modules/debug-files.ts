@@ -16,6 +16,8 @@ import {
   FileSearch,
   foldersOf,
   pathsByBuildId,
+  unusable,
+  type Rejection,
   type SearchOptions,
 } from "./file-search.js";
 
@@ -39,15 +41,16 @@ function containerOf(file: ElfReader): Container {
 
 /** Finds and holds the files with a program's DWARF: itself or a separate one, and any that dwz or splitting made. */
 export class DebugFiles {
+  /** Where the user said that the files of this program are. */
+  readonly options: SearchOptions;
   readonly #program: ElfReader;
-  readonly #options: SearchOptions;
   readonly #search: FileSearch;
   readonly #opened: ElfReader[] = [];
   readonly #main = lazy(() => (hasDebugInfo(this.#program) ? this.#program : this.#keep(this.#findSeparate())));
 
   constructor(program: ElfReader, options: SearchOptions) {
     this.#program = program;
-    this.#options = options;
+    this.options = options;
     this.#search = new FileSearch(options.permits);
   }
 
@@ -95,33 +98,33 @@ export class DebugFiles {
   #findSeparate(): ElfReader | null {
     const program = this.#program;
     const { buildId } = program;
-    const unsuitable = (file: ElfReader): string | null =>
-      (buildId && differentBuild(file, buildId)) || (hasDebugInfo(file) ? null : "it has no .debug_info");
-    const byId = buildId && this.#search.first(pathsByBuildId(buildId, "debuginfo", this.#options), unsuitable);
+    const unsuitable = (file: ElfReader): Rejection | null =>
+      (buildId && differentBuild(file, buildId)) || (hasDebugInfo(file) ? null : unusable("it has no .debug_info"));
+    const byId = buildId && this.#search.first(pathsByBuildId(buildId, "debuginfo", this.options), unsuitable);
     const link = readDebugLink(program);
     if (byId || !link) return byId || null;
     const homes = foldersOf(program);
     const inSysroot = (home: string): string =>
-      this.#options.sysroot ? path.relative(this.#options.sysroot, home) : path.resolve(home);
+      this.options.sysroot ? path.relative(this.options.sysroot, home) : path.resolve(home);
     const folders = [
       ...homes.flatMap((home) => [home, path.join(home, ".debug")]),
-      ...debugFolders(this.#options).flatMap((root) => [
+      ...debugFolders(this.options).flatMap((root) => [
         ...homes.map((home) => path.join(root, inSysroot(home))),
         root,
       ]),
     ];
     return this.#search.first(
       folders.map((folder) => path.join(folder, link.name)),
-      (file) => unsuitable(file) ?? (crc32(file.source) === link.crc ? null : "its CRC does not match the debug link"),
+      (file) => unsuitable(file) ?? (crc32(file.source) === link.crc ? null : unusable("its CRC does not match the debug link")),
     );
   }
 
   /** The places where a file that `main` names might be: as named, beside the program, or in a debug folder. */
   #placesOf(main: ElfReader, name: string): string[] {
     const homes = [...foldersOf(main), ...foldersOf(this.#program)];
-    const roots = debugFolders(this.#options);
+    const roots = debugFolders(this.options);
     const asNamed = path.isAbsolute(name)
-      ? [path.join(this.#options.sysroot ?? "/", name)]
+      ? [path.join(this.options.sysroot ?? "/", name)]
       : homes.map((home) => path.join(home, name));
     const relocated = roots.map((root) => path.join(root, name.replace(/^\/usr\/lib\/debug/, "")));
     return [...asNamed, ...relocated, ...[...homes, ...roots].map((folder) => path.join(folder, path.basename(name)))];
@@ -131,31 +134,31 @@ export class DebugFiles {
     const link = readDebugAltLink(main) ?? readDebugSup(main);
     if (!link)
       throw new SeicentoError(`${visible(main.source.name)} refers to shared debug info, but does not say where it is`);
-    const search = new FileSearch(this.#options.permits);
-    const paths = [...this.#placesOf(main, link.name), ...pathsByBuildId(link.buildId, "debuginfo", this.#options)];
+    const search = new FileSearch(this.options.permits);
+    const paths = [...this.#placesOf(main, link.name), ...pathsByBuildId(link.buildId, "debuginfo", this.options)];
     const file = this.#keep(
       search.first(paths, (found) =>
         readDebugSup(found)?.buildId === link.buildId ? null : differentBuild(found, link.buildId),
       ),
     );
     if (file) return file;
-    throw new SeicentoError(
-      [`The shared debug file ${visible(link.name)} is missing. Tried:`, ...search.tried].join("\n  "),
-    );
+    const problem = `The shared debug file ${visible(link.name)} is missing.`;
+    // The places that a server searched are not for its client to see.
+    throw new SeicentoError(this.options.permits ? problem : [`${problem} Tried:`, ...search.tried].join("\n  "));
   }
 
   #findPackage(main: ElfReader): Container | null {
     const paths = [this.#program, main].flatMap(({ source }) =>
       this.#placesOf(main, `${path.basename(source.name)}.dwp`),
     );
-    const file = this.#keep(new FileSearch(this.#options.permits).first(paths, () => null));
+    const file = this.#keep(new FileSearch(this.options.permits).first(paths, () => null));
     return file && containerOf(file);
   }
 
   *#findSplitFiles(main: ElfReader, name: string, folder: string | null): Iterable<Container> {
     const inFolder = folder && !path.isAbsolute(name) ? this.#placesOf(main, path.join(folder, name)) : [];
     for (const candidate of new Set([...inFolder, ...this.#placesOf(main, name)])) {
-      const file = this.#keep(new FileSearch(this.#options.permits).first([candidate], () => null));
+      const file = this.#keep(new FileSearch(this.options.permits).first([candidate], () => null));
       if (file) yield containerOf(file);
     }
   }

@@ -1,6 +1,7 @@
 import { ArraySource } from "../../bytes/source.js";
 import { ET, PT } from "../../elf/constants.js";
 import { ElfReader } from "../../elf/reader.js";
+import { spanAt } from "../../memory/ranges.js";
 import { attempt } from "../../support/errors.js";
 import { lazy } from "../../support/lazy.js";
 import { compare, max, min } from "../../support/numbers.js";
@@ -11,7 +12,7 @@ import type { Image } from "./loaded-image.js";
 import { namesOf, type ProgramOptions } from "./module-files.js";
 import { matchModule, type Evidence } from "./module-match.js";
 import { Module, type ModuleMatch } from "./module.js";
-import { AUX, RawProcess, spanAt, type ProcessFacts } from "../raw-process.js";
+import { AUX, RawProcess, type ProcessFacts } from "../raw-process.js";
 
 const LARGEST_VDSO = 2 ** 20;
 
@@ -237,9 +238,9 @@ export function discoverModules(
 
 /** What the user should know about the modules' files. This looks for all of them. */
 export function moduleWarnings(modules: readonly Module[], options: ProgramOptions): string[] {
-  const used = new Set(modules.flatMap(({ path, file, tried }) => [...namesOf(path), file, ...tried]));
+  const used = new Set(modules.flatMap(({ path, file, match }) => [...namesOf(path), file, ...(match.triedFiles ?? [])]));
   const isUsed = ([name, file]: [string, string]): boolean =>
-    used.has(name) || used.has(file) || [...used].some((line) => line?.startsWith(`${visible(file)}: `));
+    used.has(name) || used.has(file);
   return [
     ...(modules[0]?.isExecutable ? [] : ["Nothing says which program this is; give it with executable"]),
     ...new Set(modules.flatMap(({ match }) => match.warning ?? [])),

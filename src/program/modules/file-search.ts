@@ -15,16 +15,35 @@ export interface SearchOptions {
   readonly sysroot?: string;
   /** Folders of source code, searched before the paths in the debug info. */
   readonly sourceDirs?: readonly string[];
-  /** @internal Whether a debug file may be used; a server refuses those outside its folder. */
+  /** @internal Whether a debug file may be used; a server refuses those outside its folder, and does not say where it looked. */
   readonly permits?: (file: string) => boolean;
 }
 
+/** Why a place does not hold the file that is wanted. */
+export interface Rejection {
+  readonly kind: "not found" | "another build" | "unusable file";
+  /** In words, as in "it has no .debug_info". */
+  readonly reason: string;
+}
+
 /** Says why a file will not do, or gives null if it will. */
-export type Objection = (file: ElfReader) => string | null;
+export type Objection = (file: ElfReader) => Rejection | null;
+
+const NOT_FOUND: Rejection = { kind: "not found", reason: "not found" };
+
+/** Rejects a file that could not be used whichever build it was from. */
+export function unusable(reason: string): Rejection {
+  return { kind: "unusable file", reason };
+}
+
+/** Rejects a file of the right sort, which `sign` shows is from another build. */
+export function anotherBuild(sign: string): Rejection {
+  return { kind: "another build", reason: `it is from another build (${sign})` };
+}
 
 /** A search for one file, which remembers where it looked and why each place failed. */
 export class FileSearch {
-  readonly #failures = new Map<string, string>();
+  readonly #failures = new Map<string, Rejection>();
   readonly #exists: (file: string) => boolean;
 
   /** A file that `exists` denies is not opened. */
@@ -39,10 +58,10 @@ export class FileSearch {
       const outcome = this.#exists(file)
         ? attempt(
             () => openIfSuitable(file, object),
-            (error) => error.message,
+            (error) => unusable(error.message),
           )
-        : "not found";
-      if (typeof outcome !== "string") return outcome;
+        : NOT_FOUND;
+      if (outcome instanceof ElfReader) return outcome;
       this.#failures.set(file, outcome);
     }
     return null;
@@ -50,18 +69,30 @@ export class FileSearch {
 
   /** Each place that was tried, with what was wrong there. */
   get tried(): string[] {
-    return [...this.#failures].map(([file, reason]) => `${visible(file)}: ${reason}`);
+    return this.linesFor("not found", "another build", "unusable file");
+  }
+
+  /** The paths of those places. */
+  get triedFiles(): string[] {
+    return [...this.#failures.keys()];
   }
 
   /** Those places that held a file, but the wrong one. */
   get rejected(): string[] {
-    return this.tried.filter((line) => !line.endsWith(": not found"));
+    return this.linesFor("another build", "unusable file");
+  }
+
+  /** The places that failed in one of these ways, each with what was wrong there. */
+  linesFor(...kinds: Rejection["kind"][]): string[] {
+    return [...this.#failures]
+      .filter(([, { kind }]) => kinds.includes(kind))
+      .map(([file, { reason }]) => `${visible(file)}: ${reason}`);
   }
 }
 
-function openIfSuitable(file: string, object: Objection): ElfReader | string {
+function openIfSuitable(file: string, object: Objection): ElfReader | Rejection {
   const source = new FileSource(file);
-  let outcome: ElfReader | string | undefined;
+  let outcome: ElfReader | Rejection | undefined;
   try {
     const elf = new ElfReader(source);
     return (outcome = object(elf) ?? elf);
@@ -71,10 +102,10 @@ function openIfSuitable(file: string, object: Objection): ElfReader | string {
 }
 
 /** Objects to a file whose build ID is not `wanted`. */
-export function differentBuild(file: ElfReader, wanted: string): string | null {
+export function differentBuild(file: ElfReader, wanted: string): Rejection | null {
   return file.buildId === wanted
     ? null
-    : `it is from another build (its build ID is ${file.buildId ?? "missing"}, not ${wanted})`;
+    : anotherBuild(`its build ID is ${file.buildId ?? "missing"}, not ${wanted}`);
 }
 
 /** The folders of debug files, in the order they are searched. */

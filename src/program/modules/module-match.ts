@@ -3,7 +3,7 @@ import { DT, ET, PF } from "../../elf/constants.js";
 import type { ElfReader } from "../../elf/reader.js";
 import { min } from "../../support/numbers.js";
 import { visible } from "../../support/text.js";
-import { differentBuild, FileSearch } from "./file-search.js";
+import { anotherBuild, differentBuild, FileSearch, unusable, type Rejection } from "./file-search.js";
 import { dynamicValues } from "../libc/link-map.js";
 import { buildIdIn, dynamicAddress, fitsMappings, PAGE, type Image } from "./loaded-image.js";
 import { chosenFile, isDeleted, namesOf, placesFor, type ProgramOptions, type WantedFile } from "./module-files.js";
@@ -23,14 +23,14 @@ export interface Evidence extends WantedFile {
   biasOf(file: ElfReader): bigint | null;
 }
 
-function wrongKind(process: RawProcess, file: ElfReader): string | null {
+function wrongKind(process: RawProcess, file: ElfReader): Rejection | null {
   const { machine, abi } = process.facts;
   const { header } = file;
   if (header.machine !== machine || header.wordSize !== abi.pointerSize || header.littleEndian !== abi.littleEndian)
-    return `it is for another machine (${header.wordSize * 8}-bit ${file.architecture.name})`;
+    return unusable(`it is for another machine (${header.wordSize * 8}-bit ${file.architecture.name})`);
   if ((header.type !== ET.EXEC && header.type !== ET.DYN) || file.loadSegments.length === 0)
-    return "it is not a program or a library";
-  return file.isDebugOnly ? "it holds only debug info; give its folder in debugDirs" : null;
+    return unusable("it is not a program or a library");
+  return file.isDebugOnly ? unusable("it holds only debug info; give its folder in debugDirs") : null;
 }
 
 /** Compares the start of each read-only segment, but not the ELF header, which stripping changes. */
@@ -52,18 +52,17 @@ function hasOtherDynamicSection(process: RawProcess, file: ElfReader, image: Ima
   return STEADY_TAGS.some((tag) => loaded.has(tag) && loaded.get(tag) !== file.dynamic.value(tag));
 }
 
-function wrongBuild(process: RawProcess, evidence: Evidence, file: ElfReader): string | null {
+function wrongBuild(process: RawProcess, evidence: Evidence, file: ElfReader): Rejection | null {
   if (evidence.buildId) return differentBuild(file, evidence.buildId);
-  const another = (sign: string): string => `it is from another build (${sign})`;
   const bias = evidence.biasOf(file);
-  if (bias === null) return another("its layout is not what was loaded");
+  if (bias === null) return anotherBuild("its layout is not what was loaded");
   const image = { segments: file.segments, bias };
   const buildId = buildIdIn(process, image);
   if (buildId) return differentBuild(file, buildId);
-  if (!evidence.image && !fitsMappings(process, image, evidence.path)) return another("it does not fit the mappings");
-  if (hasOtherBytes(process, file, bias)) return another("its bytes differ from those in memory");
+  if (!evidence.image && !fitsMappings(process, image, evidence.path)) return anotherBuild("it does not fit the mappings");
+  if (hasOtherBytes(process, file, bias)) return anotherBuild("its bytes differ from those in memory");
   return hasOtherDynamicSection(process, file, image)
-    ? another("its dynamic section differs from that in memory")
+    ? anotherBuild("its dynamic section differs from that in memory")
     : null;
 }
 
@@ -72,10 +71,11 @@ function allowsMismatch({ path, alias }: Evidence, { allowMismatch = false }: Pr
   return [path, alias ?? path].flatMap(namesOf).some((name) => [allowMismatch].flat().includes(name));
 }
 
-function noMatch(evidence: Evidence, { tried, rejected }: FileSearch): ModuleMatch {
+function noMatch(evidence: Evidence, search: FileSearch): ModuleMatch {
+  const { tried, triedFiles, rejected } = search;
   const name = visible(evidence.path);
   const remedy = evidence.isExecutable ? "executable or sysroot" : "sysroot, libraryDirs or files";
-  const otherBuild = rejected.find((line) => line.includes(": it is from another build"));
+  const otherBuild = search.linesFor("another build").at(0);
   const absence = isDeleted(evidence.path) ? "deleted" : "not found";
   const status = otherBuild ? "another build" : rejected.length ? "unusable file" : absence;
   const problem = rejected.length
@@ -83,7 +83,7 @@ function noMatch(evidence: Evidence, { tried, rejected }: FileSearch): ModuleMat
     : `${name} was not found${evidence.buildId ? ` (its build ID is ${evidence.buildId})` : ""}`;
   const override = otherBuild ? ", or use this one anyway with allowMismatch" : "";
   const warning = `${problem}. Give the original with ${remedy}${override}`;
-  return { elf: null, file: null, status, tried, warning };
+  return { elf: null, file: null, status, tried, triedFiles, warning };
 }
 
 /** Finds and checks a module's file. */
@@ -97,10 +97,10 @@ export function matchModule(process: RawProcess, evidence: Evidence, options: Pr
   const elf = forced ? new FileSearch().first(places, (file) => wrongKind(process, file)) : right;
   if (!elf) return noMatch(evidence, search);
 
-  const found = { elf, file: elf.source.name, tried: search.tried };
+  const found = { elf, file: elf.source.name, tried: search.tried, triedFiles: search.triedFiles };
   const name = visible(found.file);
   if (forced) {
-    const warning = `${name} is used although ${wrongBuild(process, evidence, elf)}; what comes from it may be wrong`;
+    const warning = `${name} is used although ${wrongBuild(process, evidence, elf)?.reason}; what comes from it may be wrong`;
     return { ...found, status: "mismatch allowed", warning };
   }
   const isVerified = evidence.buildId ?? buildIdIn(process, { segments: elf.segments, bias: evidence.biasOf(elf)! });

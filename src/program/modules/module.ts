@@ -11,6 +11,8 @@ export interface ModuleMatch {
   readonly file: string | null;
   readonly status: string;
   readonly tried: readonly string[];
+  /** The paths that `tried` speaks of. A recording does not keep them. */
+  readonly triedFiles?: readonly string[];
   /** What the user should know, if the file is missing or doubtful. */
   readonly warning: string | null;
 }

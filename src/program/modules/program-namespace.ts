@@ -3,6 +3,7 @@ import { baseTypes } from "../../ctypes/base-types.js";
 import { Namespace, type CSymbol, type LineAddress, type SourceLocation } from "../../ctypes/namespace.js";
 import { rootNamespace } from "../../ctypes/roots.js";
 import type { CType } from "../../ctypes/types.js";
+import { OPTIMISED_OUT } from "../../domain/place.js";
 import { lazy } from "../../support/lazy.js";
 import { visible } from "../../support/text.js";
 import type { ModuleNamespace } from "./module-namespace.js";
@@ -62,7 +63,7 @@ export class ProgramNamespace extends Namespace {
   override findSymbol(name: string, options: { file?: string } = {}): CSymbol | null {
     const executable = this.#list.modules().find(({ isExecutable }) => isExecutable)?.namespace;
     const own = executable?.findSymbol(name, options);
-    return own && !own.unplaced?.startsWith("optimised")
+    return own && own.unplaced !== OPTIMISED_OUT
       ? this.#withBestType(own, executable!)
       : super.findSymbol(name, options);
   }

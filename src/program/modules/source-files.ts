@@ -19,6 +19,9 @@ export interface SourceFile {
   line(number: number): string | null;
 }
 
+/** The program or library whose debug info names a source file, and where its user said to look. */
+type SourceHome = Pick<Module, "elf" | "options">;
+
 /** `a/b/c.c`, `b/c.c` and `c.c`. */
 function tails(file: string): string[] {
   const parts = path.posix.normalize(file.replaceAll("\\", "/")).split("/");
@@ -26,7 +29,7 @@ function tails(file: string): string[] {
   return names.map((_, index) => names.slice(index).join("/"));
 }
 
-function candidates(file: string, module: Module | null): string[] {
+function candidates(file: string, module: SourceHome | null): string[] {
   const { sysroot, sourceDirs = [] } = module?.options ?? {};
   const under = (folders: readonly string[]): string[] =>
     tails(file).flatMap((tail) => folders.map((folder) => path.join(folder, tail)));
@@ -51,7 +54,7 @@ function readLines(file: string): string[] | null {
 }
 
 /** The source that debug info calls `file`: in `sourceDirs`, under the sysroot, as recorded, or beside its module. */
-export function findSource(file: string, module: Module | null): SourceFile | null {
+export function findSource(file: string, module: SourceHome | null): SourceFile | null {
   for (const candidate of new Set(candidates(file, module))) {
     const lines = attempt(
       () => withFileErrors("read", candidate, () => readLines(candidate)),

@@ -1,10 +1,12 @@
 import type { CSymbol } from "../../ctypes/namespace.js";
+import { symbolHolding } from "../../ctypes/symbol-extent.js";
 import { Domain } from "../../domain/domain.js";
 import { asValue, type Value } from "../../domain/value.js";
+import { spanAt, spansAround } from "../../memory/ranges.js";
 import { toAddress } from "../../support/arguments.js";
 import { attempt, SeicentoError } from "../../support/errors.js";
 import { lazy } from "../../support/lazy.js";
-import { compare, hex, partitionPoint, type Integer } from "../../support/numbers.js";
+import { compare, hex, type Integer } from "../../support/numbers.js";
 import { plural, visible } from "../../support/text.js";
 import type { Module } from "../modules/module.js";
 import { Process } from "../process.js";
@@ -70,20 +72,14 @@ function plus(name: string, offset: bigint): string {
 }
 
 function symbolFacts(domain: Domain, address: bigint): Facts | null {
-  const symbol = attempt(
-    () => domain.symbolAt(address),
+  const found = attempt(
+    () => symbolHolding(domain, address),
     () => null,
   );
-  const offset = address - (symbol?.address ?? 0n);
-  if (!symbol || (offset > 0n && offset >= (symbol.size ?? 0n))) return null;
+  if (!found) return null;
+  const { symbol, offset } = found;
   const description = plus(symbol.name, offset) + (symbol.module ? ` in ${symbol.module}` : "");
   return { kind: "symbol", description, symbol, offset };
-}
-
-/** The last of some ascending mappings to start at or below `address`, and the one after it. */
-function around(mappings: readonly Mapping[], address: bigint): [Mapping | undefined, Mapping | undefined] {
-  const index = partitionPoint(mappings.length, (at) => mappings[at].start <= address);
-  return [mappings[index - 1], mappings[index]];
 }
 
 function rangesAsMappings({ memory }: Domain): Mapping[] {
@@ -118,11 +114,10 @@ function stacksOf(process: Process, mappings: readonly Mapping[]): Map<Mapping, 
       () => undefined,
     );
     if (sp === undefined) continue;
-    const [below, above] = around(mappings, sp);
-    const isInside = below && sp < below.end && below.permissions !== "---";
-    const stack = isInside
-      ? below
-      : above && above.start - sp <= STACK_REACH && above.permissions?.[1] !== "-" && above;
+    const inside = spanAt(mappings, sp);
+    const [, above] = spansAround(mappings, sp);
+    const isJustAbove = above && above.start - sp <= STACK_REACH && above.permissions?.[1] !== "-";
+    const stack = inside && inside.permissions !== "---" ? inside : isJustAbove && above;
     if (stack)
       stacks.set(
         stack,
@@ -144,11 +139,15 @@ export function describer(domain: Domain): (address: bigint) => AddressInfo {
     return (users.findLast(({ sp }) => sp - RED_ZONE <= address) ?? users[0])?.thread ?? null;
   }
 
+  function labelOf(mapping: Mapping): string {
+    const kind = process ? ["anonymous", mapping.permissions, "memory"].filter(Boolean).join(" ") : "memory";
+    return mapping.path ?? `${kind} at ${hex(mapping.start)}`;
+  }
+
   function nameOf(mapping: Mapping, thread: Thread | null): string {
     if (thread) return `the stack of thread ${thread.id}`;
     if (mapping === heap()) return "the heap";
-    const kind = process ? ["anonymous", mapping.permissions, "memory"].filter(Boolean).join(" ") : "the memory";
-    return mapping.path ?? `${kind} at ${hex(mapping.start)}`;
+    return process ? labelOf(mapping) : `the ${labelOf(mapping)}`;
   }
 
   function mapped(mapping: Mapping, address: bigint): Facts {
@@ -163,11 +162,11 @@ export function describer(domain: Domain): (address: bigint) => AddressInfo {
       const inModule = address - module.start;
       return { kind: "module", description: plus(module.name, inModule), offset: inModule, mapping, module };
     }
-    const above = mapping.permissions === "---" ? around(mappings(), address)[1] : undefined;
+    const above = mapping.permissions === "---" ? spansAround(mappings(), address)[1] : undefined;
     const guarded = above?.start === mapping.end ? threadAt(above, address) : null;
     const description = guarded
       ? `guard page below the stack of thread ${guarded.id}`
-      : plus(nameOf(mapping, null).replace(/^the /, ""), mapping.path ? mapping.offset + offset : offset);
+      : plus(labelOf(mapping), mapping.path ? mapping.offset + offset : offset);
     return { kind: "mapping", description, offset, mapping, thread: guarded };
   }
 
@@ -192,11 +191,10 @@ export function describer(domain: Domain): (address: bigint) => AddressInfo {
   }
 
   return (address) => {
-    const [below, above] = around(mappings(), address);
-    const facts =
-      below && address < below.end
-        ? mapped(below, address)
-        : (symbolFacts(domain, address) ?? unmapped(address, below, above));
+    const mapping = spanAt(mappings(), address);
+    const facts = mapping
+      ? mapped(mapping, address)
+      : (symbolFacts(domain, address) ?? unmapped(address, ...spansAround(mappings(), address)));
     return new AddressInfo({ ...facts, address });
   };
 }

@@ -1,7 +1,8 @@
 import { PF } from "../../elf/constants.js";
 import type { ElfReader } from "../../elf/reader.js";
+import { spanAt } from "../../memory/ranges.js";
 import type { Module } from "../../program/modules/module.js";
-import { AUX, spanAt, type RawProcess } from "../../program/raw-process.js";
+import { AUX, type RawProcess } from "../../program/raw-process.js";
 import type { Mapping } from "../../program/target.js";
 import { attempt } from "../../support/errors.js";
 import { compare, max, min } from "../../support/numbers.js";

@@ -1,4 +1,5 @@
 import type { Value } from "../../domain/value.js";
+import { markSignal } from "../../program/signal-mark.js";
 import type { Frame } from "../../program/stack/frame.js";
 import type { Signal } from "../../program/target.js";
 import type { Thread } from "../../program/thread.js";
@@ -24,6 +25,7 @@ export class Stop {
   constructor(reason: Stop["reason"], details: Partial<Stop> = {}) {
     this.reason = reason;
     Object.assign(this, details);
+    markSignal(this.signal);
   }
 
   /** It on one line. */

@@ -43,7 +43,7 @@ export class DeclaredTypes {
     const address = addressOf(table, index);
     if (address === null) return null;
     const name = table.name(index);
-    const isOld = /^@[^@]/.test(table.version(index) ?? "");
+    const isOld = table.versionOf(index)?.isDefault === false;
     const code = this.#module.debugInfo!.functionAt(address);
     const own = code && !isAssembly(code) ? this.#module.reader.read(code) : null;
     if (table.type(index) === STT.IFUNC) {

@@ -3,8 +3,9 @@ import { arrayRows } from "../../collections/rows.js";
 import { Table, type TableStyle } from "../../collections/table.js";
 import { byWrittenTag, declaration } from "../../ctypes/spelling.js";
 import type { CType } from "../../ctypes/types.js";
-import { SHN, SHT, STB, STT } from "../../elf/constants.js";
+import { SHN, STB, STT } from "../../elf/constants.js";
 import { demangle } from "../../elf/demangle.js";
+import { dynamicSymbolTable, isVisibleOutside } from "../../elf/dynamic-exports.js";
 import type { ElfReader } from "../../elf/reader.js";
 import { isDefinition, isFunction, type SymbolEntry } from "../../elf/symbol-index.js";
 import { SeicentoError } from "../../support/errors.js";
@@ -14,8 +15,6 @@ import { visible } from "../../support/text.js";
 import { ElfFile } from "../elf-file.js";
 import { DeclaredTypes } from "./declared-types.js";
 
-/** `STV_INTERNAL` and `STV_HIDDEN`. */
-const UNEXPORTED_VISIBILITIES = [1, 2];
 
 /** Filtering or sorting a table keeps its style, so that marks it as an interface. */
 const interfaceStyles = new WeakSet<TableStyle>();
@@ -59,24 +58,24 @@ export function dynamicReader(file: ElfFile, caller: string): ElfReader {
 
 /** The global symbols of the dynamic symbol table, whether defined or not. */
 export function linkedSymbols(elf: ElfReader): LinkedSymbol[] {
-  const table = elf.symbolTables.find(({ parts }) => parts.section?.type !== SHT.SYMTAB);
+  const table = dynamicSymbolTable(elf);
   const symbols: LinkedSymbol[] = [];
   for (let index = 1; table && index < table.count; index++) {
-    const [name, binding, suffix] = [table.name(index), table.binding(index), table.version(index)];
+    const [name, binding] = [table.name(index), table.binding(index)];
     if (!name || binding === STB.LOCAL || table.type(index) === elf.architecture.elf?.registerSymbolType) continue;
-    const version = suffix && suffix.replace(/^@@?/, "");
-    symbols.push({ table, index, name, version, isDefault: suffix !== `@${version}`, isWeak: binding === STB.WEAK });
+    const { name: version = null, isDefault = true } = table.versionOf(index) ?? {};
+    symbols.push({ table, index, name, version, isDefault, isWeak: binding === STB.WEAK });
   }
   return symbols;
 }
 
-/** What other files can link to, without the absolute symbols that only name versions. */
+/** What other files can link to: unlike for the loader, only definitions, and not the symbols that just name versions. */
 export function exportsOf(elf: ElfReader): LinkedSymbol[] {
   const versions = new Set(elf.versions.map(({ name }) => name));
   return linkedSymbols(elf).filter(
     ({ table, index, name }) =>
       isDefinition(table, index) &&
-      !UNEXPORTED_VISIBILITIES.includes(table.visibility(index)) &&
+      isVisibleOutside(table, index) &&
       !(table.shndx(index) === SHN.ABS && versions.has(name)),
   );
 }

@@ -1,8 +1,7 @@
 import fs from "node:fs";
 import { concatBytes } from "../../bytes/integers.js";
 import type { AddressSpace, Range } from "../../memory/address-space.js";
-import { endOf, mergeRanges, rangeAt } from "../../memory/ranges.js";
-import { spanAt } from "../../program/raw-process.js";
+import { endOf, mergeRanges, rangeAt, spanAt } from "../../memory/ranges.js";
 import type { Mapping } from "../../program/target.js";
 import { toAddress, toCount } from "../../support/arguments.js";
 import { MemoryFault } from "../../support/errors.js";

@@ -1,7 +1,11 @@
+import fs from "node:fs";
+import path from "node:path";
 import { expect, it } from "vitest";
 import { clp64le, disassemble, Domain, memoryOf, openElf } from "../../../src/index.js";
 import { ordersCore, sample } from "../../support/orders.js";
+import { scratch } from "../../support/scratch.js";
 
+const files = scratch();
 const bare = (digits: string) => new Domain(clp64le, memoryOf(Buffer.from(digits, "hex")));
 const frames = () => ordersCore().crashedThread.backtrace().toArray();
 
@@ -44,4 +48,14 @@ it("says what is wrong with a request", () => {
   expect(() => disassemble(ordersCore().eval("1"))).toThrow(/not a function/);
   expect(() => disassemble(ordersCore(), 8)).toThrow(/0x8/);
   expect(() => disassemble(null)).toThrow(/needs a frame/);
+});
+
+it("looks for a file's source in sourceDirs and under the sysroot", () => {
+  const program = files.write("alone/orders", fs.readFileSync(sample("orders")));
+  const folder = path.dirname(files.write("elsewhere/orders.c", fs.readFileSync(sample("orders.c"))));
+  const listing = (options) => String(disassemble(openElf(program, options), frames()[0].pc));
+  const line = "return pence_per_kilo[customer->zone];";
+  expect(listing({})).not.toContain(line);
+  expect(listing({ sourceDirs: [folder] })).toContain(line);
+  expect(listing({ sysroot: folder })).toContain(line);
 });

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { expect, it } from "vitest";
-import { openCore, toBundle } from "../../../src/index.js";
+import { openCore, openRecording, toBundle } from "../../../src/index.js";
 import { ordersCore, sample } from "../../support/orders.js";
 import { scratch } from "../../support/scratch.js";
 
@@ -75,4 +75,18 @@ it("keeps source as text, whatever its encoding", () => {
   const bundle = toBundle(openCore(file));
   expect(bundle["text/html"]).toContain("        &lt;script&gt;caf\\xe9\\x1b");
   expect(bundle["text/html"]).not.toContain("<script");
+});
+
+it("draws the signal of a version 1 recording, but not an object that only has a signal's keys", () => {
+  const { signal } = openRecording("test/fixtures/recordings/orders-v1.rec");
+  expect(text(signal)).toMatch(/^SIGSEGV +signal 11\n/);
+  expect(signal).toStrictEqual({ ...ordersCore().signal });
+  expect(text({ number: 10, name: "Downing Street", code: "SW1", cause: null, address: null })).not.toContain("signal");
+});
+
+it("does not take the name of a file for the reason that it was rejected", () => {
+  const executable = files.write("odd/orders: it is from another build", "not a program");
+  const core = openCore(coreWith("odd", []), { files: { orders: executable } });
+  expect(core.modules.at(0).status).toBe("unusable file");
+  expect(core.warnings.join()).not.toContain("no module is called that");
 });
