@@ -27,7 +27,9 @@ export function shrunk({ name }: FileSource): SeicentoError {
 export function readFully(file: FileSource, target: Uint8Array, offset: number): void {
   for (let done = 0; done < target.length;) {
     const part = target.subarray(done, done + LONGEST_READ);
-    const count = withFileErrors("read", file.name, () => fs.readSync(file.descriptor, part, 0, part.length, offset + done));
+    const count = withFileErrors("read", file.name, () =>
+      fs.readSync(file.descriptor, part, 0, part.length, offset + done),
+    );
     if (count === 0) throw shrunk(file);
     done += count;
   }

@@ -86,7 +86,11 @@ function addressSummary(domain: Value["domain"], address: bigint): Summary {
   const found = address ? symbolHolding(domain, address) : null;
   if (!found) return { kind: "address", text: hex(address) };
   const { symbol, offset } = found;
-  return { kind: "address", text: hex(address), target: plain(`<${visible(symbol.name)}${offset ? `+${offset}` : ""}>`) };
+  return {
+    kind: "address",
+    text: hex(address),
+    target: plain(`<${visible(symbol.name)}${offset ? `+${offset}` : ""}>`),
+  };
 }
 
 /** An address with the symbol it falls in, as in `0x4010 <table+16>`. */

@@ -7,7 +7,7 @@ import os from "node:os";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Dealer, Subscriber } from "zeromq";
-import { messageOf, SeicentoError } from "../support/errors.js";
+import { SeicentoError } from "../support/errors.js";
 import { LIMITS } from "../support/limits.js";
 import { CHANNELS, type Connection, endpoint } from "./connection.js";
 import { kernelCommand } from "./launch.js";
@@ -16,6 +16,22 @@ import { type Content, type Message, Wire } from "./wire.js";
 const EXIT_GRACE_MS = 5000;
 const START_TRIES = 5;
 const KEPT_LOG_CHARACTERS = 4000;
+
+/** The end of a kernel's process, with its exit code or signal, and the last that it wrote. */
+class KernelStopped extends SeicentoError {
+  readonly #exit: number | string;
+
+  constructor(exit: number | string, log: string) {
+    super(`The kernel stopped (${typeof exit === "number" ? `exit code ${exit}` : exit})\n${log}`.trimEnd());
+    this.name = "SeicentoError";
+    this.#exit = exit;
+  }
+
+  /** Whether it exited as a kernel does that cannot set itself up. */
+  get failedToStart(): boolean {
+    return this.#exit === 1;
+  }
+}
 
 /** Where and how to start a kernel. */
 export interface LocalKernelOptions {
@@ -68,7 +84,8 @@ export class LocalKernel {
         return await LocalKernel.#startOnce(options);
       } catch (error) {
         // Another process can take a port between our finding it free and the kernel's listening on it.
-        if (tries === START_TRIES || !messageOf(error).includes("Cannot listen on tcp:")) throw error;
+        const mayBePortTaken = options.transport !== "ipc" && error instanceof KernelStopped && error.failedToStart;
+        if (tries === START_TRIES || !mayBePortTaken) throw error;
       }
     }
   }
@@ -195,8 +212,7 @@ export class LocalKernel {
   }
 
   #release(cause: number | string, folder: string): void {
-    const how = typeof cause === "number" ? `exit code ${cause}` : cause;
-    this.#death = new SeicentoError(`The kernel stopped (${how})\n${this.#log}`.trimEnd());
+    this.#death = new KernelStopped(cause, this.#log);
     for (const pending of this.#pending.values()) pending.reject(this.#death);
     this.#pending.clear();
     for (const socket of Object.values(this.#sockets)) socket.close();

@@ -17,7 +17,7 @@ const MARKS = {
 } as const;
 
 function typeText({ type, bitSize, value }: MemberState): string {
-  return type ? writtenName(type) + (bitSize === undefined ? "" : ` : ${bitSize}`) : `= ${value}`;
+  return type ? writtenName(type) + (bitSize === undefined ? "" : ` : ${bitSize}`) : String(value);
 }
 
 function offsetText({ offset, bitOffset }: MemberState): string {
@@ -29,15 +29,17 @@ function sizeText(size: number | null | undefined): string {
   return size === undefined ? "" : size === null ? "no size" : plural(size, "byte");
 }
 
-function transition(before: string | null, after: string | null, style: string = INK.faint): Html {
-  if (before === null || after === null || before === after) return styled(style, before ?? after);
-  return [before, " → ", h("b", {}, after.replace(/^= /, ""))];
+function transition(before: string | null, after: string | null, style: string = INK.faint, lead = ""): Html {
+  if (before === null || after === null || before === after) return styled(style, lead + (before ?? after ?? ""));
+  return [lead + before, " → ", h("b", {}, after)];
 }
 
 function memberCells({ name, before, after }: MemberChange): Html[] {
-  const column = (text: (state: MemberState) => string, style?: string): Html =>
-    transition(before && text(before), after && text(after), style);
-  return [name || "(type)", column(typeText, INK.type), column(offsetText), column(({ size }) => sizeText(size))];
+  const column = (text: (state: MemberState) => string, style?: string, lead?: string): Html =>
+    transition(before && text(before), after && text(after), style, lead);
+  const isConstant = !(before ?? after)?.type;
+  const type = column(typeText, INK.type, isConstant ? "= " : "");
+  return [name || "(type)", type, column(offsetText), column(({ size }) => sizeText(size))];
 }
 
 /** A line with the sign and colour of a kind of change. */

@@ -53,7 +53,8 @@ interface Pending {
 }
 
 /** A member, element or target that is to get a row. */
-interface Part extends Pick<TreeNode, "name" | "isLabel">, Pick<Pending, "path" | "offset" | "pointersLeft" | "isElement"> {
+interface Part
+  extends Pick<TreeNode, "name" | "isLabel">, Pick<Pending, "path" | "offset" | "pointersLeft" | "isElement"> {
   readonly field?: Field;
 }
 
@@ -116,8 +117,7 @@ class TreeGrower {
       const isPointer = row.value.type.resolved.kind === "pointer";
       const isSmallStruct = isStruct(row.value.type.resolved) && row.node.children.length <= MOST_CHILDREN_UNFOLDED;
       const isToldInLine = row.value.type.fields.some((field) => field.variant || field.name === "data_ptr");
-      const byDefault =
-        row.level === 0 || (isSmallStruct && !isToldInLine && row.level < 3 && !row.isElement);
+      const byDefault = row.level === 0 || (isSmallStruct && !isToldInLine && row.level < 3 && !row.isElement);
       row.node.open = this.extent.open === undefined ? byDefault : row.level < this.extent.open;
       row.node.isDigest = !isPointer && row.node.children.length > 0;
     }
@@ -198,7 +198,13 @@ class TreeGrower {
       const naming = rowName(field, field === tag);
       attempt(
         () =>
-          this.#add(row, whole.member(field), { ...naming, path: memberPathText(path, field), offset, pointersLeft, field }),
+          this.#add(row, whole.member(field), {
+            ...naming,
+            path: memberPathText(path, field),
+            offset,
+            pointersLeft,
+            field,
+          }),
         (error) =>
           row.node.children.push({ ...naming, type: field.type.name, offset: "", value: failure(error), children: [] }),
       );
@@ -226,11 +232,7 @@ class TreeGrower {
     if (shown < length) node.children.push(remark(`${plural(length - shown, "more element")}; ${advice}`));
   }
 
-  #add(
-    parent: Pending,
-    value: Value,
-    part: Part,
-  ): void {
+  #add(parent: Pending, value: Value, part: Part): void {
     const node = {
       name: part.name,
       isLabel: part.isLabel,

@@ -97,13 +97,7 @@ export class Store {
     withFileErrors("write", this.name, () => {
       try {
         for (let done = 0; done < bytes.length;)
-          done += fs.writeSync(
-            descriptor,
-            bytes,
-            done,
-            Math.min(bytes.length - done, LONGEST_WRITE),
-            this.size + done,
-          );
+          done += fs.writeSync(descriptor, bytes, done, Math.min(bytes.length - done, LONGEST_WRITE), this.size + done);
       } catch (error) {
         fs.ftruncateSync(descriptor, this.size);
         throw error;

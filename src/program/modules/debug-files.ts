@@ -108,14 +108,13 @@ export class DebugFiles {
       this.options.sysroot ? path.relative(this.options.sysroot, home) : path.resolve(home);
     const folders = [
       ...homes.flatMap((home) => [home, path.join(home, ".debug")]),
-      ...debugFolders(this.options).flatMap((root) => [
-        ...homes.map((home) => path.join(root, inSysroot(home))),
-        root,
-      ]),
+      ...debugFolders(this.options).flatMap((root) => [...homes.map((home) => path.join(root, inSysroot(home))), root]),
     ];
     return this.#search.first(
       folders.map((folder) => path.join(folder, link.name)),
-      (file) => unsuitable(file) ?? (crc32(file.source) === link.crc ? null : unusable("its CRC does not match the debug link")),
+      (file) =>
+        unsuitable(file) ??
+        (crc32(file.source) === link.crc ? null : unusable("its CRC does not match the debug link")),
     );
   }
 

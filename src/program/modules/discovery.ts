@@ -238,9 +238,10 @@ export function discoverModules(
 
 /** What the user should know about the modules' files. This looks for all of them. */
 export function moduleWarnings(modules: readonly Module[], options: ProgramOptions): string[] {
-  const used = new Set(modules.flatMap(({ path, file, match }) => [...namesOf(path), file, ...(match.triedFiles ?? [])]));
-  const isUsed = ([name, file]: [string, string]): boolean =>
-    used.has(name) || used.has(file);
+  const used = new Set(
+    modules.flatMap(({ path, file, match }) => [...namesOf(path), file, ...(match.triedFiles ?? [])]),
+  );
+  const isUsed = ([name, file]: [string, string]): boolean => used.has(name) || used.has(file);
   return [
     ...(modules[0]?.isExecutable ? [] : ["Nothing says which program this is; give it with executable"]),
     ...new Set(modules.flatMap(({ match }) => match.warning ?? [])),

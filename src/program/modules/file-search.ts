@@ -103,9 +103,7 @@ function openIfSuitable(file: string, object: Objection): ElfReader | Rejection 
 
 /** Objects to a file whose build ID is not `wanted`. */
 export function differentBuild(file: ElfReader, wanted: string): Rejection | null {
-  return file.buildId === wanted
-    ? null
-    : anotherBuild(`its build ID is ${file.buildId ?? "missing"}, not ${wanted}`);
+  return file.buildId === wanted ? null : anotherBuild(`its build ID is ${file.buildId ?? "missing"}, not ${wanted}`);
 }
 
 /** The folders of debug files, in the order they are searched. */

@@ -59,7 +59,8 @@ function wrongBuild(process: RawProcess, evidence: Evidence, file: ElfReader): R
   const image = { segments: file.segments, bias };
   const buildId = buildIdIn(process, image);
   if (buildId) return differentBuild(file, buildId);
-  if (!evidence.image && !fitsMappings(process, image, evidence.path)) return anotherBuild("it does not fit the mappings");
+  if (!evidence.image && !fitsMappings(process, image, evidence.path))
+    return anotherBuild("it does not fit the mappings");
   if (hasOtherBytes(process, file, bias)) return anotherBuild("its bytes differ from those in memory");
   return hasOtherDynamicSection(process, file, image)
     ? anotherBuild("its dynamic section differs from that in memory")

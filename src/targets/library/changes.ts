@@ -1,5 +1,5 @@
 import { unqualified } from "../../ctypes/equality.js";
-import { writtenName } from "../../ctypes/spelling.js";
+import { byWrittenTag, declaration, isAnonymous, writtenName } from "../../ctypes/spelling.js";
 import type { CType } from "../../ctypes/types.js";
 import { cached } from "../../support/lazy.js";
 import type { ExportedSymbol } from "./interface.js";
@@ -21,6 +21,16 @@ export interface InterfaceChanges {
   readonly changed: readonly SymbolChange[];
 }
 
+/** Whether the spelling of `type` would have a struct, union or enum with no tag in it. */
+function mentionsAnonymous(type: CType): boolean {
+  let found = false;
+  declaration(type, "", (tagged) => {
+    found ||= isAnonymous(tagged);
+    return byWrittenTag(tagged);
+  });
+  return found;
+}
+
 /** A type as its callers see it: without the names of parameters, or qualifiers on the parameters themselves. */
 function signature(root: CType): string {
   let budget = MOST_TYPE_PARTS;
@@ -39,7 +49,7 @@ function signature(root: CType): string {
         return type.qualifier === "restrict" ? spell(type.target) : `${type.qualifier} ${spell(type.target)}`;
       case "typedef":
         // What a typedef stands for counts, but an untagged struct has no other name.
-        return writtenName(type.target).includes("{...}") ? type.name : spell(type.target);
+        return mentionsAnonymous(type.target) ? type.name : spell(type.target);
       default:
         return writtenName(type);
     }

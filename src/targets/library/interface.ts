@@ -15,7 +15,6 @@ import { visible } from "../../support/text.js";
 import { ElfFile } from "../elf-file.js";
 import { DeclaredTypes } from "./declared-types.js";
 
-
 /** Filtering or sorting a table keeps its style, so that marks it as an interface. */
 const interfaceStyles = new WeakSet<TableStyle>();
 
