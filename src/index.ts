@@ -13,7 +13,7 @@ export { openRecording } from "./targets/recording/replay.js";
 // Domains and values
 export { Domain } from "./domain/domain.js";
 export { domains } from "./domain/inventory.js";
-export { walkList, type LinkedList } from "./domain/lists.js";
+export { walkList, LinkedList } from "./domain/lists.js";
 export { refine, type Refiner } from "./domain/refine.js";
 export { Value, valueOf } from "./domain/value.js";
 export type { View } from "./domain/view.js";
@@ -27,7 +27,7 @@ export { c32be, c32le, c64be, c64le, cllp64be, cllp64le, clp64be, clp64le } from
 export type { CType } from "./ctypes/types.js";
 export { toNames } from "./domain/names/printer.js";
 export { loadNames, names } from "./domain/names/names.js";
-export { connectNames, type RemoteNamespace } from "./snames/remote-namespace.js";
+export { connectNames, RemoteNamespace } from "./snames/remote-namespace.js";
 
 // Address spaces
 export { loadMemory, saveMemory } from "./formats/as1.js";
@@ -51,16 +51,16 @@ export { missingSymbols, type MissingSymbol } from "./targets/library/missing.js
 
 // Processes
 export { Frame, type Local } from "./program/stack/frame.js";
-export type { Module } from "./program/modules/module.js";
+export { Module } from "./program/modules/module.js";
 export { Process } from "./program/process.js";
 export { findBytes, findPointers, findRegex, findString, type Match } from "./program/queries/search.js";
 export type { Mapping, Signal } from "./program/target.js";
 export { groupThreads, type ThreadGroup } from "./program/queries/thread-groups.js";
 export { Thread } from "./program/thread.js";
-export { whatIs, type AddressInfo } from "./program/queries/what-is.js";
-export type { Breakpoint } from "./targets/gdb/breakpoint.js";
+export { whatIs, AddressInfo } from "./program/queries/what-is.js";
+export { Breakpoint } from "./targets/gdb/breakpoint.js";
 export { GdbTarget } from "./targets/gdb/gdb-target.js";
-export type { Stop } from "./targets/gdb/stop.js";
+export { Stop } from "./targets/gdb/stop.js";
 
 // What the C library would answer
 export { dlinfo, type DlInfo } from "./program/libc/dlinfo.js";
@@ -69,32 +69,32 @@ export { environmentOf, errnoOf } from "./program/libc/library-state.js";
 export { errnoName, programEnds, signalName } from "./targets/program-facts.js";
 
 // System formats
-export { openArchive, type Archive } from "./archives.js";
+export { openArchive, Archive } from "./archives.js";
 export { openAccounting, type AccountingRecord } from "./formats/accounting.js";
 export type { ArchiveMember } from "./formats/archive/entry.js";
 export { exacct } from "./formats/exacct/exacct.js";
-export type { ExacctFile } from "./formats/exacct/file.js";
-export type { ExacctObject } from "./formats/exacct/objects.js";
+export { ExacctFile } from "./formats/exacct/file.js";
+export { ExacctObject } from "./formats/exacct/objects.js";
 export { openLogins, type LoginRecord } from "./formats/logins.js";
 export * as pkcs11 from "./formats/pkcs11/index.js";
-export type { RecordLog } from "./formats/record-log.js";
+export { RecordLog } from "./formats/record-log.js";
 
 // Views
 export type { LayoutRow } from "./ctypes/holes.js";
 export { anatomy } from "./display/files/anatomy.js";
 export { diff } from "./display/diff/diff.js";
 export { disassemble } from "./display/disassembly/disassemble.js";
-export type { Disassembly, Instruction } from "./display/disassembly/disassembly.js";
+export { Disassembly, type Instruction } from "./display/disassembly/disassembly.js";
 export { hexdump } from "./display/values/hexdump.js";
-export type { InterfaceDiff } from "./display/diff/interface-diff.js";
-export { layout, type Layout } from "./display/types/layout.js";
+export { InterfaceDiff } from "./display/diff/interface-diff.js";
+export { layout, Layout } from "./display/types/layout.js";
 export { memoryMap } from "./display/process/memory-map.js";
-export type { Picture } from "./display/render/picture.js";
+export { Picture } from "./display/render/picture.js";
 export { pointerGraph } from "./display/values/pointer-graph.js";
 export { tree } from "./display/values/tree.js";
-export type { TypeDiff } from "./display/diff/type-diff.js";
-export { typeGraph, type TypeGraph } from "./display/types/type-graph.js";
-export type { DataDiff } from "./display/diff/value-diff.js";
+export { TypeDiff } from "./display/diff/type-diff.js";
+export { typeGraph, TypeGraph } from "./display/types/type-graph.js";
+export { DataDiff } from "./display/diff/value-diff.js";
 
 // Output
 export { toBundle } from "./display/bundle.js";

@@ -123,6 +123,11 @@ export class Thread {
     return evaluateSource(sourceOf(expression), this.scope);
   }
 
+  /** `eval` as a template tag. */
+  get c(): (strings: TemplateStringsArray, ...values: unknown[]) => Value {
+    return (strings, ...values) => evaluateSource(sourceOf(strings, values), this.scope);
+  }
+
   /** The thread on one line. */
   toString(): string {
     return `thread ${this.id}`;

@@ -1,12 +1,54 @@
 import { SeicentoError } from "./errors.js";
 import { hex, type Integer } from "./numbers.js";
+import { visible } from "./text.js";
+
+const SHOWN_LENGTH = 40;
+
+/** An argument in a few words, for an error. Unlike `String`, it runs none of the argument's code, and cannot fail. */
+export function describeArgument(value: unknown): string {
+  if (typeof value === "string")
+    return `"${visible(value.slice(0, SHOWN_LENGTH))}${value.length > SHOWN_LENGTH ? "…" : ""}"`;
+  if (typeof value === "function") return "a function";
+  if (typeof value !== "object" || value === null) return visible(String(value));
+  const name: unknown = Object.getPrototypeOf(value)?.constructor?.name;
+  return typeof name === "string" && name && name !== "Object" ? `an object of class ${visible(name)}` : "an object";
+}
+
+/** The error for a wrong argument, as in "map() needs a function, not 3". */
+export function wrongArgument(caller: string, needed: string, value: unknown): SeicentoError {
+  return new SeicentoError(`${caller}() needs ${needed}, not ${describeArgument(value)}`);
+}
+
+/** Throws unless `value` is a function. */
+export function checkFunction(caller: string, value: unknown): void {
+  if (typeof value !== "function") throw wrongArgument(caller, "a function", value);
+}
+
+/** Throws unless `value` is a string. `needed` says what it is for, as in "a path". */
+export function checkString(caller: string, value: unknown, needed: string): asserts value is string {
+  if (typeof value !== "string") throw wrongArgument(caller, needed, value);
+}
+
+/** Throws unless `value` is an object that can be iterated, or a string. */
+export function checkIterable(caller: string, value: unknown, needed: string): void {
+  if (typeof (value as Iterable<unknown> | null)?.[Symbol.iterator] !== "function")
+    throw wrongArgument(caller, needed, value);
+}
+
+/** `Number(value)`, but NaN where that would throw, as it does for a symbol or an object with no prototype. */
+export function numberOf(value: unknown): number {
+  if (typeof value === "number") return value;
+  if (typeof value === "symbol") return NaN;
+  if (typeof value === "object" && value !== null && !("valueOf" in value || Symbol.toPrimitive in value)) return NaN;
+  return Number(value);
+}
 
 /** Accepts a `bigint`, or a `number` that has not been rounded. */
 export function toBigInt(value: Integer, what: string): bigint {
   if (typeof value === "bigint") return value;
   if (Number.isSafeInteger(value)) return BigInt(value);
   const hint = Number.isInteger(value) ? "; a number this large has lost digits, so write a bigint such as 0x10n" : "";
-  throw new SeicentoError(`The ${what} must be an exact integer, not ${String(value)}${hint}`);
+  throw new SeicentoError(`The ${what} must be an exact integer, not ${describeArgument(value)}${hint}`);
 }
 
 /** Accepts an address from 0 to 2^64 - 1. */
@@ -18,9 +60,9 @@ export function toAddress(value: Integer): bigint {
 
 /** Accepts a length or count that is not negative. */
 export function toCount(value: Integer, what: string): number {
-  const count = Number(value);
+  const count = numberOf(value);
   if (Number.isSafeInteger(count) && count >= 0) return count;
-  throw new SeicentoError(`The ${what} must be a whole number from 0 to 2^53, not ${String(value)}`);
+  throw new SeicentoError(`The ${what} must be a whole number from 0 to 2^53, not ${describeArgument(value)}`);
 }
 
 /** Accepts a range that lies within 0 to 2^64. */
