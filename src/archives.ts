@@ -4,12 +4,13 @@ import type { ArchiveMember } from "./formats/archive/entry.js";
 import { ArchiveReader, isArchive, requireFormat } from "./formats/archive/reader.js";
 import { openRecordFile } from "./formats/record-file.js";
 import { closeOnError } from "./support/errors.js";
-import { ElfFile, type ElfOptions } from "./targets/elf-file.js";
+import { checkElfOptions, ElfFile, type ElfOptions } from "./targets/elf-file.js";
 
 /** An ar, tar or cpio archive, whose members are read in place. */
 export class Archive extends ArchiveReader {
   /** Opens a member as an ELF file, which is readable until the archive is closed. Give its name, index or row. */
   elf(member: string | number | ArchiveMember, options: ElfOptions = {}): ElfFile {
+checkElfOptions("elf", options);
     const source = this.contents(member);
     return closeOnError(source, () => new ElfFile(new ElfReader(source), options));
   }

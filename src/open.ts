@@ -10,7 +10,9 @@ import { isArchive } from "./formats/archive/reader.js";
 import { isAs1, loadMemory } from "./formats/as1.js";
 import { isExacct } from "./formats/exacct/framing.js";
 import { open as openExacct } from "./formats/exacct/open.js";
+import { PROGRAM_OPTIONS } from "./program/modules/module-files.js";
 import { SeicentoError } from "./support/errors.js";
+import { warnOfOptions } from "./support/options.js";
 import { visible } from "./support/text.js";
 import { openCore, type CoreOptions } from "./targets/core/open-core.js";
 import { openElf } from "./targets/elf-file.js";
@@ -27,6 +29,12 @@ interface Format {
 
 const isElfHead = (head: Uint8Array): boolean => isElf(new ArraySource(head, "The file"));
 
+/** The options that only a core has are no mistake, since the caller may not know which kind of file this is. */
+function openPlainElf(path: string, options: CoreOptions): unknown {
+  const { debugDirs, sysroot, sourceDirs } = options ?? {};
+  return openElf(path, { debugDirs, sysroot, sourceDirs });
+}
+
 /** The first that matches is used. */
 const FORMATS: readonly Format[] = [
   {
@@ -34,7 +42,7 @@ const FORMATS: readonly Format[] = [
     open: openCore,
     mayBeCompressed: true,
   },
-  { matches: isElfHead, open: openElf },
+  { matches: isElfHead, open: openPlainElf },
   { matches: isRecording, open: (path) => openRecording(path) },
   { matches: isAs1, open: (path) => loadMemory(path) },
   { matches: isExacct, open: (path) => openExacct(path) },
@@ -59,7 +67,11 @@ export function open(path: string, options: CoreOptions = {}): View {
   if (typeof path !== "string") throw new SeicentoError('open() needs a path, as in open("core")');
   const { head, isCompressed } = headOf(path);
   const format = FORMATS.find(({ matches }) => matches(head));
-  if (format && (!isCompressed || format.mayBeCompressed)) return format.open(path, options);
+  if (format && (!isCompressed || format.mayBeCompressed)) {
+    // openCore refuses an unknown option itself.
+    if (format.open !== openCore) warnOfOptions("open", options ?? {}, PROGRAM_OPTIONS);
+    return format.open(path, options);
+  }
   if (format)
     throw new SeicentoError(
       `${visible(path)} is compressed, and only cores and archives are opened like that; decompress it first`,

@@ -1,3 +1,4 @@
+import { checkFunction } from "../support/arguments.js";
 import { SeicentoError } from "../support/errors.js";
 import { lazy } from "../support/lazy.js";
 import { compare } from "../support/numbers.js";
@@ -78,6 +79,7 @@ export class Table<Row> implements Iterable<Row> {
 
   /** A table of what `change` makes of each row. */
   map<Result>(change: (row: Row, index: number) => Result): Table<Result> {
+checkFunction("map", change);
     const rows = this.#rows;
     const formats = this.style.columns ?? this.style.formats;
     return new Table({ ...rows, get: (index) => change(rows.get(index), index) }, { formats });

@@ -1,4 +1,4 @@
-import type { Domain } from "../domain/domain.js";
+import type { DomainOrFile } from "../domain/subject.js";
 import { as1Bytes, loadMemory, saveMemory } from "../formats/as1.js";
 import type { AddressSpace } from "../memory/address-space.js";
 import { memoryOf } from "../memory/array-memory.js";
@@ -28,22 +28,22 @@ export function asload_str(bytes: Uint8Array): AddressSpace {
 }
 
 /** Saves an address space to a file, and returns 1. */
-export function assave(space: AddressSpace | Domain, filename: string): number {
+export function assave(space: AddressSpace | DomainOrFile, filename: string): number {
   saveMemory(space, filename);
   return 1;
 }
 
 /** Saves an address space as bytes. */
-export function assave_str(space: AddressSpace | Domain): Uint8Array {
+export function assave_str(space: AddressSpace | DomainOrFile): Uint8Array {
   return as1Bytes(space);
 }
 
 /** An independent copy of an address space. */
-export function ascopy(space: AddressSpace | Domain): AddressSpace {
+export function ascopy(space: AddressSpace | DomainOrFile): AddressSpace {
   return copyMemory(space);
 }
 
 /** An address space whose address 0 is `offset` in `space`. */
-export function mkasoff(space: AddressSpace | Domain, offset: Integer): AddressSpace {
+export function mkasoff(space: AddressSpace | DomainOrFile, offset: Integer): AddressSpace {
   return shiftMemory(space, offset);
 }

@@ -1,4 +1,5 @@
 import { Domain } from "../domain/domain.js";
+import { ProgramFile, type DomainOrFile } from "../domain/subject.js";
 import { Value } from "../domain/value.js";
 import { MemorySource } from "../elf/memory-source.js";
 import { ElfReader } from "../elf/reader.js";
@@ -7,19 +8,26 @@ import { cached } from "../support/lazy.js";
 
 const readers = new WeakMap<Domain, ElfReader>();
 
+/** @internal The domain whose addresses are file offsets: of an `ElfFile`, that is its `structure`. */
+export function offsetDomain(edom: DomainOrFile): Domain {
+  if (edom instanceof ProgramFile) return edom.structure;
+  if (edom instanceof Domain) return edom;
+  throw new SeicentoError("An ELF domain is needed, as in mkelfrec(bytes).elf or openElf(path)");
+}
+
 /** @internal The reader of the file whose offsets are the addresses of `edom`. */
-export function readerOf(edom: Domain): ElfReader {
-  if (!(edom instanceof Domain)) throw new SeicentoError("An ELF domain is needed, as in mkelfrec(bytes).elf");
-  return cached(readers, edom, () => new ElfReader(new MemorySource(edom.memory, "The ELF domain")));
+export function readerOf(edom: DomainOrFile): ElfReader {
+  const domain = offsetDomain(edom);
+  return cached(readers, domain, () => new ElfReader(new MemorySource(domain.memory, "The ELF domain")));
 }
 
 /** @internal The `Elf32_KIND` or `Elf64_KIND` at a file offset. */
-export function entryAt(edom: Domain, offset: bigint, kind: string): Value {
-  return edom.at(offset, `Elf${readerOf(edom).header.wordSize * 8}_${kind}`);
+export function entryAt(edom: DomainOrFile, offset: bigint, kind: string): Value {
+  return offsetDomain(edom).at(offset, `Elf${readerOf(edom).header.wordSize * 8}_${kind}`);
 }
 
 /** @internal Entry `index` of the section or program headers, whose stride the file chooses. */
-export function headerAt(edom: Domain, kind: "Shdr" | "Phdr", index: number): Value {
+export function headerAt(edom: DomainOrFile, kind: "Shdr" | "Phdr", index: number): Value {
   const { sectionTable, segmentTable } = readerOf(edom).header;
   const { offset, entrySize } = kind === "Shdr" ? sectionTable : segmentTable;
   return entryAt(edom, offset + BigInt(index * entrySize), kind);

@@ -1,4 +1,4 @@
-import type { Domain } from "../domain/domain.js";
+import type { DomainOrFile } from "../domain/subject.js";
 import { Value } from "../domain/value.js";
 import { STT } from "../elf/constants.js";
 import { contentsOf } from "../elf/sections.js";
@@ -33,7 +33,7 @@ export function dumpsym(name: string, esym: Value): void {
 }
 
 /** Prints the symbol at `addr` as `dumpsym` does, taking its name from the string table in section `strind`. */
-export function showelfsym(elfdom: Domain, addr: Value | Integer, strind: Integer): void {
+export function showelfsym(elfdom: DomainOrFile, addr: Value | Integer, strind: Integer): void {
   const elf = readerOf(elfdom);
   const strings = elf.sections[toCount(strind, "section index")];
   if (!strings) throw new SeicentoError(`There is no section ${strind}; the file has ${elf.sections.length}`);
@@ -60,7 +60,7 @@ export function show_elf_addrs(syms: readonly ElfSym[]): void {
 }
 
 /** Prints the fields of the ELF header. */
-export function showelfheader(elfdom: Domain): void {
+export function showelfheader(elfdom: DomainOrFile): void {
   printFields(entryAt(elfdom, 0n, "Ehdr"));
 }
 
@@ -69,17 +69,17 @@ export function showsegmentheader(eseg: Value): void {
   printFields(structureOf(eseg));
 }
 
-function printSection(elfdom: Domain, header: Value, index: number): void {
+function printSection(elfdom: DomainOrFile, header: Value, index: number): void {
   printLine(`section ${index} ${visible(getelfsecname(elfdom, index))}`.trimEnd());
   printFields(header);
 }
 
 /** Prints the name and fields of header `index` in the section table that starts at `sbase`. */
-export function showsectionheader(elfdom: Domain, sbase: Value, index: Integer): void {
+export function showsectionheader(elfdom: DomainOrFile, sbase: Value, index: Integer): void {
   printSection(elfdom, structureOf(sbase).addressOf().index(index), toCount(index, "section index"));
 }
 
 /** Prints the name and fields of every section header. */
-export function showallelfsectionheaders(elfdom: Domain): void {
+export function showallelfsectionheaders(elfdom: DomainOrFile): void {
   for (const { index } of readerOf(elfdom).sections) printSection(elfdom, headerAt(elfdom, "Shdr", index), index);
 }

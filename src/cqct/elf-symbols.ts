@@ -1,9 +1,9 @@
-import type { Domain } from "../domain/domain.js";
+import type { DomainOrFile } from "../domain/subject.js";
 import type { Value } from "../domain/value.js";
 import { SHN, STB, STT } from "../elf/constants.js";
 import type { SymbolTable } from "../elf/symbol-table.js";
 import { compare } from "../support/numbers.js";
-import { entryAt, readerOf, structureOf, symbolFields } from "./elf-domain.js";
+import { entryAt, offsetDomain, readerOf, structureOf, symbolFields } from "./elf-domain.js";
 
 const SECTION_LETTERS = new Map([
   [".bss", "b"],
@@ -29,18 +29,18 @@ function entrySizeOf(table: SymbolTable): bigint {
 }
 
 /** Each entry but the first of `.dynsym` and `.symtab`, with its name. */
-function* symbolEntries(edom: Domain): Generator<[string, Value]> {
+function* symbolEntries(edom: DomainOrFile): Generator<[string, Value]> {
   for (const table of readerOf(edom).symbolTables) {
     const { type } = entryAt(edom, 0n, "Sym");
     for (let index = 1; index < table.count; index++) {
       const name = table.parts.strings().at(table.nameOffset(index));
-      yield [name, edom.at(table.parts.entries.offset + BigInt(index) * entrySizeOf(table), type)];
+      yield [name, offsetDomain(edom).at(table.parts.entries.offset + BigInt(index) * entrySizeOf(table), type)];
     }
   }
 }
 
 /** The name of a symbol's section, whose index may be too big for `st_shndx`. */
-function sectionName(edom: Domain, esym: Value, shndx: number): string {
+function sectionName(edom: DomainOrFile, esym: Value, shndx: number): string {
   const { sections, symbolTables } = readerOf(edom);
   if (shndx < SHN.LORESERVE) return sections[shndx]?.name ?? "";
   for (const table of symbolTables) {
@@ -51,12 +51,12 @@ function sectionName(edom: Domain, esym: Value, shndx: number): string {
 }
 
 /** Pointers to the `ElfXX_Sym` entries by name. Of two with one name, the later wins. */
-export function getsyms(elfdom: Domain): Map<string, Value> {
+export function getsyms(elfdom: DomainOrFile): Map<string, Value> {
   return new Map(Array.from(symbolEntries(elfdom), ([name, symbol]) => [name, symbol.addressOf()]));
 }
 
 /** Converts an `ElfXX_Sym`; empty for a section, a file, or an undefined symbol that is not weak. */
-export function getcqctelfsym(edom: Domain, esym: Value, name: string): ElfSym | [] {
+export function getcqctelfsym(edom: DomainOrFile, esym: Value, name: string): ElfSym | [] {
   const { value, size, info, other, shndx } = symbolFields(esym);
   const [binding, type] = [info >> 4, info & 0xf];
   const isDefined = shndx !== SHN.UNDEF;
@@ -73,7 +73,7 @@ export function getcqctelfsym(edom: Domain, esym: Value, name: string): ElfSym |
 }
 
 /** Every symbol that `getcqctelfsym` converts, by address, with duplicates. */
-export function getelfsyms(edom: Domain): ElfSym[] {
+export function getelfsyms(edom: DomainOrFile): ElfSym[] {
   return Array.from(symbolEntries(edom), ([name, symbol]) => getcqctelfsym(edom, symbol.addressOf(), name))
     .filter((symbol): symbol is ElfSym => symbol.length > 0)
     .sort((a, b) => compare(elfaddr(a), elfaddr(b)));

@@ -2,6 +2,7 @@ import { ArraySource } from "../bytes/source.js";
 import type { Namespace } from "../ctypes/namespace.js";
 import { c32be, c32le, clp64be, clp64le } from "../ctypes/roots.js";
 import { Domain } from "../domain/domain.js";
+import { ProgramFile, type DomainOrFile } from "../domain/subject.js";
 import type { Value } from "../domain/value.js";
 import { MemorySource } from "../elf/memory-source.js";
 import { ElfReader } from "../elf/reader.js";
@@ -24,10 +25,10 @@ export interface ElfRecord {
 }
 
 /** Reads an ELF file from its bytes, which are never changed, or from an address space that has it at 0. */
-export function mkelfrec(binfile: Uint8Array | AddressSpace | Domain): ElfRecord {
+export function mkelfrec(binfile: Uint8Array | AddressSpace | DomainOrFile): ElfRecord {
   const name = "The input of mkelfrec()";
-  const memory =
-    binfile instanceof Uint8Array ? new CopyOnWrite(sourceMemory(new ArraySource(binfile, name))) : spaceOf(binfile);
+  const given = binfile instanceof ProgramFile ? binfile.structure : binfile;
+  const memory = given instanceof Uint8Array ? new CopyOnWrite(sourceMemory(new ArraySource(given, name))) : spaceOf(given);
   if (typeof memory?.ranges !== "function")
     throw new SeicentoError("mkelfrec() needs bytes or an address space, as in mkelfrec(fs.readFileSync(path))");
   const reader = new ElfReader(new MemorySource(memory, name));
@@ -36,27 +37,27 @@ export function mkelfrec(binfile: Uint8Array | AddressSpace | Domain): ElfRecord
   return { rootns: littleEndian ? little : big, elf: new Domain(structureNamespace(reader), memory) };
 }
 
-function storedBytes(edom: Domain, extent: Extent | undefined): Uint8Array {
+function storedBytes(edom: DomainOrFile, extent: Extent | undefined): Uint8Array {
   return readerOf(edom).source.read(Number(extent?.size ? extent.offset : 0), Number(extent?.size ?? 0));
 }
 
 /** The name of section `ind`; empty if there is none. */
-export function getelfsecname(edom: Domain, ind: Integer): string {
+export function getelfsecname(edom: DomainOrFile, ind: Integer): string {
   return readerOf(edom).sections[toCount(ind, "section index")]?.name ?? "";
 }
 
 /** A section's bytes as the file stores them; empty if there is no such section or, like `.bss`, it has none. */
-export function getelfsection(edom: Domain, name: string): Uint8Array {
+export function getelfsection(edom: DomainOrFile, name: string): Uint8Array {
   return storedBytes(edom, contentsOf(readerOf(edom).sections.find((section) => section.name === name)));
 }
 
 /** The bytes that the file has of segment `n`; empty if there is none. */
-export function getelfsegment(edom: Domain, n: Integer): Uint8Array {
+export function getelfsegment(edom: DomainOrFile, n: Integer): Uint8Array {
   return storedBytes(edom, readerOf(edom).segments[toCount(n, "segment index")]);
 }
 
 /** A pointer to program header `n`. If there is none, it says so and gives a null pointer. */
-export function getelfsegmenthdr(edom: Domain, n: Integer): Value {
+export function getelfsegmenthdr(edom: DomainOrFile, n: Integer): Value {
   const [index, count] = [toCount(n, "segment index"), readerOf(edom).segments.length];
   if (index < count) return headerAt(edom, "Phdr", index).addressOf();
   process.stdout.write(`There is no program header ${index}; the file has ${count}\n`);

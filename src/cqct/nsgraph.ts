@@ -1,14 +1,14 @@
 import type { Namespace } from "../ctypes/namespace.js";
 import { isStruct, type CType } from "../ctypes/types.js";
 import { typeGraph } from "../display/types/type-graph.js";
-import type { Domain } from "../domain/domain.js";
+import type { DomainOrFile } from "../domain/subject.js";
 import { SeicentoError } from "../support/errors.js";
 import { quote, visible } from "../support/text.js";
 
 const BARE_DOT_NAME = /^(?!(node|edge|graph|digraph|subgraph|strict)$)[a-z_]\w*$/i;
 
 /** Maps each struct and union to the distinct ones that it points to. */
-export function gentypegraph(ns: Namespace | Domain): Map<CType, CType[]> {
+export function gentypegraph(ns: Namespace | DomainOrFile): Map<CType, CType[]> {
   const { nodes, edges } = typeGraph(ns);
   const targets = new Map(nodes.map((node) => [node, new Set<CType>()]));
   for (const { from, to } of edges) targets.get(from)!.add(to);
@@ -29,7 +29,7 @@ export function typegraph_edge_iter(tg: Map<CType, CType[]>, fn: (from: CType, t
 }
 
 /** The tags of each node and its targets. Debug info has untagged structs, which go by their typedef. */
-function taggedGraph(ns: Namespace | Domain): [string, string[]][] {
+function taggedGraph(ns: Namespace | DomainOrFile): [string, string[]][] {
   const graph = typeGraph(ns);
   const tags = new Map(graph.nodes.map((node, at) => [node, (isStruct(node) && node.tag) || graph.labels[at]]));
   const targets = new Map(graph.nodes.map((node) => [node, new Set<string>()]));
@@ -38,13 +38,13 @@ function taggedGraph(ns: Namespace | Domain): [string, string[]][] {
 }
 
 /** Prints each tag that has edges, and the tags that it points to. */
-export function printtypegraph(ns: Namespace | Domain): void {
+export function printtypegraph(ns: Namespace | DomainOrFile): void {
   for (const [tag, targets] of taggedGraph(ns))
     if (targets.length) process.stdout.write(`${visible(tag).padStart(16)}:  ${visible(targets.join(" "))}\n`);
 }
 
 /** Prints the edges in Graphviz's DOT language. */
-export function printtypegraph_dot(ns: Namespace | Domain): void {
+export function printtypegraph_dot(ns: Namespace | DomainOrFile): void {
   const name = (tag: string): string => (BARE_DOT_NAME.test(tag) ? tag : quote(tag));
   const edges = taggedGraph(ns).flatMap(([from, targets]) => targets.map((to) => `\t${name(from)} -> ${name(to)};\n`));
   process.stdout.write(`digraph foo {\n${edges.join("")}}\n`);

@@ -7,13 +7,13 @@ import { isStruct, type CType } from "../ctypes/types.js";
 import { htmlToText } from "../display/render/html.js";
 import { memberLines } from "../display/diff/type-diff.js";
 import { toNames } from "../domain/names/printer.js";
-import type { Domain } from "../domain/domain.js";
+import type { DomainOrFile } from "../domain/subject.js";
 import { SeicentoError } from "../support/errors.js";
 import type { Integer } from "../support/numbers.js";
 import { visible } from "../support/text.js";
 import { namespaceOf } from "./domains.js";
 
-type Names = Namespace | Domain;
+type Names = Namespace | DomainOrFile;
 
 function typesIn(ns: Names): CType[] {
   return [...checkNamespace(namespaceOf(ns)).allTypes()];

@@ -1,4 +1,5 @@
 import { builtin } from "../support/builtins.js";
+import { warnOfOptions } from "../support/options.js";
 import { toBundle } from "./bundle.js";
 import { outputSink } from "./render/output.js";
 
@@ -26,5 +27,6 @@ export function display(subject: unknown): DisplayHandle {
 
 /** Clears the running cell's output; with `wait`, only once new output arrives, which avoids flicker. */
 export function clearOutput(options: { wait?: boolean } = {}): void {
+warnOfOptions("clearOutput", options, ["wait"]);
   outputSink().clear(options.wait ?? false);
 }

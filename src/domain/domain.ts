@@ -2,10 +2,11 @@ import type { Table } from "../collections/table.js";
 import type { Abi } from "../ctypes/abi.js";
 import { Namespace, type CSymbol, type SourceLocation } from "../ctypes/namespace.js";
 import { clp64le } from "../ctypes/roots.js";
+import { checkSymbolLookup } from "../ctypes/symbol-lookup.js";
 import { isType, type CType } from "../ctypes/types.js";
 import type { AddressSpace } from "../memory/address-space.js";
 import { memoryOf } from "../memory/array-memory.js";
-import { toAddress } from "../support/arguments.js";
+import { checkString, toAddress } from "../support/arguments.js";
 import { attempt, SeicentoError } from "../support/errors.js";
 import { compare, type Integer } from "../support/numbers.js";
 import { evaluateSource, parseType } from "./c/evaluate.js";
@@ -60,6 +61,7 @@ export class Domain {
   /** The type that a C type name means, such as `struct node *` or `int (*)[3]`. */
   type(name: string | CType): CType {
     if (isType(name)) return name;
+    checkString("type", name, 'a type or its name, such as "struct node"');
     // Names from C++ and Rust need not be C, so a name that does not end like a declarator is first tried whole.
     const whole = /[*\])]\s*$/.test(name) && !/^[&(*[]/.test(name) ? null : this.namespace.findType(name);
     if (whole) return whole;
@@ -67,7 +69,7 @@ export class Domain {
       () => parseType(sourceOf(name), this.scope),
       (error) => {
         // What C cannot parse may still be such a name, as `func(string)` is, or an array of or pointer to one.
-        const stem = String(name).replace(/[ *]*(\[\d{0,15}\])*$/, "");
+        const stem = name.replace(/[ *]*(\[\d{0,15}\])*$/, "");
         if (!this.namespace.findType(stem)?.origin?.keywordless) throw error;
         return this.namespace.type(name);
       },
@@ -91,7 +93,7 @@ export class Domain {
 
   /** The variable, function or constant called `name`. `file` chooses among statics. */
   variable(name: string, options: { file?: string } = {}): Value {
-    return this.valueOfSymbol(this.namespace.symbol(name, options));
+    return this.valueOfSymbol(this.namespace.symbol(name, checkSymbolLookup("variable", name, options)));
   }
 
   /** The value of `type` at `address`. */

@@ -8,14 +8,18 @@ import { readPrefix } from "./reading.js";
 const CHUNK = 256n * 1024n;
 const PAGE = 4096n;
 
-/** An address space, or something that has one, such as a domain. */
-export type HasMemory = AddressSpace | { readonly memory: AddressSpace };
+interface WithMemory {
+  readonly memory: AddressSpace;
+}
+
+/** An address space, or something that has one, such as a domain or an ELF file. */
+export type HasMemory = AddressSpace | WithMemory | { readonly domain: WithMemory; readonly structure: WithMemory };
 
 /** The address space that `caller` was given, itself or in a domain. */
 export function memoryIn(caller: string, subject: HasMemory): AddressSpace {
   const memory = (subject as { memory?: AddressSpace })?.memory ?? (subject as AddressSpace);
   if (typeof memory?.read === "function" && typeof memory.ranges === "function") return memory;
-  throw new SeicentoError(`${caller}() needs a domain, or an address space with read() and ranges()`);
+  throw new SeicentoError(`${caller}() needs a domain, an ELF file, or an address space with read() and ranges()`);
 }
 
 /** What `memory` maps, in its own order, checked. */

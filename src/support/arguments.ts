@@ -19,6 +19,11 @@ export function wrongArgument(caller: string, needed: string, value: unknown): S
   return new SeicentoError(`${caller}() needs ${needed}, not ${describeArgument(value)}`);
 }
 
+/** The error for `new` on a class whose objects come only from the library. */
+export function notConstructible(name: string, source: string): SeicentoError {
+  return new SeicentoError(`${name} objects are not made with new; get one from ${source}`);
+}
+
 /** Throws unless `value` is a function. */
 export function checkFunction(caller: string, value: unknown): void {
   if (typeof value !== "function") throw wrongArgument(caller, "a function", value);

@@ -21,12 +21,15 @@ export function checkOptions(caller: string, options: unknown, known: readonly s
     throw new SeicentoError(`${caller}() has no option ${visible(unknown)}.${nearest(unknown, known)}`);
 }
 
-/** As `checkOptions`, but it only warns. It is for functions that were released ignoring what they do not know. */
-export function warnOfOptions(caller: string, options: unknown, known: readonly string[]): void {
+/**
+ * As `checkOptions`, but it only warns. It is for functions that were released ignoring what they do not know.
+ * `internal` is an option that is accepted but never offered.
+ */
+export function warnOfOptions(caller: string, options: unknown, known: readonly string[], internal?: string): void {
   if (options === null) throw new SeicentoError(notAnObject(caller, known));
   if (typeof options !== "object") return warn(notAnObject(caller, known));
   for (const key of Object.keys(options)) {
-    if (!known.includes(key))
+    if (!known.includes(key) && key !== internal)
       warn(`${caller}() has no option ${visible(key)}, so it is ignored.${nearest(key, known)}`);
   }
 }

@@ -4,6 +4,7 @@ import type { Table } from "../collections/table.js";
 import type { Namespace } from "../ctypes/namespace.js";
 import { Domain } from "../domain/domain.js";
 import { noteLoaded } from "../domain/inventory.js";
+import { ProgramFile } from "../domain/subject.js";
 import type { Value } from "../domain/value.js";
 import { DT, ET } from "../elf/constants.js";
 import { loadedMemory } from "../elf/loaded-memory.js";
@@ -27,21 +28,32 @@ import {
   symbolTable,
   versionTable,
 } from "../elf/tables.js";
+import type { AddressSpace } from "../memory/address-space.js";
 import { CopyOnWrite } from "../memory/copy-on-write.js";
 import { sourceMemory } from "../memory/segmented-memory.js";
 import type { WindowedMemory } from "../memory/windowed-memory.js";
 import type { SearchOptions } from "../program/modules/file-search.js";
+import { checkOptionKind } from "../program/modules/module-files.js";
 import { ModuleNamespace } from "../program/modules/module-namespace.js";
+import { notConstructible } from "../support/arguments.js";
 import { closeOnError, SeicentoError } from "../support/errors.js";
 import { lazy } from "../support/lazy.js";
 import { checkBufferSize } from "../support/limits.js";
+import { warnOfOptions } from "../support/options.js";
 import { visible } from "../support/text.js";
 
+const ELF_OPTIONS = ["debugDirs", "sysroot", "sourceDirs"] as const;
 const DF_1_PIE = 0x8000000n;
 const KINDS: Record<number, string> = { [ET.REL]: "object", [ET.EXEC]: "executable", [ET.CORE]: "core" };
 
 /** Where to look for a file's debug info. */
 export type ElfOptions = SearchOptions;
+
+/** @internal Warns of unknown options, and throws for a known one of the wrong kind. */
+export function checkElfOptions(caller: string, options: ElfOptions): void {
+  warnOfOptions(caller, options ?? {}, ELF_OPTIONS, "permits");
+  for (const name of ELF_OPTIONS) checkOptionKind(name, options?.[name] ?? undefined);
+}
 
 /** A domain over an ELF file. Writes change a private copy. */
 class ElfDomain extends Domain {
@@ -62,7 +74,7 @@ class ElfDomain extends Domain {
 }
 
 /** An ELF executable, library, object or core. Each part is read when it is first used. */
-export class ElfFile {
+export class ElfFile extends ProgramFile {
   /** The path, as it was given. */
   readonly path: string;
   readonly #elf: ElfReader;
@@ -78,6 +90,8 @@ export class ElfFile {
 
   /** @internal */
   constructor(reader: ElfReader, options: ElfOptions = {}) {
+    super();
+    if (!(reader instanceof ElfReader)) throw notConstructible("ElfFile", "openElf()");
     this.path = reader.source.name;
     this.#elf = reader;
     this.#namespace = new ModuleNamespace(reader, { ...options, name: basename(this.path) });
@@ -91,6 +105,11 @@ export class ElfFile {
   /** @internal */
   get module(): ModuleNamespace {
     return this.#namespace;
+  }
+
+  /** @internal With this, whatever takes the memory of a domain takes that of a file. */
+  get memory(): AddressSpace {
+    return this.domain.memory;
   }
 
   /** "executable", "shared library", "object", "core", "debug file" or "file". */
@@ -227,6 +246,7 @@ export class ElfFile {
 /** Opens an ELF file read-only. Any other file is refused with what it seems to be. */
 export function openElf(path: string, options: ElfOptions = {}): ElfFile {
   if (typeof path !== "string") throw new SeicentoError('openElf() needs a path, as in openElf("/bin/ls")');
+  checkElfOptions("openElf", options);
   const source = new FileSource(path);
   return closeOnError(source, () => {
     const file = new ElfFile(new ElfReader(source), options);

@@ -3,13 +3,14 @@ import { namedTypes, typeChange, typeChanges, typesUnder } from "../../ctypes/ch
 import { Namespace } from "../../ctypes/namespace.js";
 import { writtenName } from "../../ctypes/spelling.js";
 import { isType, type CType } from "../../ctypes/types.js";
-import { Domain } from "../../domain/domain.js";
+import type { Domain } from "../../domain/domain.js";
+import { asDomain } from "../../domain/subject.js";
 import { asValue, type Value } from "../../domain/value.js";
 import type { AddressSpace } from "../../memory/address-space.js";
 import { toRange } from "../../support/arguments.js";
 import type { Integer } from "../../support/numbers.js";
 import { attempt, SeicentoError } from "../../support/errors.js";
-import { ElfFile } from "../../targets/elf-file.js";
+import type { ElfFile } from "../../targets/elf-file.js";
 import { interfaceChanges } from "../../targets/library/changes.js";
 import { isInterface, type ExportedSymbol } from "../../targets/library/interface.js";
 import type { ByteSide } from "./byte-diff.js";
@@ -23,7 +24,7 @@ const MOST_BYTES = 2 ** 28;
 
 /** A stretch of a domain's memory, or of an address space. */
 export interface MemoryStretch {
-  readonly memory: Domain | AddressSpace;
+  readonly memory: Domain | ElfFile | AddressSpace;
   readonly start: Integer;
   readonly length: Integer;
 }
@@ -39,9 +40,7 @@ function comparison<T>(accept: (subject: unknown) => T | null, compare: (a: T, b
 }
 
 function namespaceIn(subject: unknown): Namespace | null {
-  if (subject instanceof ElfFile) return subject.domain.namespace;
-  if (subject instanceof Domain) return subject.namespace;
-  return subject instanceof Namespace ? subject : null;
+  return subject instanceof Namespace ? subject : (asDomain(subject)?.namespace ?? null);
 }
 
 function diffTypes(before: CType, after: CType): TypeDiff {
@@ -72,8 +71,8 @@ function bytesIn(subject: unknown): ByteSide | null {
     return side(bytes.length, (offset, length) => bytes.subarray(offset, offset + length));
   }
   const holder = (subject as Partial<MemoryStretch> | null | undefined)?.memory;
-  const memory = holder instanceof Domain ? holder.memory : holder;
-  if (subject instanceof Domain || !isAddressSpace(memory)) return null;
+  const memory = asDomain(holder)?.memory ?? holder;
+  if (asDomain(subject) || !isAddressSpace(memory)) return null;
   const { start, length: size } = toRange(subject as MemoryStretch);
   return side(Number(size), (offset, length) =>
     attempt(

@@ -1,7 +1,7 @@
 import { Namespace } from "../../ctypes/namespace.js";
 import { TypeLinks } from "../../ctypes/type-links.js";
 import { isType, type CType, type StructType } from "../../ctypes/types.js";
-import { Domain } from "../../domain/domain.js";
+import { asDomain, type DomainOrFile } from "../../domain/subject.js";
 import { toCount } from "../../support/arguments.js";
 import { SeicentoError } from "../../support/errors.js";
 import { cached } from "../../support/lazy.js";
@@ -133,11 +133,11 @@ export class TypeGraph {
 }
 
 /** The graph of pointers between the structs and unions of a namespace, or those that one type reaches. */
-export function typeGraph(subject: Namespace | Domain | CType, options: TypeGraphOptions = {}): TypeGraph {
+export function typeGraph(subject: Namespace | DomainOrFile | CType, options: TypeGraphOptions = {}): TypeGraph {
   checkOptions("typeGraph", options, ["from", "depth"]);
-  const source = subject instanceof Domain ? subject.namespace : subject;
+  const source = asDomain(subject)?.namespace ?? subject;
   if (!(source instanceof Namespace) && !isType(source))
-    throw new SeicentoError("typeGraph() needs a namespace, a domain or a type");
+    throw new SeicentoError("typeGraph() needs a namespace, a domain, an ELF file or a type");
   if (isType(source) && options.from !== undefined)
     throw new SeicentoError("typeGraph() starts from the type it is given, so leave out { from }");
   const { from, depth = Infinity } = options;

@@ -1,5 +1,5 @@
-import { Domain } from "../../domain/domain.js";
 import { readPlace, movePlace } from "../../domain/place.js";
+import { asDomain, type DomainOrFile } from "../../domain/subject.js";
 import { asValue, type Value } from "../../domain/value.js";
 import type { AddressSpace, Range } from "../../memory/address-space.js";
 import { readPrefix } from "../../memory/reading.js";
@@ -128,11 +128,10 @@ function sourceOf(subject: unknown, address: Integer | undefined): Source {
         : null;
   if (whole && address === undefined) return whole;
   if (whole) throw new SeicentoError("To show part of a value or of bytes, write hexdump(subject, { offset, length })");
-  const memory = subject instanceof Domain ? subject.memory : subject;
+  const memory = asDomain(subject)?.memory ?? subject;
   if (!isAddressSpace(memory)) {
     throw new SeicentoError(
-      "hexdump() needs a Value, a view, a frame, a Uint8Array, or a domain or address space with an address. " +
-        "For an ELF file, try hexdump(file.header) or hexdump(file.structure, 0, 256)",
+      "hexdump() needs a Value, a view, a frame, a Uint8Array, or a domain, ELF file or address space with an address",
     );
   }
   if (address !== undefined) return memorySource(memory, toAddress(address), BYTES_OF_OPEN_MEMORY);
@@ -168,7 +167,7 @@ function draw(source: Source, options: HexdumpOptions): Picture {
 export function hexdump(subject: Value | Frame | Uint8Array | object, options?: HexdumpOptions): Picture;
 /** Shows `length` bytes of memory, 256 by default. */
 export function hexdump(
-  memory: Domain | AddressSpace,
+  memory: DomainOrFile | AddressSpace,
   address: Integer,
   length?: Integer,
   options?: HexdumpOptions,

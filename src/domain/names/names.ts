@@ -3,6 +3,7 @@ import { Namespace } from "../../ctypes/namespace.js";
 import { SeicentoError } from "../../support/errors.js";
 import { readTextFile } from "../../support/files.js";
 import type { Integer } from "../../support/numbers.js";
+import { warnOfOptions } from "../../support/options.js";
 import { tokeniseWithIncludes, type IncludeOptions } from "./includes.js";
 import { NamesBuilder } from "./builder.js";
 import { NamesParser } from "./parser.js";
@@ -16,6 +17,10 @@ export interface NamesOptions extends IncludeOptions {
 
 /** The number for the next `$anonN` tag under each namespace, so that a child's tags do not hide its parent's. */
 const anonymousCounts = new WeakMap<Namespace, number>();
+
+function checkNamesOptions(caller: string, options: NamesOptions): void {
+  warnOfOptions(caller, options, ["includeDirs", "variables"], "readFile");
+}
 
 function declare(parent: Namespace, source: CSource, options: NamesOptions): Namespace {
   if (!(parent instanceof Namespace))
@@ -37,11 +42,13 @@ function declare(parent: Namespace, source: CSource, options: NamesOptions): Nam
 export function names(parent: Namespace, text: string, options?: NamesOptions): Namespace;
 export function names(parent: Namespace): (strings: TemplateStringsArray, ...values: unknown[]) => Namespace;
 export function names(parent: Namespace, text?: string, options: NamesOptions = {}): unknown {
+  checkNamesOptions("names", options);
   if (text !== undefined) return declare(parent, sourceOf(text), options);
   return (strings: TemplateStringsArray, ...values: unknown[]) => declare(parent, sourceOf(strings, values), options);
 }
 
 /** A namespace with everything in `parent` and the declarations in a names file. Nothing in the file is run. */
 export function loadNames(path: string, parent: Namespace, options: NamesOptions = {}): Namespace {
+  checkNamesOptions("loadNames", options);
   return declare(parent, { file: path, text: (options.readFile ?? readTextFile)(path) }, options);
 }

@@ -34,15 +34,23 @@ const OPTIONS: Record<Exclude<keyof ProgramOptions, "permits">, readonly [string
   allowMismatch: ["true, false or a list of module names", (value) => typeof value === "boolean" || isTexts(value)],
 };
 
+/** The names of the options that say where a program's files are. */
+export const PROGRAM_OPTIONS: readonly string[] = Object.keys(OPTIONS);
+
+/** Throws if an option has a value of the wrong kind. */
+export function checkOptionKind(name: keyof typeof OPTIONS, value: unknown): void {
+  const [expected, accepts] = OPTIONS[name];
+  if (value !== undefined && !accepts(value)) throw new SeicentoError(`The option ${name} must be ${expected}`);
+}
+
 /** Throws if an option is unknown, is of the wrong kind, or names a file that is not there. */
 export function checkProgramOptions(options: ProgramOptions): void {
   if (typeof options !== "object" || options === null)
     throw new SeicentoError('The options must be an object, as in { executable: "./app" }');
   for (const [name, value] of Object.entries(options)) {
     if (!Object.hasOwn(OPTIONS, name))
-      throw new SeicentoError(`There is no option called ${name}; there are ${Object.keys(OPTIONS).join(", ")}`);
-    const [expected, accepts] = OPTIONS[name as keyof typeof OPTIONS];
-    if (value !== undefined && !accepts(value)) throw new SeicentoError(`The option ${name} must be ${expected}`);
+      throw new SeicentoError(`There is no option called ${name}; there are ${PROGRAM_OPTIONS.join(", ")}`);
+    checkOptionKind(name as keyof typeof OPTIONS, value);
   }
   for (const file of [options.executable, options.sysroot, ...Object.values(options.files ?? {})])
     if (file !== undefined) withFileErrors("open", file, () => fs.statSync(file));

@@ -5,6 +5,7 @@ import { streamedRows } from "../../collections/rows.js";
 import { Table } from "../../collections/table.js";
 import { clp64le } from "../../ctypes/roots.js";
 import { Domain } from "../../domain/domain.js";
+import { asDomain, domainIn, type DomainOrFile } from "../../domain/subject.js";
 import { asValue, type Value } from "../../domain/value.js";
 import type { AddressSpace, Range } from "../../memory/address-space.js";
 import { memoryIn } from "../../memory/pieces.js";
@@ -16,7 +17,7 @@ import { SeicentoError } from "../../support/errors.js";
 import type { Integer } from "../../support/numbers.js";
 import { checkOptions } from "../../support/options.js";
 import { decodeText, encodeText, plural } from "../../support/text.js";
-import { addressOf, checkDomain, describer } from "./what-is.js";
+import { addressOf, describer } from "./what-is.js";
 
 const USUAL_LIMIT = 100_000;
 const TEXT_AFTER_MATCH = 40;
@@ -111,18 +112,18 @@ function bytesFrom(bytes: Uint8Array | readonly number[] | string): Uint8Array {
 
 /** Every place in a domain's memory that holds `bytes`, which may be given in hex, as in `"de ad be ef"`. */
 export function findBytes(
-  domain: Domain,
+  subject: DomainOrFile,
   bytes: Uint8Array | readonly number[] | string,
   options: FindOptions = {},
 ): Table<Match> {
-  checkDomain("findBytes", domain);
+  const domain = domainIn("findBytes", subject);
   const pattern = bytesPattern(bytesFrom(bytes));
   return search(domain, { caller: "findBytes", pattern, align: 1, columns: [], extra: () => ({}) }, options);
 }
 
 /** Every place in a domain's memory that holds `text` in UTF-8, with how the text there goes on. */
-export function findString(domain: Domain, text: string, options: FindOptions = {}): Table<Match & { text: string }> {
-  checkDomain("findString", domain);
+export function findString(subject: DomainOrFile, text: string, options: FindOptions = {}): Table<Match & { text: string }> {
+  const domain = domainIn("findString", subject);
   if (typeof text !== "string" || !text) throw new SeicentoError("findString() needs some text to look for");
   const pattern = bytesPattern(encodeText(text));
   const extra = (address: bigint): { text: string } => {
@@ -135,11 +136,11 @@ export function findString(domain: Domain, text: string, options: FindOptions = 
 
 /** Every match of a regular expression in the bytes of a domain or an address space, without overlaps. */
 export function findRegex(
-  subject: Domain | AddressSpace,
+  subject: DomainOrFile | AddressSpace,
   pattern: string | RegExp | Regex,
   options: FindOptions = {},
 ): Table<Match & { length: number; text: string }> {
-  const domain = subject instanceof Domain ? subject : new Domain(clp64le, memoryIn("findRegex", subject));
+  const domain = asDomain(subject) ?? new Domain(clp64le, memoryIn("findRegex", subject));
   const regex = pattern instanceof Regex ? pattern : new Regex(pattern);
   if (regex.matches(new Uint8Array(0)))
     throw new SeicentoError("findRegex() needs a pattern that takes at least one byte; try + in place of *");
@@ -153,11 +154,11 @@ export function findRegex(
 
 /** Every word in a domain's memory that points to an address, or anywhere into a value or what a pointer points to. */
 export function findPointers(
-  domain: Domain,
+  subject: DomainOrFile,
   target: Integer | Value,
   options: FindOptions = {},
 ): Table<Match & { pointer: bigint }> {
-  checkDomain("findPointers", domain);
+  const domain = domainIn("findPointers", subject);
   const { pointerSize, littleEndian } = domain.abi;
   const lowest = addressOf("findPointers", target);
   const type = asValue(target)?.type.resolved;
