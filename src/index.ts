@@ -100,7 +100,7 @@ export { DataDiff } from "./display/diff/value-diff.js";
 export { toBundle } from "./display/bundle.js";
 export { clearOutput, display } from "./display/display.js";
 export type { MimeBundle } from "./display/render/output.js";
-export { hex } from "./support/numbers.js";
+export { hex } from "./support/public-hex.js";
 
 // Collections
 export { OrderedTree } from "./collections/ordered-tree.js";

@@ -1,5 +1,6 @@
+import { describeArgument } from "../support/arguments.js";
 import { SeicentoError } from "../support/errors.js";
-import { visible } from "../support/text.js";
+import { isConvertible, visible } from "../support/text.js";
 
 /** Where a server listens. */
 export interface Endpoint {
@@ -9,10 +10,11 @@ export interface Endpoint {
 
 /** Reads `host:port`, `[::1]:port` or `:port`, which is on this machine. */
 export function parseEndpoint(address: string): Endpoint {
-  const [, bracketed, plain, port] = /^(?:\[(.+)\]|([^:\s]*)):(\d{1,5})$/.exec(String(address).trim()) ?? [];
+  const text = isConvertible(address) ? String(address) : describeArgument(address);
+  const [, bracketed, plain, port] = /^(?:\[(.+)\]|([^:\s]*)):(\d{1,5})$/.exec(text.trim()) ?? [];
   if (!(Number(port) > 0 && Number(port) < 65536)) {
     throw new SeicentoError(
-      `${visible(String(address))} is not an address; write it as "host:port", such as "localhost:1234"`,
+      `${visible(text)} is not an address; write it as "host:port", such as "localhost:1234"`,
     );
   }
   return { host: bracketed ?? (plain || "localhost"), port: Number(port) };

@@ -1,8 +1,14 @@
 import { SeicentoError } from "../support/errors.js";
-import { compare as naturalOrder, type Integer } from "../support/numbers.js";
+import { compare, type Integer } from "../support/numbers.js";
+import { isConvertible } from "../support/text.js";
 import { boundary, inserted, itemsFrom, removed, type Tree } from "./red-black.js";
 
 type Entry<Key, Data> = readonly [key: Key, data: Data];
+
+function naturalOrder(a: unknown, b: unknown): number {
+  if (isConvertible(a) && isConvertible(b)) return compare(a, b);
+  throw new SeicentoError("These keys cannot be ordered by <, so give the tree a comparison such as (a, b) => a.id - b.id");
+}
 
 /** Entries in order of key, in a red-black tree. Equal keys are all kept, in the order they came. */
 export class OrderedTree<Key = unknown, Data = unknown> implements Iterable<readonly [Key, Data]> {

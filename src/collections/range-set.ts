@@ -1,4 +1,4 @@
-import { toBigInt, toRange } from "../support/arguments.js";
+import { checkIterable, toBigInt, toRange } from "../support/arguments.js";
 import { compare, max, min, type Integer } from "../support/numbers.js";
 import { boundary, inserted, itemsFrom, removed, type Tree } from "./red-black.js";
 
@@ -24,6 +24,7 @@ export class RangeSet implements Iterable<Run> {
   #root: Tree<Run> = null;
 
   constructor(ranges: Iterable<GivenRange> = []) {
+checkIterable("RangeSet", ranges, "a list of ranges");
     for (const range of ranges) this.add(range);
   }
 

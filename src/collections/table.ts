@@ -1,9 +1,9 @@
-import { checkFunction } from "../support/arguments.js";
+import { checkFunction, describeArgument, notConstructible, toNumber } from "../support/arguments.js";
 import { SeicentoError } from "../support/errors.js";
 import { lazy } from "../support/lazy.js";
 import { compare } from "../support/numbers.js";
 import { didYouMean } from "../support/suggest.js";
-import { visible } from "../support/text.js";
+import { isConvertible, visible } from "../support/text.js";
 import { columnNames, isRecord, type Column } from "./columns.js";
 import { toCsv } from "./csv.js";
 import { arrayRows, indexedRows, streamedRows, type Rows } from "./rows.js";
@@ -30,6 +30,7 @@ export class Table<Row> implements Iterable<Row> {
 
   /** @internal */
   constructor(rows: Rows<Row>, style: TableStyle = {}) {
+if (typeof rows?.count !== "function") throw notConstructible("Table", "table(rows)");
     this.#rows = rows;
     this.style = style;
   }
@@ -55,7 +56,8 @@ export class Table<Row> implements Iterable<Row> {
 
   /** The row at `index`, counting from the end if it is negative. */
   at(index: number): Row | undefined {
-    const position = Math.trunc(index < 0 ? index + this.length : index);
+    const wanted = toNumber("at", index);
+    const position = Math.trunc(wanted < 0 ? wanted + this.length : wanted);
     return position >= 0 && this.#rows.has(position) ? this.#rows.get(position) : undefined;
   }
 
@@ -122,10 +124,11 @@ checkFunction("map", change);
 
   /** The rows from `start` up to `end`, as for an array. */
   slice(start = 0, end = Infinity): Table<Row> {
+    const [from, to] = [toNumber("slice", start), toNumber("slice", end)];
     const resolve = (index: number): number => Math.trunc(index < 0 ? Math.max(0, index + this.length) : index);
-    const first = lazy(() => resolve(start));
+    const first = lazy(() => resolve(from));
     const length = (): number => {
-      const last = resolve(end);
+      const last = resolve(to);
       return Math.max(0, (last > 0 && !this.#rows.has(last - 1) ? this.length : last) - first());
     };
     return new Table(
@@ -145,19 +148,20 @@ checkFunction("map", change);
   }
 
   #column(name: string): Column {
+    if (!isConvertible(name)) throw new SeicentoError(`A column is named by a string, not ${describeArgument(name)}`);
     const columns = this.columns;
     const column = columns.find((candidate) => candidate.name === name);
     const first = column ? undefined : this.at(0);
     if (column || first === undefined || (isRecord(first) && name in first)) return { name, format: column?.format };
     const names = columns.map((candidate) => candidate.name);
     const problem = visible(`The table has no column ${name}; it has ${names.join(", ")}.`);
-    throw new SeicentoError(problem + didYouMean(name, names));
+    throw new SeicentoError(problem + didYouMean(String(name), names));
   }
 
   /** It does not mention `Row`, so that any table is a `Table<unknown>`. */
   #reader(key: PropertyKey | ((row: never) => unknown)): (row: unknown) => unknown {
     if (typeof key === "function") return (row) => key(row as never);
-    this.#column(String(key));
+    this.#column(typeof key === "object" ? key : String(key));
     return (row) => (row as Record<PropertyKey, unknown>)[key];
   }
 

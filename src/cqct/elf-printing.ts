@@ -2,7 +2,7 @@ import type { DomainOrFile } from "../domain/subject.js";
 import { Value } from "../domain/value.js";
 import { STT } from "../elf/constants.js";
 import { contentsOf } from "../elf/sections.js";
-import { toAddress, toCount } from "../support/arguments.js";
+import { checkIterable, checkString, toAddress, toCount } from "../support/arguments.js";
 import { SeicentoError } from "../support/errors.js";
 import { hex, type Integer } from "../support/numbers.js";
 import { visible } from "../support/text.js";
@@ -28,6 +28,7 @@ function printFields(header: Value): void {
 
 /** Prints the value, size, info, other and section index of an `ElfXX_Sym`, and then `name`. */
 export function dumpsym(name: string, esym: Value): void {
+checkString("dumpsym", name, "a name");
   const { value, size, info, other, shndx } = symbolFields(esym);
   printLine(value.toString(16), size, info.toString(16), other.toString(16), shndx, visible(name));
 }
@@ -41,9 +42,14 @@ export function showelfsym(elfdom: DomainOrFile, addr: Value | Integer, strind: 
   dumpsym(elf.strings(contentsOf(strings), "the symbol names").at(symbolFields(symbol).nameOffset), symbol);
 }
 
+function checkSymbol(caller: string, esym: ElfSym): void {
+  if (!Array.isArray(esym) || typeof esym[3] !== "string")
+    throw new SeicentoError(`${caller}() needs a symbol, such as one of those from getelfsyms()`);
+}
+
 /** Prints a symbol's address, size, kind, visibility, section index and name. */
 export function showsym(esym: ElfSym): void {
-  if (!esym?.length) throw new SeicentoError("showsym() needs a symbol, such as one of those from getelfsyms()");
+  checkSymbol("showsym", esym);
   const [name, address, , visibility, size, info, , shndx] = esym;
   const kind = (info & 0xf) === STT.FUNC ? "FUNC" : "OBJ";
   printLine(address.toString(16), size, kind, visibility.padEnd(6), shndx, visible(name));
@@ -51,12 +57,17 @@ export function showsym(esym: ElfSym): void {
 
 /** Runs `showsym` on each symbol. */
 export function show_elf_syms(syms: readonly ElfSym[]): void {
+checkIterable("show_elf_syms", syms, "a list of symbols");
   for (const symbol of syms) showsym(symbol);
 }
 
 /** Prints the address of each symbol, in hex. */
 export function show_elf_addrs(syms: readonly ElfSym[]): void {
-  for (const symbol of syms) printLine(elfaddr(symbol).toString(16));
+checkIterable("show_elf_addrs", syms, "a list of symbols");
+  for (const symbol of syms) {
+checkSymbol("show_elf_addrs", symbol);
+printLine(elfaddr(symbol).toString(16));
+}
 }
 
 /** Prints the fields of the ELF header. */

@@ -2,6 +2,7 @@ import type { DomainOrFile } from "../domain/subject.js";
 import type { Value } from "../domain/value.js";
 import { SHN, STB, STT } from "../elf/constants.js";
 import type { SymbolTable } from "../elf/symbol-table.js";
+import { SeicentoError } from "../support/errors.js";
 import { compare } from "../support/numbers.js";
 import { entryAt, offsetDomain, readerOf, structureOf, symbolFields } from "./elf-domain.js";
 
@@ -79,42 +80,47 @@ export function getelfsyms(edom: DomainOrFile): ElfSym[] {
     .sort((a, b) => compare(elfaddr(a), elfaddr(b)));
 }
 
+function checked(esym: ElfSym): ElfSym {
+  if (Array.isArray(esym)) return esym;
+  throw new SeicentoError("A symbol is needed, such as one of those from getelfsyms()");
+}
+
 /** A symbol's name. */
 export function elfname(esym: ElfSym): string {
-  return esym[0];
+  return checked(esym)[0];
 }
 
 /** A symbol's `st_value`. */
 export function elfaddr(esym: ElfSym): bigint {
-  return esym[1];
+  return checked(esym)[1];
 }
 
 /** The character code of a symbol's letter. */
 export function elftype(esym: ElfSym): number {
-  return esym[2];
+  return checked(esym)[2];
 }
 
 /** Whether other files can link to a symbol, which is not what ELF calls visibility. */
 export function elfvisibility(esym: ElfSym): ElfSym[3] {
-  return esym[3];
+  return checked(esym)[3];
 }
 
 /** A symbol's `st_size`. */
 export function elfsize(esym: ElfSym): bigint {
-  return esym[4];
+  return checked(esym)[4];
 }
 
 /** A symbol's `st_info`. */
 export function elfinfo(esym: ElfSym): number {
-  return esym[5];
+  return checked(esym)[5];
 }
 
 /** A symbol's `st_other`. */
 export function elfother(esym: ElfSym): number {
-  return esym[6];
+  return checked(esym)[6];
 }
 
 /** The index of a symbol's section. */
 export function elfshndx(esym: ElfSym): number {
-  return esym[7];
+  return checked(esym)[7];
 }

@@ -1,6 +1,6 @@
 import { RangeSet } from "../collections/range-set.js";
 import type { Range } from "../memory/address-space.js";
-import { toRange } from "../support/arguments.js";
+import { checkFunction, toRange } from "../support/arguments.js";
 import { SeicentoError } from "../support/errors.js";
 import type { Integer } from "../support/numbers.js";
 
@@ -43,6 +43,7 @@ export function rangeset_enumerate(set: RangeSet): Range[] {
 
 /** Calls `visit` on each range, ascending. */
 export function rangeset_foreach(set: RangeSet, visit: (range: Range) => unknown): null {
+checkFunction("rangeset_foreach", visit);
   for (const range of checked(set)) visit(range);
   return null;
 }

@@ -2,6 +2,7 @@ import fs from "node:fs";
 import { inspect } from "node:util";
 import { OrderedTree } from "../collections/ordered-tree.js";
 import type { Tree } from "../collections/red-black.js";
+import { checkFunction, toNumber } from "../support/arguments.js";
 import { SeicentoError } from "../support/errors.js";
 import { withFileErrors } from "../support/files.js";
 import type { Integer } from "../support/numbers.js";
@@ -34,6 +35,7 @@ export function rbtree_enumerate<K, D>(tree: OrderedTree<K, D>): (readonly [K, D
 
 /** Calls `visit` on each entry, in order. */
 export function rbtree_foreach<K, D>(tree: OrderedTree<K, D>, visit: (key: K, data: D) => unknown): null {
+checkFunction("rbtree_foreach", visit);
   for (const [key, data] of checked(tree)) visit(key, data);
   return null;
 }
@@ -75,6 +77,9 @@ export function rbtree_print<K, D>(
   const text = outline(checked(tree).root, "");
   const target = fd === 1 ? process.stdout : fd === 2 ? process.stderr : fd;
   if (typeof target === "object" && typeof target?.write === "function") target.write(text);
-  else withFileErrors("write to", `descriptor ${String(fd)}`, () => fs.writeFileSync(Number(target), text));
+  else {
+const descriptor = toNumber("rbtree_print", target);
+withFileErrors("write to", `descriptor ${descriptor}`, () => fs.writeFileSync(descriptor, text));
+}
   return null;
 }

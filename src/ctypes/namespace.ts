@@ -8,6 +8,7 @@ import { visible } from "../support/text.js";
 import type { Abi } from "./abi.js";
 import { baseTypeName } from "./base-types.js";
 import type { Attributes } from "./members.js";
+import { checkSymbolLookup, checkSymbolName } from "./symbol-lookup.js";
 import { ArrayType, PointerType, type CType } from "./types.js";
 
 const CANDIDATES_LISTED = 10;
@@ -58,20 +59,23 @@ function usualName(name: string): string {
   return baseTypeName(words) ?? words.join(" ");
 }
 
-/** C types and symbols by name. */
+/**
+ * C types and symbols by name. To make one of your own, extend it and supply `abi` and the five abstract methods. Base
+ * types such as `int` are looked up like any other, so pass on to a root namespace the names that you do not know.
+ */
 export abstract class Namespace {
   /** Sizes and byte order. */
   abstract readonly abi: Abi;
 
-  /** @internal Every type called `name` (`int`, `struct node`, a typedef), best first and no sooner than asked for. */
+  /** Every type called `name` (`int`, `struct node`, a typedef), best first and no sooner than asked for. */
   abstract typesNamed(name: string): Iterable<CType>;
-  /** @internal One type for each name. */
+  /** One type for each name. */
   abstract allTypes(): Iterable<CType>;
-  /** @internal Every symbol called `name`, best first and no sooner than asked for. */
+  /** Every symbol called `name`, best first and no sooner than asked for. */
   abstract symbolsNamed(name: string): Iterable<CSymbol>;
-  /** @internal */
+  /** Every symbol, for tables, completion and suggestions. */
   abstract allSymbols(): Iterable<CSymbol>;
-  /** @internal */
+  /** The symbol that `address` falls in, or null. `symbolAt` calls it with a checked address. */
   abstract symbolCovering(address: bigint): CSymbol | null;
 
   /** @internal Override this where names are cheaper than types. */
@@ -147,12 +151,13 @@ export abstract class Namespace {
 
   /** Every symbol called `name`, in search order. */
   findSymbols(name: string): Table<CSymbol> {
+    checkSymbolName("findSymbols", name);
     return symbolTable(() => [...this.symbolsNamed(name)]);
   }
 
   /** The symbol that `name` means, or null: the external one, or else the only static. Throws among several statics. */
   findSymbol(name: string, options: { file?: string } = {}): CSymbol | null {
-    const { file } = options;
+    const { file } = checkSymbolLookup("findSymbol", name, options);
     const statics: CSymbol[] = [];
     for (const symbol of this.symbolsNamed(name)) {
       if (file !== undefined && !isSameFile(symbol.file, file)) continue;
@@ -172,7 +177,7 @@ export abstract class Namespace {
 
   /** As `findSymbol`, but throws if there is none. */
   symbol(name: string, options: { file?: string } = {}): CSymbol {
-    const symbol = this.findSymbol(name, options);
+    const symbol = this.findSymbol(name, checkSymbolLookup("symbol", name, options));
     if (symbol) return symbol;
     throw this.notFound(options.file === undefined ? "symbol" : `symbol in ${options.file}`, name, this.symbolNames());
   }
@@ -194,6 +199,14 @@ export abstract class Namespace {
       `There is no ${what} called ${visible(text)}.${didYouMean(text, known)}${this.missingHint()}`,
     );
   }
+}
+
+// Nothing holds a subclass in JavaScript to its abstract methods, so one that is left out says so when it is called.
+for (const method of ["typesNamed", "allTypes", "symbolsNamed", "allSymbols", "symbolCovering"]) {
+  const value = (): never => {
+    throw new SeicentoError(`A subclass of Namespace must define ${method}()`);
+  };
+  Object.defineProperty(Namespace.prototype, method, { value, writable: true, configurable: true });
 }
 
 /** Whether `wanted` is the whole of `path`, or its last components. */

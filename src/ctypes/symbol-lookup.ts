@@ -3,11 +3,16 @@ import { warnOfOptions } from "../support/options.js";
 
 const KNOWN = ["file"];
 
+/** Throws unless `name` is text. Null, which a frame has for a function with no name, just finds nothing. */
+export function checkSymbolName(caller: string, name: string): void {
+  checkString(caller, name ?? "", "the name of a symbol");
+}
+
 /** Checks the arguments of a search for a symbol by name, and gives the options that mean something. */
 export function checkSymbolLookup(caller: string, name: string, options: { file?: string }): { file?: string } {
-  checkString(caller, name, "the name of a symbol");
+  checkSymbolName(caller, name);
   warnOfOptions(caller, options, KNOWN);
   const { file } = options;
-  if (file !== undefined) checkString(caller, file, "a path as its option file");
+  checkString(caller, file ?? "", "a path as its option file");
   return { file };
 }

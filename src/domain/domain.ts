@@ -29,6 +29,7 @@ export class Domain {
         "A Domain needs a namespace and an address space, as in new Domain(clp64le, memoryOf(bytes))",
       );
     }
+    if (!namespace.abi) throw new SeicentoError("A subclass of Namespace must define abi, as in abi = clp64le.abi");
     this.namespace = namespace;
     this.memory = memory;
   }

@@ -4,6 +4,7 @@ import { streamedRows } from "../collections/rows.js";
 import { Table } from "../collections/table.js";
 import { memberPaths } from "../ctypes/members.js";
 import { isStruct, type CType } from "../ctypes/types.js";
+import { notConstructible } from "../support/arguments.js";
 import { attempt, MemoryFault, SeicentoError, UnrecordedFault } from "../support/errors.js";
 import { cached } from "../support/lazy.js";
 import { hex } from "../support/numbers.js";
@@ -100,6 +101,7 @@ export class LinkedList extends Table<View> {
 
   /** @internal */
   constructor(chain: Chain | null) {
+if (chain !== null && !chain?.type) throw notConstructible("LinkedList", "walkList()");
     let found: ListEnding = { reason: "null", pointer: 0n, description: "The list ends with a null pointer." };
     const nodes = streamedRows(() => (chain ? follow(chain, (ending) => (found = ending)) : []));
     const ending = (): ListEnding => (nodes.count(), found);

@@ -1,8 +1,9 @@
 import { memberPaths, pathOffset, type Field } from "../ctypes/members.js";
 import { isStruct, type CType } from "../ctypes/types.js";
+import { wrongArgument } from "../support/arguments.js";
 import { SeicentoError } from "../support/errors.js";
 import { didYouMean } from "../support/suggest.js";
-import { visible } from "../support/text.js";
+import { isConvertible, visible } from "../support/text.js";
 
 const MEMBERS_LISTED = 12;
 
@@ -12,6 +13,7 @@ export function memberPath(type: CType, name: string): readonly Field[] {
   const path = paths.get(name);
   if (path) return path;
   const resolved = type.resolved;
+  if (!isConvertible(name)) throw wrongArgument("field", "the name of a member", name);
   const problem = `${visible(type.name)} has no member ${visible(String(name))}`;
   if (resolved.kind === "undefined" || (isStruct(resolved) && !resolved.body)) {
     throw new SeicentoError(`${problem}: the type is incomplete, as no definition of it was found`);
@@ -25,6 +27,7 @@ export function memberPath(type: CType, name: string): readonly Field[] {
 /** C's `offsetof`, for a designator such as `link` or `items[2].link`. */
 export function offsetOf(type: CType, designator: string): number {
   let offset = 0;
+  if (!isConvertible(designator)) throw wrongArgument("containerOf", "the name of a member", designator);
   for (const [, index, name] of String(designator).matchAll(/\[(\d+)\]|([^.[\s]+|\[)/g)) {
     const resolved = type.resolved;
     if (index !== undefined && resolved.kind === "array") {

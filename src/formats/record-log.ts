@@ -7,6 +7,7 @@ import { names } from "../domain/names/names.js";
 import type { Domain } from "../domain/domain.js";
 import { FileDomain } from "../domain/file-domain.js";
 import type { Value } from "../domain/value.js";
+import { notConstructible } from "../support/arguments.js";
 import { SeicentoError } from "../support/errors.js";
 import { hex } from "../support/numbers.js";
 import { checkOptions } from "../support/options.js";
@@ -60,7 +61,9 @@ export class RecordLog<Row> extends RecordFile {
   readonly #warnings: string[] = [];
 
   /** @internal */
-  constructor(source: ByteSource, { noun, columns }: LogFormat<Row>, reading: Reading<Row>) {
+  constructor(source: ByteSource, format: LogFormat<Row>, reading: Reading<Row>) {
+if (!reading?.layout) throw notConstructible("RecordLog", "openAccounting() or openLogins()");
+const { noun, columns } = format;
     const { layout, littleEndian, domain, count } = reading;
     super(source.name, `${layout.title}, ${littleEndian ? "little" : "big"}-endian`, domain);
     this.layout = layout.name;

@@ -1,4 +1,4 @@
-import { toAddress } from "../support/arguments.js";
+import { checkBytes, toAddress } from "../support/arguments.js";
 import { MemoryFault, SeicentoError } from "../support/errors.js";
 import type { Integer } from "../support/numbers.js";
 import type { AddressSpace, MemoryWindow, Range } from "./address-space.js";
@@ -24,6 +24,7 @@ class ArrayMemory extends WindowedMemory {
   }
 
   override write(address: Integer, bytes: Uint8Array): void {
+checkBytes("write", bytes);
     piecesOf((at) => this.window(at), toAddress(address), bytes.length)[0]?.set(bytes);
   }
 }

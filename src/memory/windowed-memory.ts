@@ -1,5 +1,5 @@
 import { concatBytes } from "../bytes/integers.js";
-import { toAddress, toCount } from "../support/arguments.js";
+import { checkBytes, toAddress, toBigInt, toCount } from "../support/arguments.js";
 import { MemoryFault } from "../support/errors.js";
 import { checkBufferSize } from "../support/limits.js";
 import { hex, max, min, type Integer } from "../support/numbers.js";
@@ -46,12 +46,13 @@ export abstract class WindowedMemory implements AddressSpace {
   }
 
   write(address: Integer, bytes: Uint8Array): void {
+checkBytes("write", bytes);
     if (bytes.length > 0) throw new MemoryFault(toAddress(address), "this address space is read-only");
   }
 
   isMapped(address: Integer, length: Integer = 1): boolean {
     const start = toAddress(address);
-    const end = start + BigInt(length);
+    const end = start + toBigInt(length, "length");
     try {
       const first = this.window(start);
       if (end <= first.start + BigInt(first.bytes.length)) return true;

@@ -9,7 +9,7 @@ import type { Scope } from "../domain/c/scope.js";
 import { sourceOf } from "../domain/c/source.js";
 import { UnavailableValue } from "../domain/place.js";
 import type { Value } from "../domain/value.js";
-import { toBigInt } from "../support/arguments.js";
+import { notConstructible, toBigInt } from "../support/arguments.js";
 import { attempt, SeicentoError } from "../support/errors.js";
 import type { Integer } from "../support/numbers.js";
 import { LIMITS } from "../support/limits.js";
@@ -50,6 +50,7 @@ export class Thread {
 
   /** @internal */
   constructor(process: Process, state: ThreadState) {
+if (typeof state?.id !== "number") throw notConstructible("Thread", "process.threads");
     this.#process = process;
     this.#state = state;
     this.id = state.id;

@@ -4,7 +4,7 @@ import type { Abi } from "../ctypes/abi.js";
 import { baseTypes } from "../ctypes/base-types.js";
 import { Namespace, type CSymbol, type SourceLocation } from "../ctypes/namespace.js";
 import type { CType } from "../ctypes/types.js";
-import { toCount } from "../support/arguments.js";
+import { notConstructible, toCount } from "../support/arguments.js";
 import { SeicentoError } from "../support/errors.js";
 import { cached, lazy } from "../support/lazy.js";
 import { checkOptions } from "../support/options.js";
@@ -44,6 +44,7 @@ export class RemoteNamespace extends Namespace {
 
   /** @internal */
   constructor(link: Link, id: bigint) {
+if (typeof link?.ask !== "function") throw notConstructible("RemoteNamespace", "connectNames()");
     super();
     this.#link = link;
     this.#id = id;

@@ -1,6 +1,6 @@
 import { SeicentoError } from "./errors.js";
 import { hex, type Integer } from "./numbers.js";
-import { visible } from "./text.js";
+import { isConvertible, visible } from "./text.js";
 
 const SHOWN_LENGTH = 40;
 
@@ -40,11 +40,15 @@ export function checkIterable(caller: string, value: unknown, needed: string): v
     throw wrongArgument(caller, needed, value);
 }
 
-/** `Number(value)`, but NaN where that would throw, as it does for a symbol or an object with no prototype. */
-export function numberOf(value: unknown): number {
+/** Throws unless `value` is bytes. An array of numbers will do. */
+export function checkBytes(caller: string, value: unknown): void {
+  if (!ArrayBuffer.isView(value) && !Array.isArray(value)) throw wrongArgument(caller, "a Uint8Array", value);
+}
+
+/** `Number(value)`, but a `SeicentoError` where that would throw. */
+export function toNumber(caller: string, value: unknown): number {
   if (typeof value === "number") return value;
-  if (typeof value === "symbol") return NaN;
-  if (typeof value === "object" && value !== null && !("valueOf" in value || Symbol.toPrimitive in value)) return NaN;
+  if (!isConvertible(value)) throw wrongArgument(caller, "a number", value);
   return Number(value);
 }
 
@@ -65,7 +69,7 @@ export function toAddress(value: Integer): bigint {
 
 /** Accepts a length or count that is not negative. */
 export function toCount(value: Integer, what: string): number {
-  const count = numberOf(value);
+  const count = isConvertible(value) ? Number(value) : NaN;
   if (Number.isSafeInteger(count) && count >= 0) return count;
   throw new SeicentoError(`The ${what} must be a whole number from 0 to 2^53, not ${describeArgument(value)}`);
 }

@@ -1,8 +1,10 @@
 import { hex } from "./numbers.js";
+import { isConvertible } from "./text.js";
 
 /** The base of every error Seicento throws. Its message says what went wrong, where, and what to try. */
 export class SeicentoError extends Error {
   constructor(message: string, options?: { cause?: unknown }) {
+    if (!isConvertible(message)) throw new SeicentoError("The message of an error must be a string");
     super(message, options);
     this.name = new.target.name;
   }
@@ -16,6 +18,8 @@ export class MemoryFault extends SeicentoError {
   readonly reason: string;
 
   constructor(address: bigint, reason = "nothing is mapped there") {
+    if ((typeof address !== "bigint" && typeof address !== "number") || !isConvertible(reason))
+      throw new SeicentoError('A MemoryFault needs an address and a reason, as in new MemoryFault(16n, "it is unplugged")');
     super(`Cannot access memory at ${hex(address)}: ${reason}`);
     this.address = address;
     this.reason = reason;

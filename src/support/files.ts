@@ -1,8 +1,9 @@
 import { Buffer, isUtf8 } from "node:buffer";
 import fs from "node:fs";
 import path from "node:path";
+import { describeArgument } from "./arguments.js";
 import { messageOf, SeicentoError } from "./errors.js";
-import { visible } from "./text.js";
+import { isConvertible, visible } from "./text.js";
 
 const CAUSES: Record<string, string> = {
   ENOENT: "no such file or folder",
@@ -15,6 +16,7 @@ const CAUSES: Record<string, string> = {
 
 /** Runs a file operation, turning a system error into "Cannot `verb` `file`: cause". */
 export function withFileErrors<T>(verb: string, file: string, action: () => T): T {
+if (!isConvertible(file)) throw new SeicentoError(`Cannot ${verb} ${describeArgument(file)}: it is not a path`);
   try {
     return action();
   } catch (error) {

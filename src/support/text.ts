@@ -50,3 +50,9 @@ export function quote(text: string, mark: '"' | "'" = '"'): string {
 export function plural(count: number | bigint, noun: string, nouns = `${noun}s`): string {
   return `${String(count).replace(/\B(?=(\d{3})+$)/g, ",")} ${Number(count) === 1 ? noun : nouns}`;
 }
+
+/** Whether JavaScript can make text or a number of `value`. It cannot of a symbol, or an object with no prototype. */
+export function isConvertible(value: unknown): boolean {
+  if (typeof value !== "object" || value === null) return typeof value !== "symbol";
+  return "toString" in value || Symbol.toPrimitive in value;
+}

@@ -14,6 +14,8 @@ const WRONG = {
   "-3": () => -3,
   1.5: () => 1.5,
   NaN: () => NaN,
+  Infinity: () => Infinity,
+  "2n ** 70n": () => 2n ** 70n,
   "-3n": () => -3n,
   true: () => true,
   '"no/such thing"': () => "no/such thing",
@@ -105,7 +107,6 @@ function probeExport(name, exported, value) {
     // A constructor that is not declared can still be called.
     for (const [shown, wrong] of Object.entries(WRONG))
       tryCall(`new ${name}`, (args) => new value(...args), Array.from({ length: 4 }, wrong), shown);
-    if (value.length > 0 || type.getConstructSignatures().some(({ declaration }) => declaration))
       probe(`new ${name}`, type.getConstructSignatures(), (args) => new value(...args));
   } else if (typeof value === "function") {
     probe(name, type.getCallSignatures(), (args) => value(...args));

@@ -1,3 +1,4 @@
+import { notConstructible } from "../../support/arguments.js";
 import type { InterfaceChanges, SymbolChange } from "../../targets/library/changes.js";
 import type { ExportedSymbol } from "../../targets/library/interface.js";
 import { plural } from "../../support/text.js";
@@ -70,6 +71,7 @@ export class InterfaceDiff extends Picture implements InterfaceChanges {
 
   /** @internal */
   constructor(changes: InterfaceChanges) {
+if (!changes?.added) throw notConstructible("InterfaceDiff", "diff()");
     super(render(changes));
     this.added = changes.added;
     this.removed = changes.removed;

@@ -2,6 +2,7 @@ import { isText } from "../../ctypes/classify.js";
 import { isStruct } from "../../ctypes/types.js";
 import { summarise } from "../../domain/summary.js";
 import type { Value } from "../../domain/value.js";
+import { notConstructible } from "../../support/arguments.js";
 import { attempt, SeicentoError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
 import { plural, visible } from "../../support/text.js";
@@ -99,6 +100,7 @@ export class DataDiff extends Picture {
 
   /** @internal */
   constructor(before: ByteSide, after: ByteSide, values?: readonly [Value, Value]) {
+if (typeof before?.read !== "function") throw notConstructible("DataDiff", "diff()");
     const { changes, unread } = compareBytes(before, after);
     const fields = values ? compareFields(...values) : [];
     const count = changes.reduce((sum, { length }) => sum + length, 0);

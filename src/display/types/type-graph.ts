@@ -2,7 +2,7 @@ import { Namespace } from "../../ctypes/namespace.js";
 import { TypeLinks } from "../../ctypes/type-links.js";
 import { isType, type CType, type StructType } from "../../ctypes/types.js";
 import { asDomain, type DomainOrFile } from "../../domain/subject.js";
-import { toCount } from "../../support/arguments.js";
+import { notConstructible, toCount } from "../../support/arguments.js";
 import { SeicentoError } from "../../support/errors.js";
 import { cached } from "../../support/lazy.js";
 import { checkOptions } from "../../support/options.js";
@@ -107,6 +107,7 @@ export class TypeGraph {
 
   /** @internal */
   constructor(links: TypeLinks, structs: readonly StructType[], root: StructType | null) {
+if (!(links instanceof TypeLinks)) throw notConstructible("TypeGraph", "typeGraph()");
     const included = new Set(structs);
     this.nodes = structs;
     this.labels = structs.map((struct) => links.nameOf(struct));

@@ -1,5 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
+import { SeicentoError } from "../../support/errors.js";
 import { readTextFile } from "../../support/files.js";
 import { checkNesting } from "../../support/limits.js";
 import { visible } from "../../support/text.js";
@@ -16,6 +17,11 @@ export interface IncludeOptions {
   readonly readFile?: (file: string) => string;
 }
 
+function folderList(includeDirs: readonly string[]): readonly string[] {
+  if (Array.isArray(includeDirs) && includeDirs.every((folder) => typeof folder === "string")) return includeDirs;
+  throw new SeicentoError("The option includeDirs must be a list of folders");
+}
+
 /** The tokens of `source`, with each `@include` replaced by those of its file. */
 export function tokeniseWithIncludes(source: CSource, options: IncludeOptions): Token[] {
   const { includeDirs = [], readFile = readTextFile } = options;
@@ -25,7 +31,7 @@ export function tokeniseWithIncludes(source: CSource, options: IncludeOptions): 
   function fileOf(token: Token): string {
     const [, opener, name] = /(["<])(.*).$/.exec(token.text)!;
     if (opener === '"') return path.isAbsolute(name) ? name : path.join(path.dirname(token.source.file ?? "."), name);
-    const found = includeDirs.map((folder) => path.join(folder, name)).find((file) => fs.existsSync(file));
+    const found = folderList(includeDirs).map((folder) => path.join(folder, name)).find((file) => fs.existsSync(file));
     return (
       found ??
       fail(token, `${visible(name)} is not in includeDirs (${visible(includeDirs.join(", ")) || "none were given"})`)

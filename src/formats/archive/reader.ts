@@ -5,6 +5,7 @@ import type { Column } from "../../collections/columns.js";
 import { arrayRows, streamedRows } from "../../collections/rows.js";
 import { Table } from "../../collections/table.js";
 import { FileDomain } from "../../domain/file-domain.js";
+import { notConstructible } from "../../support/arguments.js";
 import { attempt, SeicentoError } from "../../support/errors.js";
 import { lazy } from "../../support/lazy.js";
 import { checkBufferSize } from "../../support/limits.js";
@@ -67,6 +68,7 @@ export class ArchiveReader extends RecordFile {
 
   /** @internal */
   constructor(path: string, source: FileSource, damage: string | null) {
+if (typeof source?.read !== "function") throw notConstructible("Archive", "openArchive()");
     const format = requireFormat(source.read(0, Math.min(source.size, 2 * HEAD_SIZE)), path);
     super(path, format.kind, new FileDomain(source, format.namespace()));
     this.#source = source;

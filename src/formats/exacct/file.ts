@@ -1,5 +1,6 @@
 import { streamedRows } from "../../collections/rows.js";
 import { Table } from "../../collections/table.js";
+import { notConstructible } from "../../support/arguments.js";
 import { SeicentoError } from "../../support/errors.js";
 import { lazy } from "../../support/lazy.js";
 import { Catalog, matcher, type Tag } from "./catalog.js";
@@ -36,6 +37,7 @@ export class ExacctFile implements Iterable<ExacctObject> {
     header: Group | null,
     how: { reads: boolean; writes: boolean; atEnd: boolean },
   ) {
+if (typeof how?.reads !== "boolean") throw notConstructible("ExacctFile", "exacct.open()");
     [this.path, this.#store, this.header, this.access] = [path, store, header, how];
     this.#first = header ? 1 : 0;
     this.#position = how.atEnd ? store.count() : this.#first;

@@ -1,6 +1,7 @@
 import { dataViewOf } from "../../bytes/integers.js";
 import { refine } from "../../domain/refine.js";
 import type { Value } from "../../domain/value.js";
+import { notConstructible } from "../../support/arguments.js";
 import { SeicentoError } from "../../support/errors.js";
 import { checkBufferSize, checkNesting } from "../../support/limits.js";
 import { Catalog, kindOf, matcher, type Tag } from "./catalog.js";
@@ -31,6 +32,7 @@ export abstract class ExacctObject {
 
   /** @internal */
   constructor(catalog: Catalog, payload: Uint8Array, children: readonly ExacctObject[]) {
+if (!(catalog instanceof Catalog)) throw notConstructible("ExacctObject", "new exacct.Item() or new exacct.Group()");
     [this.catalog, this.payload, this.children] = [catalog, payload, children];
     const nests = catalog.type() === TYPES.EXT_GROUP || children.length > 0;
     this.#depth = children.reduce((deepest, child) => Math.max(deepest, child.#depth), 0) + Number(nests);

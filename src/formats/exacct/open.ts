@@ -78,7 +78,7 @@ export function open(path: string, flags: number = O_RDONLY, options: ExacctOpti
   checkOptions("exacct.open", options, ["creator", "position", "aflags", "mode", "hostname"]);
   const writes = flags !== O_RDONLY;
   const position = writes ? EO_POSN_MSK : (options.position ?? options.aflags ?? 0);
-  if (position !== (Number(position) & (EO_POSN_MSK | EO_VALIDATE_MSK)))
+  if (typeof position !== "number" || position !== (position & (EO_POSN_MSK | EO_VALIDATE_MSK)))
     throw new SeicentoError(
       `The position in an exacct file is exacct.EO_HEAD or exacct.EO_TAIL, not ${inspect(position)}`,
     );

@@ -7,6 +7,7 @@ import type { Scope } from "../../domain/c/scope.js";
 import { sourceOf } from "../../domain/c/source.js";
 import { summarise } from "../../domain/summary.js";
 import type { Value } from "../../domain/value.js";
+import { notConstructible } from "../../support/arguments.js";
 import { attempt } from "../../support/errors.js";
 import { hex } from "../../support/numbers.js";
 import { visible } from "../../support/text.js";
@@ -71,6 +72,7 @@ export class Frame {
 
   /** @internal */
   constructor(thread: Thread, index: number, facts: FrameFacts, checkCurrent: () => void) {
+if (typeof facts?.pc !== "bigint") throw notConstructible("Frame", "thread.backtrace()");
     this.#checkCurrent = checkCurrent;
     this.#thread = thread;
     this.#facts = facts;

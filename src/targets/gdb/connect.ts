@@ -3,9 +3,10 @@ import path from "node:path";
 import { parseEndpoint } from "../../bytes/endpoint.js";
 import { noteLoaded } from "../../domain/inventory.js";
 import { checkProgramOptions } from "../../program/modules/module-files.js";
+import { checkString, wrongArgument } from "../../support/arguments.js";
 import { closeOnError, messageOf, SeicentoError } from "../../support/errors.js";
 import { withFileErrors } from "../../support/files.js";
-import { visible } from "../../support/text.js";
+import { isConvertible, visible } from "../../support/text.js";
 import { detachPacket, GdbTarget } from "./gdb-target.js";
 import { GdbLink } from "./link.js";
 import { Remote, type GdbOptions } from "./remote.js";
@@ -25,7 +26,7 @@ const forgotten = new FinalizationRegistry<GdbLink>((link) => link.close());
 function checkGdbOptions(options: GdbOptions): void {
   const { architecture, timeout, readAhead, ...files } = options ?? {};
   checkProgramOptions(typeof options === "object" && options ? files : options);
-  if (timeout !== undefined && !(timeout > 0 && timeout < 2 ** 31))
+  if (timeout !== undefined && !(isConvertible(timeout) && timeout > 0 && timeout < 2 ** 31))
     throw new SeicentoError("The option timeout must be a positive number of milliseconds");
   if (!["string", "undefined"].includes(typeof architecture))
     throw new SeicentoError("The option architecture must be a name");
@@ -74,7 +75,9 @@ export function launch(program: string, args: readonly string[] = [], options: L
   if (typeof program !== "string" || !Array.isArray(args) || !args.every((arg) => typeof arg === "string")) {
     throw new SeicentoError('launch() needs a program and a list of strings, as in launch("./app", ["-v"])');
   }
+  if (options === null) throw wrongArgument("launch", "an object of options", options);
   const { cwd = ".", env, gdbserver = "gdbserver", ...rest } = options;
+  checkString("launch", gdbserver, "a path as its option gdbserver");
   checkGdbOptions(rest);
   withFileErrors("open", cwd, () => fs.readdirSync(cwd));
   const command = findProgram(gdbserver, ".");

@@ -3,8 +3,8 @@ import { Table } from "../../collections/table.js";
 import { asValue, type Value } from "../../domain/value.js";
 import { Process } from "../../program/process.js";
 import type { Signal } from "../../program/target.js";
-import type { Thread } from "../../program/thread.js";
-import { toAddress } from "../../support/arguments.js";
+import { Thread } from "../../program/thread.js";
+import { describeArgument, toAddress } from "../../support/arguments.js";
 import { attempt, SeicentoError } from "../../support/errors.js";
 import { whenInterrupted } from "../../support/interrupts.js";
 import type { Integer } from "../../support/numbers.js";
@@ -120,7 +120,7 @@ export class GdbTarget extends Process {
   /** Runs one instruction of a thread: by default, the one that last stopped. */
   step(thread?: Thread): Stop {
     const state = thread && this.#remote.threads().find(({ id }) => id === thread.id);
-    if (thread && !state) throw new SeicentoError(`The target has no ${String(thread)}`);
+    if (thread && !state) throw new SeicentoError(`The target has no ${thread instanceof Thread ? thread : `thread that is ${describeArgument(thread)}`}`);
     this.#execution.resume("step", state);
     return this.wait();
   }
