@@ -24,6 +24,7 @@ export function specimens(seicento, cqct) {
   const instances = {
     AddressSpace: () => [domain.memory, core.memory, ...memories],
     Archive: () => [seicento.openArchive("libweather.a")],
+    CoreSpace: () => [cqct.mkcoreas("orders.core")],
     CType: () => [node.type, node.field("a").type],
     Domain: () => [domain, core, elf.domain, recorded],
     ElfFile: () => [elf],
@@ -41,6 +42,7 @@ export function specimens(seicento, cqct) {
 
   const paths = {
     openCore: "orders.core",
+    mkcoreas: "orders.core",
     openArchive: "libweather.a",
     openAccounting: "pacct",
     openLogins: "wtmp",
