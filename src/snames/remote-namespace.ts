@@ -4,7 +4,7 @@ import type { Abi } from "../ctypes/abi.js";
 import { baseTypes } from "../ctypes/base-types.js";
 import { Namespace, type CSymbol, type SourceLocation } from "../ctypes/namespace.js";
 import type { CType } from "../ctypes/types.js";
-import { notConstructible, toCount } from "../support/arguments.js";
+import { checkString, notConstructible, toCount } from "../support/arguments.js";
 import { SeicentoError } from "../support/errors.js";
 import { cached, lazy } from "../support/lazy.js";
 import { checkOptions } from "../support/options.js";
@@ -54,8 +54,11 @@ if (typeof link?.ask !== "function") throw notConstructible("RemoteNamespace", "
 
   /** The first address of the code for a line of source, or null. */
   addressOfLine(file: string, line: number): bigint | null {
-    const request = (out: Writer): Writer => out.text(String(file)).u32(toCount(line, "The line"));
-    return cached(this.#lines, `${line} ${file}`, () => this.#ask(OP.lookpc, request)?.u64() ?? null);
+    checkString("addressOfLine", file, "the path of a source file");
+    const number = toCount(line, "line");
+    if (number >= 2 ** 32) return null;
+    const request = (out: Writer): Writer => out.text(file).u32(number);
+    return cached(this.#lines, `${number} ${file}`, () => this.#ask(OP.lookpc, request)?.u64() ?? null);
   }
 
   /** Hangs up. What has not been fetched by then cannot be. */
