@@ -10,7 +10,7 @@ import { checkElfOptions, ElfFile, type ElfOptions } from "./targets/elf-file.js
 export class Archive extends ArchiveReader {
   /** Opens a member as an ELF file, which is readable until the archive is closed. Give its name, index or row. */
   elf(member: string | number | ArchiveMember, options: ElfOptions = {}): ElfFile {
-checkElfOptions("elf", options);
+    checkElfOptions("elf", options);
     const source = this.contents(member);
     return closeOnError(source, () => new ElfFile(new ElfReader(source), options));
   }

@@ -7,7 +7,9 @@ type Entry<Key, Data> = readonly [key: Key, data: Data];
 
 function naturalOrder(a: unknown, b: unknown): number {
   if (isConvertible(a) && isConvertible(b)) return compare(a, b);
-  throw new SeicentoError("These keys cannot be ordered by <, so give the tree a comparison such as (a, b) => a.id - b.id");
+  throw new SeicentoError(
+    "These keys cannot be ordered by <, so give the tree a comparison such as (a, b) => a.id - b.id",
+  );
 }
 
 /** Entries in order of key, in a red-black tree. Equal keys are all kept, in the order they came. */

@@ -24,7 +24,7 @@ export class RangeSet implements Iterable<Run> {
   #root: Tree<Run> = null;
 
   constructor(ranges: Iterable<GivenRange> = []) {
-checkIterable("RangeSet", ranges, "a list of ranges");
+    checkIterable("RangeSet", ranges, "a list of ranges");
     for (const range of ranges) this.add(range);
   }
 

@@ -30,7 +30,7 @@ export class Table<Row> implements Iterable<Row> {
 
   /** @internal */
   constructor(rows: Rows<Row>, style: TableStyle = {}) {
-if (typeof rows?.count !== "function") throw notConstructible("Table", "table(rows)");
+    if (typeof rows?.count !== "function") throw notConstructible("Table", "table(rows)");
     this.#rows = rows;
     this.style = style;
   }
@@ -81,7 +81,7 @@ if (typeof rows?.count !== "function") throw notConstructible("Table", "table(ro
 
   /** A table of what `change` makes of each row. */
   map<Result>(change: (row: Row, index: number) => Result): Table<Result> {
-checkFunction("map", change);
+    checkFunction("map", change);
     const rows = this.#rows;
     const formats = this.style.columns ?? this.style.formats;
     return new Table({ ...rows, get: (index) => change(rows.get(index), index) }, { formats });

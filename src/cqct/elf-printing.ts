@@ -28,7 +28,7 @@ function printFields(header: Value): void {
 
 /** Prints the value, size, info, other and section index of an `ElfXX_Sym`, and then `name`. */
 export function dumpsym(name: string, esym: Value): void {
-checkString("dumpsym", name, "a name");
+  checkString("dumpsym", name, "a name");
   const { value, size, info, other, shndx } = symbolFields(esym);
   printLine(value.toString(16), size, info.toString(16), other.toString(16), shndx, visible(name));
 }
@@ -57,17 +57,17 @@ export function showsym(esym: ElfSym): void {
 
 /** Runs `showsym` on each symbol. */
 export function show_elf_syms(syms: readonly ElfSym[]): void {
-checkIterable("show_elf_syms", syms, "a list of symbols");
+  checkIterable("show_elf_syms", syms, "a list of symbols");
   for (const symbol of syms) showsym(symbol);
 }
 
 /** Prints the address of each symbol, in hex. */
 export function show_elf_addrs(syms: readonly ElfSym[]): void {
-checkIterable("show_elf_addrs", syms, "a list of symbols");
+  checkIterable("show_elf_addrs", syms, "a list of symbols");
   for (const symbol of syms) {
-checkSymbol("show_elf_addrs", symbol);
-printLine(elfaddr(symbol).toString(16));
-}
+    checkSymbol("show_elf_addrs", symbol);
+    printLine(elfaddr(symbol).toString(16));
+  }
 }
 
 /** Prints the fields of the ELF header. */

@@ -28,7 +28,8 @@ export interface ElfRecord {
 export function mkelfrec(binfile: Uint8Array | AddressSpace | DomainOrFile): ElfRecord {
   const name = "The input of mkelfrec()";
   const given = binfile instanceof ProgramFile ? binfile.structure : binfile;
-  const memory = given instanceof Uint8Array ? new CopyOnWrite(sourceMemory(new ArraySource(given, name))) : spaceOf(given);
+  const memory =
+    given instanceof Uint8Array ? new CopyOnWrite(sourceMemory(new ArraySource(given, name))) : spaceOf(given);
   if (typeof memory?.ranges !== "function")
     throw new SeicentoError("mkelfrec() needs bytes or an address space, as in mkelfrec(fs.readFileSync(path))");
   const reader = new ElfReader(new MemorySource(memory, name));

@@ -43,7 +43,7 @@ export function rangeset_enumerate(set: RangeSet): Range[] {
 
 /** Calls `visit` on each range, ascending. */
 export function rangeset_foreach(set: RangeSet, visit: (range: Range) => unknown): null {
-checkFunction("rangeset_foreach", visit);
+  checkFunction("rangeset_foreach", visit);
   for (const range of checked(set)) visit(range);
   return null;
 }

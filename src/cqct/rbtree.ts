@@ -35,7 +35,7 @@ export function rbtree_enumerate<K, D>(tree: OrderedTree<K, D>): (readonly [K, D
 
 /** Calls `visit` on each entry, in order. */
 export function rbtree_foreach<K, D>(tree: OrderedTree<K, D>, visit: (key: K, data: D) => unknown): null {
-checkFunction("rbtree_foreach", visit);
+  checkFunction("rbtree_foreach", visit);
   for (const [key, data] of checked(tree)) visit(key, data);
   return null;
 }
@@ -78,8 +78,8 @@ export function rbtree_print<K, D>(
   const target = fd === 1 ? process.stdout : fd === 2 ? process.stderr : fd;
   if (typeof target === "object" && typeof target?.write === "function") target.write(text);
   else {
-const descriptor = toNumber("rbtree_print", target);
-withFileErrors("write to", `descriptor ${descriptor}`, () => fs.writeFileSync(descriptor, text));
-}
+    const descriptor = toNumber("rbtree_print", target);
+    withFileErrors("write to", `descriptor ${descriptor}`, () => fs.writeFileSync(descriptor, text));
+  }
   return null;
 }

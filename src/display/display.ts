@@ -27,6 +27,6 @@ export function display(subject: unknown): DisplayHandle {
 
 /** Clears the running cell's output; with `wait`, only once new output arrives, which avoids flicker. */
 export function clearOutput(options: { wait?: boolean } = {}): void {
-warnOfOptions("clearOutput", options, ["wait"]);
+  warnOfOptions("clearOutput", options, ["wait"]);
   outputSink().clear(options.wait ?? false);
 }

@@ -101,7 +101,7 @@ export class LinkedList extends Table<View> {
 
   /** @internal */
   constructor(chain: Chain | null) {
-if (chain !== null && !chain?.type) throw notConstructible("LinkedList", "walkList()");
+    if (chain !== null && !chain?.type) throw notConstructible("LinkedList", "walkList()");
     let found: ListEnding = { reason: "null", pointer: 0n, description: "The list ends with a null pointer." };
     const nodes = streamedRows(() => (chain ? follow(chain, (ending) => (found = ending)) : []));
     const ending = (): ListEnding => (nodes.count(), found);

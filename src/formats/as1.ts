@@ -12,7 +12,7 @@ import { listedRanges, memoryIn, readableParts, totalLength, type HasMemory } fr
 import { endOf } from "../memory/ranges.js";
 import { SegmentedMemory, type Segment } from "../memory/segmented-memory.js";
 import { piecesOf, WindowedMemory } from "../memory/windowed-memory.js";
-import { checkBytes, toAddress, toRange } from "../support/arguments.js";
+import { toAddress, toBytes, toRange } from "../support/arguments.js";
 import { closeOnError, MemoryFault, SeicentoError } from "../support/errors.js";
 import { withFileErrors, writeAtomically } from "../support/files.js";
 import { checkBufferSize } from "../support/limits.js";
@@ -155,7 +155,7 @@ class SavedMemory extends SegmentedMemory {
 
 class SharedMemory extends SavedMemory {
   override write(address: Integer, bytes: Uint8Array): void {
-checkBytes("write", bytes);
+    bytes = toBytes("write", bytes);
     let done = 0;
     for (const piece of piecesOf((at) => this.window(at), toAddress(address), bytes.length))
       piece.set(bytes.subarray(done, (done += piece.length)));

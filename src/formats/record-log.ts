@@ -62,8 +62,8 @@ export class RecordLog<Row> extends RecordFile {
 
   /** @internal */
   constructor(source: ByteSource, format: LogFormat<Row>, reading: Reading<Row>) {
-if (!reading?.layout) throw notConstructible("RecordLog", "openAccounting() or openLogins()");
-const { noun, columns } = format;
+    if (!reading?.layout) throw notConstructible("RecordLog", "openAccounting() or openLogins()");
+    const { noun, columns } = format;
     const { layout, littleEndian, domain, count } = reading;
     super(source.name, `${layout.title}, ${littleEndian ? "little" : "big"}-endian`, domain);
     this.layout = layout.name;

@@ -1,4 +1,4 @@
-import { checkBytes, toAddress } from "../support/arguments.js";
+import { toAddress, toBytes } from "../support/arguments.js";
 import { MemoryFault, SeicentoError } from "../support/errors.js";
 import type { Integer } from "../support/numbers.js";
 import type { AddressSpace, MemoryWindow, Range } from "./address-space.js";
@@ -24,7 +24,7 @@ class ArrayMemory extends WindowedMemory {
   }
 
   override write(address: Integer, bytes: Uint8Array): void {
-checkBytes("write", bytes);
+    bytes = toBytes("write", bytes);
     piecesOf((at) => this.window(at), toAddress(address), bytes.length)[0]?.set(bytes);
   }
 }

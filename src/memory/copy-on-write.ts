@@ -1,5 +1,5 @@
 import { memoryClock } from "../bytes/page-cache.js";
-import { checkBytes, toAddress } from "../support/arguments.js";
+import { toAddress, toBytes } from "../support/arguments.js";
 import { cached } from "../support/lazy.js";
 import type { Integer } from "../support/numbers.js";
 import type { MemoryWindow, Range } from "./address-space.js";
@@ -40,13 +40,12 @@ export class CopyOnWrite extends WindowedMemory {
   }
 
   override write(address: Integer, bytes: Uint8Array): void {
-checkBytes("write", bytes);
-const data = bytes instanceof Uint8Array ? bytes : Uint8Array.from(bytes);
+    bytes = toBytes("write", bytes);
     memoryClock.epoch++;
     // Every piece is found before any is changed, so a write that faults changes nothing.
     const pieces = piecesOf((at) => this.#copy(at), toAddress(address), bytes.length);
     let done = 0;
-    for (const piece of pieces) piece.set(data.subarray(done, (done += piece.length)));
+    for (const piece of pieces) piece.set(bytes.subarray(done, (done += piece.length)));
   }
 
   #originalPage(address: bigint): MemoryWindow {

@@ -1,4 +1,4 @@
-import { checkBytes, toAddress, toBigInt, toCount } from "../support/arguments.js";
+import { toAddress, toBigInt, toBytes, toCount } from "../support/arguments.js";
 import { MemoryFault } from "../support/errors.js";
 import { max, min, type Integer } from "../support/numbers.js";
 import type { AddressSpace, Range } from "./address-space.js";
@@ -27,7 +27,7 @@ class ShiftedMemory implements AddressSpace {
   }
 
   write(address: Integer, bytes: Uint8Array): void {
-checkBytes("write", bytes);
+    bytes = toBytes("write", bytes);
     if (bytes.length) this.#access(address, bytes.length, (at) => this.#original.write(at, bytes));
   }
 

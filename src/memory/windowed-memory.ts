@@ -1,5 +1,5 @@
 import { concatBytes } from "../bytes/integers.js";
-import { checkBytes, toAddress, toBigInt, toCount } from "../support/arguments.js";
+import { toAddress, toBigInt, toBytes, toCount } from "../support/arguments.js";
 import { MemoryFault } from "../support/errors.js";
 import { checkBufferSize } from "../support/limits.js";
 import { hex, max, min, type Integer } from "../support/numbers.js";
@@ -46,7 +46,7 @@ export abstract class WindowedMemory implements AddressSpace {
   }
 
   write(address: Integer, bytes: Uint8Array): void {
-checkBytes("write", bytes);
+    bytes = toBytes("write", bytes);
     if (bytes.length > 0) throw new MemoryFault(toAddress(address), "this address space is read-only");
   }
 

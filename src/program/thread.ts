@@ -50,7 +50,7 @@ export class Thread {
 
   /** @internal */
   constructor(process: Process, state: ThreadState) {
-if (typeof state?.id !== "number") throw notConstructible("Thread", "process.threads");
+    if (typeof state?.id !== "number") throw notConstructible("Thread", "process.threads");
     this.#process = process;
     this.#state = state;
     this.id = state.id;

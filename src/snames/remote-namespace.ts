@@ -44,7 +44,7 @@ export class RemoteNamespace extends Namespace {
 
   /** @internal */
   constructor(link: Link, id: bigint) {
-if (typeof link?.ask !== "function") throw notConstructible("RemoteNamespace", "connectNames()");
+    if (typeof link?.ask !== "function") throw notConstructible("RemoteNamespace", "connectNames()");
     super();
     this.#link = link;
     this.#id = id;

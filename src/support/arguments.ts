@@ -40,9 +40,13 @@ export function checkIterable(caller: string, value: unknown, needed: string): v
     throw wrongArgument(caller, needed, value);
 }
 
-/** Throws unless `value` is bytes. An array of numbers will do. */
-export function checkBytes(caller: string, value: unknown): void {
-  if (!ArrayBuffer.isView(value) && !Array.isArray(value)) throw wrongArgument(caller, "a Uint8Array", value);
+/** Accepts a `Uint8Array`, or any other array of numbers, which is copied into one. */
+export function toBytes(caller: string, value: unknown): Uint8Array {
+  if (value instanceof Uint8Array) return value;
+  const items = Array.isArray(value) || ArrayBuffer.isView(value) ? Array.from(value as ArrayLike<unknown>) : null;
+  if (value instanceof DataView || !items?.every((item) => typeof item === "number"))
+    throw wrongArgument(caller, "a Uint8Array", value);
+  return Uint8Array.from(items);
 }
 
 /** `Number(value)`, but a `SeicentoError` where that would throw. */

@@ -19,7 +19,9 @@ export class MemoryFault extends SeicentoError {
 
   constructor(address: bigint, reason = "nothing is mapped there") {
     if ((typeof address !== "bigint" && typeof address !== "number") || !isConvertible(reason))
-      throw new SeicentoError('A MemoryFault needs an address and a reason, as in new MemoryFault(16n, "it is unplugged")');
+      throw new SeicentoError(
+        'A MemoryFault needs an address and a reason, as in new MemoryFault(16n, "it is unplugged")',
+      );
     super(`Cannot access memory at ${hex(address)}: ${reason}`);
     this.address = address;
     this.reason = reason;

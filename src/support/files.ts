@@ -16,7 +16,8 @@ const CAUSES: Record<string, string> = {
 
 /** Runs a file operation, turning a system error into "Cannot `verb` `file`: cause". */
 export function withFileErrors<T>(verb: string, file: string, action: () => T): T {
-if (!isConvertible(file) || typeof file === "bigint") throw new SeicentoError(`Cannot ${verb} ${describeArgument(file)}: it is not a path`);
+  if (!isConvertible(file) || typeof file === "bigint")
+    throw new SeicentoError(`Cannot ${verb} ${describeArgument(file)}: it is not a path`);
   try {
     return action();
   } catch (error) {

@@ -9,7 +9,7 @@ import { isConvertible } from "../support/text.js";
 
 /** Any file as a domain whose addresses are its offsets. Writes change a private copy, never the file. */
 export function openFile(path: string, namespace: Namespace = clp64le): Domain {
-if (!isConvertible(path)) throw wrongArgument("openFile", "a path", path);
+  if (!isConvertible(path)) throw wrongArgument("openFile", "a path", path);
   const source = new FileSource(path);
   const domain = new FileDomain(source, namespace);
   noteLoaded({ name: path, kind: "file", machine: null, size: BigInt(source.size), buildId: null });

@@ -37,5 +37,7 @@ test("a cell may use the name of an exported class for its own", async () => {
   expect(await shown("hexdump(new Uint8Array(1)) instanceof Picture")).toBe("true");
   await shown("class Module { size = 2 }\nconst Stop = 3;\nvar Layout = 4;\nfunction Picture() { return 5; }");
   await shown("interface Archive { own: number }");
-  expect(await shown("const a: Archive = { own: 1 }; a.own + new Module().size + Stop + Layout + Picture()")).toBe("15");
+  expect(await shown("const a: Archive = { own: 1 }; a.own + new Module().size + Stop + Layout + Picture()")).toBe(
+    "15",
+  );
 });

@@ -28,7 +28,10 @@ export function specimens(seicento, cqct) {
     CType: () => [node.type, node.field("a").type],
     Domain: () => [domain, core, elf.domain, recorded],
     ElfFile: () => [elf],
-    ExacctFile: () => [exacct.open("build.exacct"), exacct.open("new.exacct", fs.constants.O_CREAT | 2, { creator: "a" })],
+    ExacctFile: () => [
+      exacct.open("build.exacct"),
+      exacct.open("new.exacct", fs.constants.O_CREAT | 2, { creator: "a" }),
+    ],
     Frame: () => [thread.backtrace().at(0)],
     Namespace: () => [clp64le, namespace, core.namespace, elf.domain.namespace, recorded.namespace],
     OrderedTree: () => [tree()],

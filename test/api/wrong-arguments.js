@@ -66,7 +66,12 @@ function probe(name, signatures, call) {
     parameters.forEach((parameter, at) => {
       for (const [shown, wrong] of Object.entries(WRONG)) {
         // Left out, an address may have a default, and that would be connected to.
-        if (parameter.name === "address" && shown === "undefined" && checker.isOptionalParameter(parameter.valueDeclaration)) continue;
+        if (
+          parameter.name === "address" &&
+          shown === "undefined" &&
+          checker.isOptionalParameter(parameter.valueDeclaration)
+        )
+          continue;
         tryCall(`${name}(${parameter.name})`, call, right().with(at, wrong()), shown);
         for (const key of optionsOf(parameter))
           tryCall(`${name}({ ${key} })`, call, right().with(at, { [key]: wrong() }), shown);
@@ -107,7 +112,7 @@ function probeExport(name, exported, value) {
     // A constructor that is not declared can still be called.
     for (const [shown, wrong] of Object.entries(WRONG))
       tryCall(`new ${name}`, (args) => new value(...args), Array.from({ length: 4 }, wrong), shown);
-      probe(`new ${name}`, type.getConstructSignatures(), (args) => new value(...args));
+    probe(`new ${name}`, type.getConstructSignatures(), (args) => new value(...args));
   } else if (typeof value === "function") {
     probe(name, type.getCallSignatures(), (args) => value(...args));
   } else if (value && !(value instanceof seicento.Namespace)) {

@@ -71,7 +71,7 @@ export class InterfaceDiff extends Picture implements InterfaceChanges {
 
   /** @internal */
   constructor(changes: InterfaceChanges) {
-if (!changes?.added) throw notConstructible("InterfaceDiff", "diff()");
+    if (!changes?.added) throw notConstructible("InterfaceDiff", "diff()");
     super(render(changes));
     this.added = changes.added;
     this.removed = changes.removed;

@@ -100,7 +100,7 @@ export class DataDiff extends Picture {
 
   /** @internal */
   constructor(before: ByteSide, after: ByteSide, values?: readonly [Value, Value]) {
-if (typeof before?.read !== "function") throw notConstructible("DataDiff", "diff()");
+    if (typeof before?.read !== "function") throw notConstructible("DataDiff", "diff()");
     const { changes, unread } = compareBytes(before, after);
     const fields = values ? compareFields(...values) : [];
     const count = changes.reduce((sum, { length }) => sum + length, 0);

@@ -107,7 +107,7 @@ export class TypeGraph {
 
   /** @internal */
   constructor(links: TypeLinks, structs: readonly StructType[], root: StructType | null) {
-if (!(links instanceof TypeLinks)) throw notConstructible("TypeGraph", "typeGraph()");
+    if (!(links instanceof TypeLinks)) throw notConstructible("TypeGraph", "typeGraph()");
     const included = new Set(structs);
     this.nodes = structs;
     this.labels = structs.map((struct) => links.nameOf(struct));

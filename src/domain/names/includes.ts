@@ -31,7 +31,9 @@ export function tokeniseWithIncludes(source: CSource, options: IncludeOptions): 
   function fileOf(token: Token): string {
     const [, opener, name] = /(["<])(.*).$/.exec(token.text)!;
     if (opener === '"') return path.isAbsolute(name) ? name : path.join(path.dirname(token.source.file ?? "."), name);
-    const found = folderList(includeDirs).map((folder) => path.join(folder, name)).find((file) => fs.existsSync(file));
+    const found = folderList(includeDirs)
+      .map((folder) => path.join(folder, name))
+      .find((file) => fs.existsSync(file));
     return (
       found ??
       fail(token, `${visible(name)} is not in includeDirs (${visible(includeDirs.join(", ")) || "none were given"})`)

@@ -68,7 +68,7 @@ export class ArchiveReader extends RecordFile {
 
   /** @internal */
   constructor(path: string, source: FileSource, damage: string | null) {
-if (typeof source?.read !== "function") throw notConstructible("Archive", "openArchive()");
+    if (typeof source?.read !== "function") throw notConstructible("Archive", "openArchive()");
     const format = requireFormat(source.read(0, Math.min(source.size, 2 * HEAD_SIZE)), path);
     super(path, format.kind, new FileDomain(source, format.namespace()));
     this.#source = source;

@@ -37,7 +37,7 @@ export class ExacctFile implements Iterable<ExacctObject> {
     header: Group | null,
     how: { reads: boolean; writes: boolean; atEnd: boolean },
   ) {
-if (typeof how?.reads !== "boolean") throw notConstructible("ExacctFile", "exacct.open()");
+    if (typeof how?.reads !== "boolean") throw notConstructible("ExacctFile", "exacct.open()");
     [this.path, this.#store, this.header, this.access] = [path, store, header, how];
     this.#first = header ? 1 : 0;
     this.#position = how.atEnd ? store.count() : this.#first;

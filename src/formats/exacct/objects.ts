@@ -32,7 +32,8 @@ export abstract class ExacctObject {
 
   /** @internal */
   constructor(catalog: Catalog, payload: Uint8Array, children: readonly ExacctObject[]) {
-if (!(catalog instanceof Catalog)) throw notConstructible("ExacctObject", "new exacct.Item() or new exacct.Group()");
+    if (!(catalog instanceof Catalog))
+      throw notConstructible("ExacctObject", "new exacct.Item() or new exacct.Group()");
     [this.catalog, this.payload, this.children] = [catalog, payload, children];
     const nests = catalog.type() === TYPES.EXT_GROUP || children.length > 0;
     this.#depth = children.reduce((deepest, child) => Math.max(deepest, child.#depth), 0) + Number(nests);

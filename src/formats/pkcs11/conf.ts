@@ -75,7 +75,7 @@ function parseEntry(text: string, line: number): Pkcs11ConfEntry {
 
 /** The entries in the text of a Solaris pkcs11.conf. `file` names it in errors. */
 export function parseConf(text: string, file = "pkcs11.conf"): Table<Pkcs11ConfEntry> {
-checkString("parseConf", file, "the name of the file");
+  checkString("parseConf", file, "the name of the file");
   if (typeof text !== "string") fail("pkcs11.parseConf needs text; for a file, use pkcs11.readConf(path)");
   const entries = new Map<string, Pkcs11ConfEntry>();
   for (const [index, line] of normaliseText(text).split("\n").entries()) {

@@ -122,7 +122,11 @@ export function findBytes(
 }
 
 /** Every place in a domain's memory that holds `text` in UTF-8, with how the text there goes on. */
-export function findString(subject: DomainOrFile, text: string, options: FindOptions = {}): Table<Match & { text: string }> {
+export function findString(
+  subject: DomainOrFile,
+  text: string,
+  options: FindOptions = {},
+): Table<Match & { text: string }> {
   const domain = domainIn("findString", subject);
   if (typeof text !== "string" || !text) throw new SeicentoError("findString() needs some text to look for");
   const pattern = bytesPattern(encodeText(text));

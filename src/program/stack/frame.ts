@@ -72,7 +72,7 @@ export class Frame {
 
   /** @internal */
   constructor(thread: Thread, index: number, facts: FrameFacts, checkCurrent: () => void) {
-if (typeof facts?.pc !== "bigint") throw notConstructible("Frame", "thread.backtrace()");
+    if (typeof facts?.pc !== "bigint") throw notConstructible("Frame", "thread.backtrace()");
     this.#checkCurrent = checkCurrent;
     this.#thread = thread;
     this.#facts = facts;

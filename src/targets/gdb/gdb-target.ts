@@ -120,7 +120,10 @@ export class GdbTarget extends Process {
   /** Runs one instruction of a thread: by default, the one that last stopped. */
   step(thread?: Thread): Stop {
     const state = thread && this.#remote.threads().find(({ id }) => id === thread.id);
-    if (thread && !state) throw new SeicentoError(`The target has no ${thread instanceof Thread ? thread : `thread that is ${describeArgument(thread)}`}`);
+    if (thread && !state)
+      throw new SeicentoError(
+        `The target has no ${thread instanceof Thread ? thread : `thread that is ${describeArgument(thread)}`}`,
+      );
     this.#execution.resume("step", state);
     return this.wait();
   }

@@ -3,7 +3,7 @@ import { PageCache } from "../../bytes/page-cache.js";
 import type { AddressSpace, MemoryWindow, Range } from "../../memory/address-space.js";
 import { endOf, mergeRanges, rangeAt } from "../../memory/ranges.js";
 import { readPrefix } from "../../memory/reading.js";
-import { checkBytes, toAddress, toCount } from "../../support/arguments.js";
+import { toAddress, toBytes, toCount } from "../../support/arguments.js";
 import { MemoryFault } from "../../support/errors.js";
 import { cached } from "../../support/lazy.js";
 import { checkBufferSize } from "../../support/limits.js";
@@ -69,7 +69,7 @@ export class RemoteMemory implements AddressSpace {
   }
 
   write(address: Integer, bytes: Uint8Array): void {
-checkBytes("write", bytes);
+    bytes = toBytes("write", bytes);
     const start = toAddress(address);
     const size = Math.max(1, this.#stub.payloadSize >> 1);
     for (let done = 0; done < bytes.length; done += size)
