@@ -1,6 +1,7 @@
 import type { MemberChange, MemberState, TypeChange, TypeChanges } from "../../ctypes/changes.js";
 import { writtenName } from "../../ctypes/spelling.js";
 import type { CType } from "../../ctypes/types.js";
+import { notConstructible } from "../../support/arguments.js";
 import { plural } from "../../support/text.js";
 import { h, styled, type Html } from "../render/html.js";
 import { INK, tint } from "../render/palette.js";
@@ -101,6 +102,7 @@ export class TypeDiff extends Picture implements TypeChanges {
 
   /** @internal */
   constructor(changes: TypeChanges) {
+    if (!changes?.added) throw notConstructible("TypeDiff", "diff()");
     super(render(changes));
     this.added = changes.added;
     this.removed = changes.removed;

@@ -1,6 +1,7 @@
 import type { Abi } from "../../ctypes/abi.js";
 import { baseTypes } from "../../ctypes/base-types.js";
 import { Namespace, type CSymbol, type LineAddress, type SourceLocation } from "../../ctypes/namespace.js";
+import { checkSymbolLookup } from "../../ctypes/symbol-lookup.js";
 import type { CType } from "../../ctypes/types.js";
 import { attempt, SeicentoError } from "../../support/errors.js";
 import * as is from "./answers.js";
@@ -81,6 +82,7 @@ export class JournalledNamespace extends Namespace {
   }
 
   override findSymbol(name: string, options: { file?: string } = {}): CSymbol | null {
+    checkSymbolLookup("findSymbol", name, options);
     const key = options.file === undefined ? keys.symbol(name) : keys.symbolInFile(name, options.file);
     return journalledSymbol(this.#journal, key, () => this.#inner.findSymbol(name, options));
   }

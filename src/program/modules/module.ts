@@ -1,5 +1,6 @@
 import type { CType } from "../../ctypes/types.js";
 import type { ElfReader } from "../../elf/reader.js";
+import { notConstructible } from "../../support/arguments.js";
 import { attempt } from "../../support/errors.js";
 import type { SearchOptions } from "./file-search.js";
 import { ModuleNamespace } from "./module-namespace.js";
@@ -57,6 +58,7 @@ export class Module {
 
   /** @internal */
   constructor(parts: ModuleParts) {
+    if (typeof parts?.path !== "string") throw notConstructible("Module", "process.modules");
     this.#parts = parts;
     this.name = parts.path.replace(/ \(deleted\)$/, "").replace(/^.*\//s, "");
     this.path = parts.path;

@@ -1,6 +1,7 @@
 import type { CSymbol } from "../../ctypes/namespace.js";
 import { symbolHolding } from "../../ctypes/symbol-extent.js";
-import { Domain } from "../../domain/domain.js";
+import type { Domain } from "../../domain/domain.js";
+import { domainIn, type DomainOrFile } from "../../domain/subject.js";
 import { asValue, type Value } from "../../domain/value.js";
 import { spanAt, spansAround } from "../../memory/ranges.js";
 import { toAddress } from "../../support/arguments.js";
@@ -50,12 +51,6 @@ export class AddressInfo {
 }
 
 type Facts = Pick<AddressInfo, "kind" | "description"> & Partial<Omit<AddressInfo, "toString">>;
-
-/** @internal Throws unless `domain` is one. */
-export function checkDomain(caller: string, domain: unknown): void {
-  if (!(domain instanceof Domain))
-    throw new SeicentoError(`${caller}() needs a domain first, such as a core, or the .domain of an ELF file`);
-}
 
 /** @internal The address that a number, pointer or integer holds, or at which any other value lies. */
 export function addressOf(caller: string, subject: Integer | Value): bigint {
@@ -200,7 +195,6 @@ export function describer(domain: Domain): (address: bigint) => AddressInfo {
 }
 
 /** Says what an address is: a symbol, a thread's stack, the heap, a module or a mapping, or else what it is near. */
-export function whatIs(domain: Domain, address: Integer | Value): AddressInfo {
-  checkDomain("whatIs", domain);
-  return describer(domain)(addressOf("whatIs", address));
+export function whatIs(domain: DomainOrFile, address: Integer | Value): AddressInfo {
+  return describer(domainIn("whatIs", domain))(addressOf("whatIs", address));
 }

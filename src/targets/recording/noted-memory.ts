@@ -6,7 +6,7 @@ import { clipWindow, piecesOf } from "../../memory/windowed-memory.js";
 import type { JournalBackend } from "../../program/journal/journal.js";
 import { keys } from "../../program/journal/keys.js";
 import { flag } from "../../program/journal/schema.js";
-import { toAddress, toCount } from "../../support/arguments.js";
+import { toAddress, toBytes, toCount } from "../../support/arguments.js";
 import { MemoryFault } from "../../support/errors.js";
 import { cached } from "../../support/lazy.js";
 import { checkBufferSize } from "../../support/limits.js";
@@ -47,6 +47,7 @@ export class NotedMemory implements AddressSpace {
   }
 
   write(address: Integer, bytes: Uint8Array): void {
+    bytes = toBytes("write", bytes);
     // A replay repeats the write, so it must start from what was there before.
     readPrefix(this, toAddress(address), bytes.length);
     this.#inner.write(address, bytes);
