@@ -20,8 +20,7 @@ import { Value } from "./value.js";
 export class Domain {
   /** Its types and symbols. */
   readonly namespace: Namespace;
-  /** Its bytes. */
-  readonly memory: AddressSpace;
+  readonly #memory: AddressSpace;
 
   constructor(namespace: Namespace, memory: AddressSpace) {
     if (!(namespace instanceof Namespace) || typeof memory?.read !== "function") {
@@ -31,7 +30,12 @@ export class Domain {
     }
     if (!namespace.abi) throw new SeicentoError("A subclass of Namespace must define abi, as in abi = clp64le.abi");
     this.namespace = namespace;
-    this.memory = memory;
+    this.#memory = memory;
+  }
+
+  /** Its bytes. */
+  get memory(): AddressSpace {
+    return this.#memory;
   }
 
   /** @internal What to call it in displays. */

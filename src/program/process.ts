@@ -6,8 +6,11 @@ import { Domain } from "../domain/domain.js";
 import type { Value } from "../domain/value.js";
 import { ExtentMap } from "../dwarf/extent-map.js";
 import { spanAt } from "../memory/ranges.js";
+import type { AddressSpace } from "../memory/address-space.js";
+import { notConstructible } from "../support/arguments.js";
 import { attempt, SeicentoError } from "../support/errors.js";
 import { cached } from "../support/lazy.js";
+import { keys } from "./journal/keys.js";
 import { markSignal } from "./signal-mark.js";
 import type { StackHost } from "./stack/physical-frame.js";
 import * as is from "./journal/answers.js";
@@ -46,6 +49,7 @@ export class Process extends Domain {
 
   /** @internal */
   constructor(target: Target) {
+    if (typeof target?.modules !== "function") throw notConstructible("Process", "openCore(), attach() or launch()");
     const list = {
       modules: () => target.modules(),
       moduleAt: (address: bigint) => moduleIn(target.modules(), address),
@@ -60,6 +64,11 @@ export class Process extends Domain {
   /** @internal */
   override get title(): string {
     return this.target.title;
+  }
+
+  /** Its bytes. */
+  override get memory(): AddressSpace {
+    return this.journal.memory ?? super.memory;
   }
 
   /** The architecture, as in "x86-64". */
@@ -151,7 +160,7 @@ export class Process extends Domain {
   /** @internal The value of a symbol that is the same in every thread. */
   sharedValueOf(symbol: CSymbol): Value {
     if (symbol.address !== null) return super.valueOfSymbol(symbol);
-    const key = `the value of ${symbol.name} from ${symbol.external ? symbol.module : symbol.file}`;
+    const key = keys.symbolValue(symbol.name, symbol.external ? symbol.module : symbol.file);
     return symbol.value === undefined
       ? this.journal.answer(key, is.value, () => super.valueOfSymbol(symbol))
       : super.valueOfSymbol(symbol);
@@ -167,8 +176,7 @@ export class Process extends Domain {
       );
       return own && (!own.external || own.kind === "constant") ? own : null;
     };
-    const hidden =
-      home && journalledSymbol(this.journal, `the symbol ${name} as ${file ?? module} sees it`, findHidden);
+    const hidden = home && journalledSymbol(this.journal, keys.symbolSeenFrom(name, file ?? module), findHidden);
     return hidden ?? this.namespace.findSymbol(name, { file });
   }
 

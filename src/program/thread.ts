@@ -15,6 +15,7 @@ import type { Integer } from "../support/numbers.js";
 import { LIMITS } from "../support/limits.js";
 import { plural } from "../support/text.js";
 import * as is from "./journal/answers.js";
+import { keys } from "./journal/keys.js";
 import { unwindFrames } from "./stack/backtrace.js";
 import { Frame, type FrameFacts } from "./stack/frame.js";
 import { journalledFrames } from "./journal/journalled-frames.js";
@@ -68,9 +69,7 @@ export class Thread {
 
   /** Its registers, by name. */
   get registers(): Readonly<Record<string, bigint>> {
-    return this.#process.journal.answer(`the registers of thread ${this.id}`, is.registers, () =>
-      this.#state.registers(),
-    );
+    return this.#process.journal.answer(keys.registers(this.id), is.registers, () => this.#state.registers());
   }
 
   /** @internal Its innermost frame, for the table of threads. */
@@ -155,7 +154,7 @@ export class Thread {
         ? undefined
         : process.target.modules().find(({ name }) => name === symbol.module);
     if (!module) return process.sharedValueOf(symbol);
-    return process.journal.answer(`${symbol.name} of ${module.name} in thread ${this.id}`, is.value, () =>
+    return process.journal.answer(keys.threadLocal(symbol.name, module.name, this.id), is.value, () =>
       attempt(
         () => process.at(this.#threadLocal(module, symbol.threadOffset!), symbol.type),
         (error) => process.unavailable(symbol.type, error instanceof UnavailableValue ? error.reason : error.message),

@@ -3,6 +3,7 @@ import { asValue, type Value } from "../domain/value.js";
 import { PF, SHF, STT } from "../elf/constants.js";
 import type { ElfReader } from "../elf/reader.js";
 import * as is from "../program/journal/answers.js";
+import { keys } from "../program/journal/keys.js";
 import { errnoNamed } from "../program/linux/errno-names.js";
 import { moduleMeant, requireFile } from "../program/libc/loader-scopes.js";
 import type { Module } from "../program/modules/module.js";
@@ -10,7 +11,7 @@ import { Process } from "../program/process.js";
 import { signalNumbered } from "../program/linux/signals.js";
 import { toBigInt } from "../support/arguments.js";
 import { SeicentoError } from "../support/errors.js";
-import { hex, max, type Integer } from "../support/numbers.js";
+import { max, type Integer } from "../support/numbers.js";
 import { visible } from "../support/text.js";
 import { ElfFile } from "./elf-file.js";
 
@@ -53,7 +54,7 @@ export function programEnds(subject: Process | ElfFile, module?: Module | string
   checkSubject("programEnds", subject);
   if (subject instanceof ElfFile) return endsOf(subject.reader, 0n);
   const meant = moduleMeant(subject, module);
-  const key = `the ends of ${meant.name} at ${hex(meant.start)}`;
+  const key = keys.programEnds(meant);
   return subject.journal.answer(key, is.ends, () => endsOf(requireFile(meant), meant.bias));
 }
 

@@ -5,6 +5,7 @@ import { Domain } from "../../domain/domain.js";
 import { asValue, type Value } from "../../domain/value.js";
 import { readPrefix } from "../../memory/reading.js";
 import * as is from "../../program/journal/answers.js";
+import { keys } from "../../program/journal/keys.js";
 import { Frame } from "../../program/stack/frame.js";
 import { ModuleNamespace } from "../../program/modules/module-namespace.js";
 import type { Module } from "../../program/modules/module.js";
@@ -109,7 +110,7 @@ function dialectOf({ domain, address, frame }: Request, options: DisassembleOpti
     };
     const marked =
       domain instanceof Process
-        ? domain.journal.answer(`the instruction set at ${hex(address)}`, is.nullable(is.flag), bySymbol)
+        ? domain.journal.answer(keys.instructionSet(address), is.nullable(is.flag), bySymbol)
         : bySymbol();
     if (marked !== null) return marked;
     return frame ? mode === 1 || frame.pc % 4n !== 0n : (address & 1n) === 1n;

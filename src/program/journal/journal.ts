@@ -1,3 +1,4 @@
+import type { AddressSpace } from "../../memory/address-space.js";
 import type { Check } from "./schema.js";
 
 /**
@@ -5,6 +6,8 @@ import type { Check } from "./schema.js";
  * answer, and `ask` puts it to the target.
  */
 export interface JournalBackend {
+  /** What the process is to read in place of its target's memory, so that reads are noted too. */
+  readonly memory?: AddressSpace;
   answer<T>(key: string, check: Check<T>, ask: () => T): T;
   /** For answers that come one at a time, and are noted only as far as they are taken. They may end with a reason. */
   sequence<T>(key: string, check: Check<T>, ask: () => Iterator<T, string | null>): Generator<T, string | null>;
@@ -14,6 +17,11 @@ export interface JournalBackend {
 export class Journal {
   /** Null unless the process is being recorded, or is a recording. */
   backend: JournalBackend | null = null;
+
+  /** The memory that the backend wants reads to go through, if any. */
+  get memory(): AddressSpace | undefined {
+    return this.backend?.memory;
+  }
 
   /** The answer must be plain data, types and values. */
   answer<T>(key: string, check: Check<T>, ask: () => T): T {

@@ -11,6 +11,7 @@ import { cached } from "../../support/lazy.js";
 import { hex, type Integer } from "../../support/numbers.js";
 import { checkOptions } from "../../support/options.js";
 import * as is from "../journal/answers.js";
+import { keys } from "../journal/keys.js";
 import { checkProcess, loaderName, LoaderScopes, moduleMeant, rawProcessOf, requireFile } from "./loader-scopes.js";
 import type { Module } from "../modules/module.js";
 import type { Process } from "../process.js";
@@ -163,8 +164,7 @@ export function dlsym(process: Process, name: string, options: DlsymOptions = {}
   if (thread !== null && !(thread instanceof Thread))
     throw new SeicentoError("The option thread must be a row of the process's threads");
   const start = moduleMeant(process, after ?? handle);
-  const where = `${after === undefined ? "from" : "after"} ${start.name} at ${hex(start.start)}`;
-  const key = `dlsym of ${name}${version === undefined ? "" : `@${version}`} ${where} in ${thread ?? "no thread"}`;
+  const key = keys.dlsym({ name, version, module: start, isAfter: after !== undefined, threadId: thread?.id });
   return process.journal.answer(key, is.nullable(is.dlSymbol), () => {
     const scopes = new LoaderScopes(process);
     const found = findExport(after === undefined ? scopes.of(start) : scopes.after(start), name, version);
@@ -199,7 +199,7 @@ export function dladdr(process: Process, address: Integer | Value): DlAddress | 
   const at = addressOf("dladdr", address);
   const module = process.moduleAt(at);
   if (!module) return null;
-  return process.journal.answer(`dladdr of ${hex(at)}`, is.nullable(is.dlAddress), () => {
+  return process.journal.answer(keys.dladdr(at), is.nullable(is.dlAddress), () => {
     const raw = rawProcessOf(process);
     const elf = requireFile(module);
     const offset = raw.wrap(at - module.bias);

@@ -5,6 +5,7 @@ import { normaliseText, withFileErrors } from "../../support/files.js";
 import { lazy } from "../../support/lazy.js";
 import { decodeText } from "../../support/text.js";
 import * as is from "../journal/answers.js";
+import { keys } from "../journal/keys.js";
 import { foldersOf } from "./file-search.js";
 import type { Module } from "./module.js";
 import type { Process } from "../process.js";
@@ -69,14 +70,15 @@ export function findSource(file: string, module: SourceHome | null): SourceFile 
 export function sourceIn({ journal }: Process, file: string, module: Module | null): SourceFile | null {
   const found = lazy(() => findSource(file, module));
   const facts = journal.answer(
-    `the source file ${file}`,
+    keys.sourceFile(file),
     is.nullable(is.sourceFile),
     () => found() && { path: found()!.path, lineCount: found()!.lineCount },
   );
   return (
     facts && {
       ...facts,
-      line: (number) => journal.answer(`line ${number} of ${file}`, is.nullable(is.text), () => found()!.line(number)),
+      line: (number) =>
+        journal.answer(keys.sourceLine(number, file), is.nullable(is.text), () => found()!.line(number)),
     }
   );
 }

@@ -29,12 +29,14 @@ export interface Note {
 /** Notes each answer as it was first given, until the program runs again: a recording is of one moment. */
 class AnswerLog implements JournalBackend {
   readonly notes = new Map<string, Note>();
+  readonly memory: NotedMemory;
   readonly #process: Process;
   readonly #moment: number | undefined;
 
   constructor(process: Process) {
     this.#process = process;
     this.#moment = process.target.moment;
+    this.memory = new NotedMemory(process.target.memory, this);
   }
 
   get isNoting(): boolean {
@@ -88,10 +90,11 @@ function checkReplaceable(path: string): void {
     );
 }
 
-function save(path: string, basics: Basics, log: AnswerLog, memory: NotedMemory): void {
+function save(path: string, basics: Basics, log: AnswerLog): void {
   if (typeof path !== "string") throw new SeicentoError('save() needs a path, as in save("crash.rec")');
   checkReplaceable(path);
   const encoder = new Encoder();
+  const { memory } = log;
   const { ranges, bytes } = memory.content();
   const faults = Array.from(memory.faults, ([address, reason]) => ({ address, reason }));
   const notes = {
@@ -115,9 +118,8 @@ export function record<P extends Process>(process: P): P & Recorder {
     throw new SeicentoError("This is a recording already; copy its file instead");
   const basics = basicsOf(target, process.signal);
   const log = new AnswerLog(process);
-  const memory = new NotedMemory(target.memory, log);
   journal.backend = log;
   // Views hold on to pages that they read earlier, and must ask for them again.
   memoryClock.epoch++;
-  return Object.assign(process, { memory, save: (path: string) => save(path, basics, log, memory) });
+  return Object.assign(process, { save: (path: string) => save(path, basics, log) });
 }
