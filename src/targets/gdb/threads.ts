@@ -1,4 +1,5 @@
 import type { ThreadState } from "../../program/target.js";
+import { checkString } from "../../support/arguments.js";
 import { cached } from "../../support/lazy.js";
 import type { RegisterFile } from "./registers.js";
 import { isError, oddReply, type Stub } from "./stub.js";
@@ -39,6 +40,7 @@ export class RemoteThread implements ThreadState {
   }
 
   setRegister(name: string, value: bigint): void {
+    checkString("setRegister", name, "the name of a register");
     const registers = this.registers();
     this.all.revision++;
     registers[name] = this.all.select(this).write(name, value);
