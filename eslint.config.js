@@ -9,15 +9,18 @@ const rows = [
   ["bytes", "collections"],
   ["memory", "ctypes", "arch"],
   ["domain"],
+  ["languages"],
   ["elf", "dwarf"],
   ["program"],
+  ["analysis"],
   ["targets", "formats", "snames"],
   ["display"],
+  ["explorer"],
   ["cqct", "index.js"],
   ["session"],
   ["jupyter"],
   ["notebook"],
-  ["cli"],
+  ["cli", "lab"],
 ];
 
 const layering = rows.flatMap((row, depth) =>
