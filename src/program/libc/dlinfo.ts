@@ -6,9 +6,9 @@ import { Domain } from "../../domain/domain.js";
 import type { Value } from "../../domain/value.js";
 import { c32be, c32le, clp64be, clp64le } from "../../ctypes/roots.js";
 import { DT, PF } from "../../elf/constants.js";
-import { hex } from "../../support/numbers.js";
 import { latin1 } from "../../support/text.js";
 import * as is from "../journal/answers.js";
+import { keys } from "../journal/keys.js";
 import { checkProcess, loaderName, LoaderScopes, moduleMeant, rawProcessOf, requireFile } from "./loader-scopes.js";
 import type { Module } from "../modules/module.js";
 import type { Process } from "../process.js";
@@ -116,7 +116,7 @@ function searchPathOf(process: Process, scopes: LoaderScopes, module: Module): S
 export function dlinfo(process: Process, module?: Module | string): DlInfo {
   checkProcess("dlinfo", process);
   const meant = moduleMeant(process, module);
-  const facts = process.journal.answer(`dlinfo of ${meant.name} at ${hex(meant.start)}`, is.dlInfo, () => {
+  const facts = process.journal.answer(keys.dlinfo(meant), is.dlInfo, () => {
     const scopes = new LoaderScopes(process);
     return {
       linkMap: meant.linkMap,

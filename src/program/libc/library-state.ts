@@ -6,6 +6,7 @@ import type { SymbolEntry } from "../../elf/symbol-index.js";
 import { SeicentoError } from "../../support/errors.js";
 import { checkOptions } from "../../support/options.js";
 import * as is from "../journal/answers.js";
+import { keys } from "../journal/keys.js";
 import { threadLocalAddress } from "./dynamic-symbols.js";
 import { errnoNamed } from "../linux/errno-names.js";
 import { checkProcess, rawProcessOf } from "./loader-scopes.js";
@@ -50,10 +51,10 @@ export function environmentOf(process: Process, options: { initial?: boolean } =
   const { journal } = process;
   const current = options.initial
     ? null
-    : journal.answer("the environment", is.nullable(is.listOf(is.text)), () => currentEnvironment(process));
+    : journal.answer(keys.environment(), is.nullable(is.listOf(is.text)), () => currentEnvironment(process));
   const entries =
     current ??
-    journal.answer("the first environment", is.nullable(is.listOf(is.text)), () =>
+    journal.answer(keys.initialEnvironment(), is.nullable(is.listOf(is.text)), () =>
       startEnvironment(rawProcessOf(process)),
     );
   if (!entries) throw new SeicentoError("The environment cannot be read: the top of the stack is missing or damaged");
@@ -73,7 +74,7 @@ export function errnoOf(subject: Thread | Process): { number: number; name: stri
   if (process.target.withoutRegisters) throw new SeicentoError("errno is thread-local, which needs connectGdb()");
   const thread = subject instanceof Thread ? subject : subject.crashedThread;
   if (!thread) throw new SeicentoError("No thread has stopped; give errnoOf() one of the process's threads");
-  const number = process.journal.answer(`errno in ${thread}`, is.integer, () => {
+  const number = process.journal.answer(keys.errno(thread.id), is.integer, () => {
     const found = libraryVariable(process, "errno", STT.TLS);
     if (!found)
       throw new SeicentoError("No module defines errno; it needs glibc's file, or a static program's symbols");

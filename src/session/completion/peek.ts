@@ -21,7 +21,7 @@ function descriptorOf(value: unknown, key: PropertyKey): PropertyDescriptor | un
 /** The getters of the library's own classes that lead towards a domain, noted before any cell can replace them. */
 const ownGetters = new Set(
   Object.values(library).flatMap((exported) =>
-    ["scope", "domain", "structure", "header", "crashedThread"].map(
+    ["scope", "domain", "memory", "structure", "header", "crashedThread"].map(
       (name) => descriptorOf((exported as { prototype?: object }).prototype, name)?.get,
     ),
   ),
