@@ -1,3 +1,4 @@
+// The interface for positioned reads that every file format is read through.
 import { SeicentoError } from "../support/errors.js";
 import { hex } from "../support/numbers.js";
 import { visible } from "../support/text.js";

@@ -1,3 +1,4 @@
+// Lists how one type differs from another.
 import { checkNesting } from "../support/limits.js";
 import { compare } from "../support/numbers.js";
 import { isTagged, partsOf, unqualified } from "./equality.js";

@@ -1,3 +1,4 @@
+// The root namespaces, such as `clp64le`, which hold only the base types of one ABI.
 import type { Abi } from "./abi.js";
 import { baseTypes, intType, pointerSizedInt } from "./base-types.js";
 import { DeclaredNamespace } from "./declared-namespace.js";

@@ -1,3 +1,4 @@
+// The graph of which structs point to which.
 import { cached } from "../support/lazy.js";
 import { checkNesting } from "../support/limits.js";
 import type { Namespace } from "./namespace.js";

@@ -1,3 +1,4 @@
+// Lets views hold 64-bit addresses as exact doubles, by counting from the base of a 2^52-byte bank of memory.
 import { dataViewOf } from "../bytes/integers.js";
 import { memoryClock } from "../bytes/page-cache.js";
 import type { AddressSpace } from "../memory/address-space.js";

@@ -1,3 +1,4 @@
+// The list of everything that has been opened, for `domains()` and a notebook's record of its inputs.
 import { snapshotFile } from "../bytes/fingerprint.js";
 import { arrayRows } from "../collections/rows.js";
 import { Table } from "../collections/table.js";

@@ -1,3 +1,4 @@
+// Where a value's bytes are: in memory, held outside it, or nowhere.
 import type { AddressSpace } from "../memory/address-space.js";
 import { SeicentoError } from "../support/errors.js";
 import type { Value } from "./value.js";

@@ -1,3 +1,4 @@
+// Converts between a target's values and plain JavaScript, for `toJS()` and `write()`.
 import { isScalar, isText } from "../ctypes/classify.js";
 import { isStruct } from "../ctypes/types.js";
 import { MemoryFault, SeicentoError } from "../support/errors.js";

@@ -1,3 +1,4 @@
+// Recognises the slices and strings of Rust and Go, which DWARF describes as ordinary structs.
 import { ArrayType, isStruct, type CType, type Language } from "../ctypes/types.js";
 import { SeicentoError } from "../support/errors.js";
 import { decodeText } from "../support/text.js";

@@ -1,3 +1,4 @@
+// Spells a value on one line, as gdb's `print` does.
 import { hexDigits } from "../bytes/integers.js";
 import { isReference, isText } from "../ctypes/classify.js";
 import { enumName } from "../ctypes/enum-names.js";

@@ -1,3 +1,4 @@
+// One file's DWARF sections, each read when it is first needed.
 import { Cursor, stringAt } from "../bytes/cursor.js";
 import type { ByteSource } from "../bytes/source.js";
 import { SeicentoError } from "../support/errors.js";

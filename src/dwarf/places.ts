@@ -1,3 +1,4 @@
+// Evaluates a variable's location, to find where its bytes are.
 import { decodeUnsigned, encodeInteger } from "../bytes/integers.js";
 import type { CType } from "../ctypes/types.js";
 import { UnavailableValue, type Place } from "../domain/place.js";

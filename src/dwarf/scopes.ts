@@ -1,3 +1,4 @@
+// Finds the inlined calls and lexical blocks that hold an address.
 import { checkNesting } from "../support/limits.js";
 import { AT, TAG } from "./constants.js";
 import type { Entry } from "./entry.js";

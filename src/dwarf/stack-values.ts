@@ -1,3 +1,4 @@
+// The typed values on a DWARF expression's stack, and arithmetic on them.
 import { integerOf } from "../ctypes/classify.js";
 import type { CType } from "../ctypes/types.js";
 import { UnavailableValue } from "../domain/place.js";

@@ -1,3 +1,5 @@
+// The public types of the rows in an `ElfFile`'s tables.
+
 /** A row of `ElfFile.sections`. */
 export interface ElfSection {
   readonly index: number;

@@ -1,3 +1,4 @@
+// Describes an ELF file's own headers and tables as C types, so that they can be shown as any struct is.
 import type { Constants } from "../arch/constants.js";
 import { rootNamespace } from "../ctypes/roots.js";
 import type { Namespace } from "../ctypes/namespace.js";

@@ -1,3 +1,4 @@
+// Starts a local kernel and talks to it, as a Jupyter front end would.
 import { type ChildProcess, spawn } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import { once } from "node:events";

@@ -1,3 +1,4 @@
+// Answers the requests that an editor makes while a cell is being written: completion, inspection and completeness.
 import type { KernelMessage } from "@jupyterlab/services";
 import { SeicentoError } from "../support/errors.js";
 import type { CellThread } from "./cell-thread.js";

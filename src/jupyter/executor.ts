@@ -1,3 +1,4 @@
+// The main thread's half of the kernel, which runs cells.
 import type { CompilerClient } from "../session/compiler/client.js";
 import type { CellRunner } from "../session/contract.js";
 import { Session } from "../session/session.js";

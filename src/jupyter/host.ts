@@ -1,3 +1,4 @@
+// Carries a session's output and prompts from the thread that runs cells to the one that owns the sockets.
 import { receiveMessageOnPort } from "node:worker_threads";
 import type { MimeBundle } from "../display/render/output.js";
 import type { CellError, SessionHost } from "../session/contract.js";

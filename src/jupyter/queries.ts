@@ -1,3 +1,4 @@
+// The questions that the notebook runner may ask our kernel through `user_expressions`.
 import { compare } from "../support/numbers.js";
 
 // A runner asks these as `user_expressions`, which any Jupyter server passes on. No cell can shadow them.

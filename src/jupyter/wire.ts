@@ -1,3 +1,4 @@
+// Signs, encodes and decodes Jupyter messages.
 import { createHmac, randomUUID, timingSafeEqual } from "node:crypto";
 import type { KernelMessage } from "@jupyterlab/services";
 import { SeicentoError } from "../support/errors.js";

@@ -1,3 +1,4 @@
+// Helpers for code that takes either an address space or a domain, and works through its memory a piece at a time.
 import { toRange } from "../support/arguments.js";
 import { SeicentoError } from "../support/errors.js";
 import { min } from "../support/numbers.js";

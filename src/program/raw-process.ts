@@ -1,3 +1,4 @@
+// A process's memory, mappings and auxiliary vector: what is known before any of its files have been found.
 import { decodeUnsigned } from "../bytes/integers.js";
 import { Cursor } from "../bytes/cursor.js";
 import type { Abi } from "../ctypes/abi.js";

@@ -1,3 +1,4 @@
+// The interface through which a core, a live process or a recording supplies a `Process` with its state.
 import type { Architecture } from "../arch/architecture.js";
 import type { Abi } from "../ctypes/abi.js";
 import type { AddressSpace } from "../memory/address-space.js";

@@ -1,3 +1,4 @@
+// Sends what a cell writes to stdout and stderr to the session's host.
 import { Console } from "node:console";
 import { StringDecoder } from "node:string_decoder";
 import { setOutputSink } from "../display/render/output.js";

@@ -1,3 +1,4 @@
+// The interfaces between a session and whatever hosts it, such as the Jupyter kernel.
 import type { MimeBundle, OutputSink } from "../display/render/output.js";
 import type { Input } from "../domain/inventory.js";
 

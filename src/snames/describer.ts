@@ -1,3 +1,4 @@
+// The server's half of the translation between our types and the protocol's records.
 import { createHash } from "node:crypto";
 import { pointerSizedInt } from "../ctypes/base-types.js";
 import { isDefined } from "../ctypes/classify.js";

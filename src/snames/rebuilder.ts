@@ -1,3 +1,4 @@
+// The client's half of the translation: makes types from the protocol's records.
 import type { Abi } from "../ctypes/abi.js";
 import { VOID } from "../ctypes/base-types.js";
 import type { Attributes, Field, Parameter } from "../ctypes/members.js";

@@ -1,3 +1,4 @@
+// Small facts that the C library and the linker would give: the names of errors and signals, and where a program ends.
 import { linuxFactsOf } from "../arch/index.js";
 import { asValue, type Value } from "../domain/value.js";
 import { PF, SHF, STT } from "../elf/constants.js";

@@ -1,3 +1,4 @@
+// Decodes bytes into instructions, with Capstone in a worker thread.
 import type { Architecture } from "../../arch/architecture.js";
 import { signedOperand, type DisassemblyFacts, type WrittenInstruction } from "../../arch/disassembly.js";
 import { ARCHITECTURES } from "../../arch/index.js";

@@ -1,3 +1,4 @@
+// Works out what each part of an ELF file is for, and where it is loaded.
 import type { ElfSection, ElfSegment } from "../../elf/rows.js";
 import { compare, hex, max, min } from "../../support/numbers.js";
 import type { ElfFile } from "../../targets/elf-file.js";

@@ -1,3 +1,4 @@
+// Says which variable or saved register each byte of a stack frame holds, for colouring a hex view.
 import { decodeUnsigned } from "../../bytes/integers.js";
 import { addressText } from "../../domain/summary.js";
 import type { Frame } from "../../program/stack/frame.js";

@@ -1,3 +1,4 @@
+// Writes boxes with rows, and the arrows between them, in Graphviz's DOT language.
 import { escapeXml } from "./svg.js";
 
 /** One box in a graph: a title over rows. */

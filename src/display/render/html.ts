@@ -1,3 +1,4 @@
+// A small HTML tree that escapes all text, so that nothing from a target can become markup.
 import { visible } from "../../support/text.js";
 
 /** The tags that JupyterLab and GitHub keep in a notebook that is not trusted. */

@@ -1,3 +1,4 @@
+// Cuts a rendering or a bundle down to the size that one output may have.
 import { LIMITS } from "../../support/limits.js";
 import { jsonSize, serialise } from "./html.js";
 import type { MimeBundle } from "./output.js";

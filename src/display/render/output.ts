@@ -1,3 +1,5 @@
+// Where displayed bundles go: to the kernel in a cell, and otherwise to the console.
+
 /** One output in several formats, keyed by MIME type. `text/plain` is always complete. */
 export interface MimeBundle {
   "text/plain": string;

@@ -1,3 +1,4 @@
+// The building blocks that views share. Each is drawn as HTML and as plain text.
 import { visible } from "../../support/text.js";
 import { h, htmlToText, type Html } from "./html.js";
 import { INK, MONOSPACE, PROSE, RULE } from "./palette.js";

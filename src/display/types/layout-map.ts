@@ -1,3 +1,4 @@
+// Draws a struct's layout as a map of its bytes.
 import { extentOf, isGap, leavesOf, type LayoutRow } from "../../ctypes/holes.js";
 import { h, type Html } from "../render/html.js";
 import { labelOf, offsetText, sizeText, typeOf } from "./layout-labels.js";

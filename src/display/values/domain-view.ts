@@ -1,3 +1,4 @@
+// Draws the summaries of domains, namespaces and address spaces.
 import type { Abi } from "../../ctypes/abi.js";
 import type { Namespace } from "../../ctypes/namespace.js";
 import type { Domain } from "../../domain/domain.js";

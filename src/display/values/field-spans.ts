@@ -1,3 +1,4 @@
+// Says which member each byte of a value belongs to, for colouring a hex view.
 import { isScalar, isText } from "../../ctypes/classify.js";
 import type { Field } from "../../ctypes/members.js";
 import { isStruct } from "../../ctypes/types.js";

@@ -1,3 +1,4 @@
+// Follows pointers from a value to find the boxes and arrows of a pointer graph.
 import { isText } from "../../ctypes/classify.js";
 import { isEmptyBase } from "../../ctypes/members.js";
 import { isStruct } from "../../ctypes/types.js";

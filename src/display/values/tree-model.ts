@@ -1,3 +1,4 @@
+// Reads a value into the rows of a tree, which tree.ts then draws.
 import { isText } from "../../ctypes/classify.js";
 import { discriminantOf, isEmptyBase, type Field } from "../../ctypes/members.js";
 import { isStruct, type ArrayType, type ResolvedType } from "../../ctypes/types.js";

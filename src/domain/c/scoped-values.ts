@@ -1,3 +1,4 @@
+// Looks up names that are qualified by a namespace, a class or a Go package.
 import { memberPaths } from "../../ctypes/members.js";
 import { isStruct, type CType } from "../../ctypes/types.js";
 import { attempt } from "../../support/errors.js";

@@ -1,3 +1,4 @@
+// Finds the entries with a given name, by way of the name index.
 import path from "node:path";
 import { AT, TAG } from "../constants.js";
 import type { DebugInfo } from "../debug-info.js";

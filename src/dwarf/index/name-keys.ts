@@ -1,3 +1,4 @@
+// The keys of the name index: a hash of a name, combined with what kind of thing it names.
 import { encodeText } from "../../support/text.js";
 
 const LESS_THAN = 0x3c;

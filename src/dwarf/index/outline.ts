@@ -1,3 +1,4 @@
+// Finds an entry's parent and next sibling, which DWARF does not store.
 import { checkNesting } from "../../support/limits.js";
 import { partitionPoint } from "../../support/numbers.js";
 import type { Unit } from "../unit.js";

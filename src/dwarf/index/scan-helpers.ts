@@ -1,3 +1,4 @@
+// Worker threads that scan units for the name index while the main thread does too.
 import type { MessagePort } from "node:worker_threads";
 import { FileSource } from "../../bytes/file-source.js";
 import { SliceSource, type ByteSource } from "../../bytes/source.js";

@@ -1,3 +1,4 @@
+// Reads the environment and `errno`, which the C library keeps.
 import { dataViewOf } from "../../bytes/integers.js";
 import { arrayRows } from "../../collections/rows.js";
 import { Table } from "../../collections/table.js";

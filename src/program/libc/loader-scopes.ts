@@ -1,3 +1,4 @@
+// The order in which the dynamic loader searches modules for a symbol.
 import { posix } from "node:path";
 import { DT } from "../../elf/constants.js";
 import type { ElfReader } from "../../elf/reader.js";

@@ -1,3 +1,4 @@
+// Turns a location such as `main` or `list.c:12` into the addresses of its code.
 import { TAG } from "../../dwarf/constants.js";
 import type { Entry } from "../../dwarf/entry.js";
 import { matchName, splitName } from "../../dwarf/qualified-names.js";

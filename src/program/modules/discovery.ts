@@ -1,3 +1,4 @@
+// Finds which modules a process has and where each is loaded, from its mappings and the loader's link map.
 import { ArraySource } from "../../bytes/source.js";
 import { ET, PT } from "../../elf/constants.js";
 import { ElfReader } from "../../elf/reader.js";

@@ -1,3 +1,4 @@
+// Reads a module's ELF headers from the process's memory, where the loader mapped them.
 import { stringAt } from "../../bytes/cursor.js";
 import { hexDigits } from "../../bytes/integers.js";
 import { ArraySource } from "../../bytes/source.js";

@@ -1,3 +1,4 @@
+// Decides whether a file on disk is the very build that a process had loaded.
 import { Buffer } from "node:buffer";
 import { DT, ET, PF } from "../../elf/constants.js";
 import type { ElfReader } from "../../elf/reader.js";

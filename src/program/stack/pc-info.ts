@@ -1,3 +1,4 @@
+// The function, inlined calls, source line and unwind row at a program counter.
 import type { SourceLocation } from "../../ctypes/namespace.js";
 import type { FrameRow } from "../../dwarf/cfi.js";
 import { AT } from "../../dwarf/constants.js";

@@ -1,3 +1,4 @@
+// Finds from a cell's syntax whether the cursor is somewhere that a target's names could stand.
 import type TS from "@tslab/typescript-for-tslab";
 import type { Path, Site, Template } from "../completion/site.js";
 import { parse } from "./syntax.js";

@@ -1,3 +1,4 @@
+// Completes and describes a target's own names: its symbols, types and members.
 import { sourceOf } from "../../domain/c/source.js";
 import type { Completions } from "../contract.js";
 import { choiceInC } from "./c-choices.js";

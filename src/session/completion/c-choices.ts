@@ -1,3 +1,4 @@
+// Works out which names could come next in some unfinished C text.
 import { parseType, typeOfSource } from "../../domain/c/evaluate.js";
 import { tokenise, type Token } from "../../domain/c/lexer.js";
 import type { Scope } from "../../domain/c/scope.js";

@@ -1,3 +1,4 @@
+// The kinds of name that completion can offer.
 import { memberPaths } from "../../ctypes/members.js";
 import { declaration } from "../../ctypes/spelling.js";
 import type { CType } from "../../ctypes/types.js";

@@ -1,3 +1,5 @@
+// Describes where the cursor is, as the compiler's thread reports it to completion.
+
 /** C text in pieces, with an interpolated expression between each piece and the next. */
 export interface Template {
   strings: string[];

@@ -1,3 +1,4 @@
+// Reads a stub's XML target description, which lists its registers.
 import type { Architecture } from "../../arch/architecture.js";
 import { ARCHITECTURES } from "../../arch/index.js";
 import { SeicentoError } from "../../support/errors.js";

@@ -1,3 +1,4 @@
+// Works out which architecture a stub's program is for.
 import type { Architecture } from "../../arch/architecture.js";
 import { ARCHITECTURES } from "../../arch/index.js";
 import { FileSource } from "../../bytes/file-source.js";

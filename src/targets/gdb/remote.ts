@@ -1,3 +1,4 @@
+// The `Target` for a program behind a gdb stub: its threads, memory, mappings and modules.
 import type { Architecture } from "../../arch/architecture.js";
 import type { Abi } from "../../ctypes/abi.js";
 import type { Range } from "../../memory/address-space.js";

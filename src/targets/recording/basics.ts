@@ -1,3 +1,4 @@
+// The part of a recording that is always there: modules, mappings, threads and the signal.
 import type { Abi } from "../../ctypes/abi.js";
 import type { Range } from "../../memory/address-space.js";
 import type { Mapping, Signal, Target } from "../../program/target.js";

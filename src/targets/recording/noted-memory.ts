@@ -1,3 +1,4 @@
+// An address space that notes which pages are read, so that a recording can keep them.
 import { concatBytes } from "../../bytes/integers.js";
 import type { AddressSpace, MemoryWindow, Range } from "../../memory/address-space.js";
 import { mergeRanges } from "../../memory/ranges.js";

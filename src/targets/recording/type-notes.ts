@@ -1,3 +1,4 @@
+// Stores types in a recording, and makes them again on replay.
 import type { Abi } from "../../ctypes/abi.js";
 import { VOID } from "../../ctypes/base-types.js";
 import type { Field, StructBody } from "../../ctypes/members.js";

@@ -1,3 +1,4 @@
+// What every unwinder is given and gives back: one step from a frame to its caller.
 import type { RegisterFacts } from "../../../arch/registers.js";
 import { decodeUnsigned } from "../../../bytes/integers.js";
 import type { Abi } from "../../../ctypes/abi.js";
