@@ -12,6 +12,7 @@ import { attempt, SeicentoError } from "../support/errors.js";
 import { cached } from "../support/lazy.js";
 import { keys } from "./journal/keys.js";
 import { markSignal } from "./signal-mark.js";
+import type { Frame } from "./stack/frame.js";
 import type { StackHost } from "./stack/physical-frame.js";
 import * as is from "./journal/answers.js";
 import { auxvTable, type AuxiliaryEntry } from "./linux/auxv.js";
@@ -87,6 +88,13 @@ export class Process extends Domain {
   get crashedThread(): Thread | null {
     const state = this.target.eventThread();
     return state && this.#threadOf(state);
+  }
+
+  /** The frames of the crashed thread, or else of the first. */
+  backtrace(): Table<Frame> {
+    const thread = this.crashedThread ?? this.threads.at(0);
+    if (!thread) throw new SeicentoError("The process has no threads, so it has no backtrace");
+    return thread.backtrace();
   }
 
   /** The signal that ended or stopped it, or null. */
