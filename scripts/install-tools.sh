@@ -28,6 +28,7 @@ apt_packages=(
   lld
   llvm
   lz4
+  pigz
   python3-venv
   time
   python3.11-dbg
