@@ -12,6 +12,7 @@ import { checkOptions } from "../support/options.js";
 import { visible } from "../support/text.js";
 import type { Domain } from "./domain.js";
 import { offsetOf } from "./member-lookup.js";
+import type { IsUnknown, StructView, TypedValue } from "./typed-value.js";
 import { asValue, valueOf, type Value } from "./value.js";
 import type { View } from "./view.js";
 
@@ -86,13 +87,23 @@ function* follow(chain: Chain, finish: (ending: ListEnding) => void): Generator<
   }
 }
 
+/** By the columns of a list, which its filtered, sorted and sliced tables share. */
+const nodeTypes = new WeakMap<readonly Column[], CType>();
+
+/** @internal The type of the nodes, if the rows of `table` are those of a linked list. Asking reads nothing. */
+export function nodeTypeOf(table: Table<unknown>): CType | undefined {
+  return table.style.columns && nodeTypes.get(table.style.columns);
+}
+
 /** The members as columns, with pointers as addresses so that a row does not spell out its neighbours. */
 function nodeColumns(type: CType): Column[] {
   const members = [...memberPaths(type)].map(([name, path]): Column => {
     const { kind } = path[path.length - 1].type.resolved;
     return kind === "pointer" || kind === "enum" ? { name, read: (node) => valueOf(node).field(name) } : { name };
   });
-  return [{ name: "nodeAddress", title: "at", read: (node) => valueOf(node).address }, ...members];
+  const columns: Column[] = [{ name: "nodeAddress", title: "at", read: (node) => valueOf(node).address }, ...members];
+  nodeTypes.set(columns, type);
+  return columns;
 }
 
 /** The nodes of a linked list, as views. They are found only as far as they are needed. */
@@ -116,6 +127,12 @@ export class LinkedList extends Table<View> {
   get ending(): ListEnding {
     return this.#ending();
   }
+}
+
+/** A `LinkedList` whose nodes' type is known to the type checker. */
+export interface TypedList<Node> extends Table<Node> {
+  /** Why the walk stopped. Asking walks the whole list. */
+  readonly ending: ListEnding;
 }
 
 function memberOf(holder: Value, designator: string): Value {
@@ -166,10 +183,16 @@ function intrusiveChain(head: Value, member: string, type: CType, next: string):
   return { domain, type, first, head: head.address!, isHeadApart: true, linkOffset, nextOffset, pointerSize };
 }
 
+/** The nodes of a linked list, from a struct or a pointer to one, following `member`. */
+export function walkList<Node extends StructView>(
+  start: Node | TypedValue<Node>,
+  member?: string,
+): IsUnknown<Node> extends true ? LinkedList : TypedList<Node>;
 /**
  * The nodes of a linked list, from a struct or a pointer to one, following `member`. With a `type`, the list is intrusive:
  * `start` is its head, and `member` is the link inside each `type`. It stops at a cycle or a bad pointer, and says so.
  */
+export function walkList(start: Value | View, member?: string, options?: ListOptions): LinkedList;
 export function walkList(start: Value | View, member = "next", options: ListOptions = {}): LinkedList {
   checkOptions("walkList", options, ["type", "next"]);
   if (typeof member !== "string" || !member)

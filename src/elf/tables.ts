@@ -1,3 +1,4 @@
+import type { ByteSource } from "../bytes/source.js";
 import type { Column } from "../collections/columns.js";
 import { arrayRows, indexedRows, type Rows } from "../collections/rows.js";
 import { Table } from "../collections/table.js";
@@ -66,11 +67,21 @@ function flagLetters(flags: number, { architecture, header }: ElfReader): string
   return letters;
 }
 
+/** Rows are plain objects, which users may compare or copy, so their way back to the file is kept apart. */
+const sectionContents = new WeakMap<object, () => ByteSource>();
+
+/** The contents of the section, if `subject` is a row of a table of sections. Throws if it has none. */
+export function contentsOfSectionRow(subject: unknown): ByteSource | undefined {
+  return sectionContents.get(subject as object)?.();
+}
+
 /** The section headers as a table. */
 export function sectionTable(elf: ElfReader): Table<ElfSection> {
   const rows = arrayRows(() =>
-    elf.sections.map(
-      ({ index, name, type, flags, address, offset, size, entrySize, link, info, alignment, loadAddress }) => ({
+    elf.sections.map((section) => {
+      const { index, name, type, flags, address, offset, size, entrySize, link, info, alignment, loadAddress } =
+        section;
+      const row = {
         index,
         name,
         type: label(elf.constants.sectionTypes, type),
@@ -83,8 +94,10 @@ export function sectionTable(elf: ElfReader): Table<ElfSection> {
         info,
         alignment,
         loadAddress,
-      }),
-    ),
+      };
+      sectionContents.set(row, () => elf.sectionSource(section));
+      return row;
+    }),
   );
   const columns = "index name type flags address offset size entrySize link info alignment loadAddress";
   const isMoved = elf.sections.some(({ address, loadAddress }) => address !== loadAddress);
