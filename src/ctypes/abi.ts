@@ -1,5 +1,6 @@
-/** How the bits of a floating-point number are arranged. */
-export type FloatFormat = "binary16" | "bfloat16" | "binary32" | "binary64" | "binary128" | "x87" | "double-double";
+/** How the bits of a floating-point number are arranged. A fixed-point number is an integer with a scale. */
+export type FloatFormat =
+  "binary16" | "bfloat16" | "binary32" | "binary64" | "binary128" | "x87" | "double-double" | "fixed-point";
 
 /** The facts about a machine that C leaves open. */
 export interface Abi {

@@ -14,6 +14,8 @@ export interface Field {
   /** For a bit-field, bits from the start of the struct, counted in the target's bit order. */
   readonly bitOffset?: number;
   readonly bitSize?: number;
+  /** @internal The alignment that the debug info gives this member. */
+  readonly alignment?: number;
   readonly attributes?: Attributes;
   /** Set when this is a C++ base class. */
   readonly base?: "direct" | "virtual";
@@ -39,6 +41,8 @@ export interface StructBody {
   readonly alignment?: number;
   /** @internal Where lengths come from members, the body that one `Value` really has. */
   readonly sizedFor?: (object: unknown) => StructBody;
+  /** @internal A C++ or Rust instance's template arguments, with packs spread out; null for one that is neither a type nor a number. */
+  readonly templateArguments?: () => readonly (CType | bigint | null)[];
   readonly attributes?: Attributes;
 }
 

@@ -5,6 +5,7 @@ import { visible } from "../support/text.js";
 import type { FloatFormat } from "./abi.js";
 import type { Attributes, EnumConstant, Field, Parameter, StructBody } from "./members.js";
 import { declaration } from "./spelling.js";
+import type { ArrayStorage, DynamicLayout, ScalarStorage } from "./storage.js";
 
 /** A C type. Tell the kinds apart by `kind`. */
 export type CType = ResolvedType | TypedefType | QualifiedType;
@@ -38,6 +39,12 @@ interface TypeOrigin {
 abstract class TypeBase {
   /** @internal */
   declare readonly origin?: TypeOrigin;
+  /** @internal The alignment that its debug info gives it. */
+  declare readonly statedAlignment?: number;
+  /** @internal Set if each object may have a layout of its own. It gives null if, on a closer look, none does. */
+  declare readonly dynamicLayout?: () => DynamicLayout | null;
+  /** @internal Why its values cannot be read: a sentence that names what is not supported. */
+  declare readonly refusal?: string;
 
   /** The source file that defines it, if that is known. */
   get file(): string | null {
@@ -108,6 +115,8 @@ abstract class DerivedType extends TypeBase {
 }
 
 abstract class ScalarType extends TypeBase {
+  /** @internal */
+  declare readonly storage?: ScalarStorage;
   readonly #size: number | null;
 
   constructor(
@@ -129,12 +138,21 @@ export class VoidType extends TypeBase {
   readonly spelling: string = "void";
 }
 
-/** A name that is used as a type but never defined. */
+/** A name that is used as a type but never defined, or defined in a way that is not supported. */
 export class UndefinedType extends TypeBase {
   readonly kind = "undefined";
+  readonly #size: number | null;
 
-  constructor(readonly spelling: string) {
+  constructor(
+    readonly spelling: string,
+    size: number | null = null,
+  ) {
     super();
+    this.#size = size;
+  }
+
+  override get knownSize(): number | null {
+    return this.#size;
   }
 }
 
@@ -186,6 +204,8 @@ export class ComplexType extends ScalarType {
 /** A pointer, or a C++ reference when `sigil` is `&` or `&&`. */
 export class PointerType extends DerivedType {
   readonly kind = "pointer";
+  /** @internal */
+  declare readonly storage?: ScalarStorage;
   readonly #size: number;
 
   /** `alias` is the name that languages such as Rust give to a pointer type. */
@@ -207,12 +227,21 @@ export class PointerType extends DerivedType {
 /** An array of `length` elements of type `target`; the length is null when it is not known. */
 export class ArrayType extends DerivedType {
   readonly kind = "array";
+  /** @internal */
+  declare readonly storage?: ArrayStorage;
 
   constructor(
     element: Lazy<CType>,
     readonly length: number | null,
+    storage?: ArrayStorage,
   ) {
     super(element);
+    if (storage) this.storage = storage;
+  }
+
+  /** The index that the source code gives to the first element, such as 1 in Fortran. `index()` always counts from 0. */
+  get lowerBound(): number {
+    return this.storage?.lowerBound ?? 0;
   }
 
   override get knownSize(): number | null {
@@ -222,6 +251,10 @@ export class ArrayType extends DerivedType {
       checkNesting(depth, "An array type");
       if (type.length === null) return null;
       count *= type.length;
+      const { bitStride, firstBit = 0, isScattered } = type.storage ?? {};
+      if (bitStride === undefined || isScattered) continue;
+      const padded = Math.ceil((firstBit + count * bitStride) / 8);
+      return Number.isSafeInteger(padded) ? padded : null;
     }
     const size = type.knownSize === null ? null : count * type.knownSize;
     return Number.isSafeInteger(size) ? size : null;

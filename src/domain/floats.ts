@@ -1,5 +1,6 @@
 import { decodeUnsigned, encodeInteger, dataViewOf } from "../bytes/integers.js";
 import type { FloatFormat } from "../ctypes/abi.js";
+import { SeicentoError } from "../support/errors.js";
 
 /** Formats that `DataView` cannot read: bits of exponent and significand, and whether the leading 1 is stored. */
 const LAYOUTS = {
@@ -8,6 +9,11 @@ const LAYOUTS = {
   binary128: { exponentBits: 15, significandBits: 112, storesLeadingBit: false },
   x87: { exponentBits: 15, significandBits: 64, storesLeadingBit: true },
 };
+
+function layoutOf(format: keyof typeof LAYOUTS | "fixed-point"): (typeof LAYOUTS)[keyof typeof LAYOUTS] {
+  if (format === "fixed-point") throw new SeicentoError("A fixed-point number cannot be read without its scale");
+  return LAYOUTS[format];
+}
 
 /** `value` times 2 to the `power`, in two steps so that the factor alone does not overflow. */
 function scale(value: number, power: number): number {
@@ -21,7 +27,7 @@ export function decodeFloat(bytes: Uint8Array, format: FloatFormat, littleEndian
   if (format === "binary32") return view.getFloat32(0, littleEndian);
   if (format === "binary64") return view.getFloat64(0, littleEndian);
   if (format === "double-double") return view.getFloat64(0, littleEndian) + view.getFloat64(8, littleEndian);
-  const { exponentBits, significandBits, storesLeadingBit } = LAYOUTS[format];
+  const { exponentBits, significandBits, storesLeadingBit } = layoutOf(format);
   const bits = decodeUnsigned(bytes, littleEndian);
   const sign = (bits >> BigInt(exponentBits + significandBits)) & 1n ? -1 : 1;
   const exponent = Number(BigInt.asUintN(exponentBits, bits >> BigInt(significandBits)));
@@ -40,7 +46,7 @@ export function encodeFloat(value: number, format: FloatFormat, size: number, li
     dataViewOf(bytes)[format === "binary32" ? "setFloat32" : "setFloat64"](0, value, littleEndian);
     return bytes;
   }
-  const { exponentBits, significandBits, storesLeadingBit } = LAYOUTS[format];
+  const { exponentBits, significandBits, storesLeadingBit } = layoutOf(format);
   const fractionBits = significandBits - Number(storesLeadingBit);
   const bias = 2 ** (exponentBits - 1) - 1;
   const magnitude = Math.abs(value);

@@ -4,6 +4,8 @@ import { wrongArgument } from "../support/arguments.js";
 import { SeicentoError } from "../support/errors.js";
 import { didYouMean } from "../support/suggest.js";
 import { isConvertible, visible } from "../support/text.js";
+import { elementOffset } from "./layouts.js";
+import { checkSupported } from "./scalars.js";
 
 const MEMBERS_LISTED = 12;
 
@@ -12,6 +14,7 @@ export function memberPath(type: CType, name: string): readonly Field[] {
   const paths = memberPaths(type);
   const path = paths.get(name);
   if (path) return path;
+  checkSupported(type);
   const resolved = type.resolved;
   if (!isConvertible(name)) throw wrongArgument("field", "the name of a member", name);
   const problem = `${visible(type.name)} has no member ${visible(String(name))}`;
@@ -31,8 +34,8 @@ export function offsetOf(type: CType, designator: string): number {
   for (const [, index, name] of String(designator).matchAll(/\[(\d+)\]|([^.[\s]+|\[)/g)) {
     const resolved = type.resolved;
     if (index !== undefined && resolved.kind === "array") {
+      offset += elementOffset(resolved, Number(index));
       type = resolved.target;
-      offset += Number(index) * type.size;
       continue;
     }
     const path = memberPath(type, name ?? `[${index}]`);

@@ -6,6 +6,9 @@ import type { Value } from "./value.js";
 /** The `reason` of a value that the compiler left out, which code tests for and recordings store. */
 export const OPTIMISED_OUT = "optimised out";
 
+/** The `reason` of an array that has no elements to find, by the attribute that says so. */
+export const ABSENT = { allocated: "not allocated", associated: "not associated" } as const;
+
 /** Thrown on reading a value that the program no longer holds anywhere, as when it is optimised out. */
 export class UnavailableValue extends SeicentoError {
   constructor(readonly reason: string) {

@@ -1,11 +1,13 @@
 import { integerOf } from "../ctypes/classify.js";
 import { memberPaths, pathOffset, type Field } from "../ctypes/members.js";
+import { isDynamic } from "../ctypes/storage.js";
 import { isStruct, type CType, type StructType } from "../ctypes/types.js";
 import { attempt } from "../support/errors.js";
 import { cached } from "../support/lazy.js";
 import { Bank } from "./bank.js";
 import type { Domain } from "./domain.js";
 import type { Storable } from "./plain.js";
+import { storageOf } from "./scalars.js";
 import { valueLine } from "./summary.js";
 import { isSlice } from "./slices.js";
 import type { Value } from "./value.js";
@@ -37,7 +39,7 @@ function readerName(type: CType): string | null {
 function linkedStruct(type: CType): StructType | null {
   const resolved = type.resolved;
   const target = resolved.kind === "pointer" ? resolved.target.resolved : resolved;
-  return isStruct(target) && !isSlice(target) ? target : null;
+  return isStruct(target) && !isSlice(target) && !isDynamic(target) ? target : null;
 }
 
 /** The body of a quick getter for member number `index`, or null. It holds only numbers, never text from a target. */
@@ -46,6 +48,7 @@ function quickGetter(path: readonly Field[], index: number, littleEndian: boolea
   if (offset === null || !(offset >= 0 && offset < 2 ** 48)) return null;
   if (path.some((field) => field.bitSize !== undefined || field.variant || field.dependsOnContent)) return null;
   const type = path[path.length - 1].type.resolved;
+  if (storageOf(type) || path.some((field) => isDynamic(field.type))) return null;
   const start = `const bank = this.#bank, at = this.#at + ${offset};`;
   const load = (method: string): string =>
     `const span = bank.span(at, ${type.size}), loaded = span.data.${method}(at - span.start, ${littleEndian});`;
@@ -67,10 +70,11 @@ export class ViewFactory {
   readonly #bank: Bank;
   readonly #classes = new WeakMap<StructType, ViewClass>();
 
-  /** `memberView` reads a member that has no quick getter. */
+  /** `memberView` reads a member that has no quick getter, and any whose type does not pass `isQuick`. */
   constructor(
     domain: Domain,
     readonly memberView: (holder: Value, name: string) => unknown,
+    readonly isQuick: (memberType: CType) => boolean = () => true,
   ) {
     this.#domain = domain;
     this.#bank = new Bank(domain, domain.abi.littleEndian);
@@ -90,7 +94,7 @@ export class ViewFactory {
     // Each class needs source of its own: shared closures would share one inline cache and turn megamorphic.
     const accessors = paths.map((path, index) => {
       const quick = attempt(
-        () => quickGetter(path, index, this.#bank.littleEndian),
+        () => (this.isQuick(path.at(-1)!.type) ? quickGetter(path, index, this.#bank.littleEndian) : null),
         () => null,
       );
       return `get [names[${index}]]() { ${quick ?? `return get(this[TO_VALUE](), ${index});`} }

@@ -14,7 +14,7 @@ import {
   UndefinedType,
   type CType,
 } from "../ctypes/types.js";
-import { cached } from "../support/lazy.js";
+import { cached, lazy } from "../support/lazy.js";
 import { checkNesting } from "../support/limits.js";
 import { hex } from "../support/numbers.js";
 import { readBaseType } from "./base-types.js";
@@ -22,6 +22,7 @@ import { AT, ATE, TAG } from "./constants.js";
 import type { Entry } from "./entry.js";
 import { readFields } from "./members.js";
 import { qualifiedName } from "./qualified-names.js";
+import { templateArguments } from "./templates.js";
 import type { Unit } from "./unit.js";
 
 const QUALIFIERS = new Map<number, QualifiedType["qualifier"]>([
@@ -183,6 +184,7 @@ export class TypeReader {
         size: Number.isSafeInteger(size) && size! >= 0 ? size : null,
         fields: readFields(entry, this),
         alignment,
+        templateArguments: lazy(() => templateArguments(entry, this)),
       };
     });
   }

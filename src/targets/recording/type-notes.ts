@@ -46,6 +46,7 @@ const FLOAT_SIZES = {
   binary128: 16,
   x87: 10,
   "double-double": 16,
+  "fixed-point": 1,
 } as const;
 
 /** A float's format. */

@@ -1,0 +1,62 @@
+// What debug info can say about how a value is stored, beyond what a C declaration says. Ordinary types have none of it.
+import type { CType } from "./types.js";
+
+/** How the bits of a scalar stand for its number, which is `bits × scale + bias`. */
+export interface ScalarStorage {
+  /** Given when it is not the machine's own byte order. */
+  readonly littleEndian?: boolean;
+  /** The bits that hold the number, counted from the least significant, when some are only padding. */
+  readonly bits?: { readonly offset: number; readonly size: number };
+  /** A null pointer stays null, whatever this is. */
+  readonly bias?: bigint;
+  readonly scale?: { readonly numerator: bigint; readonly denominator: bigint };
+  /** Whether the bits are signed, where the type does not say or says otherwise. */
+  readonly signed?: boolean;
+}
+
+/** How the elements of an array are numbered and placed. */
+export interface ArrayStorage {
+  /** The index that the source code gives to the first element. */
+  readonly lowerBound?: number;
+  /** The bits from one element to the next, when they do not simply follow each other. It can be negative. */
+  readonly bitStride?: number;
+  /** Where a row of a packed array starts in its first byte. */
+  readonly firstBit?: number;
+  /** Whether what lies between the elements belongs to something else, as in a section of a Fortran array. */
+  readonly isScattered?: boolean;
+  /** Whether it is a string that takes up all of its length, and so does not end at a NUL. */
+  readonly isCounted?: boolean;
+  /** Whether the source code writes its index after that of its elements, which are arrays too. */
+  readonly isColumnMajor?: boolean;
+  /** Whether its elements are the next dimension of one array, rather than arrays or strings in their own right. */
+  readonly hasInnerDimension?: boolean;
+}
+
+/** The part of a type that only one object can tell, such as bounds that are in a descriptor. */
+export interface DynamicLayout {
+  /** Given a `Value` that is where the object is, the `Value` with its real type and place. */
+  settle(object: unknown): unknown;
+}
+
+/** Whether each value of `type` has a type of its own, as a Fortran allocatable array does. */
+export function isDynamic(type: CType): boolean {
+  return Boolean(type.resolved.dynamicLayout?.());
+}
+
+/** Whether the elements of `type` can be found from the size of one, as C finds them. */
+export function isContiguous(type: CType): boolean {
+  const resolved = type.resolved;
+  return resolved.kind !== "array" || resolved.storage?.bitStride === undefined;
+}
+
+/** Whether `type` is a string of Fortran, Ada or Pascal, or a pointer to one. */
+export function isCountedText(type: CType): boolean {
+  const resolved = type.resolved;
+  const array = resolved.kind === "pointer" && resolved.sigil === "*" ? resolved.target.resolved : resolved;
+  return array.kind === "array" && array.storage?.isCounted === true;
+}
+
+/** Why a value of `type` cannot be read, if its debug info says something that is not supported. */
+export function refusalOf(type: CType): string | null {
+  return type.resolved.refusal ?? null;
+}
