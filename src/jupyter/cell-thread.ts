@@ -1,4 +1,5 @@
-import { setTimeout as sleep } from "node:timers/promises";
+import type { CellError } from "../session/contract.js";
+import { settlesWithin } from "../support/waiting.js";
 import { Failure, INTERRUPTED } from "./failure.js";
 import { ANSWERS_SENT, OUTPUTS_TAKEN } from "./link.js";
 import type { Answer, Arguments, Command, Link, Method, Output, Report, Result } from "./link.js";
@@ -6,6 +7,10 @@ import { interruptChildren, terminateMainThread } from "./terminate.js";
 
 /** How long the cell thread has to answer before it is taken to be spinning. */
 const PATIENCE_MS = 100;
+/** After this many of those, the user is told why the cell has not stopped. */
+const ROUNDS_BEFORE_NOTICE = 50;
+const BLOCKED_NOTICE =
+  "The cell is blocked in a system call or in native code, and will stop when that returns. Restart the kernel to end it now.\n";
 
 /** What the cell thread asks of the front end. */
 interface CellThreadListener {
@@ -21,7 +26,7 @@ interface Call {
 
 /** Whether `promise` settles before the cell thread's time is up. */
 function isPrompt(promise: Promise<unknown>): Promise<boolean> {
-  return Promise.race([promise.then(() => true), sleep(PATIENCE_MS, false)]);
+  return settlesWithin(promise, PATIENCE_MS);
 }
 
 /** The thread that runs cells, as the socket thread sees it. It takes one call at a time. */
@@ -52,13 +57,19 @@ export class CellThread {
     });
   }
 
-  /** Stops whatever the thread is doing, and resolves once it is free. */
-  interrupt(): Promise<void> {
-    this.#interrupting ??= this.#stop().finally(() => {
+  /** Stops whatever the thread is doing, and resolves once it is free. A call in progress fails with `reason`. */
+  interrupt(reason: CellError = INTERRUPTED): Promise<void> {
+    this.#interrupting ??= this.#stop(reason).finally(() => {
       this.#interrupting = undefined;
       this.#release();
     });
     return this.#interrupting;
+  }
+
+  /** Fails the call in progress without waiting for the thread, which is ending. */
+  fail(reason: CellError): void {
+    this.#call?.reject(new Failure(reason));
+    this.#call = undefined;
   }
 
   #release(): void {
@@ -67,12 +78,12 @@ export class CellThread {
     this.#held = undefined;
   }
 
-  async #stop(): Promise<void> {
+  async #stop(reason: CellError): Promise<void> {
     const call = this.#call;
     this.#call = this.#held = undefined;
     // Terminating a module while it loads would break it for good, and no cell has started yet.
     if (this.#ready) await this.#regainControl();
-    call?.reject(new Failure(INTERRUPTED));
+    call?.reject(new Failure(reason));
   }
 
   /** Asks first, since termination would hit innocent code if the cell is only waiting for a promise. */
@@ -83,6 +94,7 @@ export class CellThread {
         // Termination needs running JavaScript: the thread is either idle after all, or blocked as in execSync.
         void this.#abandon();
         if (round === 2) interruptChildren();
+        if (round === ROUNDS_BEFORE_NOTICE) this.#listener.output({ kind: "stream", name: "stderr", text: BLOCKED_NOTICE });
       }
     }
   }

@@ -17,6 +17,14 @@ function log(text: string): void {
   fs.write(2, `seicento kernel: ${text}\n`, () => undefined);
 }
 
+/** The options that make a socket refuse every peer that does not encrypt with the connection file's key. */
+function curveOptions({ curve_secretkey: curveSecretKey }: Connection): object {
+  if (!curveSecretKey) return {};
+  if (!zeromq.capability.curve)
+    throw new SeicentoError("The connection file asks for Curve encryption, which this build of ZeroMQ lacks");
+  return { curveServer: true, curveSecretKey };
+}
+
 /** The kernel's five sockets. */
 export class Channels {
   readonly #connection: Connection;
@@ -33,6 +41,7 @@ export class Channels {
       linger: 500,
       maxMessageSize: LIMITS.messageBytes,
       ipv6: connection.transport === "tcp" && connection.ip.includes(":"),
+      ...curveOptions(connection),
     };
     const router = (mandatory = false): Router => new zeromq.Router({ ...options, mandatory, handover: true });
     const iopub = new zeromq.Publisher(options);

@@ -11,10 +11,13 @@ import { Dealer, Subscriber } from "zeromq";
 import { SeicentoError } from "../support/errors.js";
 import { LIMITS } from "../support/limits.js";
 import { CHANNELS, type Connection, endpoint } from "./connection.js";
+import { HEAP_ADVICE } from "./failure.js";
 import { kernelCommand } from "./launch.js";
 import { type Content, type Message, Wire } from "./wire.js";
 
 const EXIT_GRACE_MS = 5000;
+/** How V8 and the system end a process that wants too much. */
+const OUT_OF_MEMORY_SIGNALS = ["SIGABRT", "SIGTRAP", "SIGILL", "SIGKILL"];
 const START_TRIES = 5;
 const KEPT_LOG_CHARACTERS = 4000;
 
@@ -23,7 +26,9 @@ class KernelStopped extends SeicentoError {
   readonly #exit: number | string;
 
   constructor(exit: number | string, log: string) {
-    super(`The kernel stopped (${typeof exit === "number" ? `exit code ${exit}` : exit})\n${log}`.trimEnd());
+    const how = typeof exit === "number" ? `exit code ${exit}` : exit;
+    const advice = OUT_OF_MEMORY_SIGNALS.includes(how) ? `It may have run out of memory. ${HEAP_ADVICE}\n` : "";
+    super(`The kernel stopped (${how})\n${advice}${log}`.trimEnd());
     this.name = "SeicentoError";
     this.#exit = exit;
   }

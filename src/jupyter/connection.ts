@@ -2,6 +2,8 @@ import { getHashes } from "node:crypto";
 import { messageOf, SeicentoError } from "../support/errors.js";
 import { readTextFile } from "../support/files.js";
 
+const Z85_KEY = /^[0-9a-zA-Z.\-:+=^!/*?&<>()[\]{}@%$#]{40}$/;
+
 /** The five sockets of a kernel. */
 export const CHANNELS = ["shell", "control", "iopub", "stdin", "hb"] as const;
 
@@ -14,6 +16,9 @@ export interface Connection extends Record<`${Channel}_port`, number> {
   ip: string;
   key: string;
   signature_scheme: string;
+  /** The kernel's CurveZMQ keys in Z85, if the front end wants its messages encrypted. */
+  curve_publickey?: string;
+  curve_secretkey?: string;
 }
 
 /** The ZeroMQ address of a channel. */
@@ -47,6 +52,11 @@ export function readConnection(file: string): Connection {
   }
   if (!getHashes().some((hash) => `hmac-${hash}` === connection.signature_scheme)) {
     refuse('"signature_scheme" must name an HMAC, such as "hmac-sha256"');
+  }
+  // Half a pair must not be taken to mean no encryption.
+  const keys = [connection.curve_publickey, connection.curve_secretkey];
+  if (keys.some((key) => (key ?? null) !== null) && !keys.every((key) => typeof key === "string" && Z85_KEY.test(key))) {
+    refuse('"curve_publickey" and "curve_secretkey" must both be 40 characters of Z85');
   }
   return connection;
 }

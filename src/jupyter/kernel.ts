@@ -5,10 +5,11 @@ import { CellThread } from "./cell-thread.js";
 import type { Channels } from "./channels.js";
 import { stamped } from "./drawing.js";
 import { codeOf, complete, helpPage, inspect } from "./editing.js";
-import { cellError, errorFields } from "./failure.js";
+import { cellError, errorFields, exitError } from "./failure.js";
+import { HeapGuard } from "./heap-guard.js";
 import { type HistoryEntry, searchHistory } from "./history.js";
 import { KERNEL_INFO } from "./info.js";
-import type { Link } from "./link.js";
+import type { ServerData } from "./link.js";
 import { CellOutputs } from "./outputs.js";
 import { Prompter } from "./prompter.js";
 import { GLOB_QUERY, INPUTS_QUERY, matchFiles } from "./queries.js";
@@ -22,15 +23,17 @@ export class Kernel {
   readonly #channels: Channels;
   readonly #cells: CellThread;
   readonly #prompter: Prompter;
+  readonly #heap: HeapGuard;
   readonly #shutDown: () => void;
   readonly #history: HistoryEntry[] = [];
   readonly #queue: Message[] = [];
   #aborted = new Set<Message>();
   #running?: Message;
+  #shellRequest: Promise<void> = Promise.resolve();
   /** Those of the latest cell that was not silent. Output from timers goes there too. */
   #outputs?: CellOutputs;
 
-  constructor(channels: Channels, link: Link, shutDown: () => void) {
+  constructor(channels: Channels, { link, heapLimit }: ServerData, shutDown: () => void) {
     this.#channels = channels;
     this.#shutDown = shutDown;
     this.#prompter = new Prompter(channels);
@@ -42,6 +45,10 @@ export class Kernel {
         this.flush();
         return this.#prompter.ask(this.#running, prompt, password);
       },
+    });
+    this.#heap = new HeapGuard(heapLimit, {
+      stop: (error) => this.#cells.interrupt(error),
+      note: (text) => this.#outputs?.add({ kind: "progress", bundle: { "text/plain": text } }),
     });
     channels.publish("status", { execution_state: "starting" });
     void channels.listen("control", (request) => void this.#handle("control", request));
@@ -60,8 +67,23 @@ export class Kernel {
     this.#outputs?.flush();
   }
 
+  /** Tells the running cell, or else the latest, that the process is exiting. A shutdown that was asked for has no `code`. */
+  async close(code: number | null): Promise<void> {
+    await this.#heap.close();
+    if (code !== null && this.#running) {
+      this.#cells.fail(exitError(code));
+      await this.#shellRequest;
+    } else if (code !== null) {
+      this.#outputs?.add({ kind: "stream", name: "stderr", text: `${exitError(code).message}\n` });
+    }
+    this.flush();
+  }
+
   async #drain(): Promise<void> {
-    for (; this.#queue.length > 0; this.#queue.shift()) await this.#handle("shell", this.#queue[0]);
+    for (; this.#queue.length > 0; this.#queue.shift()) {
+      this.#shellRequest = this.#handle("shell", this.#queue[0]);
+      await this.#shellRequest;
+    }
   }
 
   async #handle(channel: "shell" | "control", request: Message): Promise<void> {
@@ -151,11 +173,12 @@ export class Kernel {
   async #run(request: Message, code: string): Promise<CellOutcome> {
     this.#running = request;
     try {
-      return await this.#cells.call("execute", code, this.#history.length);
+      return await this.#heap.during(() => this.#cells.call("execute", code, this.#history.length));
     } catch (error) {
       return { status: "error", error: cellError(error) };
     } finally {
       this.#running = undefined;
+      this.#outputs?.add({ kind: "progress", bundle: null });
       this.#prompter.cancel();
     }
   }

@@ -25,6 +25,8 @@ export const COUNTERS = 3;
 export interface ServerData {
   connectionFile: string;
   parentPid: number;
+  /** The most bytes that the main thread's JavaScript heap may hold. */
+  heapLimit: number;
   link: Link;
 }
 

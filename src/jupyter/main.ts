@@ -1,11 +1,12 @@
 // The kernel's entry point. This thread runs cells, and a worker owns the sockets.
 import { once } from "node:events";
+import { getHeapStatistics } from "node:v8";
 import { MessageChannel, Worker } from "node:worker_threads";
 import { CompilerClient } from "../session/compiler/client.js";
 import { compiledFile } from "../support/package-files.js";
 import { COUNTERS, type ServerData, SOCKETS_CLOSED } from "./link.js";
 
-const CLOSE_TIMEOUT_MS = 1000;
+const CLOSE_TIMEOUT_MS = 1800;
 
 const connectionFile = process.argv[2];
 if (!connectionFile || connectionFile.startsWith("-")) {
@@ -19,6 +20,7 @@ const counters = new Int32Array(new SharedArrayBuffer(COUNTERS * Int32Array.BYTE
 const workerData: ServerData = {
   connectionFile,
   parentPid: process.ppid,
+  heapLimit: getHeapStatistics().heap_size_limit,
   link: { port: jobs.port2, answers: answers.port2, counters },
 };
 const server = new Worker(compiledFile("jupyter/server.js"), {
@@ -29,8 +31,14 @@ const server = new Worker(compiledFile("jupyter/server.js"), {
 const compiler = new CompilerClient();
 
 // Cells may replace these.
-const exit = process.exit.bind(process);
+const exitProcess = process.exit.bind(process);
 const log = process.stderr.write.bind(process.stderr);
+let isOwnExit = false;
+
+function exit(code: number): never {
+  isOwnExit = true;
+  return exitProcess(code);
+}
 
 function fail(error: Error): never {
   log(`seicento kernel: ${error.name === "SeicentoError" ? error.message : error.stack}\n`);
@@ -45,8 +53,8 @@ process.on("SIGINT", () => undefined);
 // The session loads only once the sockets are bound, so that it does not delay the first reply.
 await once(server, "message");
 // ZeroMQ aborts the process if its thread is stopped while a receive is pending.
-process.on("exit", () => {
-  server.postMessage("exiting");
+process.on("exit", (code) => {
+  server.postMessage(isOwnExit ? null : code);
   Atomics.wait(counters, SOCKETS_CLOSED, 0, CLOSE_TIMEOUT_MS);
 });
 await import("./executor.js")

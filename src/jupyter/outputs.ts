@@ -23,7 +23,7 @@ interface Overflow {
 type Publish = (type: KernelMessage.IOPubMessageType, content: object) => void;
 
 /** `index`, moved back if it would split a surrogate pair. */
-function boundary(text: string, index: number): number {
+export function boundary(text: string, index: number): number {
   return index > 0 && text.codePointAt(index - 1)! > 0xffff ? index - 1 : index;
 }
 

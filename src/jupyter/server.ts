@@ -10,20 +10,21 @@ import { watchSigint } from "./terminate.js";
 
 const EXIT_GRACE_MS = 2000;
 
-const { connectionFile, parentPid, link } = workerData as ServerData;
+const data = workerData as ServerData;
+const { connectionFile, parentPid, link } = data;
 const channels = new Channels(readConnection(connectionFile));
 await channels.bind();
-const kernel = new Kernel(channels, link, () => void shutDown());
+const kernel = new Kernel(channels, data, () => void shutDown());
 watchParent(parentPid, () => void shutDown());
 watchSigint(() => void kernel.interrupt());
-parentPort!.once("message", () => void closeSockets());
+parentPort!.once("message", (exitCode: number | null) => void closeSockets(exitCode));
 parentPort!.postMessage("listening");
 
 /** Runs while the main thread waits in its exit handler. Each turn lets what is pending be delivered. */
-async function closeSockets(): Promise<void> {
+async function closeSockets(exitCode: number | null): Promise<void> {
   await nextTurn();
   await nextTurn();
-  kernel.flush();
+  await kernel.close(exitCode);
   channels.close();
   await nextTurn();
   Atomics.store(link.counters, SOCKETS_CLOSED, 1);

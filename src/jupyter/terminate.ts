@@ -1,15 +1,27 @@
 import { Worker } from "node:worker_threads";
 import { compiledFile } from "../support/package-files.js";
+import { settlesWithin } from "../support/waiting.js";
+import { inspectMainThread, post } from "./inspector.js";
+
+const RETRY_MS = 150;
 
 let ownSignals = 0;
 
 /** Unwinds the JavaScript that the main thread is running, or the next that it runs. */
 export async function terminateMainThread(): Promise<void> {
-  const { Session } = await import("node:inspector");
-  const session = new Session();
-  session.connectToMainThread();
-  await new Promise((done) => session.post("Runtime.terminateExecution", done));
-  // Node waits at exit for sessions that are still connected.
+  const session = await inspectMainThread();
+  let isDone = false;
+  const terminated = post(session, "Runtime.terminateExecution").then(() => (isDone = true));
+  // A termination that lands in one of Node's callbacks, such as that for a rejected promise, is swallowed there, and
+  // V8 then refuses another. Terminating from a pause can be tried as often as it takes.
+  session.on("Debugger.paused", () => void post(session, "Debugger.resume", { terminateOnResume: !isDone }));
+  while (!(await settlesWithin(terminated, RETRY_MS))) {
+    // A thread that is blocked in a system call answers nothing, and has not lost the termination.
+    await Promise.race([terminated, post(session, "Runtime.getIsolateId")]);
+    if (await settlesWithin(terminated, RETRY_MS)) break;
+    await Promise.race([terminated, post(session, "Debugger.enable")]);
+    if (!isDone) void post(session, "Debugger.pause");
+  }
   session.disconnect();
 }
 

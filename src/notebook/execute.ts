@@ -3,7 +3,7 @@ import { SeicentoError } from "../support/errors.js";
 import { plural, visible } from "../support/text.js";
 import { type Cell, type CodeCell, isObject, type Notebook, type Output } from "./format.js";
 import { OutputCollector, type OutputMessage } from "./outputs.js";
-import { settlesWithin } from "./waiting.js";
+import { settlesWithin } from "../support/waiting.js";
 
 const INTERRUPT_GRACE_MS = 3000;
 

@@ -4,7 +4,7 @@ import { SeicentoError } from "../support/errors.js";
 import { visible } from "../support/text.js";
 import type { CellExecutor } from "./execute.js";
 import { isObject, type Notebook } from "./format.js";
-import { settlesWithin } from "./waiting.js";
+import { settlesWithin } from "../support/waiting.js";
 
 interface QueryReply {
   user_expressions?: { answer?: { data?: Record<string, string>; evalue?: string } };

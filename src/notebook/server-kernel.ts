@@ -4,7 +4,7 @@ import { KERNEL_NAME } from "../jupyter/kernelspec.js";
 import { messageOf, SeicentoError } from "../support/errors.js";
 import { visible } from "../support/text.js";
 import type { OutputMessage } from "./outputs.js";
-import { settlesWithin } from "./waiting.js";
+import { settlesWithin } from "../support/waiting.js";
 
 const PATIENCE_MS = 90_000;
 const SHUTDOWN_TRIES = 20;

@@ -139,3 +139,10 @@ describe("input", () => {
     expect((await run(kernel(), "console.log(typed)")).stdout).toBe("fresh\n");
   });
 });
+
+it("keeps a huge error within the limits on output, with both its ends", async () => {
+  const { reply, messages } = await run(kernel(), 'throw new Error("first" + "x".repeat(5e6) + "last")');
+  expect(reply.evalue).toMatch(/^firstx+\n\[4,968,009 characters omitted.*\nx+last$/);
+  expect(reply.traceback.join("\n")).toContain("In[");
+  expect(JSON.stringify([reply, messages.map(({ content }) => content)]).length).toBeLessThan(300_000);
+});

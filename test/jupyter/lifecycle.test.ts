@@ -3,7 +3,7 @@ import { once } from "node:events";
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
-import { afterAll, expect, it } from "vitest";
+import { afterAll, expect, it, vi } from "vitest";
 import { Request } from "zeromq";
 import { LocalKernel } from "../../src/jupyter/client.js";
 import { endpoint } from "../../src/jupyter/connection.js";
@@ -53,12 +53,28 @@ it("shuts down cleanly while a cell spins", async () => {
   expect(await kernel.exited).toBe(0);
 });
 
-it("tells its client when it dies", async () => {
+it("tells the cell that called process.exit what that did", async () => {
   const kernel = await ownKernel();
   const lastWords = printed(kernel, "bye");
-  await expect(kernel.execute('console.log("bye"); process.exit(3)')).rejects.toThrow("stopped (exit code 3)");
+  const { reply, types } = await run(kernel, 'console.log("bye"); process.exit(3)');
+  expect(reply).toMatchObject({ ename: "KernelExit", evalue: expect.stringMatching(/process.exit\(3\).*Restart/) });
+  expect(types).toContain("error");
+  expect(await kernel.exited).toBe(3);
   expect((await lastWords).content.text).toBe("bye\n");
-  await expect(kernel.execute("1")).rejects.toThrow("The kernel stopped");
+  await expect(kernel.execute("1")).rejects.toThrow("The kernel stopped (exit code 3)");
+});
+
+it("stops a cell that fills the heap, says how to raise the limit, and lives on", async () => {
+  vi.stubEnv("NODE_OPTIONS", "--max-old-space-size=150");
+  const kernel = await ownKernel().finally(() => vi.unstubAllEnvs());
+  await run(kernel, "const earlier = 42; let hoard: any = null; debugger");
+  for (const item of ["new Array(10_000).fill(0)", "{ at: Math.random() }"]) {
+    const { reply } = await run(kernel, `for (;;) hoard = [hoard, ${item}]`);
+    expect(reply).toMatchObject({ ename: "OutOfMemory", evalue: expect.stringContaining("--max-old-space-size") });
+    expect((await run(kernel, "hoard = null; earlier")).result).toBe("42");
+  }
+  await kernel.close();
+  expect(await kernel.exited).toBe(0);
 });
 
 it("says so when it cannot start", async () => {
@@ -88,5 +104,6 @@ it("explains a bad connection file or a port in use", async () => {
   expect(changed({ hb_port: "x" })).toContain('"hb_port"');
   expect(changed({ key: undefined })).toContain('"key"');
   expect(changed({ signature_scheme: "rot13" })).toContain('"signature_scheme"');
+  expect(changed({ curve_publickey: "k".repeat(40) })).toContain('"curve_secretkey"');
   expect(changed({})).toContain("Cannot listen on tcp://127.0.0.1");
 });

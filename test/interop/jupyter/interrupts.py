@@ -1,10 +1,12 @@
-"""Interrupts cells through jupyter_client, and prints what happened as JSON. Usage: interrupts.py tcp|ipc"""
+"""Interrupts cells through jupyter_client, and prints what happened as JSON. Usage: interrupts.py tcp|ipc disabled|required"""
 
 import json
 import signal
 import sys
 
+import zmq
 from jupyter_client import KernelManager
+from zmq.utils.monitor import recv_monitor_message
 
 TIMEOUT = 120
 STUCK = ["while (true) {}", "await null; while (true) {}", "await new Promise(() => {})"]
@@ -29,7 +31,17 @@ def interrupted(client, code, interrupt):
     return client.get_shell_msg(timeout=TIMEOUT)["content"]["ename"]
 
 
-manager = KernelManager(kernel_name="seicento", transport=sys.argv[1])
+def answers_in_plain_text(manager):
+    """Whether a peer with no key gets through the heartbeat socket's handshake."""
+    with zmq.Context() as context, context.socket(zmq.REQ) as socket:
+        socket.linger = 0
+        outcomes = zmq.EVENT_HANDSHAKE_SUCCEEDED | zmq.EVENT_HANDSHAKE_FAILED_PROTOCOL | zmq.EVENT_DISCONNECTED
+        with socket.get_monitor_socket(outcomes) as monitor:
+            socket.connect(manager._make_url("hb"))
+            return recv_monitor_message(monitor)["event"] == zmq.EVENT_HANDSHAKE_SUCCEEDED
+
+
+manager = KernelManager(kernel_name="seicento", transport=sys.argv[1], transport_encryption=sys.argv[2])
 manager.start_kernel()
 process = manager.provisioner.process
 client = manager.client()
@@ -40,6 +52,7 @@ try:
     interrupts = [manager.interrupt_kernel, lambda: manager.signal_kernel(signal.SIGINT)]
     report = {
         "errors": [interrupted(client, code, interrupt) for interrupt in interrupts for code in STUCK],
+        "plain": answers_in_plain_text(manager),
         "count": result_of(client, "count"),
         "typed": result_of(client, 'Number(input("?"))', allow_stdin=True, stdin_hook=lambda _: client.input("42")),
     }
