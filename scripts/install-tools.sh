@@ -20,7 +20,10 @@ apt_packages=(
   gdb
   gdb-multiarch
   gdbserver
+  golang-1.19-go
   libc6-{arm64,armhf,i386,m68k,mips,mips64el,powerpc,ppc64,ppc64el,riscv64,s390x,sparc64}-cross
+  libc++-dev
+  libc++abi-dev
   libc6-dbg
   {libc6-dev,libgcc-12-dev}-{arm64,armhf,ppc64el,riscv64,s390x}-cross
   linux-libc-dev-{mips,sparc64}-cross

@@ -94,7 +94,8 @@ export class CellThread {
         // Termination needs running JavaScript: the thread is either idle after all, or blocked as in execSync.
         void this.#abandon();
         if (round === 2) interruptChildren();
-        if (round === ROUNDS_BEFORE_NOTICE) this.#listener.output({ kind: "stream", name: "stderr", text: BLOCKED_NOTICE });
+        if (round === ROUNDS_BEFORE_NOTICE)
+          this.#listener.output({ kind: "stream", name: "stderr", text: BLOCKED_NOTICE });
       }
     }
   }

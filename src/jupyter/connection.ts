@@ -55,7 +55,10 @@ export function readConnection(file: string): Connection {
   }
   // Half a pair must not be taken to mean no encryption.
   const keys = [connection.curve_publickey, connection.curve_secretkey];
-  if (keys.some((key) => (key ?? null) !== null) && !keys.every((key) => typeof key === "string" && Z85_KEY.test(key))) {
+  if (
+    keys.some((key) => (key ?? null) !== null) &&
+    !keys.every((key) => typeof key === "string" && Z85_KEY.test(key))
+  ) {
     refuse('"curve_publickey" and "curve_secretkey" must both be 40 characters of Z85');
   }
   return connection;

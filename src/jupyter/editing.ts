@@ -43,7 +43,9 @@ export async function inspect(cells: CellThread, request: Content): Promise<Kern
 
 /** For a cell that is just `name?` or `name??`, as in IPython, the payload that shows the name's documentation. */
 export async function helpPage(cells: CellThread, code: string): Promise<object | null> {
-  const name = /^([\p{ID_Continue}$.]+)\?\??$/u.exec(code.trim())?.[1];
+  const [, before, after] =
+    /^(?:\?\??\s*([\p{ID_Continue}$.%]+)|([\p{ID_Continue}$.%]+)\?\??)$/u.exec(code.trim()) ?? [];
+  const name = before ?? after;
   if (!name) return null;
   const data = await cells.call("inspect", name, name.length, true);
   return { source: "page", data: data ?? { "text/plain": `There is no documentation for ${name}` }, start: 0 };

@@ -2,8 +2,8 @@ import { createRequire } from "node:module";
 import type { KernelMessage } from "@jupyterlab/services";
 import { PROTOCOL_VERSION } from "./wire.js";
 
-/** The language version of the compiler inside tslab, which is too slow to load just to ask. */
-const TYPESCRIPT_VERSION = "5.0";
+/** The version of the cell compiler, which is too slow to load just to ask. */
+const TYPESCRIPT_VERSION = "5.9";
 
 const { version } = createRequire(import.meta.url)("../../package.json") as { version: string };
 

@@ -58,6 +58,9 @@ export class CellRun {
     );
   }
 
+  /** Called in each turn of a loop. Until it optimises one, V8 notices an interrupt only at a call, or very rarely. */
+  checkpoint(): void {}
+
   get meta(): { url: string } {
     return { url: this.modules.url };
   }
@@ -67,8 +70,8 @@ export class CellRun {
   }
 
   /** Carries out an import declaration. */
-  async bind(specifier: string, names: [slot: string, exported: string | null][]): Promise<void> {
-    const module = await this.wait(this.import(specifier));
+  async bind(specifier: string, names: [slot: string, exported: string | null][], options?: unknown): Promise<void> {
+    const module = await this.wait(this.import(specifier, options));
     for (const [slot, exported] of names) {
       if (exported === null) this.variables.set(slot, module);
       else if (exported in module) this.variables.link(slot, () => module[exported]);

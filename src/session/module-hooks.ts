@@ -34,7 +34,7 @@ function findFile(specifier: string, parent: URL): URL | undefined {
 
 /** Gives a new version to each of `edited`, and to all that imports them. */
 function outdate(edited: string[]): void {
-  for (let sent; (sent = receiveMessageOnPort(data.staleCommonJs)); ) edited.push(...(sent.message as string[]));
+  for (let sent; (sent = receiveMessageOnPort(data.staleCommonJs));) edited.push(...(sent.message as string[]));
   for (const file of loaded.forget(edited)) versions.set(file, (versions.get(file) ?? 0) + 1);
 }
 
@@ -60,7 +60,9 @@ export const resolve: ResolveHook = async (specifier, context, next) => {
   const url = new URL(resolved.url);
   const parentFile = fileURLToPath(parent);
   const isUsersImport = isCell(parent) || loaded.has(parentFile) || versions.has(parentFile);
-  return isUsersImport && (isLocal || isHelper(fileURLToPath(url))) ? { ...resolved, url: latestVersion(url, parent) } : resolved;
+  return isUsersImport && (isLocal || isHelper(fileURLToPath(url)))
+    ? { ...resolved, url: latestVersion(url, parent) }
+    : resolved;
 };
 
 /** Strips the types from TypeScript, and loads JSON with no need for an import attribute. */

@@ -66,6 +66,7 @@ export const keys = {
   symbolValue: (name: string, home: string | null | undefined): string => `the value of ${name} from ${home}`,
   firstNames: (what: "type" | "symbol"): string => `the first ${what} names`,
   missing: (what: string, name: string): string => `the ${what} ${name}, which is missing,`,
+  typeDescribedAt: (address: bigint): string => `the type described at ${hex(address)}`,
 
   // Source and code
   lineAt: (address: bigint): string => `the line at ${hex(address)}`,

@@ -20,7 +20,11 @@ it("passes jupyter_kernel_test with nothing skipped", () => {
   expect(report).toMatch(/^Ran \d\d tests/m);
 });
 
-it.each([["tcp", "disabled"], ["ipc", "disabled"], ["tcp", "required"]])("is interrupted, asked and shut down by jupyter_client over %s, with encryption %s", (transport, encryption) => {
+it.each([
+  ["tcp", "disabled"],
+  ["ipc", "disabled"],
+  ["tcp", "required"],
+])("is interrupted, asked and shut down by jupyter_client over %s, with encryption %s", (transport, encryption) => {
   expect(JSON.parse(python("interrupts.py", transport, encryption))).toEqual({
     plain: encryption === "disabled",
     errors: Array(6).fill("KeyboardInterrupt"),
