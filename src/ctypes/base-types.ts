@@ -70,6 +70,7 @@ export function standardTypedef(abi: Abi, name: string): TypedefType | null {
       name,
       intType(abi, baseTypeName([unsigned ? "unsigned" : "signed", ...byBits[bits].split(" ")])!),
     );
+  if (name === "_Float16") return new TypedefType(name, new FloatType(name, 2, "binary16"));
   if (name === "bool") return new TypedefType(name, intType(abi, "_Bool"));
   const signed = ["ssize_t", "ptrdiff_t", "intptr_t"].includes(name);
   return signed || name === "size_t" || name === "uintptr_t"

@@ -103,6 +103,11 @@ export abstract class Namespace {
     return this.inherits?.sourceAt(address) ?? null;
   }
 
+  /** @internal The type whose vtable (C++, Rust) or type descriptor (Go) is at `address`, or null. */
+  typeDescribedAt(address: bigint): CType | null {
+    return this.inherits?.typeDescribedAt(address) ?? null;
+  }
+
   /** @internal The code for each line of the files whose paths end in `file`. */
   lineAddresses(file: string): Iterable<LineAddress> {
     return this.inherits?.lineAddresses(file) ?? [];

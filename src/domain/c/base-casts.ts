@@ -1,23 +1,83 @@
+// How a C++ object and its bases are reached from each other.
+import { memberPaths, pathOffset, type Field } from "../../ctypes/members.js";
 import type { CType } from "../../ctypes/types.js";
-import { LIMITS } from "../../support/limits.js";
+import { SeicentoError } from "../../support/errors.js";
+import { checkNesting } from "../../support/limits.js";
+import { visible } from "../../support/text.js";
 import type { Value } from "../value.js";
 
-/** How far a pointer moves when it is cast between a C++ class and one of its bases. */
-export function baseAdjustment(pointer: Value, from: CType, to: CType): bigint {
-  if (pointer.type.resolved.kind !== "pointer" || pointer.scalar() === 0n) return 0n;
-  const distance = (derived: CType, base: CType): bigint | null => {
-    const start = pointer.domain.at(pointer.scalar(), derived);
-    const found = findBase(start, base.resolved.name, LIMITS.nesting);
-    return found && found.address! - start.address!;
-  };
-  return distance(from, to) ?? -(distance(to, from) ?? 0n);
+/** The bases that lead from a class down to one of its parts. */
+type BasePath = readonly Field[];
+
+function classAt(type: CType, path: BasePath): CType {
+  return (path.at(-1)?.type ?? type).resolved;
 }
 
-function findBase(object: Value, name: string, depthLeft: number): Value | null {
-  for (const field of depthLeft > 0 ? object.type.fields.filter(({ base }) => base) : []) {
-    const part = object.member(field);
-    const found = field.type.resolved.name === name ? part : findBase(part, name, depthLeft - 1);
-    if (found) return found;
+/** The parts of a class that pass `isWanted`, not counting their own bases. All ways to a virtual base lead to one part. */
+function partsOf(type: CType, isWanted: (part: CType) => boolean): BasePath[] {
+  const virtualBases = new Set<string>();
+  function* search(path: BasePath): Iterable<BasePath> {
+    checkNesting(path.length, "A chain of base classes");
+    const part = classAt(type, path);
+    if (isWanted(part)) return yield path;
+    for (const field of part.fields) {
+      const isNew = field.base !== "virtual" || virtualBases.size < virtualBases.add(field.type.resolved.name).size;
+      if (field.base && isNew) yield* search([...path, field]);
+    }
   }
-  return null;
+  return [...search([])];
+}
+
+function ambiguous(name: string, type: CType, paths: readonly BasePath[], suffix = ""): SeicentoError {
+  const ways = paths.map((path) => path.map((field) => field.type.name).join("::") + suffix);
+  return new SeicentoError(visible(`${name} is ambiguous in ${type.name}: it could be ${ways.join(" or ")}`));
+}
+
+/** The way from a class to itself or its base called `name`, which may lack outer scopes or template arguments. */
+export function pathToBase(type: CType, name: string): BasePath | null {
+  const isSpelt = (full: string): boolean => `::${full}`.replaceAll(" ", "").endsWith(`::${name.replaceAll(" ", "")}`);
+  const exact = partsOf(type, (part) => part.name === name);
+  const paths = exact.length ? exact : partsOf(type, ({ name }) => isSpelt(name) || isSpelt(name.replace(/<.*>$/, "")));
+  if (paths.length > 1) throw ambiguous(name, type, paths);
+  return paths[0] ?? null;
+}
+
+function exactPath(derived: CType, base: CType): BasePath | null {
+  const { name } = base.resolved;
+  const paths = partsOf(derived, (part) => part.name === name);
+  if (paths.length > 1) throw ambiguous(name, derived, paths);
+  return paths[0] ?? null;
+}
+
+/** The part of `object` at the end of a path of bases. */
+export function partAt(object: Value, path: BasePath): Value {
+  return path.reduce((part, field) => part.member(field), object);
+}
+
+/** Throws if two bases have a member called `name`, and neither hides the other's. */
+export function checkUnambiguous(type: CType, name: string): void {
+  if (!memberPaths(type).get(name)?.[0].base) return;
+  const paths = partsOf(
+    type,
+    (part) => memberPaths(part).get(name)?.[0].base === undefined && memberPaths(part).has(name),
+  );
+  const isHidden = (path: BasePath): boolean => {
+    const shared = path.findLast(({ base }) => base === "virtual")?.type.resolved.name;
+    const hides = (other: BasePath): boolean =>
+      partsOf(classAt(type, other), (part) => part.name === shared).some((way) => way.at(-1)?.base === "virtual");
+    return shared !== undefined && paths.some(hides);
+  };
+  const rivals = paths.filter((path) => !isHidden(path));
+  if (rivals.length > 1) throw ambiguous(name, type, rivals, `::${name}`);
+}
+
+/** `object` seen as one of its bases, or as a class that it is a base of; null if the classes are not related. */
+export function asRelative(object: Value, type: CType): Value | null {
+  const up = exactPath(object.type, type);
+  if (up) return partAt(object, up).moved(0n, type);
+  const down = exactPath(type, object.type);
+  if (!down) return null;
+  const offset = pathOffset(down);
+  if (offset !== null) return object.moved(BigInt(-offset), type);
+  throw new SeicentoError(visible(`${object.type.name} is a virtual base of ${type.name}, so use dynamic_cast`));
 }

@@ -1,3 +1,4 @@
+import { integerOf } from "../../ctypes/classify.js";
 import { ArrayType, type CType } from "../../ctypes/types.js";
 import { SeicentoError } from "../../support/errors.js";
 import { visible } from "../../support/text.js";
@@ -49,17 +50,42 @@ export function compoundLiteral(
       : object.field(designator.text);
   }
 
+  /** The string in `{"abc"}`, when it is the whole of an array of characters and not the first of some pointers. */
+  function wholeString(type: CType, list: readonly Initialiser[]): Value | null {
+    const array = type.resolved;
+    const [only] = list;
+    if (array.kind !== "array" || !integerOf(array.target) || list.length !== 1 || only.path.length > 0) return null;
+    return "kind" in only.content && only.content.kind === "strings" ? calculator.evaluate(only.content) : null;
+  }
+
+  /** A string may be shorter than its array, or fill it so that there is no room for its NUL. */
+  function storeString(array: Value, string: Value): void {
+    const unit = string.index(0).type.size;
+    if (array.index(0).type.size !== unit)
+      throw new SeicentoError(`This kind of string cannot initialise ${visible(array.type.name)}`);
+    if (string.type.size - unit > array.type.size)
+      throw new SeicentoError(`The string is too long for ${visible(array.type.name)}`);
+    const bytes = new Uint8Array(array.type.size);
+    bytes.set(string.bytes().subarray(0, bytes.length));
+    store(array, domain.held(array.type, bytes));
+  }
+
   function fill(object: Value, list: readonly Initialiser[]): void {
+    const string = wholeString(object.type, list);
+    if (string) return storeString(object, string);
     positions(object.type, list).forEach((position, index) => {
       const { path, content } = list[index];
       const part = path.length ? path.reduce(step, object) : partAt(object, position);
-      if ("kind" in content) store(part, calculator.evaluate(content));
-      else fill(part, content);
+      if (!("kind" in content)) fill(part, content);
+      else if (content.kind === "strings" && part.type.resolved.kind === "array") fill(part, [{ path: [], content }]);
+      else store(part, calculator.evaluate(content));
     });
   }
 
   const open = written.resolved;
-  const length = (): number => positions(open, items).reduce((most, position) => Math.max(most, position + 1), 0);
+  const length = (): number =>
+    (wholeString(open, items)?.type as ArrayType | undefined)?.length ??
+    positions(open, items).reduce((most, position) => Math.max(most, position + 1), 0);
   const type = open.kind === "array" && open.length === null ? new ArrayType(open.target, length()) : written;
   if (type.size > LARGEST) throw new SeicentoError("A compound literal cannot be larger than 16 MiB");
   const value = domain.held(type, new Uint8Array(type.size), () => undefined);

@@ -4,6 +4,7 @@ import { integerOf } from "../../ctypes/classify.js";
 import type { CType, IntType } from "../../ctypes/types.js";
 import { LIMITS } from "../../support/limits.js";
 import type { Domain } from "../domain.js";
+import { BitFieldType, widthOf, withinWidth } from "./bit-field-types.js";
 
 /** A number that has been loaded, with the type and domain that say how to calculate with it. */
 export interface Operand {
@@ -15,18 +16,20 @@ export interface Operand {
 const RANKS = ["int", "long", "long long", "__int128"];
 
 function rankOf(type: IntType): number {
-  return type.size * RANKS.length + Math.max(0, RANKS.indexOf(type.spelling.replace("unsigned ", "")));
+  return widthOf(type) * RANKS.length + Math.max(0, RANKS.indexOf(type.spelling.replace("unsigned ", "")));
 }
 
 /** `operand` converted to `type` as C would. */
 export function convert(operand: Operand, type: CType, domain = operand.domain): Operand {
-  return { domain, type, number: domain.scalar(type, operand.number).scalar() };
+  return { domain, type, number: domain.scalar(type, withinWidth(type, operand.number)).scalar() };
 }
 
 /** The type that C's integer promotions give a value, or a bit-field of `bitSize` bits. */
 export function promotedType(abi: Abi, type: CType, bitSize?: number): CType {
   const integer = integerOf(type);
   const int = intType(abi, "int");
+  const isWideField = integer && bitSize !== undefined && bitSize > 32 && bitSize < integer.size * 8;
+  if (isWideField && (type.language ?? "c") === "c") return new BitFieldType(type, bitSize);
   if (!integer || (bitSize ?? integer.size * 8) > 32) return type;
   if ((bitSize ?? integer.size * 8) < 32) return int;
   return integer.size > int.size ? intType(abi, integer.signed ? "int" : "unsigned int") : type;
@@ -80,7 +83,7 @@ export function commonType(abi: Abi, left: CType, right: CType): CType {
     return rankOf(a) === rankOf(b) ? nearestSharedName(left, right) : aliases(rankOf(a) > rankOf(b) ? left : right)[0];
   const [signed, unsigned] = a.signed ? [left, right] : [right, left];
   if (rankOf(integerOf(unsigned)!) >= rankOf(integerOf(signed)!)) return aliases(unsigned)[0];
-  if (signed.size > unsigned.size) return aliases(signed)[0];
+  if (widthOf(integerOf(signed)!) > widthOf(integerOf(unsigned)!)) return aliases(signed)[0];
   return baseTypes(abi).get(`unsigned ${integerOf(signed)!.name}`) ?? unsigned;
 }
 

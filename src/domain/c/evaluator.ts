@@ -2,6 +2,7 @@ import { intType, pointerSizedInt, VOID } from "../../ctypes/base-types.js";
 import { isReference, isScalar } from "../../ctypes/classify.js";
 import { alignmentOf } from "../../ctypes/layout.js";
 import { ArrayType, isStruct, PointerType, type CType } from "../../ctypes/types.js";
+import { isUntyped } from "../../ctypes/untyped.js";
 import { toCount } from "../../support/arguments.js";
 import { SeicentoError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
@@ -9,24 +10,31 @@ import { visible } from "../../support/text.js";
 import { memberPath, offsetOf } from "../member-lookup.js";
 import { slicePointer } from "../slices.js";
 import type { Value } from "../value.js";
-import { baseAdjustment } from "./base-casts.js";
+import { asRelative, checkUnambiguous, partAt, pathToBase } from "./base-casts.js";
+import { withinWidth } from "./bit-field-types.js";
 import { compoundLiteral } from "./compound-literal.js";
 import { balance, convert, promotedType, type Operand } from "./conversions.js";
 import { interpolated } from "./interpolation.js";
-import { holeValue } from "./lexer.js";
+import { holeValue, type Token } from "./lexer.js";
 import { characterLiteral, numberLiteral, stringLiteral } from "./literals.js";
 import { applyBinary, applyUnary, isPointer, isTrue, truth } from "./operators.js";
-import type { Scope } from "./scope.js";
+import { withoutGlobalMark, type Scope } from "./scope.js";
 import { mayBePackage, staticMember } from "./scoped-values.js";
 import { fail, located, pointAt } from "./source.js";
 import type { Designator, Expression, TypeSyntax } from "./syntax.js";
+import { checkTyped, typedAs } from "./untyped-variables.js";
 import { buildType, type TypeContext } from "./type-builder.js";
 
 /** `a + b + c + …` is deep without being nested, so evaluation allows more levels than parsing does. */
 const DEEPEST = 4 * LIMITS.nesting;
 
 function valueFrom({ domain, type, number }: Operand): Value {
-  return domain.scalar(type, number);
+  return domain.scalar(type, withinWidth(type, number));
+}
+
+/** A name with the `::` that it was written with, which the syntax keeps only as its first token. */
+function asWritten(name: string, token: Token): string {
+  return token.text === "::" ? `::${name}` : name;
 }
 
 /** Works out the values of parsed expressions in one scope. */
@@ -64,9 +72,9 @@ export class Evaluator implements TypeContext {
     return buildType(syntax, this);
   }
 
-  named(name: string, token: Expression["token"]): CType {
+  named(name: string, token: Token): CType {
     const { namespace } = this.scope.domain;
-    const type = this.scope.findType(name);
+    const type = this.scope.findType(asWritten(name, token));
     if (type) return type;
     throw pointAt(namespace.notFound("type", name, namespace.typeNamesLike(name)), token);
   }
@@ -96,21 +104,20 @@ export class Evaluator implements TypeContext {
     switch (node.kind) {
       case "literal":
         if (node.token.kind === "number") return numberLiteral(node.token, home, inNames);
-        // gdb quotes names that C cannot spell, such as 'operator new'.
-        return (
-          (/^'[^\\]{2,}'$/.test(node.token.text) && this.scope.findValue(node.token.text.slice(1, -1))) ||
-          characterLiteral(node.token, home)
-        );
+        return this.#quotedName(node.token.text) ?? characterLiteral(node.token, home);
       case "strings":
         return stringLiteral(node.tokens, home);
       case "hole":
         return interpolated(holeValue(node.token), domain);
       case "name":
-        return this.#name(node.name, node.file);
+        return this.#name(asWritten(node.name, node.token), node.file);
       case "member":
         return (
-          this.#inPackage(node.operand, node.token.text) ?? this.#member(this.evaluate(node.operand), node.token.text)
+          this.#inPackage(node.operand, node.token.text) ??
+          this.#member(this.evaluate(node.operand), node.token.text, node.classes)
         );
+      case "call":
+        throw new SeicentoError("Functions cannot be called: expressions only read and write the target");
       case "index":
         return this.#index(this.evaluate(node.left), this.evaluate(node.right));
       case "prefix":
@@ -123,7 +130,7 @@ export class Evaluator implements TypeContext {
       case "conditional":
         return this.#conditional(node.test, node.yes, node.no);
       case "cast":
-        return this.#cast(this.type(node.type), this.evaluate(node.operand));
+        return this.#cast(this.type(node.type), this.evaluate(node.operand), node.token.text);
       case "compound":
         return compoundLiteral(domain, this.type(node.type), node.items, this, (target, content) =>
           this.#assign(target, "", content),
@@ -136,7 +143,8 @@ export class Evaluator implements TypeContext {
         return pointer.domain.scalar(new PointerType(type, pointer.type.size), address);
       }
       default: {
-        const type = this.type(node.type);
+        const written = this.type(node.type);
+        const type = isReference(written) ? (written.resolved as PointerType).target : written;
         const size =
           node.kind === "offsetof"
             ? this.#offset(type, node.path)
@@ -148,13 +156,21 @@ export class Evaluator implements TypeContext {
     }
   }
 
+  /** gdb quotes names that C cannot spell, such as 'operator new'. Up to four letters may also be a character. */
+  #quotedName(text: string): Value | null {
+    if (!/^'[^\\]{2,}'$/.test(text)) return null;
+    const name = text.slice(1, -1);
+    return name.length > 4 && !this.scope.inNames ? this.#name(name) : this.scope.findValue(name);
+  }
+
   #name(name: string, file?: string): Value {
     const { domain } = this.scope;
     if (name === "NULL" || name === "nullptr") return interpolated(null, domain);
     const value = this.scope.findValue(name, file);
     if (value) return value;
     if (name === "true" || name === "false") return domain.scalar(intType(this.abi, "_Bool"), Number(name === "true"));
-    throw domain.namespace.notFound(file ? `symbol in ${visible(file)}` : "symbol", name, this.scope.valueNames());
+    const what = file ? `symbol in ${visible(file)}` : "symbol";
+    throw domain.namespace.notFound(what, withoutGlobalMark(name), this.scope.valueNames());
   }
 
   #offset(type: CType, path: readonly Designator[]): number {
@@ -178,7 +194,7 @@ export class Evaluator implements TypeContext {
 
   #operand(expression: Expression): Operand {
     const value = this.evaluate(expression);
-    const operand = located(expression.token, () => this.#load(value));
+    const operand = located(expression.token, () => this.#load(checkTyped(value)));
     // An enum's constants are ints in C, even where the enum itself is unsigned.
     let last = expression;
     while (last.kind === "binary" && last.token.text === ",") last = last.right;
@@ -199,7 +215,6 @@ export class Evaluator implements TypeContext {
     return this.#typesOnly && type.kind === "pointer" ? value.domain.at(0, type.target) : value.deref();
   }
 
-  /** As in gdb, `.` and `->` each do the other's job. */
   /** A Go global, such as `main.config`. */
   #inPackage(prefix: Expression, name: string): Value | null {
     if (prefix.kind !== "name" || prefix.file || !mayBePackage(prefix.name, this.scope)) return null;
@@ -208,8 +223,28 @@ export class Evaluator implements TypeContext {
     return this.scope.findValue(dotted) ?? (isPackage() ? this.#name(dotted) : null);
   }
 
-  #member(holder: Value, name: string): Value {
-    const object = ["pointer", "array"].includes(holder.type.resolved.kind) ? this.#deref(holder) : holder;
+  /** The base that `d.Base::id` looks in. Each of `classes` is a base of the one before, or a scope of the next. */
+  #base(object: Value, classes: readonly string[]): Value {
+    for (let count = classes.length; count > 0; count--) {
+      const name = classes.slice(0, count).join("::");
+      const path = pathToBase(object.type, name) ?? this.#pathToAlias(object.type, name);
+      if (!path) continue;
+      const base = this.#typesOnly ? object.moved(0n, path.at(-1)?.type ?? object.type) : partAt(object, path);
+      return count === classes.length ? base : this.#base(base, classes.slice(count));
+    }
+    throw new SeicentoError(visible(`${classes.join("::")} is not a base of ${object.type.name}`));
+  }
+
+  #pathToAlias(derived: CType, name: string): ReturnType<typeof pathToBase> {
+    const alias = this.scope.findType(name);
+    return alias && pathToBase(derived, alias.resolved.name);
+  }
+
+  /** As in gdb, `.` and `->` each do the other's job. */
+  #member(holder: Value, name: string, classes?: readonly string[]): Value {
+    const whole = ["pointer", "array"].includes(holder.type.resolved.kind) ? this.#deref(holder) : holder;
+    const object = classes ? this.#base(whole, classes) : whole;
+    checkUnambiguous(object.type, name);
     const shared = staticMember(object.type, name, this.scope);
     if (shared) return shared;
     if (!this.#typesOnly) return object.field(name);
@@ -220,7 +255,7 @@ export class Evaluator implements TypeContext {
     const [elements, position] = ["pointer", "array"].includes(right.type.resolved.kind)
       ? [right, left]
       : [left, right];
-    const index = this.#load(position);
+    const index = this.#load(checkTyped(position));
     if (typeof index.number !== "bigint" || isPointer(index)) throw new SeicentoError("An index must be an integer");
     return this.#typesOnly ? this.#deref(slicePointer(elements) ?? elements) : elements.index(index.number);
   }
@@ -237,12 +272,16 @@ export class Evaluator implements TypeContext {
     return postfix ? before : after;
   }
 
+  /** An array as a pointer. A literal is not in the target's memory, so it stays an array unless only its type is wanted. */
+  #decayed(value: Value): Value {
+    const decays = value.type.resolved.kind === "array" && (value.address !== null || this.#typesOnly);
+    return decays ? valueFrom(this.#load(value)) : value;
+  }
+
   #binary(operator: string, left: Expression, right: Expression): Value {
     if (operator === ",") {
       this.evaluate(left);
-      const value = this.evaluate(right);
-      const decays = value.type.resolved.kind === "array" && (value.address !== null || this.#typesOnly);
-      return decays ? valueFrom(this.#load(value)) : value;
+      return this.#decayed(this.evaluate(right));
     }
     if (operator === "@") {
       const first = this.evaluate(left);
@@ -257,7 +296,10 @@ export class Evaluator implements TypeContext {
   }
 
   #assign(target: Value, operator: string, source: Value): Value {
-    const content = operator ? valueFrom(applyBinary(operator, this.#load(target), this.#load(source))) : source;
+    if (isScalar(source.type)) checkTyped(target);
+    const content = operator
+      ? valueFrom(applyBinary(operator, this.#load(target), this.#load(checkTyped(source))))
+      : source;
     if (!this.#typesOnly) target.write(content);
     return target;
   }
@@ -265,26 +307,39 @@ export class Evaluator implements TypeContext {
   #conditional(test: Expression, yes: Expression, no: Expression): Value {
     const [taken, skipped] = isTrue(this.#operand(test)) ? [yes, no] : [no, yes];
     const types = [this.typeOf(taken).resolved, this.typeOf(skipped).resolved];
-    if (types.some((type) => isStruct(type) || type.kind === "void") || types.every((type) => type.kind === "array")) {
-      return this.evaluate(taken);
-    }
+    if (types[0].kind === "array" || types.some((type) => isStruct(type) || type.kind === "void"))
+      return this.#decayed(this.evaluate(taken));
     const chosen = this.#operand(taken);
     const other = this.#inMode(true, () => this.#operand(skipped));
     if (isPointer(chosen)) return valueFrom(chosen);
     return valueFrom(isPointer(other) ? convert(chosen, other.type, other.domain) : balance(chosen, other)[0]);
   }
 
-  #cast(type: CType, value: Value): Value {
+  /** `style` is the keyword of a C++ cast, or the bracket of a C one. */
+  #cast(type: CType, written: Value, style: string): Value {
     const { domain } = this.scope;
-    if (type.resolved.kind === "void") return domain.held(VOID, new Uint8Array(0));
-    if (!isScalar(type)) return value.cast(type);
+    const to = type.resolved;
+    if (to.kind === "void") return domain.held(VOID, new Uint8Array(0));
+    const value = isUntyped(written.type) ? typedAs(written, type) : written;
+    if (to.kind === "pointer" && isReference(to)) return this.#related(value, to.target, style);
+    if (!isScalar(type)) return isStruct(to) ? this.#related(value, type, style) : value.cast(type);
+    if (value !== written) return value;
     const operand = this.#load(value);
-    const [from, to] = [operand.type.resolved, type.resolved];
-    if (from.kind === "pointer" && to.kind === "pointer" && !this.#typesOnly) {
-      return domain.scalar(type, (operand.number as bigint) + baseAdjustment(value, from.target, to.target));
-    }
+    const from = operand.type.resolved;
     if ([from.kind, to.kind].sort().join() === "float,pointer")
       throw new SeicentoError("Floats and pointers cannot be cast to each other");
-    return domain.scalar(type, operand.number);
+    if (from.kind !== "pointer" || to.kind !== "pointer" || operand.number === 0n)
+      return domain.scalar(type, operand.number);
+    return domain.scalar(
+      type,
+      this.#related(operand.domain.at(operand.number, from.target), to.target, style).address!,
+    );
+  }
+
+  /** `object` as a `type`: the right part of it if they are related classes, and otherwise the same bytes. */
+  #related(object: Value, type: CType, style: string): Value {
+    const mayMove = !this.#typesOnly && style !== "reinterpret_cast" && isStruct(object.type.resolved);
+    if (object.bits) throw new SeicentoError(`A bit-field cannot be cast to ${visible(type.name)}`);
+    return (mayMove && isStruct(type.resolved) && asRelative(object, type)) || object.moved(0n, type);
   }
 }

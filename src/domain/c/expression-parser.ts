@@ -1,5 +1,4 @@
 import type { Token } from "./lexer.js";
-import { fail } from "./source.js";
 import type { Designator, Expression, Initialiser, TypeSyntax } from "./syntax.js";
 import { TypeParser } from "./type-parser.js";
 
@@ -8,9 +7,10 @@ const LEVELS = ["||", "&&", "|", "^", "&", "== !=", "< > <= >=", "<< >>", "@", "
 const PRECEDENCE = new Map(LEVELS.flatMap((level, index) => level.split(" ").map((operator) => [operator, index + 1])));
 const ASSIGNMENTS = new Set("= += -= *= /= %= &= |= ^= <<= >>=".split(" "));
 const PREFIXES = new Set("+ - ! ~ * & ++ --".split(" "));
-const ALIGNOF = new Set(["_Alignof", "alignof", "__alignof__"]);
+const ALIGNOF = new Set(["_Alignof", "alignof", "__alignof__", "__alignof"]);
+const NAMED_CASTS = new Set(["static_cast", "dynamic_cast", "reinterpret_cast", "const_cast"]);
 
-/** C's expression grammar, with `offsetof`, `container_of`, and gdb's `*p@n` and `'file.c'::name`. */
+/** C's expression grammar, with `offsetof`, `container_of`, C++'s casts, and gdb's `*p@n` and `'file.c'::name`. */
 export class ExpressionParser extends TypeParser {
   /** `isTypeName` settles the few places where the grammar alone cannot tell a type from a variable. */
   constructor(
@@ -44,15 +44,17 @@ export class ExpressionParser extends TypeParser {
   protected seesParenthesisedType(): boolean {
     if (!this.sees("(")) return false;
     if (this.seesTypeKeyword(1)) return true;
-    const first = this.peek(1);
+    const start = this.sees("::", 1) ? 2 : 1;
+    const first = this.peek(start);
     const isQuoted = first.kind === "character" && first.text.length > 4;
     if (first.kind !== "identifier" && !isQuoted) return false;
-    let end = 2 + this.templateArgumentCount(2);
+    let end = start + 1 + this.templateArgumentCount(start + 1);
     while (this.sees("::", end) && this.peek(end + 1).kind === "identifier")
       end += 2 + this.templateArgumentCount(end + 2);
     if (end === 2 && this.sees(".", 2) && this.peek(3).kind === "identifier") end = 4;
     const [after, following] = [this.peek(end), this.peek(end + 1)];
     if (this.seesTypeKeyword(end)) return true;
+    if ((after.text === "&" || after.text === "&&") && following.text === ")") return true;
     if (after.text === "*") {
       let stars = 1;
       while (this.sees("*", end + stars)) stars++;
@@ -65,7 +67,7 @@ export class ExpressionParser extends TypeParser {
       return true;
     if (![")", "[", "("].includes(after.text)) return false;
     return this.isTypeName(
-      isQuoted ? first.text.slice(1, -1) : first.source.text.slice(first.start, after.start).trim(),
+      isQuoted ? first.text.slice(1, -1) : first.source.text.slice(this.peek(1).start, after.start).trim(),
     );
   }
 
@@ -89,15 +91,31 @@ export class ExpressionParser extends TypeParser {
     if (PREFIXES.has(token.text)) return { kind: "prefix", token: this.next(), operand: operand() };
     if (token.text === "sizeof" || ALIGNOF.has(token.text)) {
       this.next();
-      const type: TypeSyntax = this.seesParenthesisedType()
+      let type: TypeSyntax = this.seesParenthesisedType()
         ? this.#parenthesisedType()
         : { kind: "typeof", operand: operand() };
+      if (this.sees("{")) type = { kind: "typeof", operand: this.#compoundLiteral(token, type) };
       return { kind: token.text === "sizeof" ? "sizeof" : "alignof", token, type };
     }
     if (!this.seesParenthesisedType()) return this.#postfix(this.#primary());
     const type = this.#parenthesisedType();
-    if (this.accept("{")) return this.#postfix({ kind: "compound", token, type, items: this.#initialisers() });
-    return { kind: "cast", token, type, operand: operand() };
+    return this.sees("{") ? this.#compoundLiteral(token, type) : { kind: "cast", token, type, operand: operand() };
+  }
+
+  #compoundLiteral(token: Token, type: TypeSyntax): Expression {
+    this.expect("{");
+    return this.#postfix({ kind: "compound", token, type, items: this.#initialisers() });
+  }
+
+  #namedCast(): Expression {
+    const token = this.next();
+    const last = this.templateArgumentCount(0) - 1;
+    if (last > 0 && this.sees(">>", last)) this.splitShift(last);
+    this.expect("<");
+    const type = this.typeName();
+    this.expect(">");
+    this.expect("(");
+    return { kind: "cast", token, type, operand: this.#closedBy(")") };
   }
 
   #parenthesisedType(): TypeSyntax {
@@ -111,10 +129,10 @@ export class ExpressionParser extends TypeParser {
     for (;;) {
       const token = this.peek();
       if (this.accept("[")) operand = { kind: "index", token, left: operand, right: this.#closedBy("]") };
-      else if (this.accept(".") || this.accept("->")) operand = { kind: "member", token: this.#memberName(), operand };
+      else if (this.accept(".") || this.accept("->")) operand = this.#member(operand);
       else if (token.kind === "number" && /^(\.\w+)+$/.test(token.text)) operand = this.#tupleMembers(operand);
       else if (this.accept("++") || this.accept("--")) operand = { kind: "postfix", token, operand };
-      else if (this.sees("(")) fail(token, "Functions cannot be called: expressions only read and write the target");
+      else if (this.accept("(")) operand = { kind: "call", token, operand, arguments: this.#arguments() };
       else return operand;
     }
   }
@@ -127,6 +145,22 @@ export class ExpressionParser extends TypeParser {
       .split(".")
       .map((name) => name.replace(/^\d+$/, "__$&"));
     return names.reduce<Expression>((operand, text) => ({ kind: "member", token: { ...token, text }, operand }), tuple);
+  }
+
+  #arguments(): Expression[] {
+    return this.list(")", () => this.nested(() => this.#assignment()));
+  }
+
+  /** A member's name, which may have a base class before it, as in `d.Base::id`. */
+  #member(operand: Expression): Expression {
+    const classes: string[] = [];
+    for (;;) {
+      const token = this.#memberName();
+      const count = this.templateArgumentCount(0);
+      if (!this.sees("::", count)) return { kind: "member", token, operand, ...(classes.length > 0 && { classes }) };
+      classes.push(token.source.text.slice(token.start, this.peek(count).start).trim());
+      this.position += count + 1;
+    }
   }
 
   #memberName(): Token {
@@ -164,6 +198,7 @@ export class ExpressionParser extends TypeParser {
     ) {
       return this.nested(() => this.#memberMacro(token));
     }
+    if (NAMED_CASTS.has(token.text) && this.sees("<", 1)) return this.#namedCast();
     if (this.seesTypeKeyword()) this.unexpected("an expression");
     return { kind: "name", token, name: this.scopedName("an expression", false) };
   }

@@ -1,16 +1,20 @@
 import { concatBytes, encodeInteger } from "../../bytes/integers.js";
-import { baseTypes, intType } from "../../ctypes/base-types.js";
-import { ArrayType, type IntType } from "../../ctypes/types.js";
+import { baseTypes, intType, standardTypedef } from "../../ctypes/base-types.js";
+import { ArrayType, type FloatType, type IntType } from "../../ctypes/types.js";
 import { SeicentoError } from "../../support/errors.js";
 import { decodeText, encodeText } from "../../support/text.js";
 import type { Domain } from "../domain.js";
+import { nearestToFraction } from "../rounding.js";
 import type { Value } from "../value.js";
 import type { Token } from "./lexer.js";
 import { fail } from "./source.js";
 
 const INTEGER = /^(0x[\da-f]+|0b[01]+|0[0-7]*|[1-9]\d*)(u?(?:l|ll)?|l{1,2}u|[kmgt])$/;
-const DECIMAL_FLOAT = /^((?:\d+\.\d*|\.\d+)(?:e[+-]?\d+)?|\d+e[+-]?\d+)([fl]?)$/;
-const HEX_FLOAT = /^0x([\da-f]*)\.?([\da-f]*)p([+-]?\d+)([fl]?)$/;
+const DECIMAL_FLOAT = /^(?=\.?\d)(?=.*[.e])(\d*)\.?(\d*)(?:e([+-]?\d+))?([fl]?|f16|f32|f64)$/;
+const HEX_FLOAT = /^0x([\da-f]*)\.?([\da-f]*)p([+-]?\d+)([fl]?|f16|f32|f64)$/;
+const FLOAT_SUFFIXES: Record<string, string> = { f: "float", f32: "float", l: "long double" };
+/** Beyond this, any literal of a sane length is zero or infinite. */
+const LARGEST_EXPONENT = 20_000;
 const ESCAPES: Record<string, number> = { a: 7, b: 8, t: 9, n: 10, v: 11, f: 12, r: 13, e: 27 };
 const WIDE_TYPES: Record<string, string> = { u: "unsigned short", U: "unsigned int", L: "int" };
 
@@ -43,14 +47,18 @@ export function numberLiteral(token: Token, domain: Domain, inNames: boolean): V
     if (power > 0) return firstThatFits(domain, number << BigInt(10 * power), ["unsigned long long"]);
     return firstThatFits(domain, number, candidates(!digits.startsWith("0"), suffix, inNames));
   }
-  const float = DECIMAL_FLOAT.exec(text) ?? HEX_FLOAT.exec(text) ?? fail(token, `${token.text} is not a number`);
-  const number =
-    float.length === 3
-      ? Number(float[1])
-      : Number(`0x0${float[1]}${float[2]}`) * 2 ** (Number(float[3]) - 4 * float[2].length);
-  const name =
-    float.at(-1) === "f" ? "float" : float.at(-1) === "l" && domain.abi.longDouble ? "long double" : "double";
-  return domain.scalar(baseTypes(domain.abi).get(name)!, number);
+  const isHex = text.startsWith("0x");
+  const [, whole, fraction, exponent = "0", kind] =
+    (isHex ? HEX_FLOAT : DECIMAL_FLOAT).exec(text) ?? fail(token, `${token.text} is not a number`);
+  const types = baseTypes(domain.abi);
+  const named = kind === "f16" ? standardTypedef(domain.abi, "_Float16") : types.get(FLOAT_SUFFIXES[kind]);
+  const type = named?.knownSize ? named : types.get("double")!;
+  const power = Number(exponent) - fraction.length * (isHex ? 4 : 1);
+  const scale = (isHex ? 2n : 10n) ** BigInt(Math.min(Math.abs(power), LARGEST_EXPONENT));
+  const digitsRead = BigInt(`${isHex ? "0x0" : "0"}${whole}${fraction}`);
+  const [numerator, denominator] = power < 0 ? [digitsRead, scale] : [digitsRead * scale, 1n];
+  const format = (type.resolved as FloatType).format!;
+  return domain.scalar(type, numerator ? nearestToFraction(numerator, denominator, format) : 0);
 }
 
 function prefixOf(token: Token): string {

@@ -9,7 +9,8 @@ export type Expression = { readonly token: Token } & (
   | { readonly kind: "prefix" | "postfix"; readonly operand: Expression }
   | { readonly kind: "binary" | "assign" | "index"; readonly left: Expression; readonly right: Expression }
   | { readonly kind: "conditional"; readonly test: Expression; readonly yes: Expression; readonly no: Expression }
-  | { readonly kind: "member"; readonly operand: Expression }
+  | { readonly kind: "member"; readonly operand: Expression; readonly classes?: readonly string[] }
+  | { readonly kind: "call"; readonly operand: Expression; readonly arguments: readonly Expression[] }
   | { readonly kind: "cast"; readonly type: TypeSyntax; readonly operand: Expression }
   | { readonly kind: "compound"; readonly type: TypeSyntax; readonly items: readonly Initialiser[] }
   | { readonly kind: "sizeof" | "alignof"; readonly type: TypeSyntax }

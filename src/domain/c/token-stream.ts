@@ -6,7 +6,7 @@ import { fail, located } from "./source.js";
 /** A position in a list of tokens, with the small steps that a parser takes. */
 export class TokenStream {
   protected position = 0;
-  readonly #tokens: readonly Token[];
+  #tokens: readonly Token[];
   #depth = 0;
 
   constructor(tokens: readonly Token[]) {
@@ -30,6 +30,13 @@ export class TokenStream {
   /** Steps over the next token if it is `text`. */
   accept(text: string): Token | null {
     return this.sees(text) ? this.next() : null;
+  }
+
+  /** Makes two tokens of the `>>` that is `ahead`, for where it closes two lists. */
+  protected splitShift(ahead: number): void {
+    const token = this.peek(ahead);
+    const halves = [token.start, token.start + 1].map((start) => ({ ...token, text: ">", start }));
+    this.#tokens = this.#tokens.toSpliced(this.position + ahead, 1, ...halves);
   }
 
   expect(text: string): Token {

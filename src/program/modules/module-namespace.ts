@@ -165,6 +165,10 @@ export class ModuleNamespace extends Namespace {
     return this.debugInfo?.sourceAt(address - this.bias) ?? null;
   }
 
+  override typeDescribedAt(address: bigint): CType | null {
+    return firstOf(this.#sources, (source) => source.typeDescribedAt?.(address));
+  }
+
   override *lineAddresses(file: string): Iterable<LineAddress> {
     for (const { address, line } of this.debugInfo?.lineStarts((path) => isSameFile(path, file)) ?? []) {
       yield { address: BigInt.asUintN(64, address + this.bias), line };

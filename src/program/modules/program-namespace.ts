@@ -92,6 +92,10 @@ export class ProgramNamespace extends Namespace {
     return this.#list.moduleAt(address)?.namespace?.sourceAt(address) ?? null;
   }
 
+  override typeDescribedAt(address: bigint): CType | null {
+    return this.#list.moduleAt(address)?.namespace?.typeDescribedAt(address) ?? null;
+  }
+
   override *lineAddresses(file: string): Iterable<LineAddress> {
     for (const namespace of this.#namespaces()) yield* namespace.lineAddresses(file);
   }

@@ -25,6 +25,8 @@ export interface TypeSource {
   definition?(name: string): CType | null;
   /** The type of a symbol that another source found, whose source name is `name`. */
   typeOfSymbol?(symbol: PlacedSymbol, name: string): CType | null;
+  /** The type whose vtable or type descriptor is at `address`. */
+  typeDescribedAt?(address: bigint): CType | null;
   /** A constant that `name` means only if no source has a symbol of that name. */
   fallbackConstant?(name: string): CSymbol | null;
 }
