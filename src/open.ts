@@ -31,8 +31,8 @@ const isElfHead = (head: Uint8Array): boolean => isElf(new ArraySource(head, "Th
 
 /** The options that only a core has are no mistake, since the caller may not know which kind of file this is. */
 function openPlainElf(path: string, options: CoreOptions): unknown {
-  const { debugDirs, sysroot, sourceDirs } = options ?? {};
-  return openElf(path, { debugDirs, sysroot, sourceDirs });
+  const { debugDirs, sysroot, sourceDirs, debuginfod } = options ?? {};
+  return openElf(path, { debugDirs, sysroot, sourceDirs, debuginfod });
 }
 
 /** The first that matches is used. */

@@ -42,7 +42,7 @@ import { checkBufferSize } from "../support/limits.js";
 import { warnOfOptions } from "../support/options.js";
 import { visible } from "../support/text.js";
 
-const ELF_OPTIONS = ["debugDirs", "sysroot", "sourceDirs"] as const;
+const ELF_OPTIONS = ["debugDirs", "sysroot", "sourceDirs", "debuginfod"] as const;
 const DF_1_PIE = 0x8000000n;
 const KINDS: Record<number, string> = { [ET.REL]: "object", [ET.EXEC]: "executable", [ET.CORE]: "core" };
 

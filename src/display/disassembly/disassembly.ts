@@ -3,7 +3,7 @@ import type { Table } from "../../collections/table.js";
 import { hex } from "../../support/numbers.js";
 import { visible } from "../../support/text.js";
 import { h, styled, htmlToText, type Html } from "../render/html.js";
-import type { BareInstruction } from "./instructions.js";
+import type { BareInstruction } from "../../program/machine-code/instructions.js";
 import { INK } from "../render/palette.js";
 import { Picture, type Rendering } from "../render/picture.js";
 import { columnWidth, pad, preformatted, shorten } from "../render/pieces.js";

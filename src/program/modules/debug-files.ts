@@ -17,6 +17,7 @@ import {
   foldersOf,
   pathsByBuildId,
   unusable,
+  type Objection,
   type Rejection,
   type SearchOptions,
 } from "./file-search.js";
@@ -101,8 +102,14 @@ export class DebugFiles {
     const unsuitable = (file: ElfReader): Rejection | null =>
       (buildId && differentBuild(file, buildId)) || (hasDebugInfo(file) ? null : unusable("it has no .debug_info"));
     const byId = buildId && this.#search.first(pathsByBuildId(buildId, "debuginfo", this.options), unsuitable);
+    const wanted = { buildId, artifact: "debuginfo", name: program.source.name } as const;
+    return byId || this.#findLinked(unsuitable) || this.#search.download(wanted, this.options, unsuitable);
+  }
+
+  #findLinked(unsuitable: Objection): ElfReader | null {
+    const program = this.#program;
     const link = readDebugLink(program);
-    if (byId || !link) return byId || null;
+    if (!link) return null;
     const homes = foldersOf(program);
     const inSysroot = (home: string): string =>
       this.options.sysroot ? path.relative(this.options.sysroot, home) : path.resolve(home);
@@ -135,11 +142,10 @@ export class DebugFiles {
       throw new SeicentoError(`${visible(main.source.name)} refers to shared debug info, but does not say where it is`);
     const search = new FileSearch(this.options.permits);
     const paths = [...this.#placesOf(main, link.name), ...pathsByBuildId(link.buildId, "debuginfo", this.options)];
-    const file = this.#keep(
-      search.first(paths, (found) =>
-        readDebugSup(found)?.buildId === link.buildId ? null : differentBuild(found, link.buildId),
-      ),
-    );
+    const unsuitable: Objection = (found) =>
+      readDebugSup(found)?.buildId === link.buildId ? null : differentBuild(found, link.buildId);
+    const wanted = { buildId: link.buildId, artifact: "debuginfo", name: link.name } as const;
+    const file = this.#keep(search.first(paths, unsuitable) ?? search.download(wanted, this.options, unsuitable));
     if (file) return file;
     const problem = `The shared debug file ${visible(link.name)} is missing.`;
     // The places that a server searched are not for its client to see.

@@ -1,11 +1,12 @@
 import fs from "node:fs";
 import path from "node:path";
-import { builtin } from "../../support/builtins.js";
 import { FileSource } from "../../bytes/file-source.js";
 import { ElfReader } from "../../elf/reader.js";
 import { attempt } from "../../support/errors.js";
 import { withFileErrors } from "../../support/files.js";
 import { visible } from "../../support/text.js";
+import { cachePaths } from "./debuginfod/cache.js";
+import { fetchArtifact } from "./debuginfod/client.js";
 
 /** Where to look for the files that go with a program. */
 export interface SearchOptions {
@@ -15,6 +16,8 @@ export interface SearchOptions {
   readonly sysroot?: string;
   /** Folders of source code, searched before the paths in the debug info. */
   readonly sourceDirs?: readonly string[];
+  /** Downloads what is missing from the servers in `DEBUGINFOD_URLS`. */
+  readonly debuginfod?: boolean;
   /** @internal Whether a debug file may be used; a server refuses those outside its folder, and does not say where it looked. */
   readonly permits?: (file: string) => boolean;
 }
@@ -28,6 +31,14 @@ export interface Rejection {
 
 /** Says why a file will not do, or gives null if it will. */
 export type Objection = (file: ElfReader) => Rejection | null;
+
+/** An ELF file that a debuginfod server may have. */
+interface Download {
+  readonly buildId: string | null;
+  readonly artifact: "executable" | "debuginfo";
+  /** What to call its module while it is downloaded. */
+  readonly name: string;
+}
 
 const NOT_FOUND: Rejection = { kind: "not found", reason: "not found" };
 
@@ -55,16 +66,30 @@ export class FileSearch {
   first(paths: Iterable<string>, object: Objection): ElfReader | null {
     for (const file of paths) {
       if (this.#failures.has(file)) continue;
-      const outcome = this.#exists(file)
-        ? attempt(
-            () => openIfSuitable(file, object),
-            (error) => unusable(error.message),
-          )
-        : NOT_FOUND;
+      const outcome = this.#exists(file) ? tryToOpen(file, object) : NOT_FOUND;
       if (outcome instanceof ElfReader) return outcome;
       this.#failures.set(file, outcome);
     }
     return null;
+  }
+
+  /** The file from a debuginfod server, if the options ask for that. Call it once every local place has failed. */
+  download(wanted: Download, options: SearchOptions, object: Objection): ElfReader | null {
+    const { buildId } = wanted;
+    if (!options.debuginfod || !buildId) return null;
+    const objection = (file: string): string | null => {
+      const outcome = tryToOpen(file, object);
+      if (!(outcome instanceof ElfReader)) return outcome.reason;
+      outcome.source.close();
+      return isCut(outcome) ? "the file is truncated" : null;
+    };
+    const fetched = fetchArtifact({ ...wanted, buildId, objection });
+    if (fetched.file === null) {
+      this.#failures.set("debuginfod", { kind: "not found", reason: fetched.reason });
+      return null;
+    }
+    this.#failures.delete(fetched.file);
+    return this.first([fetched.file], object);
   }
 
   /** Each place that was tried, with what was wrong there. */
@@ -90,6 +115,18 @@ export class FileSearch {
   }
 }
 
+function isCut({ header, source }: ElfReader): boolean {
+  const { offset, count, entrySize } = header.sectionTable;
+  return offset + BigInt(count * entrySize) > source.size;
+}
+
+function tryToOpen(file: string, object: Objection): ElfReader | Rejection {
+  return attempt(
+    () => openIfSuitable(file, object),
+    (error) => unusable(error.message),
+  );
+}
+
 function openIfSuitable(file: string, object: Objection): ElfReader | Rejection {
   const source = new FileSource(file);
   let outcome: ElfReader | Rejection | undefined;
@@ -111,14 +148,13 @@ export function debugFolders({ debugDirs = [], sysroot }: SearchOptions): string
   return [...[debugDirs].flat(), ...(sysroot ? [path.join(sysroot, "usr/lib/debug")] : []), "/usr/lib/debug"];
 }
 
-function debuginfodCaches(): string[] {
-  const { DEBUGINFOD_CACHE_PATH, XDG_CACHE_HOME } = process.env;
-  if (DEBUGINFOD_CACHE_PATH) return [DEBUGINFOD_CACHE_PATH];
-  const usual = path.join(XDG_CACHE_HOME || path.join(builtin("os").homedir(), ".cache"), "debuginfod_client");
-  return [
-    usual,
-    ...[path.join(builtin("os").homedir(), ".debuginfod_client_cache")].filter((older) => fs.existsSync(older)),
-  ];
+function isEmpty(file: string): boolean {
+  return fs.existsSync(file) && fs.statSync(file, { throwIfNoEntry: false })?.size === 0;
+}
+
+/** A sentence that offers debuginfod, with a space before it; nothing if it is in use or could not help. */
+export function debuginfodAdvice(buildId: string | null, { debuginfod, permits }: SearchOptions): string {
+  return buildId && !debuginfod && !permits ? " With { debuginfod: true }, it is fetched from DEBUGINFOD_URLS." : "";
 }
 
 /** Where a debug file or a program with this build ID would be: under the debug folders, or in debuginfod's cache. */
@@ -126,7 +162,8 @@ export function pathsByBuildId(buildId: string, kind: "debuginfo" | "executable"
   const name = buildId.slice(2) + (kind === "debuginfo" ? ".debug" : "");
   return [
     ...debugFolders(options).map((folder) => path.join(folder, ".build-id", buildId.slice(0, 2), name)),
-    ...debuginfodCaches().map((cache) => path.join(cache, buildId, kind)),
+    // elfutils leaves an empty file to remember that no server had one.
+    ...cachePaths(buildId, kind).filter((file) => !isEmpty(file)),
   ];
 }
 

@@ -14,6 +14,7 @@ export const PAGE = 4096n;
 const LONGEST_NOTES = 4096n;
 const MOST_NOTE_SEGMENTS = 16;
 const NT_GNU_BUILD_ID = 3;
+const NT_GO_BUILD_ID = 4;
 
 /** Program headers, and how far from their own addresses they were loaded. */
 export interface Image {
@@ -60,29 +61,47 @@ export function dynamicAddress(process: RawProcess, { segments, bias }: Image): 
   return segment ? process.wrap(segment.address + bias) : null;
 }
 
-/** The build ID that memory holds where the image's notes should be, or null. */
-export function buildIdIn(process: RawProcess, { segments, bias }: Image): string | null {
+/** The data of the first note with this owner and type that memory holds where the image's notes should be. */
+function noteIn(process: RawProcess, { segments, bias }: Image, owner: string, wanted: number): Uint8Array | null {
   for (const segment of segments.filter(({ type }) => type === PT.NOTE).slice(0, MOST_NOTE_SEGMENTS)) {
-    const cursor = process.cursor(segment.address + bias, Number(min(segment.size, LONGEST_NOTES)));
+    const cursor = process.cursor(segment.address + bias, Number(LONGEST_NOTES));
     const alignment = segment.alignment === 8n ? 8 : 4;
-    while (cursor.remaining >= 12) {
+    // Go's linker puts the GNU build ID straight after its own, but leaves it out of the segment.
+    let isAfterGo = false;
+    while (cursor.remaining >= 12 && (cursor.position < segment.size || isAfterGo)) {
       const [ownerSize, dataSize, type] = [cursor.u32(), cursor.u32(), cursor.u32()];
       const data = alignUp(cursor.position + ownerSize, alignment);
       if (data + dataSize > cursor.bytes.length) break;
-      if (type === NT_GNU_BUILD_ID && dataSize > 0 && stringAt(cursor.take(ownerSize), 0) === "GNU")
-        return hexDigits(cursor.at(data).take(dataSize));
+      const name = stringAt(cursor.take(ownerSize), 0);
+      if (type === wanted && dataSize > 0 && name === owner) return cursor.at(data).take(dataSize);
+      isAfterGo = name === "Go";
       cursor.position = alignUp(data + dataSize, alignment);
     }
   }
   return null;
 }
 
+/** The build ID that memory holds where the image's notes should be, or null. */
+export function buildIdIn(process: RawProcess, image: Image): string | null {
+  const data = noteIn(process, image, "GNU", NT_GNU_BUILD_ID);
+  return data && hexDigits(data);
+}
+
+/** Whether memory holds the same Go build ID as `file`. Before Go 1.24, that is the only one that a Go program has. */
+export function hasSameGoBuildId(process: RawProcess, file: ElfReader, bias: bigint): boolean {
+  const stored = file.notes.find(({ owner, type }) => owner === "Go" && type === NT_GO_BUILD_ID);
+  const loaded = stored && noteIn(process, { segments: file.segments, bias }, "Go", NT_GO_BUILD_ID);
+  return Boolean(loaded && hexDigits(loaded) === hexDigits(stored.data));
+}
+
 /** Whether the mappings of `path` put each segment where the image says. They do not for a file mapped as data. */
 export function fitsMappings(process: RawProcess, image: Image, path: string): boolean {
-  return loadsOf(image).every(({ address, offset, size, flags }) => {
+  return loadsOf(image).every(({ address, offset, size, memorySize, flags }) => {
     const start = process.wrap(address + image.bias);
     const mapping = process.mappingAt(start);
-    if (size === 0n || mapping?.path !== path) return true;
+    // A debug file keeps its program's segments but none of their code. Rust maps those to print a backtrace.
+    if (size === 0n) return !(flags & PF.X && memorySize > 0n);
+    if (mapping?.path !== path) return true;
     return mapping.offset + start - mapping.start === offset && !(flags & PF.X && mapping.permissions === "r--");
   });
 }

@@ -27,6 +27,7 @@ const OPTIONS: Record<Exclude<keyof ProgramOptions, "permits">, readonly [string
   debugDirs: ["a list of folders", isTexts],
   libraryDirs: ["a list of folders", isTexts],
   sourceDirs: ["a list of folders", isTexts],
+  debuginfod: ["true or false", (value) => typeof value === "boolean"],
   files: [
     "an object of paths by module name",
     (value) => value?.constructor === Object && isTexts(Object.values(value)),

@@ -1,11 +1,14 @@
 import fs from "node:fs";
 import path from "node:path";
+import type { ElfReader } from "../../elf/reader.js";
 import { attempt } from "../../support/errors.js";
 import { normaliseText, withFileErrors } from "../../support/files.js";
-import { lazy } from "../../support/lazy.js";
+import { cached, lazy } from "../../support/lazy.js";
 import { decodeText } from "../../support/text.js";
 import * as is from "../journal/answers.js";
 import { keys } from "../journal/keys.js";
+import { cachePaths } from "./debuginfod/cache.js";
+import { fetchArtifact } from "./debuginfod/client.js";
 import { foldersOf } from "./file-search.js";
 import type { Module } from "./module.js";
 import type { Process } from "../process.js";
@@ -54,16 +57,39 @@ function readLines(file: string): string[] | null {
   return text.replace(/\n$/, "").split("\n");
 }
 
-/** The source that debug info calls `file`: in `sourceDirs`, under the sysroot, as recorded, or beside its module. */
-export function findSource(file: string, module: SourceHome | null): SourceFile | null {
-  for (const candidate of new Set(candidates(file, module))) {
+/** Each view of a frame asks again, so the files that no server had are remembered. */
+const notOnServers = new WeakMap<ElfReader, Set<string>>();
+
+function* downloaded(file: string, module: SourceHome | null): Iterable<string> {
+  const buildId = module?.elf?.buildId;
+  if (!buildId) return;
+  const artifact = { source: file };
+  yield* cachePaths(buildId, artifact);
+  const missing = cached(notOnServers, module.elf, () => new Set<string>());
+  // Servers know source only by absolute paths.
+  if (!module.options.debuginfod || !path.posix.isAbsolute(file) || missing.has(file)) return;
+  const fetched = fetchArtifact({ buildId, artifact, name: file });
+  if (fetched.file === null) missing.add(file);
+  else yield fetched.file;
+}
+
+function firstSource(places: Iterable<string>): SourceFile | null {
+  for (const place of places) {
     const lines = attempt(
-      () => withFileErrors("read", candidate, () => readLines(candidate)),
+      () => withFileErrors("read", place, () => readLines(place)),
       () => null,
     );
-    if (lines) return { path: candidate, lineCount: lines.length, line: (number) => lines[number - 1] ?? null };
+    if (lines) return { path: place, lineCount: lines.length, line: (number) => lines[number - 1] ?? null };
   }
   return null;
+}
+
+/**
+ * The source that debug info calls `file`: in `sourceDirs`, under the sysroot, as recorded, beside its module, or from
+ * debuginfod.
+ */
+export function findSource(file: string, module: SourceHome | null): SourceFile | null {
+  return firstSource(new Set(candidates(file, module))) ?? firstSource(downloaded(file, module));
 }
 
 /** `findSource` for a process, whose recording then holds just the lines that were shown. */
