@@ -22,7 +22,6 @@ export function openArchive(path: string): Archive {
     const isPlain = isArchive(file.read(0, Math.min(file.size, 512)));
     const unpacked = isPlain ? null : unpackFile(file, (start) => start.length >= 512 && requireFormat(start, path));
     if (!unpacked) return new Archive(path, file, null);
-    file.close();
     return closeOnError(unpacked.source, () => new Archive(path, unpacked.source, unpacked.damage));
   });
 }

@@ -4,6 +4,7 @@ import { builtin } from "../support/builtins.js";
 import { attempt } from "../support/errors.js";
 import { withFileErrors } from "../support/files.js";
 import { lazy } from "../support/lazy.js";
+import { expandHome } from "../support/paths.js";
 import { FileSource } from "./file-source.js";
 
 // Saved notebooks hold these hashes, so changing any of the figures makes every large input look changed.
@@ -55,7 +56,7 @@ export interface FileSnapshot {
 
 /** Notes which file `name` is, without reading it or keeping it open. */
 export function snapshotFile(name: string): FileSnapshot {
-  const file = path.resolve(String(name));
+  const file = path.resolve(expandHome(String(name)));
   const before = withFileErrors("reach", name, () => fs.statSync(file, { bigint: true }));
   function read(): Fingerprint | null {
     const source = new FileSource(file);

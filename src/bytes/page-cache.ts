@@ -35,6 +35,11 @@ export class PageCache {
     this.#young.set(index, page);
   }
 
+  /** Every page that is held, with its index. Looking does not make a page younger. */
+  entries(): Map<number, Uint8Array> {
+    return new Map([...this.#old, ...this.#young]);
+  }
+
   clear(): void {
     memoryClock.epoch++;
     this.#old.clear();

@@ -88,6 +88,21 @@ class SparseFile {
   }
 }
 
+/** The content of a compressed file, which stays open with it so that no output replaces it. */
+class UnpackedFile extends FileSource {
+  readonly #packed: FileSource;
+
+  constructor(packed: FileSource, descriptor: number) {
+    super(packed.path, packed.name, descriptor);
+    this.#packed = packed;
+  }
+
+  override close(): void {
+    super.close();
+    this.#packed.close();
+  }
+}
+
 /**
  * Decompresses a gzip, zstd, xz or LZ4 file into a temporary one, in bounded memory; null if it is none of those.
  * `checkStart` sees the first bytes, and may throw. If the data breaks off, what came before is kept.
@@ -124,7 +139,7 @@ export function unpackFile(
     fs.closeSync(output.descriptor);
     throw error;
   }
-  return { source: new FileSource(packed.path, packed.name, output.descriptor), damage };
+  return { source: new UnpackedFile(packed, output.descriptor), damage };
 }
 
 /** The first bytes of a compressed file's content, without unpacking the rest; null if it is not compressed. */

@@ -14,10 +14,11 @@ import { SegmentedMemory, type Segment } from "../memory/segmented-memory.js";
 import { piecesOf, WindowedMemory } from "../memory/windowed-memory.js";
 import { toAddress, toBytes, toRange } from "../support/arguments.js";
 import { closeOnError, MemoryFault, SeicentoError } from "../support/errors.js";
-import { withFileErrors, writeAtomically } from "../support/files.js";
+import { withFileErrors, writePrivately } from "../support/files.js";
 import { checkBufferSize } from "../support/limits.js";
 import { min, type Integer } from "../support/numbers.js";
 import { checkOptions } from "../support/options.js";
+import { expandHome } from "../support/paths.js";
 import { withProgress } from "../support/progress.js";
 import { visible } from "../support/text.js";
 
@@ -86,7 +87,7 @@ export function saveMemory(subject: HasMemory, file: string, options: SaveOption
   checkOptions("saveMemory", options, ["ranges"]);
   if (typeof file !== "string") throw new SeicentoError("saveMemory() needs the path of a file to write");
   const wanted = options.ranges ? Array.from(options.ranges, toRange) : listedRanges(memory);
-  const disk = withFileErrors("write", file, () => fs.statfsSync(path.dirname(file), { bigint: true }));
+  const disk = withFileErrors("write", file, () => fs.statfsSync(path.dirname(expandHome(file)), { bigint: true }));
   const [size, free] = [fileSize(wanted), disk.bavail * disk.bsize];
   // Some network file systems report no size at all.
   if (size > (disk.blocks ? free : BigInt(Number.MAX_SAFE_INTEGER)))
@@ -95,7 +96,7 @@ export function saveMemory(subject: HasMemory, file: string, options: SaveOption
     );
   return withReadable(memory, wanted, (ranges) => {
     withProgress(`Saving ${visible(file)}`, Number(totalLength(ranges)), (advance) =>
-      writeAtomically(file, encode(memory, ranges, advance)),
+      writePrivately(file, encode(memory, ranges, advance)),
     );
     if (ranges === wanted) return [];
     const missing = new RangeSet(wanted);

@@ -1,6 +1,7 @@
 import { createRequire } from "node:module";
 
 interface Builtins {
+  child_process: typeof import("node:child_process");
   crypto: typeof import("node:crypto");
   net: typeof import("node:net");
   os: typeof import("node:os");

@@ -18,26 +18,53 @@ export interface Bundle {
 const NAME_IN_STACKS = "seicento/dist/bundle/library.js";
 const RUNTIME = Buffer.from(`${process.version} ${process.versions.v8} ${process.platform} ${process.arch}\n`);
 
-/** V8 checks only its own version and the source's length, so the file starts with the runtime and the whole source. */
-function bytecodeFor(file: string, source: Buffer): Buffer | undefined {
-  if (!fs.existsSync(`${file}.bytecode`)) return undefined;
-  const stored = fs.readFileSync(`${file}.bytecode`);
+/**
+ * V8 checks only its own version and the source's length, and crashes on damaged bytecode. So the file holds the runtime,
+ * the whole source, and the bytecode twice: comparing the copies takes far less time than loading a checksum's module.
+ */
+function bytecodeIn(stored: Buffer, source: Buffer): Buffer | undefined {
   const start = RUNTIME.length + source.length;
-  const fits =
-    stored.subarray(0, RUNTIME.length).equals(RUNTIME) && stored.subarray(RUNTIME.length, start).equals(source);
-  return fits ? stored.subarray(start) : undefined;
+  const middle = start + Math.floor((stored.length - start) / 2);
+  const bytecode = stored.subarray(start, middle);
+  const isSound =
+    stored.subarray(0, RUNTIME.length).equals(RUNTIME) &&
+    stored.subarray(RUNTIME.length, start).equals(source) &&
+    stored.subarray(middle).equals(bytecode);
+  return isSound && bytecode.length > 0 ? bytecode : undefined;
+}
+
+/** Bytecode from another Node is left alone, since that one may still be in use. */
+function isForAnotherRuntime(stored: Buffer): boolean {
+  const runtime = /^v[\w.-]+ [\w.-]+ \w+ \w+\n/.exec(stored.toString("latin1", 0, 2 * RUNTIME.length))?.[0];
+  return runtime !== undefined && runtime !== RUNTIME.toString();
+}
+
+/** Where the package is read-only, the file stays damaged, which only makes each start slower. */
+function heal(file: string, content: () => Buffer): void {
+  const temporary = `${file}.${process.pid}.tmp`;
+  try {
+    fs.writeFileSync(temporary, content());
+    fs.renameSync(temporary, file);
+  } catch {
+    if (fs.existsSync(temporary)) fs.rmSync(temporary);
+  }
 }
 
 /** Runs the file at `url`, which holds a function of `exports`, `require` and its own URL. */
 export function loadBundle(url: URL): Bundle {
   const file = (require("node:url") as typeof import("node:url")).fileURLToPath(url);
   const source = fs.readFileSync(file);
-  const script = new Script(source.toString(), { filename: NAME_IN_STACKS, cachedData: bytecodeFor(file, source) });
+  const cache = `${file}.bytecode`;
+  const stored = fs.existsSync(cache) ? fs.readFileSync(cache) : undefined;
+  const cachedData = stored && bytecodeIn(stored, source);
+  const script = new Script(source.toString(), { filename: NAME_IN_STACKS, cachedData });
   const exports = {};
   script.runInThisContext()(exports, require, url.href);
-  return {
-    exports,
-    usedBytecode: script.cachedDataRejected === false,
-    bytecode: () => Buffer.concat([RUNTIME, source, script.createCachedData()]),
-  };
+  function bytecode(): Buffer {
+    const compiled = script.createCachedData();
+    return Buffer.concat([RUNTIME, source, compiled, compiled]);
+  }
+  // Waiting for the end gets the functions that were used into the new file.
+  if (stored && !cachedData && !isForAnotherRuntime(stored)) process.once("exit", () => heal(cache, bytecode));
+  return { exports, usedBytecode: script.cachedDataRejected === false, bytecode };
 }

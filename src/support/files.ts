@@ -3,7 +3,14 @@ import fs from "node:fs";
 import path from "node:path";
 import { describeArgument } from "./arguments.js";
 import { messageOf, SeicentoError } from "./errors.js";
+import { checkNotOpen, noteOutput } from "./open-inputs.js";
+import { expandHome } from "./paths.js";
+import { SparseWriter } from "./sparse-writer.js";
+import { TemporaryFile } from "./temporary-file.js";
 import { isConvertible, visible } from "./text.js";
+
+/** Past either figure, a write is long enough that someone may kill the process during it. */
+const LONG_WRITE = { bytes: 4 * 2 ** 20, ms: 50 };
 
 const CAUSES: Record<string, string> = {
   ENOENT: "no such file or folder",
@@ -24,33 +31,50 @@ export function withFileErrors<T>(verb: string, file: string, action: () => T): 
     const code = (error as NodeJS.ErrnoException).code;
     if (error instanceof SeicentoError || !code) throw error;
     const name = String(file);
-    const where = code === "ENOENT" && !path.isAbsolute(name) ? ` (looking in ${process.cwd()})` : "";
+    const where = code === "ENOENT" && !path.isAbsolute(expandHome(name)) ? ` (looking in ${process.cwd()})` : "";
     const cause = CAUSES[code] ?? messageOf(error);
     throw new SeicentoError(`Cannot ${verb} ${visible(name)}: ${cause}${where}`, { cause: error });
   }
 }
 
-/** Writes `file` so that it holds either its old content or all of the new. Chunks are streamed. */
-export function writeAtomically(file: string, content: string | Uint8Array | Iterable<Uint8Array>): void {
+/** What is written to a file. Chunks are streamed, and each need only last until the next is asked for. */
+type Content = string | Uint8Array | Iterable<Uint8Array>;
+
+function chunksOf(content: Content): Iterable<Uint8Array> {
+  if (typeof content === "string") return [Buffer.from(content)];
+  return content instanceof Uint8Array ? [content] : content;
+}
+
+function replaceFile(file: string, content: Content, mode?: number): void {
   withFileErrors("write", file, () => {
-    const existing = fs.statSync(file, { throwIfNoEntry: false });
+    const named = expandHome(file);
+    const existing = fs.statSync(named, { throwIfNoEntry: false });
     if (existing && !existing.isFile()) throw new SeicentoError(`Cannot write ${visible(file)}: not a regular file`);
-    const target = existing ? fs.realpathSync(file) : file;
-    const temporary = `${target}.${process.pid}-${Math.random().toString(36).slice(2, 8)}.tmp`;
-    const descriptor = fs.openSync(temporary, "wx", existing?.mode);
-    try {
-      try {
-        const chunks = typeof content === "string" || content instanceof Uint8Array ? [content] : content;
-        for (const chunk of chunks) fs.writeFileSync(descriptor, chunk);
-        fs.fsyncSync(descriptor);
-      } finally {
-        fs.closeSync(descriptor);
+    const checkNotSource = existing && checkNotOpen(file, existing);
+    const target = existing ? fs.realpathSync(named) : named;
+    const started = performance.now();
+    TemporaryFile.replace(target, mode ?? existing?.mode, (descriptor, temporary) => {
+      const writer = new SparseWriter(descriptor);
+      for (const chunk of chunksOf(content)) {
+        const isLong = writer.size + chunk.length > LONG_WRITE.bytes || performance.now() - started > LONG_WRITE.ms;
+        if (isLong) temporary.guardAgainstDeath();
+        writer.append(chunk);
       }
-      fs.renameSync(temporary, target);
-    } finally {
-      fs.rmSync(temporary, { force: true });
-    }
+      writer.finish();
+      checkNotSource?.();
+      noteOutput(fs.fstatSync(descriptor));
+    });
   });
+}
+
+/** Writes `file` so that it holds either its old content or all of the new. It never replaces an open input. */
+export function writeAtomically(file: string, content: Content): void {
+  replaceFile(file, content);
+}
+
+/** As `writeAtomically`, for anything that holds a target's memory: only its owner may read it. Zeros become holes. */
+export function writePrivately(file: string, content: Content): void {
+  replaceFile(file, content, 0o600);
 }
 
 function utf16Order(bytes: Buffer): "le" | "be" | null {
@@ -67,7 +91,7 @@ export function normaliseText(text: string): string {
 
 /** Reads a text file that a person wrote: UTF-8 or UTF-16, with or without a byte-order mark, with any line ending. */
 export function readTextFile(file: string): string {
-  const bytes = withFileErrors("read", file, () => fs.readFileSync(file));
+  const bytes = withFileErrors("read", file, () => fs.readFileSync(expandHome(file)));
   const order = utf16Order(bytes);
   if (order) return normaliseText((order === "be" ? bytes.swap16() : bytes).toString("utf16le"));
   if (!isUtf8(bytes)) {

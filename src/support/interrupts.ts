@@ -1,19 +1,23 @@
-let cleanUp: (() => void) | null = null;
+const cleanUps: (() => void)[] = [];
 
 /** Runs `action`. If the host terminates it, so that not even `finally` runs, `afterwards` is called once it has gone. */
 export function whenInterrupted<T>(afterwards: () => void, action: () => T): T {
-  const outer = cleanUp;
-  cleanUp = afterwards;
+  const depth = cleanUps.length;
+  cleanUps.push(afterwards);
   try {
     return action();
   } finally {
-    cleanUp = outer;
+    cleanUps.splice(depth);
   }
 }
 
-/** For the host to call after it has terminated some code. */
+/** For the host to call after it has terminated some code. The innermost work is cleaned up first. */
 export function noteInterrupt(): void {
-  const afterwards = cleanUp;
-  cleanUp = null;
-  afterwards?.();
+  const afterwards = cleanUps.pop();
+  if (!afterwards) return;
+  try {
+    afterwards();
+  } finally {
+    noteInterrupt();
+  }
 }

@@ -14,12 +14,12 @@ const inNewNode = (code) =>
 const giving = (answer) => `(function (exports) { exports.answer = ${answer}; })`;
 
 /** Loads a bundle in a new process, since V8 remembers what it has compiled, and then stores its bytecode. */
-function load(file) {
+function load(file, stores = true) {
   return inNewNode(`
     import fs from "node:fs";
     import { loadBundle } from ${inDist("support/bundle-loader.js")};
     const { exports, usedBytecode, bytecode } = loadBundle(new URL(${JSON.stringify(pathToFileURL(file))}));
-    fs.writeFileSync(${JSON.stringify(`${file}.bytecode`)}, bytecode());
+    if (${stores}) fs.writeFileSync(${JSON.stringify(`${file}.bytecode`)}, bytecode());
     console.log(JSON.stringify([exports.answer, usedBytecode]));`);
 }
 
@@ -41,12 +41,16 @@ test("bytecode is used, but not after an edit that keeps the source's length", (
 });
 
 test.each([
-  ["from another Node", (stored) => stored.fill("0", 1, 3)],
-  ["cut short", (stored) => stored.subarray(0, -40)],
-  ["empty", () => ""],
-])("bytecode that is %s is ignored", (name, spoil) => {
+  ["from another Node", "left alone", (stored) => stored.fill("0", 1, 3)],
+  ["cut short", "mended", (stored) => stored.subarray(0, -40)],
+  ["zeroed at its end", "mended", (stored) => stored.fill(0, stored.length - 100)],
+  ["zeroed at its start", "mended", (stored) => stored.fill(0, 0, 10)],
+  ["wrong in one bit", "mended", (stored) => ((stored[200] ^= 1), stored)],
+  ["empty", "mended", () => ""],
+])("bytecode that is %s is ignored and %s", (name, outcome, spoil) => {
   const file = files.write(`${name}.js`, giving(1));
   load(file);
   fs.writeFileSync(`${file}.bytecode`, spoil(fs.readFileSync(`${file}.bytecode`)));
-  expect(load(file)).toEqual([1, false]);
+  expect(load(file, false)).toEqual([1, false]);
+  expect(load(file, false)).toEqual([1, outcome === "mended"]);
 });

@@ -4,7 +4,9 @@ import { builtin } from "../../support/builtins.js";
 import { noteLoaded } from "../../domain/inventory.js";
 import { closeOnError, SeicentoError } from "../../support/errors.js";
 import { withFileErrors, writeAtomically } from "../../support/files.js";
+import { noteOutput } from "../../support/open-inputs.js";
 import { checkOptions } from "../../support/options.js";
+import { expandHome } from "../../support/paths.js";
 import { quote } from "../../support/text.js";
 import { IDS, OPENING, TYPES } from "./constants.js";
 import { ExacctFile } from "./file.js";
@@ -45,9 +47,14 @@ function create(path: string, options: ExacctOptions): void {
   // A back-skip of 0 is what ends a walk backwards.
   const bytes = pack(header).fill(0, -WORD);
   withFileErrors("create", path, () => {
-    if (!fs.existsSync(path)) return fs.writeFileSync(path, bytes, { flag: "wx", mode });
-    fs.accessSync(path, fs.constants.W_OK);
-    writeAtomically(path, bytes);
+    const file = expandHome(path);
+    if (fs.existsSync(file)) {
+      fs.accessSync(file, fs.constants.W_OK);
+      writeAtomically(path, bytes);
+    } else {
+      fs.writeFileSync(file, bytes, { flag: "wx", mode });
+      noteOutput(fs.statSync(file));
+    }
   });
 }
 

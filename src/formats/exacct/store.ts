@@ -1,9 +1,10 @@
 import fs from "node:fs";
-import { FileSource, readFully, shrunk } from "../../bytes/file-source.js";
+import { FileSource } from "../../bytes/file-source.js";
 import { SeicentoError } from "../../support/errors.js";
 import { withFileErrors } from "../../support/files.js";
 import { checkBufferSize } from "../../support/limits.js";
 import { hex } from "../../support/numbers.js";
+import { expandHome } from "../../support/paths.js";
 import { plural, visible } from "../../support/text.js";
 import { objectHeaderAt } from "./framing.js";
 import type { ExacctObject } from "./objects.js";
@@ -31,7 +32,8 @@ export class Store {
   #window = { start: 0, bytes: new Uint8Array(0) };
 
   constructor(path: string, writable: boolean) {
-    const open = (): number => fs.openSync(path, fs.constants.O_RDWR | APPEND | (fs.constants.O_NONBLOCK ?? 0));
+    const open = (): number =>
+      fs.openSync(expandHome(path), fs.constants.O_RDWR | APPEND | (fs.constants.O_NONBLOCK ?? 0));
     this.#source = new FileSource(path, path, writable ? withFileErrors("open", path, open) : undefined);
     this.name = visible(path);
     this.size = this.#source.size;
@@ -73,7 +75,7 @@ export class Store {
     void this.#source.descriptor;
     if (offset < this.#window.start || offset + length > this.#window.start + this.#window.bytes.length) {
       const bytes = new Uint8Array(Math.min(Math.max(length, WINDOW), this.size - offset));
-      readFully(this.#source, bytes, offset);
+      this.#source.readGrown(bytes, offset);
       this.#window = { start: offset, bytes };
     }
     return this.#window.bytes.subarray(offset - this.#window.start, offset - this.#window.start + length);
@@ -82,7 +84,7 @@ export class Store {
   /** Throws unless the file, as it is now, ends with a whole object. */
   checkAppendable(): void {
     const { size } = fs.fstatSync(this.#source.descriptor);
-    if (size < this.size) throw shrunk(this.#source);
+    if (size < this.size) throw new SeicentoError(`${this.name} has shrunk since it was opened; open it again`);
     if (size > this.size) [this.size, this.#problem] = [size, null];
     const damage = this.damage();
     if (damage === null) return;

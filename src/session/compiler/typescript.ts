@@ -1,11 +1,11 @@
 import { createHash } from "node:crypto";
-import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
 import { homedir } from "node:os";
 import { dirname, join } from "node:path";
 import { Script } from "node:vm";
-import { threadId } from "node:worker_threads";
 import type TypeScript from "@tslab/typescript-for-tslab";
+import { readCache, writeCache } from "../../support/cache-file.js";
 
 /** Resolves packages as tslab does. */
 export const tslabRequire = createRequire(createRequire(import.meta.url).resolve("tslab"));
@@ -16,14 +16,9 @@ const key = createHash("sha256")
   .digest("hex");
 const cacheFolder = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "seicento");
 const cachePath = join(cacheFolder, `compiler-${key.slice(0, 16)}.bin`);
-
-function readCodeCache(): Buffer | undefined {
-  try {
-    return readFileSync(cachePath);
-  } catch {
-    return undefined;
-  }
-}
+// V8 trusts bytecode, and checks only the length of its source.
+const { size, mtimeMs } = statSync(compilerPath);
+const compilerStamp = `${size} ${mtimeMs}`;
 
 function compile(path: string, cachedData?: Buffer): Script {
   const source = `(function (module, exports, require, __filename, __dirname) {${readFileSync(path, "utf8")}\n})`;
@@ -41,20 +36,12 @@ export function loadPrivately(path: string, require: (name: string) => unknown):
   return run(compile(path), path, require);
 }
 
-const compiler = compile(compilerPath, readCodeCache());
+const compiler = compile(compilerPath, readCache(cachePath, compilerStamp));
 
 /** tslab's TypeScript, loaded through V8's code cache. */
 export const ts = run(compiler, compilerPath, tslabRequire) as typeof TypeScript;
 
 /** Stores the compiler's bytecode for the next start. Call it once warm, so that the functions in use are included. */
 export function saveCodeCache(): void {
-  if (compiler.cachedDataRejected === false) return;
-  try {
-    const temporary = `${cachePath}.${process.pid}.${threadId}`;
-    mkdirSync(cacheFolder, { recursive: true, mode: 0o700 });
-    writeFileSync(temporary, compiler.createCachedData());
-    renameSync(temporary, cachePath);
-  } catch {
-    // A read-only home only makes the next start slower.
-  }
+  if (compiler.cachedDataRejected !== false) writeCache(cachePath, compilerStamp, compiler.createCachedData());
 }

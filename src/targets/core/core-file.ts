@@ -55,10 +55,7 @@ export function openCoreFile(path: string): { elf: ElfReader; damage: string | n
   let source = stored;
   try {
     const unpacked = unpackFile(stored, (start) => requireElf(start, path, true));
-    if (unpacked) {
-      stored.close();
-      source = unpacked.source;
-    }
+    if (unpacked) source = unpacked.source;
     requireElf(source.read(0, Math.min(source.size, BYTES_TO_IDENTIFY)), path, unpacked !== null);
     const elf = new ElfReader(source);
     requireLinuxCore(elf);

@@ -5,7 +5,7 @@ import { decompress } from "../../bytes/decompress.js";
 import { concatBytes, encodeInteger } from "../../bytes/integers.js";
 import type { ByteSource } from "../../bytes/source.js";
 import { SeicentoError } from "../../support/errors.js";
-import { writeAtomically } from "../../support/files.js";
+import { writePrivately } from "../../support/files.js";
 import { checkBufferSize } from "../../support/limits.js";
 import { withProgress } from "../../support/progress.js";
 import { visible } from "../../support/text.js";
@@ -55,7 +55,7 @@ export function writeRecording(path: string, { notes, memory }: RecordingParts):
     yield hash.digest();
   }
   withProgress(`Saving ${visible(path)}`, notes.length + memory.length, (advance) =>
-    writeAtomically(path, chunks(advance)),
+    writePrivately(path, chunks(advance)),
   );
 }
 

@@ -6,6 +6,7 @@ import { Process } from "../../program/process.js";
 import { SeicentoError } from "../../support/errors.js";
 import { withFileErrors } from "../../support/files.js";
 import { cached } from "../../support/lazy.js";
+import { expandHome } from "../../support/paths.js";
 import { visible } from "../../support/text.js";
 import { basicsOf, type Basics } from "./basics.js";
 import { Encoder } from "./codec.js";
@@ -79,7 +80,7 @@ class AnswerLog implements JournalBackend {
 
 /** A mistyped path must not destroy the evidence, so only a recording is ever replaced. */
 function checkReplaceable(path: string): void {
-  const status = withFileErrors("write", path, () => fs.statSync(path, { throwIfNoEntry: false }));
+  const status = withFileErrors("write", path, () => fs.statSync(expandHome(path), { throwIfNoEntry: false }));
   if (!status?.isFile() || status.size === 0) return;
   const source = new FileSource(path);
   const isOurs = isRecording(source.block(0).bytes);
