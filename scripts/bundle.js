@@ -1,9 +1,11 @@
 // Joins the compiled modules, since Node would spend longer loading hundreds of them than a typical script spends
 // working. Plain Node gets dist/bundle, and the kernel, which reaches inside the library, gets dist/kernel.
+// It also builds the JupyterLab extension.
 import fs from "node:fs";
 import { pathToFileURL } from "node:url";
 import { build } from "rolldown";
 import { loadBundle } from "../dist/support/bundle-loader.js";
+import "./extension.js";
 import { inProject } from "./project.js";
 
 const inBundle = (name) => inProject("dist/bundle", name);

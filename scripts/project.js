@@ -43,26 +43,29 @@ function installPackages() {
 /** The compiler leaves the output of a source that has gone, which would then be packed. */
 function removeOrphans() {
   const built = fs.existsSync(inProject("dist")) ? fs.readdirSync(inProject("dist"), { recursive: true }) : [];
-  for (const file of built.filter((name) => /\.(js|d\.ts)$/.test(name))) {
+  for (const file of built.filter((name) => /\.(js|d\.ts)$/.test(name) && !name.startsWith("labextension"))) {
     if (!fs.existsSync(inProject("src", file.replace(/\.(js|d\.ts)$/, ".ts")))) fs.rmSync(inProject("dist", file));
   }
 }
 
 function build() {
-  const sources = fs.readdirSync(inProject("src"), { recursive: true }).filter((file) => file.endsWith(".ts"));
+  const sources = fs.readdirSync(inProject("src"), { recursive: true }).filter((file) => /\.(tsx?|css)$/.test(file));
   const hash = createHash("sha256");
   for (const file of [
     "tsconfig.json",
     "package-lock.json",
     "scripts/bundle.js",
+    "scripts/extension.js",
     ...sources.sort().map((name) => `src/${name}`),
   ]) {
     hash.update(file).update(fs.readFileSync(inProject(file)));
   }
   const fingerprint = hash.digest("hex");
-  const isComplete = sources.every(
-    (file) => file.endsWith(".d.ts") || fs.existsSync(inProject("dist", file.replace(/\.ts$/, ".js"))),
-  );
+  // The extension's sources are bundled into one file, and not compiled one by one.
+  const outputs = sources
+    .filter((file) => !file.endsWith(".d.ts"))
+    .map((file) => (file.startsWith(`lab${path.sep}`) ? "labextension/package.json" : file.replace(/\.ts$/, ".js")));
+  const isComplete = outputs.every((file) => fs.existsSync(inProject("dist", file)));
   if (isComplete && readJson("dist/.built-from") === fingerprint) return;
   console.error("Building…");
   // An incremental build does not notice that one of its outputs has gone.

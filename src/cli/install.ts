@@ -1,3 +1,4 @@
+import { extensionFolder, installExtension } from "./extension.js";
 import { installKernelspec, kernelspecFolder } from "../jupyter/kernelspec.js";
 import { defineCommand } from "./command.js";
 import { chosenDataFolder, LOCATION_FLAGS } from "./location.js";
@@ -10,6 +11,8 @@ export const command = defineCommand({
     const dataFolder = chosenDataFolder(flags);
     installKernelspec(dataFolder);
     console.log(`Installed the Seicento kernel in ${kernelspecFolder(dataFolder)}`);
+    installExtension(dataFolder);
+    console.log(`Installed its JupyterLab extension in ${extensionFolder(dataFolder)}`);
     return 0;
   },
 });

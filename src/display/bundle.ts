@@ -23,6 +23,7 @@ import { Breakpoint } from "../targets/gdb/breakpoint.js";
 import { GdbTarget } from "../targets/gdb/gdb-target.js";
 import { Stop } from "../targets/gdb/stop.js";
 import { ElfFile } from "../targets/elf-file.js";
+import { showing } from "./depictions.js";
 import { isBacktrace, renderBacktrace } from "./process/backtrace-view.js";
 import { renderAddressInfo, renderModule, renderProcess, renderSignal } from "./process/crash-summary.js";
 import { renderElfFile } from "./files/elf-summary.js";
@@ -37,6 +38,8 @@ import { renderRecordFile } from "./files/record-file-view.js";
 import { renderAddressSpace, renderDomain, renderNamespace } from "./values/domain-view.js";
 import { renderTable, tableLine } from "./render/table-view.js";
 import { renderFrame, renderThread } from "./process/thread-view.js";
+import { renderRegisterTable } from "./process/registers-view.js";
+import { bigintText } from "./values/bigint-text.js";
 import { renderTree } from "./values/tree.js";
 import { TypeGraph } from "./types/type-graph.js";
 import { renderType } from "./types/type-view.js";
@@ -79,6 +82,7 @@ const RENDERERS: readonly Renderer[] = [
   view(Module, renderModule, (module) => `[module ${visible(module.name)}]`),
   view(AddressInfo, renderAddressInfo),
   (subject) => (isSignal(subject) ? renderSignal(subject) : null),
+  renderRegisterTable,
   view(Domain, renderDomain),
   view(Namespace, renderNamespace),
   view(EVERY_TYPE, renderType, (type) => visible(writtenName(type))),
@@ -109,8 +113,9 @@ export function toBundle(subject: unknown): MimeBundle {
       return fitBundle(ownBundle(shown as { toBundle(): unknown }));
     for (const renderer of RENDERERS) {
       const rendering = renderer(shown);
-      if (rendering) return fitRendering(rendering);
+      if (rendering) return showing(fitRendering(rendering), shown);
     }
   }
+  if (typeof shown === "bigint") return { "text/plain": bigintText(shown) };
   return fitBundle({ "text/plain": inspect(shown).replace(LEFT_RAW_BY_INSPECT, visible) });
 }

@@ -18,9 +18,10 @@ import { hex, type Integer } from "../../support/numbers.js";
 import { checkOptions } from "../../support/options.js";
 import { plural, visible } from "../../support/text.js";
 import { ElfFile } from "../../targets/elf-file.js";
+import { depicting } from "../depictions.js";
 import { Disassembly, renderInstructions, type Instruction } from "./disassembly.js";
-import { decodeInstructions, disassembledMachine, type Dialect } from "./instructions.js";
-import { lines, note, stack, titleLine, warning } from "../render/pieces.js";
+import { decodeInstructions, disassembledMachine, type Dialect } from "../../program/machine-code/instructions.js";
+import { lines, note, scrolling, stack, titleLine, warning } from "../render/pieces.js";
 
 const USUAL_COUNT = 16;
 const AROUND_CURRENT = 24;
@@ -118,7 +119,8 @@ function dialectOf({ domain, address, frame }: Request, options: DisassembleOpti
   return { machine, abi: domain.abi, syntax, thumb: compressedSet !== undefined && (options.thumb ?? isThumb()) };
 }
 
-function nameAt(domain: Domain, address: bigint | null): string | null {
+/** The symbol that holds `address`, as in `main+16`. */
+export function nameAt(domain: Domain, address: bigint | null): string | null {
   const found = address ? symbolHolding(domain, address) : null;
   return found && found.symbol.name + (found.offset ? `+${found.offset}` : "");
 }
@@ -130,7 +132,8 @@ function sourceOf(domain: Domain, address: bigint, file: string): SourceFile | n
   return findSource(file, home);
 }
 
-function sourceText(domain: Domain): (row: Instruction) => string | undefined {
+/** Gives a function that finds the text of an instruction's line of source. */
+export function sourceText(domain: Domain): (row: Instruction) => string | undefined {
   const files = new Map<string, SourceFile | null>();
   return ({ address, file, line }) => {
     return cached(files, file!, () => sourceOf(domain, address, file!))?.line(line!) ?? undefined;
@@ -165,7 +168,9 @@ function list(request: Request, options: DisassembleOptions): Disassembly {
   const isCall = current >= 0 && request.address !== frame?.pc;
   const rendering = stack(
     lines([titleLine(visible(nameAt(domain, start) ?? hex(start)), facts.join(", "))]),
-    renderInstructions(drawn, symbol?.address ?? start, options.source === false ? null : sourceText(domain)),
+    scrolling(
+      renderInstructions(drawn, symbol?.address ?? start, options.source === false ? null : sourceText(domain)),
+    ),
     isCall && note(`> marks the call in progress, which returns to ${hex(frame!.pc)}.`),
     drawn.length < rows.length &&
       note(`${drawn.length} of ${rows.length} are drawn. See others with { count } or in .instructions.`),
@@ -173,7 +178,8 @@ function list(request: Request, options: DisassembleOptions): Disassembly {
       warning(`The memory from ${hex(start + BigInt(code.length))} on cannot be read.`),
   );
   const columns = ["address", "mnemonic", "operands", "symbol", "file", "line"].map((name) => ({ name }));
-  return new Disassembly(rendering, new Table(arrayRows(rows), { columns, noun: "instruction" }));
+  const listing = new Disassembly(rendering, new Table(arrayRows(rows), { columns, noun: "instruction" }));
+  return depicting(listing, { view: "disassemble", domain, hasSource: options.source !== false });
 }
 
 /** Shows the machine code of a function, or that around where a frame is, with its source. */

@@ -37,12 +37,17 @@ function block({ x, y, height }: Edge, fill: string, stroke = "none"): Shape {
   return shape("rect", { x, y, width: X.fileEnd - X.file, height, fill, stroke });
 }
 
+/** What the JupyterLab extension needs to make a shape open the bytes that it stands for. */
+function opening(name: string, offset: bigint, size: bigint): Record<string, string> {
+  return { "data-name": shorten(name, 80), "data-offset": hex(offset), "data-size": String(size) };
+}
+
 function partLabel(part: Part, y: number, inFile: Edge, offsetWidth: number): Shape[] {
   const [fill, height, x] = [FILL[part.role], ROW - 2, offsetWidth + 6];
   const room = Math.floor((X.labelEnd - x - 10) / CHARACTER_WIDTH) - 9;
   return [
     ribbon({ x: X.labelEnd, y, height }, inFile, { fill, opacity: 0.5 }),
-    shape("rect", { x, y, width: X.labelEnd - x, height, fill }),
+    shape("rect", { x, y, width: X.labelEnd - x, height, fill, ...opening(part.name, part.offset, part.size) }),
     text(offsetWidth, y + 13, hex(part.offset), MID, "end"),
     text(x + 5, y + 13, shorten(part.name, room)),
     text(X.labelEnd - 5, y + 13, roughSize(part.size), DARK, "end"),
@@ -71,7 +76,15 @@ function loadShapes(load: Load, place: Edge, inFile: Edge, parts: readonly Part[
     ...(present > 0n ? [ribbon(inFile, { ...place, height: scale(present) }, band)] : []),
     ...stripes,
     block(place, "none", MID),
-    shape("rect", { x: X.caption, y: place.y, width: titleWidth, height: ROW - 2, rx: 3, fill }),
+    shape("rect", {
+      x: X.caption,
+      y: place.y,
+      width: titleWidth,
+      height: ROW - 2,
+      rx: 3,
+      fill,
+      ...(present > 0n && opening(title, load.offset, present)),
+    }),
     text(X.caption + 5, place.y + 13, title),
     // The range goes beside the title if it fits.
     ...(titleWidth + 8 + captions[0].length * CHARACTER_WIDTH < X.end - X.caption

@@ -2,6 +2,7 @@ import { SeicentoError } from "../../support/errors.js";
 import { hex } from "../../support/numbers.js";
 import { plural } from "../../support/text.js";
 import { ElfFile } from "../../targets/elf-file.js";
+import { depicting } from "../depictions.js";
 import { drawAnatomy } from "./anatomy-drawing.js";
 import { surveyFile, type Anatomy } from "./anatomy-model.js";
 import { Picture, type Rendering } from "../render/picture.js";
@@ -62,5 +63,6 @@ export function anatomy(elf: ElfFile): Picture {
   const counts = `${plural(elf.sections.length, "section")}, ${plural(elf.segments.length, "segment")}`;
   const heading = lines([titleLine(elf.path, `${elf.machine} ${elf.kind}, ${plural(survey.size, "byte")}, ${counts}`)]);
   const picture = { text: heading.text, html: [heading.html, drawAnatomy(survey, memoryTitle)] };
-  return new Picture(stack(picture, folded("As a list", listings(survey, memoryTitle)), ...warnings(elf.warnings)));
+  const whole = stack(picture, folded("As a list", listings(survey, memoryTitle)), ...warnings(elf.warnings));
+  return depicting(new Picture(whole), { view: "anatomy", of: elf });
 }

@@ -1,5 +1,6 @@
 import type { Table } from "../../collections/table.js";
 import { Frame } from "../../program/stack/frame.js";
+import { moduleAndOffset } from "../../program/stack/frame-names.js";
 import { attempt } from "../../support/errors.js";
 import { hex } from "../../support/numbers.js";
 import { plural } from "../../support/text.js";
@@ -50,7 +51,11 @@ export function callText(frame: Frame): Html {
     const title = text.length > LONGEST_ARGUMENTS ? shorten(text, LONGEST_TOOLTIP) : undefined;
     return text && h("span", { style: INK.faint, title }, `(${shorten(text, LONGEST_ARGUMENTS)})`);
   }, failure);
-  return [name ? h("b", {}, demangledName(name, name)) : styled(INK.faint, "??"), list, marks(frame)];
+  return [
+    name ? h("b", {}, demangledName(name, name)) : styled(INK.faint, moduleAndOffset(frame) ?? "??"),
+    list,
+    marks(frame),
+  ];
 }
 
 /** The base name of a frame's file and its line. The tooltip has the whole path. */
@@ -126,7 +131,7 @@ export function renderBacktrace(table: Table<Frame>, mostRows = MOST_ROWS, name 
   const content = { columns, rows: shown.map(frameData), total: isWhole ? frames.length : null };
   return {
     ...stack(
-      rows.length > 0 && { text, html: h("div", { style }, html) },
+      rows.length > 0 && { text, html: h("div", { style, class: "seicento-backtrace" }, html) },
       extent ? note(extent) : null,
       ...remarks.map(note),
       problem,

@@ -4,6 +4,7 @@ import { describer } from "../../program/queries/what-is.js";
 import { SeicentoError } from "../../support/errors.js";
 import { compare, hex } from "../../support/numbers.js";
 import { plural } from "../../support/text.js";
+import { depicting } from "../depictions.js";
 import { h, styled, type Html } from "../render/html.js";
 import { grey, INK, MONOSPACE, tint } from "../render/palette.js";
 import { Picture, type Rendering } from "../render/picture.js";
@@ -111,8 +112,8 @@ function dumpBar(region: Region): Html {
 function draw(regions: readonly Region[], columns: readonly GridColumn[]): Html {
   const cell = (content: Html, style = "text-align:right"): Html =>
     h("td", { style: `padding:0 8px;white-space:pre;vertical-align:middle;${style}` }, content);
-  const row = (cells: readonly Html[], height = 20): Html =>
-    h("tr", { style: `background:none;height:${height}px` }, cells.slice(0, columns.length));
+  const row = (cells: readonly Html[], height = 20, role?: "seicento-region"): Html =>
+    h("tr", { style: `background:none;height:${height}px`, class: role }, cells.slice(0, columns.length));
   const rows = regions.flatMap((region, index) => {
     const gap = index > 0 ? region.start - regions[index - 1].end : 0n;
     const gapCell = cell(styled(INK.faint, `⋮ ${roughSize(gap)} unmapped`), "text-align:center");
@@ -132,7 +133,7 @@ function draw(regions: readonly Region[], columns: readonly GridColumn[]): Html 
       cell(dumpBar(region), "text-align:left"),
     ];
     const height = Math.min(56, 22 + 2 * Math.round(Math.log2(1 + Number(region.size / 8192n))));
-    return [gap > 0n && row([h("td", { colspan: 4 }), gapCell]), row(cells, height)];
+    return [gap > 0n && row([h("td", { colspan: 4 }), gapCell]), row(cells, height, "seicento-region")];
   });
   const heading = row(
     columns.map(({ title, align = "left" }) => cell(h("b", {}, title), `text-align:${align}`)),
@@ -171,8 +172,9 @@ export function memoryMap(process: Process): Picture {
       dumpText(region),
     ].slice(0, columns.length),
   );
-  return new Picture({
+  const picture = new Picture({
     text: stack(heading, grid(columns, cells), mergeNote(listed, regions)).text,
     html: [heading.html, draw(drawn, columns), mergeNote(drawn, regions)?.html],
   });
+  return depicting(picture, { view: "memoryMap", of: process });
 }

@@ -1,3 +1,4 @@
+import type { Process } from "../../program/process.js";
 import type { Frame } from "../../program/stack/frame.js";
 import type { Thread } from "../../program/thread.js";
 import { attempt } from "../../support/errors.js";
@@ -25,23 +26,28 @@ export function section(title: Html, draw: () => Rendering | null): Rendering | 
   const body = attempt(draw, (error) => warning(error.message));
   if (!body) return null;
   const { text, html } = stack(lines([title]), body);
-  return { text: `\n${text}`, html: h("div", { style: "margin-top:12px" }, html) };
+  return { text: `\n${text}`, html: h("div", { style: "margin-top:12px", class: "seicento-section" }, html) };
 }
 
 /** As in `Thread 4242 (worker)`. */
-export function threadTitle({ id, name }: Thread): string {
-  return `Thread ${id}${name ? ` (${visible(name)})` : ""}`;
+export function threadTitle(thread: Thread): string {
+  const { name } = thread;
+  return String(thread).replace(/^./, (letter) => letter.toUpperCase()) + (name ? ` (${visible(name)})` : "");
+}
+
+/** The names of `registers` as they are read: a core's own order is that of the kernel's stack frame. */
+export function orderedRegisters(process: Process, registers: Thread["registers"]): string[] {
+  const facts = process.target.architecture.registers;
+  const usual = facts ? [facts.pc, facts.sp, ...Object.values(facts.dwarf)] : [];
+  const names = [...new Set([...usual, ...Object.keys(registers)])].filter((name) => name in registers);
+  const isFloatingPoint = (name: string): number => Number((facts?.floatingPoint ?? FLOATING_POINT).test(name));
+  return names.sort((a, b) => isFloatingPoint(a) - isFloatingPoint(b));
 }
 
 function renderRegisters({ registers, process }: Thread): Rendering {
   const facts = process.target.architecture.registers;
-  // A core's own order is that of the kernel's stack frame, which nobody reads by.
-  const ordered = new Set([
-    ...(facts ? [facts.pc, facts.sp, ...Object.values(facts.dwarf)] : []),
-    ...Object.keys(registers),
-  ]);
-  const shown = [...ordered]
-    .filter((name) => name in registers && !(facts?.floatingPoint ?? FLOATING_POINT).test(name))
+  const shown = orderedRegisters(process, registers)
+    .filter((name) => !(facts?.floatingPoint ?? FLOATING_POINT).test(name))
     .slice(0, MOST_REGISTERS)
     .map((name) => [name, registers[name]] as const);
   const nameWidth = columnWidth(shown.map(([name]) => name));

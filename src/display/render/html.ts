@@ -23,6 +23,8 @@ type Tag =
 /** The attributes that they keep. A `title` with several lines is given as an array. */
 interface Attributes {
   readonly style?: string;
+  /** Tells the JupyterLab extension what this is. Nothing is styled by it. */
+  readonly class?: `seicento-${string}`;
   readonly title?: string | readonly string[];
   readonly src?: `data:image/${string}`;
   readonly alt?: string;

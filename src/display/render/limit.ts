@@ -8,6 +8,8 @@ import { note } from "./pieces.js";
 const CUT = "Cut at the limit of 1 MiB for one output. Show a smaller part, as with slice(), or write it to a file.";
 /** What is left when keys and notes are allowed for. */
 const ROOM = LIMITS.bundleBytes - 1024;
+/** The kernel may add a handle for the explorer. */
+const HANDLE_BYTES = 256;
 
 function fitText(text: string, budget: number): string {
   if (text.length <= budget && jsonSize(text) <= budget) return text;
@@ -24,7 +26,7 @@ export function fitRendering({ text, html, data }: Rendering): MimeBundle {
   const bundle = { "text/plain": plain, "text/html": complete ? markup : markup + serialise(note(CUT).html).markup };
   if (!data || !complete) return bundle;
   const withData = { ...bundle, [`application/vnd.seicento.${data.kind}+json`]: data.content };
-  return jsonSize(withData) <= LIMITS.bundleBytes ? withData : bundle;
+  return jsonSize(withData) <= LIMITS.bundleBytes - HANDLE_BYTES ? withData : bundle;
 }
 
 /** Any other bundle, within the size limit. Formats other than plain text cannot be cut, so they are dropped whole. */

@@ -6,6 +6,7 @@ import type { Rendering } from "./picture.js";
 
 const WIDEST_PADDED_COLUMN = 48;
 const WRAPPED_BEYOND = 40;
+const LINES_BEFORE_SCROLLING = 60;
 const ZERO_WIDTH = /[\p{Mn}\p{Me}\p{Cf}]/gu;
 const DOUBLE_WIDTH = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{Emoji_Presentation}]/gu;
 
@@ -117,7 +118,14 @@ export function factSheet(title: Html, facts: readonly (readonly [string, Html])
   return lines([title, ...rows]);
 }
 
+/** A listing that scrolls within the page if it is long. */
+export function scrolling({ text, html }: Rendering): Rendering {
+  const isLong = text.split("\n", LINES_BEFORE_SCROLLING + 1).length > LINES_BEFORE_SCROLLING;
+  return { text, html: isLong ? h("div", { style: "max-height:600px;overflow:auto" }, html) : html };
+}
+
 /** `content` behind a label that unfolds it. As text, it is always there. */
-export function folded(label: string, { text, html }: Rendering): Rendering {
+export function folded(label: string, content: Rendering): Rendering {
+  const { text, html } = scrolling(content);
   return { text, html: h("details", {}, h("summary", { style: `${PROSE};cursor:pointer` }, label), html) };
 }

@@ -26,7 +26,8 @@ interface Cell {
   readonly isNumber?: boolean;
 }
 
-interface ShownColumn {
+/** A column, and its cells in some rows. */
+export interface ShownColumn {
   readonly column: Column;
   readonly cells: readonly Cell[];
 }
@@ -106,7 +107,25 @@ function demangle({ column, cells }: ShownColumn, rows: readonly unknown[]): Sho
   return readable.some((cell, index) => cell !== cells[index]) ? { column, cells: readable } : null;
 }
 
-function pluralOf(noun: string): string {
+/** The columns that a table shows. With `mergesNames`, `demangled` is shown in place of `name`, and not beside it. */
+export function shownColumns(columns: readonly Column[]): { wanted: Column[]; left: number; mergesNames: boolean } {
+  // A table from select() has no hidden columns, and shows exactly what was asked for.
+  const has = (name: string): boolean => columns.some((column) => column.name === name);
+  const mergesNames = has("name") && has("demangled") && columns.some((column) => column.hidden);
+  const all = columns.filter((column) => !column.hidden && !(mergesNames && column.name === "demangled"));
+  return { wanted: all.slice(0, MOST_COLUMNS), left: Math.max(0, all.length - MOST_COLUMNS), mergesNames };
+}
+
+/** The cells of `rows`, column by column. A row that cannot be read is given as its error. */
+export function drawCells(rows: readonly unknown[], columns: readonly Column[], mergesNames: boolean): ShownColumn[] {
+  return columns.map((column, index) => {
+    const read = readColumn(rows, column, index === 0);
+    return (mergesNames && column.name === "name" && demangle(read, rows)) || read;
+  });
+}
+
+/** The plural of a table's noun. */
+export function pluralOf(noun: string): string {
   return /[^aeiou]y$/.test(noun) ? `${noun.slice(0, -1)}ies` : /(s|x|ch)$/.test(noun) ? `${noun}es` : `${noun}s`;
 }
 
@@ -146,11 +165,8 @@ export function renderTable(table: Table<unknown>): Rendering {
     () => table.columns,
     () => columnsOf(readable),
   );
-  // A table from select() has no hidden columns, and shows exactly what was asked for.
-  const has = (name: string): boolean => columns.some((column) => column.name === name);
-  const mergesNames = has("name") && has("demangled") && columns.some((column) => column.hidden);
-  const wanted = columns.filter((column) => !column.hidden && !(mergesNames && column.name === "demangled"));
-  const read = wanted.slice(0, MOST_COLUMNS).map((column, index) => readColumn(rows, column, index === 0));
+  const { wanted, left, mergesNames } = shownColumns(columns);
+  const read = drawCells(rows, wanted, false);
   const filled = read.filter(({ cells }) => cells.some((cell) => cell.html));
   const shown = filled.length ? filled : read;
 
@@ -161,8 +177,7 @@ export function renderTable(table: Table<unknown>): Rendering {
     shown[nameAt] = demangled;
     notes.push('Names are demangled; .select("name", "demangled") shows both forms in full.');
   }
-  if (wanted.length > MOST_COLUMNS)
-    notes.push(`${plural(wanted.length - MOST_COLUMNS, "more column")}; choose with .select(…).`);
+  if (left > 0) notes.push(`${plural(left, "more column")}; choose with .select(…).`);
 
   const content = {
     columns: shown.map(({ column }) => column.name),

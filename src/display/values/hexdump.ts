@@ -11,9 +11,11 @@ import { hex, type Integer } from "../../support/numbers.js";
 import { checkOptions } from "../../support/options.js";
 import { plural } from "../../support/text.js";
 import { fieldSpans } from "./field-spans.js";
+import { sectionBytesOf } from "../files/section-bytes.js";
 import { frameBytes } from "../process/frame-spans.js";
-import { renderDump, type Span } from "./hex-view.js";
-import type { Html } from "../render/html.js";
+import { depicting } from "../depictions.js";
+import type { ByteSource } from "./byte-source.js";
+import { renderDump } from "./hex-view.js";
 import { Picture } from "../render/picture.js";
 import { lines, note, stack, titleLine } from "../render/pieces.js";
 import { variableName } from "./tree-model.js";
@@ -35,18 +37,6 @@ export interface HexdumpOptions {
   readonly offset?: Integer;
   /** Bytes to show, up to 16,384; by default, up to 1,024. */
   readonly length?: Integer;
-}
-
-/** Something that has bytes to show. */
-export interface Source {
-  readonly title?: Html;
-  readonly remark?: string;
-  readonly origin: bigint;
-  readonly size: number;
-  /** Whether the bytes after `size` can be asked for. */
-  readonly continues?: boolean;
-  read(offset: number, length: number): (number | null)[];
-  spans?(start: number, end: number): Span[];
 }
 
 /** Whether `subject` has the methods of an address space. */
@@ -79,12 +69,12 @@ export function readWithHoles(memory: AddressSpace, address: bigint, length: num
   return bytes;
 }
 
-function memorySource(memory: AddressSpace, origin: bigint, size: number): Source {
-  const read: Source["read"] = (offset, length) => readWithHoles(memory, origin + BigInt(offset), length);
+function memorySource(memory: AddressSpace, origin: bigint, size: number): ByteSource {
+  const read: ByteSource["read"] = (offset, length) => readWithHoles(memory, origin + BigInt(offset), length);
   return { origin, size, continues: true, read };
 }
 
-function frameSource(frame: Frame): Source {
+function frameSource(frame: Frame): ByteSource {
   const { start, size, spans, elsewhere, stackPointer } = frameBytes(frame);
   return {
     ...memorySource(frame.thread.process.memory, start, size),
@@ -95,7 +85,7 @@ function frameSource(frame: Frame): Source {
 }
 
 /** The bytes of a value, wherever it is kept. */
-export function valueSource(value: Value): Source {
+export function valueSource(value: Value): ByteSource {
   const { address, domain, place, bits } = value;
   const size = bits ? Math.ceil((bits.offset + bits.size) / 8) : value.type.knownSize;
   const described = {
@@ -108,16 +98,16 @@ export function valueSource(value: Value): Source {
       () => readPlace(movePlace(place, BigInt(offset), 64), domain.memory, 1)[0],
       () => null,
     );
-  const read: Source["read"] = (offset, length) => Array.from({ length }, (_, index) => byteAt(offset + index));
+  const read: ByteSource["read"] = (offset, length) => Array.from({ length }, (_, index) => byteAt(offset + index));
   return { origin: 0n, size: size ?? 0, read, ...described };
 }
 
-function arraySource(view: ArrayBufferView): Source {
+function arraySource(view: ArrayBufferView): ByteSource {
   const bytes = new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
   return { origin: 0n, size: bytes.length, read: (offset, length) => [...bytes.subarray(offset, offset + length)] };
 }
 
-function sourceOf(subject: unknown, address: Integer | undefined): Source {
+function sourceOf(subject: unknown, address: Integer | undefined): ByteSource {
   const value = asValue(subject);
   const whole = value
     ? valueSource(refineForDisplay(value))
@@ -125,13 +115,13 @@ function sourceOf(subject: unknown, address: Integer | undefined): Source {
       ? arraySource(subject)
       : subject instanceof Frame
         ? frameSource(subject)
-        : null;
+        : sectionBytesOf(subject);
   if (whole && address === undefined) return whole;
   if (whole) throw new SeicentoError("To show part of a value or of bytes, write hexdump(subject, { offset, length })");
   const memory = asDomain(subject)?.memory ?? subject;
   if (!isAddressSpace(memory)) {
     throw new SeicentoError(
-      "hexdump() needs a Value, a view, a frame, a Uint8Array, or a domain, ELF file or address space with an address",
+      "hexdump() needs a Value, a view, a frame, a section, a Uint8Array, or a domain, ELF file or address space with an address",
     );
   }
   if (address !== undefined) return memorySource(memory, toAddress(address), BYTES_OF_OPEN_MEMORY);
@@ -142,7 +132,7 @@ function sourceOf(subject: unknown, address: Integer | undefined): Source {
   return memorySource(memory, start, Math.min(span, BYTES_OF_OPEN_MEMORY));
 }
 
-function draw(source: Source, options: HexdumpOptions): Picture {
+function draw(subject: unknown, source: ByteSource, options: HexdumpOptions): Picture {
   const width = toCount(options.width ?? 16, "width");
   if (width < 1 || width > WIDEST_ROW)
     throw new SeicentoError(`The width must be from 1 to ${WIDEST_ROW}, not ${width}`);
@@ -153,7 +143,7 @@ function draw(source: Source, options: HexdumpOptions): Picture {
   const length = Math.min(wanted, asked === null ? USUAL_MOST_BYTES : MOST_BYTES);
   const spans = source.spans?.(offset, offset + length) ?? [];
   const more = `The first ${plural(length, "byte")} of ${plural(wanted, "byte")}. See more with { offset: ${hex(offset + length)}, length: 4096 }.`;
-  return new Picture(
+  const picture = new Picture(
     stack(
       source.title ? lines([source.title]) : null,
       renderDump({ origin: source.origin, offset, bytes: source.read(offset, length), spans, width }),
@@ -161,9 +151,12 @@ function draw(source: Source, options: HexdumpOptions): Picture {
       length < wanted && note(more),
     ),
   );
+  const space = asDomain(subject)?.memory ?? subject;
+  const memory = !source.spans && isAddressSpace(space) ? space : undefined;
+  return depicting(picture, { view: "hexdump", of: subject, source, memory, offset, length: asked, width });
 }
 
-/** Shows the bytes of a value, a view or a frame, coloured by field, or those of an array or an address space. */
+/** Shows the bytes of a value, a view or a frame, coloured by field, or those of a section, an array or an address space. */
 export function hexdump(subject: Value | Frame | Uint8Array | object, options?: HexdumpOptions): Picture;
 /** Shows `length` bytes of memory, 256 by default. */
 export function hexdump(
@@ -182,5 +175,8 @@ export function hexdump(
   const hasLength = length !== undefined && typeof length !== "object";
   const options = (hasAddress ? (last ?? (hasLength ? {} : length)) : second) ?? {};
   checkOptions("hexdump", options, ["width", "offset", "length"]);
-  return draw(sourceOf(subject, hasAddress ? second : undefined), { ...options, ...(hasLength && { length }) });
+  return draw(subject, sourceOf(subject, hasAddress ? second : undefined), {
+    ...options,
+    ...(hasLength && { length }),
+  });
 }

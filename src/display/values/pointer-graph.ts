@@ -4,9 +4,10 @@ import { attempt, SeicentoError } from "../../support/errors.js";
 import { hex } from "../../support/numbers.js";
 import { checkOptions } from "../../support/options.js";
 import { plural } from "../../support/text.js";
+import { depicting } from "../depictions.js";
 import { cardsToDot, type Card, type CardRow } from "../render/card-graph.js";
 import { dotImage } from "../render/graphviz.js";
-import { styled } from "../render/html.js";
+import { h, styled } from "../render/html.js";
 import { INK } from "../render/palette.js";
 import { Picture, type Rendering } from "../render/picture.js";
 import { folded, lines, note, shorten, stack, titleLine } from "../render/pieces.js";
@@ -120,12 +121,12 @@ export function pointerGraph(subject: Value | object, options: PointerGraphOptio
   const cards = cardsOf(boxes);
   const html = [
     heading.html,
-    dotImage(cardsToDot(cards), `A graph of ${facts}, which are listed below`),
+    h("div", { class: "seicento-values" }, dotImage(cardsToDot(cards), `A graph of ${facts}, which are listed below`)),
     cards.length < boxes.length &&
       note(`The picture has the nearest ${cards.length} nodes; the list has them all.`).html,
   ];
   const unfollowed = count("not followed");
-  return new Picture(
+  const picture = new Picture(
     stack(
       { text: heading.text, html },
       unfollowed > 0 &&
@@ -133,4 +134,5 @@ export function pointerGraph(subject: Value | object, options: PointerGraphOptio
       folded("As a list", listing(boxes)),
     ),
   );
+  return depicting(picture, { view: "pointerGraph", of: subject, boxes: boxes.map((box) => box.value) });
 }

@@ -1,1 +1,0 @@
-export * from "../../program/machine-code/instructions.js";
