@@ -10,6 +10,7 @@ apt_packages=(
   chromium
   clang
   cpio
+  debuginfod
   dwarves
   dwz
   elfutils
@@ -31,12 +32,15 @@ apt_packages=(
   lld
   llvm
   lz4
+  musl-tools
+  openssl
   pigz
   python3-venv
   time
   python3.11-dbg
   qemu-user
   util-linux
+  valgrind
   xz-utils
   zstd
 )
@@ -80,3 +84,5 @@ install_pip_packages() {
 
 install_apt_packages
 install_pip_packages
+scripts/install-front-ends.sh
+scripts/fetch-glibc.sh bullseye trixie sid

@@ -68,6 +68,12 @@ export const keys = {
   missing: (what: string, name: string): string => `the ${what} ${name}, which is missing,`,
   typeDescribedAt: (address: bigint): string => `the type described at ${hex(address)}`,
 
+  // Analyses
+  diagnosis: (): string => "the diagnosis",
+  lockWaits: (): string => "the list of waits for locks",
+  goroutines: (): string => "the list of goroutines",
+  heapBlockAt: (address: bigint): string => `the heap block at ${hex(address)}`,
+
   // Source and code
   lineAt: (address: bigint): string => `the line at ${hex(address)}`,
   lineTable: (file: string): string => `the line table of ${file}`,
