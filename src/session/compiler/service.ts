@@ -1,10 +1,12 @@
 import { relative } from "node:path";
+import type { ShownExpressions } from "../../explorer/origin.js";
 import type { CompiledCell } from "../compiled-cell.js";
 import type { CellError, Completions } from "../contract.js";
 import type { Site } from "../completion/site.js";
 import { type Completeness, completeness } from "./completeness.js";
 import { type Declarations, reachableDeclarations, splitDeclarations } from "./declarations.js";
 import { rewrite } from "./rewrite.js";
+import { shownExpressions } from "./shown.js";
 import { siteAtEnd, siteInCCell } from "./sites.js";
 import { parseCell, syntaxErrors } from "./syntax.js";
 import { check, complete, describe, type Description, type Problem } from "./tslab.js";
@@ -89,6 +91,11 @@ export class CompilerService {
   /** What is being typed at the end of `code`, or of `cBody` if that is the C which follows it. */
   site(code: string, cBody?: string): Site | null {
     return cBody === undefined ? siteAtEnd(code) : siteInCCell(code, cBody);
+  }
+
+  /** The expressions whose values a cell shows. */
+  shownExpressions(code: string): ShownExpressions {
+    return shownExpressions(code);
   }
 
   isComplete(code: string): Completeness {
