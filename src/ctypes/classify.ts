@@ -1,3 +1,4 @@
+import { isCountedText } from "./storage.js";
 import type { CType, EnumType, IntType, StructType, TypedefType } from "./types.js";
 
 /** The integer type that holds a value of `type`, looking through typedefs and enums; null if it is no integer. */
@@ -16,8 +17,9 @@ export function isTextChar(type: CType): boolean {
   return true;
 }
 
-/** Whether `type` is an array of, or a pointer to, plain `char`. */
+/** Whether `type` is an array of, or a pointer to, plain `char`, or is another language's counted string. */
 export function isText(type: CType): boolean {
+  if (isCountedText(type)) return true;
   const resolved = type.resolved;
   const holdsElements = resolved.kind === "array" || (resolved.kind === "pointer" && resolved.sigil === "*");
   return holdsElements && isTextChar(resolved.target);

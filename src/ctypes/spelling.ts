@@ -1,4 +1,5 @@
 import { checkNesting } from "../support/limits.js";
+import { shortName } from "./short-names.js";
 import type { CType, EnumType, FunctionType, StructType } from "./types.js";
 
 /** Spells a struct, union or enum where it is used; the default is its keyword and tag. */
@@ -64,10 +65,10 @@ export function isAnonymous(type: StructType | EnumType): boolean {
 /** Spells a struct, union or enum with no made-up tag, and no keyword before a C++ or Rust name such as `&str`. */
 export const byWrittenTag: TagSpeller = (type) => {
   if (isAnonymous(type)) return `${type.keyword} {...}`;
-  return /::|[<&([]/.test(type.tag!) ? type.tag! : `${type.keyword} ${type.tag}`;
+  return /::|[<&([]/.test(type.tag!) || type.language === "go" ? type.tag! : `${type.keyword} ${type.tag}`;
 };
 
-/** The name of a type for people to read: as `name`, but with no made-up tags. */
+/** The name of a type for people to read: as `name`, but with no made-up tags and no default template arguments. */
 export function writtenName(type: CType): string {
-  return declaration(type, "", byWrittenTag);
+  return shortName(declaration(type, "", byWrittenTag));
 }

@@ -1,10 +1,12 @@
 // Converts between a target's values and plain JavaScript, for `toJS()` and `write()`.
 import { isScalar, isText } from "../ctypes/classify.js";
-import { isStruct } from "../ctypes/types.js";
+import { isStruct, type ArrayType } from "../ctypes/types.js";
 import { MemoryFault, SeicentoError } from "../support/errors.js";
 import { checkNesting } from "../support/limits.js";
 import { didYouMean } from "../support/suggest.js";
 import { encodeText, plural, visible } from "../support/text.js";
+import { checkContiguous, checkLengthKnown, isAbsent } from "./layouts.js";
+import { UnavailableValue } from "./place.js";
 import { encodeScalar } from "./scalars.js";
 import { sliceOf, sliceText } from "./slices.js";
 import type { Value } from "./value.js";
@@ -21,12 +23,18 @@ export function textOf(value: Value): string | null {
   return value.place.kind !== "synthetic" && value.scalar() === 0n ? null : value.string();
 }
 
+/** Throws for an array that is gone, and has no length to give elements that could say so. */
+export function checkPresent({ place }: Value, type: ArrayType): void {
+  if (place.kind === "missing" && type.length === null) throw new UnavailableValue(place.reason);
+}
+
 /** A deep copy of a value in plain JavaScript. */
 export function toPlain(value: Value, budget = { left: MOST_COPIED }, depth = 0): unknown {
   checkNesting(depth, "A value");
   if (--budget.left < 0)
     throw new SeicentoError(`toJS() copies at most ${plural(MOST_COPIED, "item")}; use view or bytes()`);
   const type = value.type.resolved;
+  if (isAbsent(value)) return null;
   if (isText(type)) {
     try {
       return textOf(value);
@@ -44,6 +52,8 @@ export function toPlain(value: Value, budget = { left: MOST_COPIED }, depth = 0)
     if (!(error instanceof MemoryFault) || depth === 0) throw error;
   }
   if (type.kind === "array") {
+    checkPresent(value, type);
+    checkLengthKnown(type);
     const items: unknown[] = [];
     while (items.length < (type.length ?? 0)) items.push(toPlain(value.index(items.length), budget, depth + 1));
     return items;
@@ -90,6 +100,7 @@ function bytesOfValue(target: Value, source: Value): Uint8Array {
     const pointsToSource = target.type.resolved.kind === "pointer" && !isScalar(source.type);
     return encodeScalar(target.type, (pointsToSource ? source.addressOf() : source).scalar(), littleEndian);
   }
+  checkContiguous(source.type, "be copied whole");
   const [to, from] = [target.type.resolved, source.type.resolved];
   const fits = isText(to) && isText(from) ? from.size <= to.size : to.name === from.name && to.size === from.size;
   if (!fits || from.kind === "pointer") throw mismatch(target, `a ${visible(source.type.name)}`);

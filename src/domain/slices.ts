@@ -1,6 +1,7 @@
 // Recognises the slices and strings of Rust and Go, which DWARF describes as ordinary structs.
-import { ArrayType, isStruct, type CType, type Language } from "../ctypes/types.js";
+import { ArrayType, isStruct, type CType, type Language, type StructType } from "../ctypes/types.js";
 import { SeicentoError } from "../support/errors.js";
+import { cached } from "../support/lazy.js";
 import { decodeText } from "../support/text.js";
 import type { Value } from "./value.js";
 
@@ -13,6 +14,8 @@ const SHAPES = [
   { language: "go", tag: /^string$|\./, members: "str,len", isText: true },
   { language: "go", tag: /^\[\]|\./, members: "array,len,cap", isText: false },
 ] as const;
+
+type Shape = (typeof SHAPES)[number];
 
 /** What a Rust or Go slice or string refers to. */
 interface Slice {
@@ -27,20 +30,47 @@ function isWrittenIn(language: Language, { origin }: CType): boolean {
   return origin.language ? origin.language() === language : origin.keywordless;
 }
 
-function shapeOf({ resolved: type }: CType): (typeof SHAPES)[number] | undefined {
-  if (!isStruct(type)) return undefined;
-  return SHAPES.find(
-    ({ language, tag, members }) =>
-      tag.test(type.tag ?? "") &&
-      isWrittenIn(language, type) &&
-      type.fields.map(({ name }) => name).join() === members &&
-      type.fields[0].type.resolved.kind === "pointer",
+/** Types from a names file or a names server have no language. */
+function isOfUnknownLanguage({ origin }: CType): boolean {
+  return !origin || origin.language?.() === null;
+}
+
+/** Whether the members are just as the language lays them out: whole words, and text in unsigned bytes. */
+function isLaidOutAs({ language, isText }: Shape, { fields, knownSize }: StructType): boolean {
+  const [pointer, ...counts] = fields.map(({ type }) => type.resolved);
+  if (pointer.kind !== "pointer" || knownSize !== fields.length * pointer.size) return false;
+  const byte = isText ? pointer.target.resolved : null;
+  return (
+    fields.every(({ offset }, index) => offset === index * pointer.size) &&
+    counts.every(
+      (count) => count.kind === "int" && count.size === pointer.size && count.signed === (language === "go"),
+    ) &&
+    (!byte || (byte.kind === "int" && byte.size === 1 && !byte.signed && byte.spelling !== "char"))
   );
 }
 
-/** Whether `type` is a Rust or Go slice or string. */
-export function isSlice(type: CType): boolean {
-  return shapeOf(type) !== undefined;
+const shapes = new WeakMap<StructType, Shape | null>();
+
+function shapeOf({ resolved: type }: CType): Shape | null {
+  return isStruct(type) ? cached(shapes, type, () => findShape(type) ?? null) : null;
+}
+
+function findShape(type: StructType): Shape | undefined {
+  // A names file writes `&` as `$26_`, and so on.
+  const tag = (type.tag ?? "").replace(/\$([0-9a-f]{2})_/g, (_, code) => String.fromCharCode(parseInt(code, 16)));
+  return SHAPES.find((shape) => {
+    if (!shape.tag.test(tag)) return false;
+    const isKnown = isWrittenIn(shape.language, type);
+    if (!isKnown && !isOfUnknownLanguage(type)) return false;
+    if (type.fields.map(({ name }) => name).join() !== shape.members) return false;
+    return isKnown ? type.fields[0].type.resolved.kind === "pointer" : isLaidOutAs(shape, type);
+  });
+}
+
+/** Whether `type` is a Rust or Go slice or string; or, given "text", a string. */
+export function isSlice(type: CType, only?: "text"): boolean {
+  const shape = shapeOf(type);
+  return shape !== null && (shape.isText || !only);
 }
 
 /** A slice's pointer to its first element, found without reading; null for any other value. */

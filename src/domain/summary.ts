@@ -3,50 +3,53 @@ import { hexDigits } from "../bytes/integers.js";
 import { isReference, isText } from "../ctypes/classify.js";
 import { enumName } from "../ctypes/enum-names.js";
 import { isEmptyBase, type Field } from "../ctypes/members.js";
+import { shortName } from "../ctypes/short-names.js";
+import { isCountedText } from "../ctypes/storage.js";
 import { symbolHolding } from "../ctypes/symbol-extent.js";
-import { ArrayType, isStruct, type CType, type FloatType, type IntType } from "../ctypes/types.js";
-import { attempt, MemoryFault, UnrecordedFault, type SeicentoError } from "../support/errors.js";
+import { ArrayType, isStruct, type CType, type FloatType, type IntType, type PointerType } from "../ctypes/types.js";
+import { attempt } from "../support/errors.js";
+import { checkNesting } from "../support/limits.js";
 import { hex } from "../support/numbers.js";
 import { decodeText, encodeText, quote, visible } from "../support/text.js";
-import { UnavailableValue } from "./place.js";
-import { isTuple, sliceOf } from "./slices.js";
+import { decodeCharacters, isWideText, widePrefix } from "./characters.js";
+import { isPolymorphic, runtimeClassName } from "./printers/dynamic.js";
+import { printersFor, readingOf } from "./printers/registry.js";
+import { readingSummary, targetSummary } from "./printers/summaries.js";
+import { isTuple } from "./slices.js";
+import { failed, followedBy, lineOf, literal, LONGEST_TEXT, mark, plain, type Summary } from "./summary-line.js";
 import type { Value } from "./value.js";
 
-const LONGEST_TEXT = 200;
+export { failureMark, type Summary } from "./summary-line.js";
+
 const USUAL_WIDTH = 120;
+const LONGEST_REST = 24;
+const MOST_SEARCHED_FOR_REST = 64 * 1024;
 
-/** A value on one line, in parts that say what they are, so that a view can colour them. */
-export interface Summary {
-  /** A "mark" stands in for a value that cannot be shown, as `<optimised out>` does. */
-  readonly kind: "plain" | "tuple" | "string" | "mark" | "null" | "address";
-  readonly text: string;
-  /** What is at an address: its symbol, its text, or what a reference refers to. */
-  readonly target?: Summary;
-}
+/** Summarises a part of a value. */
+type Inner = (value: Value, width: number, isElement?: boolean) => Summary;
 
-function plain(text: string): Summary {
-  return { kind: "plain", text };
-}
-
-function mark(words: string): Summary {
-  return { kind: "mark", text: `<${words}>` };
-}
-
-function lineOf({ text, target }: Summary): string {
-  return target ? `${text} ${target.text}` : text;
-}
-
-/** A short mark for a value that could not be read, such as `<optimised out>`. */
-export function failureMark(error: SeicentoError): string {
-  if (error instanceof UnrecordedFault) return `<not recorded at ${hex(error.address)}>`;
-  if (error instanceof MemoryFault) return `<unreadable at ${hex(error.address)}>`;
-  return `<${visible(error instanceof UnavailableValue ? error.reason : error.message)}>`;
+/** A sign of what an array holds past the NUL that ends its text, unless that is only more NULs. */
+function restOf(array: Value, { target, length }: ArrayType): Summary | null {
+  const bytes = array.moved(0n, new ArrayType(target, Math.min(length ?? 0, MOST_SEARCHED_FOR_REST))).bytes();
+  const whole = decodeCharacters(bytes, target.size, array.domain.abi.littleEndian);
+  let end = whole.length;
+  while (end > 0 && whole[end - 1] === "\0") end--;
+  const start = whole.indexOf("\0");
+  if (start < 0 || start >= end) return null;
+  const rest = literal(whole.slice(start, Math.min(end, start + LONGEST_REST)), end - start > LONGEST_REST);
+  return { kind: "note", text: `<then ${rest.text}>` };
 }
 
 function stringSummary(value: Value): Summary {
+  const type = value.type.resolved as ArrayType | PointerType;
   const text = value.string(LONGEST_TEXT + 1);
-  const isLong = encodeText(text).length > LONGEST_TEXT;
-  return { kind: "string", text: isLong ? `${quote(text.slice(0, LONGEST_TEXT))}…` : quote(text) };
+  const prefix = widePrefix(type.target);
+  const isLong = (prefix ? text : encodeText(text)).length > LONGEST_TEXT;
+  const rest = attempt(
+    () => (type.kind === "array" && !isLong && !isCountedText(type) ? restOf(value, type) : null),
+    () => null,
+  );
+  return followedBy(literal(isLong ? text.slice(0, LONGEST_TEXT) : text, isLong, prefix), rest);
 }
 
 /** Whether an integer reads best in hex: it is marked so, or its typedef names an address or offset. */
@@ -60,6 +63,7 @@ export function prefersHex(type: CType, field?: Field): boolean {
 }
 
 function integerText(value: Value, type: IntType): string {
+  if (type.spelling === "()") return "()";
   const number = value.scalar() as bigint;
   if (type.encoding === "boolean" && number <= 1n) return number ? "true" : "false";
   if (type.encoding !== "character" || value.bits) return String(number);
@@ -99,15 +103,24 @@ export function addressText(domain: Value["domain"], address: bigint): string {
   return lineOf(addressSummary(domain, address));
 }
 
-function pointerSummary(value: Value, width: number): Summary {
-  if (isReference(value.type)) {
+/** The run-time type of a pointer to a base class, if it is another. */
+function runtimeTypeOf(pointer: Value, type: PointerType): Summary | null {
+  const name = isPolymorphic(type.target) ? runtimeClassName(pointer.deref()) : null;
+  return name === null ? null : { kind: "note", text: `(${visible(name)} *)` };
+}
+
+function pointerSummary(value: Value, type: PointerType, width: number, raw: boolean): Summary {
+  if (isReference(type)) {
     if (width < 1) return { kind: "address", text: "…" };
     const text = `@${value.place.kind === "synthetic" ? "" : hex(value.scalar())}:`;
-    return { kind: "address", text, target: plain(summarise(value.deref(), width / 2)) };
+    const inner = innerOf(raw);
+    const target = raw ? inner(value.deref(), width / 2) : targetSummary(value.deref(), width / 2, inner);
+    return { kind: "address", text, target };
   }
   const address = value.scalar() as bigint;
   if (address === 0n) return { kind: "null", text: "NULL" };
-  if (!isText(value.type)) return addressSummary(value.domain, address);
+  if (!isText(type) && !isWideText(type))
+    return followedBy(addressSummary(value.domain, address), raw ? null : runtimeTypeOf(value, type));
   const target = attempt(
     () => stringSummary(value),
     () => mark("unreadable"),
@@ -127,42 +140,52 @@ function listed(count: number, width: number, item: (index: number, room: number
 }
 
 /** Bytes in an array are numbers, with no character beside each. */
-function elementText(element: Value, width: number): string {
-  const type = element.type.resolved;
-  const isByte = type.kind === "int" && type.encoding === "character" && type.size === 1;
-  return isByte ? attempt(() => String(element.scalar()), failureMark) : summarise(element, width);
+function innerOf(raw: boolean): Inner {
+  return (value, width, isElement) => {
+    const type = value.type.resolved;
+    const isByte = isElement && type.kind === "int" && type.encoding === "character" && type.size === 1;
+    return isByte ? attempt(() => plain(String(value.scalar())), failed) : summaryOf(value, width, undefined, raw);
+  };
 }
 
-function structSummary(value: Value, width: number): Summary {
-  const slice = sliceOf(value);
-  if (slice && !slice.isText) return width < 1 ? plain("{…}") : summaryOf(slice.elements, width - 2);
-  if (slice) {
-    const { elements, length } = slice;
-    const shown = elements.moved(0n, new ArrayType(elements.deref().type, Math.min(length, LONGEST_TEXT)));
-    const text = quote(length ? decodeText(shown.bytes()) : "");
-    return { kind: "string", text: length > LONGEST_TEXT ? `${text}…` : text };
-  }
-  const fields = value.liveFields().filter((field) => !isEmptyBase(field));
-  const variant = fields.find((field) => field.variant);
+/** The members for a struct's line. Unless it is `raw`, those of its bases are among them, and no vtable pointer is. */
+function listedMembers(holder: Value, raw: boolean, depth = 0): (readonly [Value, Field])[] {
+  checkNesting(depth, "A chain of bases");
+  return holder.liveFields().flatMap((field) => {
+    if (isEmptyBase(field) || (!raw && /^_vptr[.$]/.test(field.name ?? ""))) return [];
+    const isSpread =
+      !raw && field.base === "direct" && field.type.knownSize !== null && printersFor(field.type).length === 0;
+    return isSpread ? listedMembers(holder.member(field), raw, depth + 1) : [[holder, field] as const];
+  });
+}
+
+function structSummary(value: Value, width: number, raw: boolean): Summary {
+  const members = listedMembers(value, raw);
+  const variant = members.find(([, field]) => field.variant)?.[1];
   if (variant && isStruct(variant.type.resolved)) {
     const name = visible(variant.name ?? "");
     if (variant.type.fields.length === 0) return plain(name);
     if (width < 1) return plain(`${name}(…)`);
-    const payload = summaryOf(value.member(variant), width - name.length - 1);
+    const payload = summaryOf(value.member(variant), width - name.length - 1, undefined, raw);
     return plain(name + (payload.kind === "tuple" ? "" : " ") + payload.text);
   }
   const isPositional = isTuple(value.type);
-  const text = listed(fields.length, width, (index, room) => {
-    const { name } = fields[index];
+  const text = listed(members.length, width, (index, room) => {
+    const [holder, field] = members[index];
+    const { name } = field;
     const label = name === null || isPositional ? "" : `${visible(name)} = `;
-    return label + summarise(value.member(fields[index]), room, fields[index]);
+    return label + lineOf(summaryOf(holder.member(field), room, field, raw));
   });
   return isPositional ? { kind: "tuple", text: `(${text})` } : plain(`{${text}}`);
 }
 
-function describe(value: Value, width: number, field?: Field): Summary {
+function describe(value: Value, width: number, field: Field | undefined, raw: boolean): Summary {
   const type = value.type.resolved;
   if (value.place.kind === "missing") return mark(value.place.reason);
+  const reading = raw ? null : readingOf(value);
+  // A Rust enum, such as an Option, reads best as Rust writes it.
+  const isEnum = reading?.kind === "wrapper" && !reading.summary && type.fields.some(({ variant }) => variant);
+  if (reading && !isEnum) return readingSummary(reading, width, innerOf(raw));
   if (isStruct(type) && !type.body) return mark("incomplete type");
   switch (type.kind) {
     case "int":
@@ -172,28 +195,27 @@ function describe(value: Value, width: number, field?: Field): Summary {
     case "enum":
       return plain(visible(enumName(type, value.scalar() as bigint) ?? String(value.scalar())));
     case "pointer":
-      return pointerSummary(value, width);
+      return pointerSummary(value, type, width, raw);
     case "function":
       return value.address === null ? mark("function") : addressSummary(value.domain, value.address);
     case "void":
       return plain("void");
     case "undefined":
-      return mark("incomplete type");
+      return mark(type.refusal ?? "incomplete type");
     case "array":
-      if (isText(type)) return stringSummary(value);
+      if (isText(type) || isWideText(type)) return stringSummary(value);
       if (type.length === null) return plain("{…}");
-      return plain(`{${listed(type.length, width, (index, room) => elementText(value.index(index), room))}}`);
+      return plain(
+        `{${listed(type.length, width, (index, room) => lineOf(innerOf(raw)(value.index(index), room, true)))}}`,
+      );
     default:
-      return structSummary(value, width);
+      return structSummary(value, width, raw);
   }
 }
 
-/** The parts of what `summarise` gives. */
-export function summaryOf(value: Value, width = USUAL_WIDTH, field?: Field): Summary {
-  return attempt(
-    () => describe(value, width, field),
-    (error): Summary => ({ kind: "mark", text: failureMark(error) }),
-  );
+/** The parts of what `summarise` gives. With `raw`, no printer is used. */
+export function summaryOf(value: Value, width = USUAL_WIDTH, field?: Field, raw = false): Summary {
+  return attempt(() => describe(value, width, field, raw), failed);
 }
 
 /** A value on one line of about `width` characters, with what cannot be read marked in place. */
@@ -203,5 +225,5 @@ export function summarise(value: Value, width = USUAL_WIDTH, field?: Field): str
 
 /** A value on one line, with its type. */
 export function valueLine(value: Value): string {
-  return `(${visible(value.type.name)}) ${summarise(value)}`;
+  return `(${visible(shortName(value.type.name))}) ${summarise(value)}`;
 }

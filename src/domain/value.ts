@@ -1,19 +1,28 @@
 import { decodeUnsigned } from "../bytes/integers.js";
 import { integerOf, isReference, isScalar } from "../ctypes/classify.js";
 import type { Field } from "../ctypes/members.js";
+import { shortName } from "../ctypes/short-names.js";
+import { isCountedText } from "../ctypes/storage.js";
 import { PointerType, type CType, type StructType } from "../ctypes/types.js";
-import { readTerminated } from "../memory/reading.js";
 import { toBigInt, toCount } from "../support/arguments.js";
 import { SeicentoError } from "../support/errors.js";
 import type { Integer } from "../support/numbers.js";
-import { decodeText, visible } from "../support/text.js";
+import { visible } from "../support/text.js";
+import { isWideText, terminatedText } from "./characters.js";
 import type { Domain } from "./domain.js";
+import { checkContiguous, countedText, gatheredBytes, settledValue, unusualElement } from "./layouts.js";
 import { memberPath, offsetOf } from "./member-lookup.js";
-import { movePlace, readPlace, writePlace, type Place } from "./place.js";
+import { movePlace, readPlace, UnavailableValue, writePlace, type Place } from "./place.js";
 import { bytesToStore, toPlain, type Storable } from "./plain.js";
-import { checkScalar, decodeScalar, insertBits, type BitRange } from "./scalars.js";
+import { elementOf, heldBy, ownerOfMember, stringOf } from "./printers/access.js";
+import { contentsOf } from "./printers/contents.js";
+import { dynamicOf } from "./printers/dynamic.js";
+import { isHolder } from "./printers/printer.js";
+import { readingOf } from "./printers/registry.js";
+import { checkScalar, checkSupported, decodeScalar, insertBits, storageOf, type BitRange } from "./scalars.js";
 import { sliceOf } from "./slices.js";
 import { summarise } from "./summary.js";
+import type { StructView, ValueOf } from "./typed-value.js";
 import { valueBehind, viewOf, type View } from "./view.js";
 
 const LONGEST_STRING = 2 ** 24;
@@ -35,6 +44,8 @@ export class Value {
     this.type = type;
     this.place = place;
     this.bits = bits;
+    const settled = settledValue(this);
+    if (settled) ({ type: this.type, place: this.place } = settled);
   }
 
   /** Where it is, or null if it is not in memory: in a register, say, or the result of arithmetic. */
@@ -47,31 +58,56 @@ export class Value {
     return viewOf(this);
   }
 
-  /** The member called `name`, also through a pointer, an anonymous member or a base class. */
+  /** As `view`, but a library's strings, sequences, maps, sets and smart pointers are what they hold. */
+  get contents(): View {
+    return contentsOf(this);
+  }
+
+  /** The member called `name`, also through a pointer, a smart pointer, an anonymous member or a base class. */
   field(name: string): Value {
     const holder = this.#referent();
-    const object = holder.type.resolved.kind === "pointer" ? holder.deref() : holder;
+    const object = ownerOfMember(holder.type.resolved.kind === "pointer" ? holder.deref() : holder, name);
     return memberPath(object.type, name).reduce((value, field) => value.member(field), object);
   }
 
-  /** Element `index` of an array, or of the elements a pointer points to. As in C, bounds are not checked. */
-  index(index: Integer): Value {
+  /**
+   * Element `index` of an array, or of the elements a pointer points to; as in C, their bounds are not checked. Those
+   * of a library's string or sequence are. A map takes a key.
+   */
+  index(index: Integer | string): Value {
     const referent = this.#referent();
     const holder = sliceOf(referent)?.elements ?? referent;
     const type = holder.type.resolved;
+    const element = type.kind === "array" ? null : elementOf(holder, index);
+    if (element) return element;
     if (type.kind !== "array" && type.kind !== "pointer") throw this.#cannot("be indexed");
+    const position = toBigInt(index as Integer, "index");
+    const unusual = unusualElement(holder, position);
+    if (unusual) return unusual;
     const first = type.kind === "pointer" ? holder.deref() : holder;
-    const position = toBigInt(index, "index");
-    return first.moved(position && position * BigInt(type.target.size), type.target);
+    const isMoved = position !== 0n && first.place.kind !== "missing";
+    return first.moved(isMoved ? position * BigInt(type.target.size) : 0n, type.target);
   }
 
-  /** What a pointer points to, or the first element of an array. */
+  /** What a pointer or smart pointer points to, what an optional holds, or the first element of an array. */
   deref(): Value {
     const type = this.type.resolved;
     if (type.kind === "array") return this.index(0);
-    if (type.kind !== "pointer") throw this.#cannot("be dereferenced, as it is not a pointer");
+    if (type.kind !== "pointer") {
+      const reading = readingOf(this);
+      if (isHolder(reading)) return heldBy(this, reading);
+      throw this.#cannot("be dereferenced, as it is not a pointer");
+    }
     if (this.place.kind === "synthetic") return this.place.target();
     return new Value(this.domain, type.target, { kind: "memory", address: this.scalar() as bigint });
+  }
+
+  /**
+   * The same object as its run-time type: a C++ class by its vtable, a Rust trait object, or what a Go interface holds.
+   * A pointer gives a pointer. Throws if the type cannot be told.
+   */
+  dynamic(): Value {
+    return dynamicOf(this);
   }
 
   /** A pointer to this value. */
@@ -84,6 +120,7 @@ export class Value {
   /** Converts a scalar as C does. To a struct or array, or from a struct, it looks at the same bytes in a new way. */
   cast(type: CType | string): Value {
     const target = this.domain.type(type);
+    if (isScalar(target)) checkSupported(this.type);
     const from = this.type.resolved.kind;
     if (target.resolved.kind === "pointer" && (from === "array" || from === "function"))
       return this.addressOf().cast(target);
@@ -101,37 +138,42 @@ export class Value {
   }
 
   /** A `number` for floats and for integers and enums of up to 32 bits; a `bigint` for wider ones and pointers. */
-  read(): number | bigint {
+  read(): View {
     const value = this.scalar();
     return (integerOf(this.type)?.size ?? Infinity) <= 4 ? Number(value) : value;
   }
 
   /** Stores a number, an enum's name, text, bytes, an array, an object of members, or another value. */
   write(content: Storable): void {
+    checkContiguous(this.type, "be written whole");
     const { memory, abi } = this.domain;
     let bytes = bytesToStore(this, content, asValue);
-    if (this.bits)
-      bytes = insertBits(this.bytes(), this.bits, decodeUnsigned(bytes, abi.littleEndian), abi.littleEndian);
+    const littleEndian = storageOf(this.type)?.littleEndian ?? abi.littleEndian;
+    if (this.bits) bytes = insertBits(this.bytes(), this.bits, decodeUnsigned(bytes, littleEndian), littleEndian);
     writePlace(this.place, memory, bytes);
   }
 
-  /** The text in an array of bytes or behind a pointer, up to its NUL or `maxLength` bytes. */
-  string(maxLength: number = LONGEST_STRING): string {
+  /**
+   * The text in an array or behind a pointer, up to its NUL, or the whole of a library's string. `maxLength` counts
+   * bytes, or characters if they are wide.
+   */
+  string(maxLength?: number): string {
+    const most = maxLength === undefined ? null : toCount(maxLength, "length");
+    if (isCountedText(this.type)) return countedText(this, most ?? LONGEST_STRING);
     const type = this.type.resolved;
+    const text = type.kind === "array" ? null : stringOf(this, most ?? Infinity);
+    if (text !== null) return text;
     if (type.kind !== "array" && type.kind !== "pointer") throw this.#cannot("be read as a string");
-    const limit = Math.min(toCount(maxLength, "length"), (type.kind === "array" && type.knownSize) || Infinity);
-    const first = this.deref();
-    if (first.address !== null) return decodeText(readTerminated(this.domain.memory, first.address, limit));
-    const bytes = readPlace(
-      first.place,
-      this.domain.memory,
-      first.place.kind === "held" ? Math.min(limit, first.place.bytes.length) : 0,
-    );
-    return decodeText(bytes.includes(0) ? bytes.subarray(0, bytes.indexOf(0)) : bytes);
+    const width = isWideText(type) ? type.target.size : 1;
+    const room = (type.kind === "array" && type.knownSize) || Infinity;
+    return terminatedText(this.deref(), width, Math.min(most ?? LONGEST_STRING, room / width));
   }
 
   /** A copy of its bytes. For a bit-field, the bytes that hold it. */
   bytes(): Uint8Array {
+    if (this.place.kind === "missing") throw new UnavailableValue(this.place.reason);
+    const gathered = gatheredBytes(this);
+    if (gathered) return gathered;
     const length = this.bits ? Math.ceil((this.bits.offset + this.bits.size) / 8) : this.type.size;
     return readPlace(this.place, this.domain.memory, length);
   }
@@ -199,11 +241,14 @@ export class Value {
   }
 
   #cannot(what: string): SeicentoError {
-    return new SeicentoError(`A value of type ${visible(this.type.name)} cannot ${what}`);
+    checkSupported(this.type);
+    return new SeicentoError(`A value of type ${visible(shortName(this.type.name))} cannot ${what}`);
   }
 }
 
 /** The `Value` behind a view. A view made from a pointer gives the struct it points to. */
+export function valueOf<Seen extends StructView | StructView[]>(view: Seen): ValueOf<Seen>;
+export function valueOf(view: View): Value;
 export function valueOf(view: View): Value {
   const value = view instanceof Value ? view : valueBehind(view);
   if (value) return value;

@@ -1,6 +1,7 @@
 import type { Table } from "../../collections/table.js";
 import { namedTypes, typeChange, typeChanges, typesUnder } from "../../ctypes/changes.js";
 import { Namespace } from "../../ctypes/namespace.js";
+import { rootNamespace } from "../../ctypes/roots.js";
 import { writtenName } from "../../ctypes/spelling.js";
 import { isType, type CType } from "../../ctypes/types.js";
 import type { Domain } from "../../domain/domain.js";
@@ -50,6 +51,22 @@ function diffTypes(before: CType, after: CType): TypeDiff {
   return new TypeDiff({ ...under, changed: own ? [own, ...under.changed] : under.changed });
 }
 
+/** Without debug info a file has only the types that every C program has, and comparing those would say nothing. */
+function diffNamespaces(before: unknown, after: unknown): TypeDiff {
+  const sides = [before, after].map((subject, index) => {
+    const namespace = namespaceIn(subject)!;
+    const types = namedTypes(namespace);
+    const root = rootNamespace(namespace.abi);
+    const isBare = [...types].every(([name, type]) => type.module === null && root.findType(name) !== null);
+    const lacksTypes = isBare && /has no debug info|was not read/.test(namespace.missingHint());
+    return { types, lacking: lacksTypes ? [index ? "second" : "first"] : [] };
+  });
+  return new TypeDiff(
+    typeChanges(sides[0].types, sides[1].types),
+    sides.flatMap(({ lacking }) => lacking),
+  );
+}
+
 function side(size: number, read: ByteSide["read"]): ByteSide {
   if (size > MOST_BYTES) throw new SeicentoError("diff() compares up to 256 MiB at a time. Choose a smaller range");
   return { size, read: (offset, length) => (offset < size ? read(offset, Math.min(length, size - offset)) : []) };
@@ -97,7 +114,7 @@ function diffValues(before: unknown, after: unknown): DataDiff | null {
 const COMPARISONS: readonly Comparison[] = [
   diffValues,
   comparison((subject) => (isType(subject) ? subject : null), diffTypes),
-  comparison(namespaceIn, (a, b) => new TypeDiff(typeChanges(namedTypes(a), namedTypes(b)))),
+  comparison((subject) => (namespaceIn(subject) ? subject : null), diffNamespaces),
   comparison(
     (subject) => (isInterface(subject) ? subject : null),
     (a, b) => new InterfaceDiff(interfaceChanges(a, b)),

@@ -6,7 +6,7 @@ import { plural } from "../../support/text.js";
 import { h, styled, type Html } from "../render/html.js";
 import { INK, tint } from "../render/palette.js";
 import { Picture, type Rendering } from "../render/picture.js";
-import { columnWidth, lines, note, pad, stack, titleLine } from "../render/pieces.js";
+import { columnWidth, lines, note, pad, stack, titleLine, warning } from "../render/pieces.js";
 
 const MOST_TYPES = 60;
 const MOST_MEMBERS = 40;
@@ -80,9 +80,14 @@ function listLines(change: "added" | "removed", types: readonly CType[]): Html[]
   return [" ", h("b", {}, `Types ${change}`), ...rows, ...more(types.length, MOST_TYPES, `.${change}`)];
 }
 
-function render({ added, removed, changed }: TypeChanges): Rendering {
-  if (added.length + removed.length + changed.length === 0) return lines(["No types differ"]);
+function render({ added, removed, changed }: TypeChanges, undescribed: readonly string[]): Rendering {
+  const subject = undescribed.length > 1 ? "Neither side has" : `The ${undescribed[0]} side has no`;
+  const advice =
+    "Build with -g or install the debug package; diff() of two libraryInterface() tables compares symbols.";
+  const caveat = undescribed.length > 0 && warning(`${subject} debug info, so the types cannot be compared. ${advice}`);
+  if (added.length + removed.length + changed.length === 0) return caveat || lines(["No types differ"]);
   return stack(
+    caveat,
     lines([
       titleLine(`${plural(changed.length, "type")} changed`, `${added.length} added, ${removed.length} removed`),
       ...changed.slice(0, MOST_TYPES).flatMap(changeLines),
@@ -100,10 +105,10 @@ export class TypeDiff extends Picture implements TypeChanges {
   readonly removed: readonly CType[];
   readonly changed: readonly TypeChange[];
 
-  /** @internal */
-  constructor(changes: TypeChanges) {
+  /** @internal `undescribed` has "first" or "second" for a side that has no debug info. */
+  constructor(changes: TypeChanges, undescribed: readonly string[] = []) {
     if (!changes?.added) throw notConstructible("TypeDiff", "diff()");
-    super(render(changes));
+    super(render(changes, undescribed));
     this.added = changes.added;
     this.removed = changes.removed;
     this.changed = changes.changed;

@@ -1,11 +1,27 @@
 import { isText } from "../../ctypes/classify.js";
-import { isStruct } from "../../ctypes/types.js";
-import { summarise } from "../../domain/summary.js";
+import { shortName } from "../../ctypes/short-names.js";
+import { isStruct, type CType } from "../../ctypes/types.js";
+import { isWideText } from "../../domain/characters.js";
+import { Collection } from "../../domain/printers/collection.js";
+import { keyOf } from "../../domain/printers/keys.js";
+import {
+  current,
+  isCollection,
+  isHolder,
+  type MapReading,
+  type Reading,
+  type SequenceReading,
+} from "../../domain/printers/printer.js";
+import { printersFor, readingOf } from "../../domain/printers/registry.js";
+import { textIn } from "../../domain/printers/text.js";
+import { lineOf } from "../../domain/summary-line.js";
+import { summarise, summaryOf } from "../../domain/summary.js";
 import type { Value } from "../../domain/value.js";
 import { notConstructible } from "../../support/arguments.js";
 import { attempt, SeicentoError } from "../../support/errors.js";
+import { cached } from "../../support/lazy.js";
 import { LIMITS } from "../../support/limits.js";
-import { plural, visible } from "../../support/text.js";
+import { plural, quote, visible } from "../../support/text.js";
 import { compareBytes, renderByteChanges, type ByteChange, type ByteSide } from "./byte-diff.js";
 import { styled, type Html } from "../render/html.js";
 import { INK, tint } from "../render/palette.js";
@@ -15,6 +31,7 @@ import { memberPathText } from "../values/tree-model.js";
 
 const MOST_DRAWN = 100;
 const MOST_PARTS = 500_000;
+const WIDEST_KEY = 10_000;
 
 /** A field that differs, with what each side held as text. Null where a side has no such field. */
 export interface FieldChange {
@@ -24,26 +41,67 @@ export interface FieldChange {
   readonly after: string | null;
 }
 
+function tooMany(): SeicentoError {
+  return new SeicentoError("These values have too many fields to compare. Try diff(a.bytes(), b.bytes())");
+}
+
+/** A copy of a container's own bytes is compared by its members, since its elements were not copied with it. */
+function readingOfSide(value: Value, raw: boolean): Reading | null {
+  return raw ? null : readingOf(value);
+}
+
+/** Elements by position, but those of maps and sets by key, so that one insertion is one change. */
+function itemsOf(reading: SequenceReading | MapReading, path: string): Map<string, Value> {
+  const items = new Map<string, Value>();
+  const repeats = new Map<string, number>();
+  for (const [key, element] of new Collection(reading).items()) {
+    const named = key ?? (reading.kind === "set" ? element : null);
+    const text = named && keyOf(named);
+    const label = !named ? String(items.size) : typeof text === "string" ? quote(text) : summarise(named, WIDEST_KEY);
+    const earlier = repeats.get(label) ?? 0;
+    if (named) repeats.set(label, earlier + 1);
+    items.set(`${path}[${label}]${earlier ? ` #${earlier + 1}` : ""}`, element);
+    if (items.size > MOST_PARTS) break;
+  }
+  return items;
+}
+
 /** The members or elements of a value by their paths, or null if it is compared whole. */
-function partsOf(value: Value, path: string, parts = new Map<string, Value>()): Map<string, Value> | null {
+function partsOf(
+  value: Value,
+  path: string,
+  raw: boolean,
+  parts = new Map<string, Value>(),
+): Map<string, Value> | null {
   const type = value.type.resolved;
+  const reading = readingOfSide(value, raw);
+  if (reading) {
+    const held = reading.kind === "wrapper" ? current(reading.held) : null;
+    const isListed = isCollection(reading) && reading.summary === undefined;
+    for (const [key, part] of isListed ? itemsOf(reading, path) : []) parts.set(key, part);
+    return isListed ? parts : held && parts.set(path, held);
+  }
   if (isStruct(type) && type.body) {
     for (const field of value.liveFields()) {
       const member = value.member(field);
-      if (field.name !== null || !partsOf(member, path, parts)) parts.set(memberPathText(path, field), member);
+      if (field.name !== null || !partsOf(member, path, raw, parts)) parts.set(memberPathText(path, field), member);
     }
     return parts;
   }
-  if (type.kind !== "array" || type.length === null || isText(type)) return null;
+  if (type.kind !== "array" || type.length === null || isText(type) || isWideText(type)) return null;
   for (let index = 0; index < Math.min(type.length, MOST_PARTS); index++)
     parts.set(`${path}[${index}]`, value.index(index));
   return parts;
 }
 
 /** What decides whether two values are the same. A pointer is its address, whatever is there. */
-function contentOf(value: Value): unknown {
+function contentOf(value: Value, raw: boolean): unknown {
   const type = value.type.resolved;
   const read = (): unknown => {
+    const reading = readingOfSide(value, raw);
+    if (reading?.kind === "text") return textIn(reading);
+    if (isHolder(reading) && reading.kind === "pointer") return current(reading.held)?.address ?? 0n;
+    if (reading) return summarise(value, WIDEST_KEY);
     if (type.kind !== "array")
       return ["int", "enum", "pointer", "float"].includes(type.kind) ? value.scalar() : summarise(value);
     return type.length === null
@@ -55,22 +113,39 @@ function contentOf(value: Value): unknown {
   return attempt(read, () => summarise(value));
 }
 
+/** Whether a type has a library's value in it, whose bytes may be the same though what it holds is not. */
+function hasPrinterInside(type: CType, known: Map<CType, boolean>): boolean {
+  return cached(known, type, () => {
+    known.set(type, false);
+    const resolved = type.resolved;
+    const inner = resolved.kind === "array" ? [resolved.target] : resolved.fields.map((field) => field.type);
+    return printersFor(type).length > 0 || inner.some((part) => hasPrinterInside(part, known));
+  });
+}
+
 function compareFields(before: Value, after: Value): FieldChange[] {
   const changes: FieldChange[] = [];
   let partsLeft = MOST_PARTS;
+  const raw = (before.address === null) !== (after.address === null) && before.domain === after.domain;
+  const printed = new Map<CType, boolean>();
   const orNull = <T>(read: () => T): T | null => attempt(read, () => null);
   const isIdentical = (a: Value, b: Value): boolean =>
-    a.type === b.type && !a.bits && orNull(() => Buffer.compare(a.bytes(), b.bytes())) === 0;
+    a.type === b.type &&
+    !a.bits &&
+    orNull(() => Buffer.compare(a.bytes(), b.bytes())) === 0 &&
+    (a.domain === b.domain || orNull(() => hasPrinterInside(a.type, printed)) === false);
+  const text = (side?: Value): string | null => (side ? lineOf(summaryOf(side, undefined, undefined, raw)) : null);
 
   function visit(path: string, a: Value | undefined, b: Value | undefined, depth: number): void {
-    if (--partsLeft < 0)
-      throw new SeicentoError("These values have too many fields to compare. Try diff(a.bytes(), b.bytes())");
+    if (--partsLeft < 0) throw tooMany();
     if (a && b && isIdentical(a, b)) return;
-    const [ofA, ofB] = [a, b].map((side) => side && depth < LIMITS.nesting && orNull(() => partsOf(side, path)));
+    const [ofA, ofB] = [a, b].map(
+      (side) => a && b && depth < LIMITS.nesting && orNull(() => partsOf(side!, path, raw)),
+    );
     if (ofA && ofB) {
       for (const key of new Set([...ofA.keys(), ...ofB.keys()])) visit(key, ofA.get(key), ofB.get(key), depth + 1);
-    } else if (!a || !b || !Object.is(contentOf(a), contentOf(b))) {
-      changes.push({ path: path.replace(/^\./, ""), before: a ? summarise(a) : null, after: b ? summarise(b) : null });
+    } else if (!a || !b || !Object.is(contentOf(a, raw), contentOf(b, raw))) {
+      changes.push({ path: path.replace(/^\./, ""), before: text(a), after: text(b) });
     }
   }
   visit("", before, after, 0);
@@ -104,7 +179,7 @@ export class DataDiff extends Picture {
     const { changes, unread } = compareBytes(before, after);
     const fields = values ? compareFields(...values) : [];
     const count = changes.reduce((sum, { length }) => sum + length, 0);
-    const name = values ? [...new Set(values.map(({ type }) => visible(type.name)))].join(" → ") : "Bytes";
+    const name = values ? [...new Set(values.map(({ type }) => visible(shortName(type.name))))].join(" → ") : "Bytes";
     const counts = `${values ? `${plural(fields.length, "field")} and ` : ""}${plural(count, "byte")} changed`;
     const sizes = [...new Set([before.size, after.size])].map((size) => plural(size, "byte")).join(" → ");
     super(

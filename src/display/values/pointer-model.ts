@@ -2,14 +2,18 @@
 import { isText } from "../../ctypes/classify.js";
 import { isEmptyBase } from "../../ctypes/members.js";
 import { isStruct } from "../../ctypes/types.js";
-import { sliceOf } from "../../domain/slices.js";
+import { isWideText } from "../../domain/characters.js";
+import { itemPage } from "../../domain/printers/children.js";
+import { wholeIfKnown } from "../../domain/printers/dynamic.js";
+import { current, isCollection, isHolder, type Reading } from "../../domain/printers/printer.js";
+import { readingOf } from "../../domain/printers/registry.js";
 import { failureMark, summarise } from "../../domain/summary.js";
 import type { Value } from "../../domain/value.js";
 import { attempt } from "../../support/errors.js";
 import { hex } from "../../support/numbers.js";
 import { memberPathText, refineForDisplay } from "./tree-model.js";
 
-const MOST = { slots: 256, levels: 8, characters: 32 };
+const MOST = { slots: 256, elements: 64, levels: 8, characters: 32 };
 
 /** A member of a box. A pointer that was followed has `to`, the index of a box. */
 export interface Slot {
@@ -41,8 +45,20 @@ function keyOf({ address, type }: Value): string {
   return `${address} ${type.resolved.name}`;
 }
 
-function isLink({ type: { resolved: type } }: Value): boolean {
-  return type.kind === "pointer" && !isText(type) && type.target.resolved.kind !== "function";
+/** What a pointer or smart pointer to data points to; null if it is null, or is no such thing. */
+function linkTarget(value: Value): Value | null {
+  const type = value.type.resolved;
+  const reading = readingOf(value);
+  if (reading) return reading.kind === "pointer" ? current(reading.held) : null;
+  const isLink =
+    type.kind === "pointer" && !isText(type) && !isWideText(type) && type.target.resolved.kind !== "function";
+  return isLink && value.scalar() !== 0n ? value.deref() : null;
+}
+
+/** Whether a value could have a pointer in it. */
+function mayLink(value: Value): boolean {
+  const type = value.type.resolved;
+  return readingOf(value)?.kind !== "text" && (type.kind === "pointer" || isStruct(type));
 }
 
 /** The members of `whole`, with nested structs and arrays of links spread out. `visit` sees each nested struct. */
@@ -51,7 +67,11 @@ function leavesOf(whole: Value, visit: (part: Value, path: string) => void): Lea
   function spread(value: Value, name: string, level: number): void {
     const type = value.type.resolved;
     const element = type.kind === "array" ? type.target.resolved : null;
-    if (level < MOST.levels && isStruct(type) && !sliceOf(value)) {
+    const reading = readingOf(value);
+    if (reading) {
+      if (level >= MOST.levels || !spreadReading(value, reading, name, level))
+        leaves.push({ name, value, text: summarise(value, MOST.characters) });
+    } else if (level < MOST.levels && isStruct(type)) {
       visit(value, name);
       for (const field of value.liveFields())
         if (!isEmptyBase(field)) add(() => value.member(field), field.base ? name : memberPathText(name, field), level);
@@ -64,6 +84,19 @@ function leavesOf(whole: Value, visit: (part: Value, path: string) => void): Lea
       for (let index = 0; index < Math.min(type.length ?? 0, MOST.slots + 1); index++)
         add(() => value.index(index), `${name}[${index}]`, level);
     } else leaves.push({ name, value, text: summarise(value, MOST.characters) });
+  }
+  /** Spreads what a library's value holds, unless one line would serve as well. */
+  function spreadReading(value: Value, reading: Reading, name: string, level: number): boolean {
+    visit(value, name);
+    const held = isHolder(reading) && reading.kind === "wrapper" ? current(reading.held) : null;
+    if (held && mayLink(held)) add(() => held, name, level);
+    if (!isCollection(reading)) return held !== null && mayLink(held);
+    const { children, total, problem } = itemPage(reading, { start: 0, count: MOST.elements });
+    if (!children.some((child) => mayLink(child.value))) return false;
+    for (const child of children) add(() => child.value, name + child.name, level);
+    if (total !== children.length || problem)
+      leaves.push({ name, text: problem ? failureMark(problem) : "… later elements are not read" });
+    return true;
   }
   let steps = MOST.slots * MOST.levels;
   function add(part: () => Value, name: string, level: number): void {
@@ -107,15 +140,16 @@ export function reachBoxes(root: Value, { depth, nodes, follow }: Reach): Box[] 
   }
 
   function link(from: Box, name: string, pointer: Value): Slot | null {
-    const address = pointer.scalar() as bigint;
-    if (address === 0n) return null;
+    const declared = linkTarget(pointer);
+    const address = declared?.address ?? null;
+    if (address === null) return null;
     const slot = { name, text: hex(address) };
     const isReadable = attempt(
       () => Boolean(pointer.domain.memory.read(address, 1)),
       () => false,
     );
     if (!isReadable) return { ...slot, mark: "dangling" };
-    const target = refineForDisplay(pointer.deref());
+    const target = refineForDisplay(wholeIfKnown(declared!));
     if (!target.type.resolved.knownSize) return null;
     if (!places.has(keyOf(target))) {
       if (from.depth >= depth || boxes.length >= nodes) return { ...slot, mark: "not followed" };
@@ -124,13 +158,18 @@ export function reachBoxes(root: Value, { depth, nodes, follow }: Reach): Box[] 
     return { ...slot, ...places.get(keyOf(target)) };
   }
 
-  addBox(root, 0);
+  // A graph that starts from a smart pointer starts at its target, as one from a pointer does.
+  const start = attempt(
+    () => (readingOf(root) ? linkTarget(root) : null),
+    () => null,
+  );
+  addBox(wholeIfKnown(start?.type.knownSize ? start : root), 0);
   for (const box of boxes) {
     for (const { name, text, value } of box.leaves) {
-      const path = name.replace(/\[\d+\]/g, "");
+      const path = name.replace(/\[("(\\.|[^"\\])*"|[^\]]*)\]/g, "");
       const isWanted = !follow || !path || follow.some((member) => `.${path}`.endsWith(`.${member}`));
       const linked = attempt(
-        () => (value && isWanted && isLink(value) ? link(box, name, value) : null),
+        () => (value && isWanted ? link(box, name, value) : null),
         () => null,
       );
       box.slots.push(linked ?? { name, text });

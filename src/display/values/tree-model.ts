@@ -1,15 +1,28 @@
 // Reads a value into the rows of a tree, which tree.ts then draws.
-import { isText } from "../../ctypes/classify.js";
-import { discriminantOf, isEmptyBase, type Field } from "../../ctypes/members.js";
+import { isScalar, isText } from "../../ctypes/classify.js";
+import { discriminantOf, type Field } from "../../ctypes/members.js";
 import { isStruct, type ArrayType, type ResolvedType } from "../../ctypes/types.js";
+import { isWideText } from "../../domain/characters.js";
+import { elementOffset } from "../../domain/layouts.js";
+import { itemPage, memberName, shownFields } from "../../domain/printers/children.js";
+import { wholeIfKnown } from "../../domain/printers/dynamic.js";
+import {
+  current,
+  isHolder,
+  type MapReading,
+  type Reading,
+  type SequenceReading,
+} from "../../domain/printers/printer.js";
+import { readingOf } from "../../domain/printers/registry.js";
+import { textIn } from "../../domain/printers/text.js";
 import { refineStruct } from "../../domain/refine.js";
-import { sliceOf } from "../../domain/slices.js";
 import type { Value } from "../../domain/value.js";
-import { attempt } from "../../support/errors.js";
+import { attempt, UnrecordedFault } from "../../support/errors.js";
+import { checkNesting } from "../../support/limits.js";
 import { cached } from "../../support/lazy.js";
 import { hex } from "../../support/numbers.js";
 import { plural } from "../../support/text.js";
-import { styled, type Html } from "../render/html.js";
+import { htmlToText, styled, type Html } from "../render/html.js";
 import { INK } from "../render/palette.js";
 import { BYTES_PER_LINE, byteLine, failure, isByteArray, typeText, valueText } from "./value-text.js";
 
@@ -38,6 +51,8 @@ interface TreeExtent {
   readonly items: number;
   /** How many levels start unfolded; without it, small structs do. */
   readonly open?: number;
+  /** Whether to do without printers. */
+  readonly raw?: boolean;
 }
 
 /** A row whose children are still to be found. */
@@ -52,6 +67,9 @@ interface Pending {
   readonly pointersLeft: number;
   readonly isElement?: boolean;
 }
+
+/** Where a value is that a row stands for: the row's own, or one that it holds or points to. */
+type Site = Pick<Pending, "path" | "offset" | "pointersLeft">;
 
 /** A member, element or target that is to get a row. */
 interface Part
@@ -78,7 +96,7 @@ function remark(text: string): TreeNode {
 }
 
 function offsetText(offset: number | null, bit?: number): string {
-  return offset === null ? "" : `+${hex(offset)}${bit === undefined ? "" : `.${bit}`}`;
+  return offset === null || offset < 0 ? "" : `+${hex(offset)}${bit === undefined ? "" : `.${bit}`}`;
 }
 
 function isAggregate(type: ResolvedType): boolean {
@@ -88,12 +106,6 @@ function isAggregate(type: ResolvedType): boolean {
 function isUnitVariant(value: Value): boolean {
   const payload = discriminantOf(value.type) && value.liveFields().find((field) => field.variant)?.type.resolved;
   return !!payload && isStruct(payload) && payload.fields.length === 0;
-}
-
-function rowName(field: Field, isTag: boolean): Pick<TreeNode, "name" | "isLabel"> {
-  if (field.base) return { name: field.base === "virtual" ? "(virtual base)" : "(base)", isLabel: true };
-  if (field.name === null) return { name: isTag ? "(tag)" : "(anonymous)", isLabel: true };
-  return { name: field.name };
 }
 
 /** Grows a tree breadth first, so that when rows run out it is the deepest that go. */
@@ -112,36 +124,56 @@ class TreeGrower {
     this.#queue.push({ node, value, parent: null, path, offset: 0, level: 0, pointersLeft });
     for (const row of this.#queue) {
       attempt(
-        () => this.#expand(row),
+        () => this.#expand(row, row.value, row, 0),
         (error) => (row.node.value = failure(error)),
       );
-      const isPointer = row.value.type.resolved.kind === "pointer";
-      const isSmallStruct = isStruct(row.value.type.resolved) && row.node.children.length <= MOST_CHILDREN_UNFOLDED;
-      const isToldInLine = row.value.type.fields.some((field) => field.variant || field.name === "data_ptr");
-      const byDefault = row.level === 0 || (isSmallStruct && !isToldInLine && row.level < 3 && !row.isElement);
-      row.node.open = this.extent.open === undefined ? byDefault : row.level < this.extent.open;
-      row.node.isDigest = !isPointer && row.node.children.length > 0;
+      const { node, value, level } = row;
+      const isSelfContained = value.type.resolved.kind === "pointer" || this.#readingOf(value) !== null;
+      const isSmallStruct = isStruct(value.type.resolved) && node.children.length <= MOST_CHILDREN_UNFOLDED;
+      const isToldInLine = isSelfContained || value.type.fields.some((field) => field.variant);
+      const byDefault = level === 0 || (isSmallStruct && !isToldInLine && level < 3 && !row.isElement);
+      node.open = this.extent.open === undefined ? byDefault : level < this.extent.open;
+      node.isDigest = !isSelfContained && node.children.length > 0;
     }
   }
 
-  #expand(row: Pending): void {
-    const type = row.value.type.resolved;
-    if (row.value.place.kind === "missing" || isText(type)) return;
-    if (type.kind === "pointer") return this.#follow(row);
-    const slice = sliceOf(row.value);
-    // The line of a `&str` or a unit variant says all there is, unless the parts were asked for.
-    if (row.level > 0 && (slice?.isText || isUnitVariant(row.value))) return;
+  #readingOf(value: Value): Reading | null {
+    return this.extent.raw ? null : readingOf(value);
+  }
+
+  /** Gives `row` the children of `value`, which is inside `layers` of holders. */
+  #expand(row: Pending, value: Value, site: Site, layers: number): void {
+    checkNesting(layers, "A value");
+    const type = value.type.resolved;
+    if (value.place.kind === "missing") return;
+    const reading = this.#readingOf(value);
+    if (reading) {
+      // The row's line says what is wrong, and the members may show why.
+      const showMembers = (): unknown => isStruct(type) && this.#hasRoom(row) && this.#addParts(row, value, site);
+      attempt(() => this.#expandReading(row, reading, site, layers), showMembers);
+      return;
+    }
+    if (isText(type) || (isWideText(type) && !this.extent.raw)) return;
+    if (type.kind === "pointer") {
+      if (value.place.kind === "synthetic" || value.scalar() !== 0n) this.#follow(row, value.deref(), site, layers);
+      return;
+    }
+    // The line of a unit variant says all there is, unless the parts were asked for.
+    if (row.level > 0 && isUnitVariant(value)) return;
     if (!isAggregate(type) || !this.#hasRoom(row)) return;
-    this.#remember(row.value, row);
-    this.#addParts(row, row.value, row.path, row.offset, row.pointersLeft);
-    if (slice?.length && !slice.isText && row.pointersLeft > 0)
-      this.#add(row, slice.elements, {
-        name: "(elements)",
-        isLabel: true,
-        path: row.path,
-        offset: 0,
-        pointersLeft: row.pointersLeft - 1,
-      });
+    this.#remember(value, row);
+    this.#addParts(row, value, site);
+  }
+
+  #expandReading(row: Pending, reading: Reading, site: Site, layers: number): void {
+    if (reading.kind === "text") textIn(reading, 1);
+    else if (!isHolder(reading)) this.#addItems(row, reading, site);
+    else {
+      const held = current(reading.held);
+      if (held && reading.kind === "pointer") this.#follow(row, held, site, layers, !reading.isArray);
+      else if (held)
+        this.#expand(row, held, { path: site.path, pointersLeft: site.pointersLeft, offset: 0 }, layers + 1);
+    }
   }
 
   #hasRoom(row: Pending): boolean {
@@ -161,42 +193,63 @@ class TreeGrower {
     return `${value.address} ${id}`;
   }
 
-  #follow(row: Pending): void {
-    const { node, value } = row;
-    if (value.place.kind !== "synthetic" && value.scalar() === 0n) return;
-    const target = refineForDisplay(value.deref());
+  /** With `isInLine`, the row's own line already has the target on it. */
+  #follow(row: Pending, declared: Value, site: Site, layers: number, isInLine = false): void {
+    const { node } = row;
+    const target = refineForDisplay(this.extent.raw ? declared : wholeIfKnown(declared));
     const type = target.type.resolved;
-    if (!type.knownSize) return;
+    const reading = this.#readingOf(target);
+    if (!type.knownSize || (isInLine && (reading ? reading.kind === "text" : isScalar(type)))) return;
     const earlier = target.address === null ? undefined : this.#shown.get(this.#key(target));
     if (earlier) {
       let ancestor: Pending | null = row;
       while (ancestor && ancestor !== earlier) ancestor = ancestor.parent;
       const place = earlier.path || "the top";
       node.value = [node.value, styled(INK.warning, ancestor ? `  ↻ cycle, back to ${place}` : `  same as ${place}`)];
-    } else if (row.pointersLeft > 0 && this.#hasRoom(row)) {
-      const readFirstByte = (): unknown => target.address === null || value.domain.memory.read(target.address, 1);
-      if (!attempt(readFirstByte, () => false)) {
-        node.value = [node.value, styled(INK.failure, " <unreadable>")];
-        return;
-      }
-      this.#remember(target, row);
-      if (isStruct(type)) this.#addParts(row, target, row.path && `${row.path}->`, 0, row.pointersLeft - 1);
-      else this.#add(row, target, { name: "*", path: `(*${row.path})`, offset: 0, pointersLeft: row.pointersLeft - 1 });
+      return;
     }
+    const isFollowed = site.pointersLeft > 0 && this.#hasRoom(row);
+    const isReadable = attempt(
+      () => target.address === null || Boolean(target.domain.memory.read(target.address, 1)),
+      // A recording may lack what nobody followed, and that says nothing against the pointer.
+      (error) => !isFollowed && error instanceof UnrecordedFault,
+    );
+    if (!isReadable) node.value = [node.value, !isInLine && styled(INK.failure, " <unreadable>")];
+    else if (!isFollowed) node.value = [node.value, styled(INK.faint, " <cut off>")];
+    if (!isReadable || !isFollowed) return;
+    this.#remember(target, row);
+    const inside = { path: `(*${site.path})`, offset: 0, pointersLeft: site.pointersLeft - 1 };
+    if (isStruct(type) && !reading) this.#addParts(row, target, { ...inside, path: site.path && `${site.path}->` });
+    else if (isInLine) this.#expand(row, target, inside, layers + 1);
+    else this.#add(row, target, { ...inside, name: "*" });
   }
 
-  #addParts(row: Pending, whole: Value, path: string, start: number | null, pointersLeft: number): void {
+  #addItems(row: Pending, reading: SequenceReading | MapReading, { path, pointersLeft }: Site): void {
+    const count = this.#hasRoom(row) ? Math.min(this.extent.items, this.#rowsLeft) : 0;
+    const { children, total, problem } = itemPage(reading, { start: 0, count });
+    if (problem && children.length === 0) throw problem;
+    const isLeaf = ({ value }: { value: Value }): boolean =>
+      ["int", "float", "enum"].includes(value.type.resolved.kind) || readingOf(value)?.kind === "text";
+    const isAllInLine = !problem && !htmlToText(row.node.value).includes("…") && children.every(isLeaf);
+    if (isAllInLine && row.level > 0) return;
+    for (const { name, value } of children)
+      this.#add(row, value, { name, path: path + name, offset: null, pointersLeft, isElement: true });
+    const rest = total === null ? "more elements" : plural(total - children.length, "more element");
+    if (problem) row.node.children.push({ ...remark(""), value: failure(problem) });
+    else if (count > 0 && total !== children.length)
+      row.node.children.push(remark(`${rest}; raise { items }, or use .contents`));
+  }
+
+  #addParts(row: Pending, whole: Value, site: Site): void {
     const type = whole.type.resolved;
-    if (type.kind === "array") return this.#addElements(row, type);
-    const fields = attempt(
-      () => whole.liveFields().filter((field) => !isEmptyBase(field)),
-      () => type.fields.filter((field) => !field.variant),
-    );
+    if (type.kind === "array") return this.#addElements(row, whole, type, site);
+    const { path, offset: start, pointersLeft } = site;
+    const fields = shownFields(whole);
     const tag = discriminantOf(type);
     for (const field of fields.slice(0, MOST_ROWS)) {
       const within = field.bitOffset === undefined ? field.offset : Math.floor(field.bitOffset / 8);
       const offset = start === null || within === null ? null : start + within;
-      const naming = rowName(field, field === tag);
+      const naming = memberName(field, field === tag);
       attempt(
         () =>
           this.#add(row, whole.member(field), {
@@ -213,8 +266,8 @@ class TreeGrower {
     if (fields.length > MOST_ROWS) row.node.children.push(remark(plural(fields.length - MOST_ROWS, "more member")));
   }
 
-  #addElements(row: Pending, type: ArrayType): void {
-    const { node, value, pointersLeft } = row;
+  #addElements(row: Pending, value: Value, type: ArrayType, { path, offset: start, pointersLeft }: Site): void {
+    const { node } = row;
     const length = type.length ?? 0;
     const isBytes = isByteArray(type);
     const step = isBytes ? BYTES_PER_LINE : 1;
@@ -223,11 +276,11 @@ class TreeGrower {
     const shown = Math.min(length, Math.min(this.extent.items, this.#rowsLeft) * step);
     for (let index = 0; index < shown; index += step) {
       const name = `[${index}]`;
-      const offset = row.offset === null ? null : row.offset + index * type.target.size;
+      const offset = start === null ? null : start + elementOffset(type, index);
       if (isBytes) {
         this.#rowsLeft--;
         node.children.push({ name, type: "", offset: offsetText(offset), value: byteLine(value, index), children: [] });
-      } else this.#add(row, value.index(index), { name, path: row.path + name, offset, pointersLeft, isElement: true });
+      } else this.#add(row, value.index(index), { name, path: path + name, offset, pointersLeft, isElement: true });
     }
     const advice = isBytes ? "hexdump() shows bytes" : "raise { items }, or use .index(i)";
     if (shown < length) node.children.push(remark(`${plural(length - shown, "more element")}; ${advice}`));
@@ -239,7 +292,7 @@ class TreeGrower {
       isLabel: part.isLabel,
       type: typeText(value),
       offset: offsetText(part.offset, value.bits?.offset),
-      value: valueText(value, part.field, 44),
+      value: valueText(value, part.field, 44, this.extent.raw),
       children: [],
     };
     this.#rowsLeft--;
@@ -263,7 +316,8 @@ export function variableName(value: Value): string {
 
 /** The rows that show `value`; `complete` is false if there was no room for some. */
 export function growTree(value: Value, extent: TreeExtent): { root: TreeNode; complete: boolean } {
-  const root = { name: variableName(value), type: typeText(value), offset: "", value: valueText(value), children: [] };
+  const line = valueText(value, undefined, undefined, extent.raw);
+  const root = { name: variableName(value), type: typeText(value), offset: "", value: line, children: [] };
   const grower = new TreeGrower(extent);
   grower.grow(root, value, root.name);
   return { root, complete: grower.complete };

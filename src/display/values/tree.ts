@@ -25,6 +25,8 @@ export interface TreeOptions {
   readonly items?: number;
   /** How many levels start unfolded. By default small structs do, or everything if `depth` is given. */
   readonly open?: number;
+  /** Shows the members of a library's strings and containers, instead of what they hold. */
+  readonly raw?: boolean;
 }
 
 /** A heading for a value: its type, its name if it is a variable, and where and how big it is. */
@@ -107,6 +109,7 @@ export function renderTree(declared: Value, options: TreeOptions = {}): Renderin
     depth: count(options.depth ?? 1, "depth"),
     items: count(options.items ?? 32, "number of items"),
     open: open === undefined ? open : count(open, "number of open levels"),
+    raw: Boolean(options.raw),
   });
   const data = { kind: "tree", content: dataOf(root) };
   const oneLine = [styled(INK.type, `(${root.type})`), " ", root.value];
@@ -119,6 +122,6 @@ export function renderTree(declared: Value, options: TreeOptions = {}): Renderin
 export function tree(subject: Value | object, options: TreeOptions = {}): Picture {
   const value = asValue(subject);
   if (!value) throw new SeicentoError('tree() needs a Value or a view of one, as in tree(domain.variable("name"))');
-  checkOptions("tree", options, ["depth", "items", "open"]);
+  checkOptions("tree", options, ["depth", "items", "open", "raw"]);
   return new Picture(renderTree(value, options));
 }

@@ -3,8 +3,11 @@ import { integerOf, isText } from "../../ctypes/classify.js";
 import { enumName } from "../../ctypes/enum-names.js";
 import type { Field } from "../../ctypes/members.js";
 import { writtenName } from "../../ctypes/spelling.js";
+import { isContiguous } from "../../ctypes/storage.js";
 import type { CType } from "../../ctypes/types.js";
-import { failureMark, prefersHex, summarise, summaryOf, type Summary } from "../../domain/summary.js";
+import { isWideText } from "../../domain/characters.js";
+import { readingOf } from "../../domain/printers/registry.js";
+import { failureMark, prefersHex, summaryOf, type Summary } from "../../domain/summary.js";
 import type { Value } from "../../domain/value.js";
 import { attempt, type SeicentoError } from "../../support/errors.js";
 import { hex } from "../../support/numbers.js";
@@ -21,6 +24,7 @@ const SUMMARY_INKS: Readonly<Record<Summary["kind"], string>> = {
   mark: INK.failure,
   null: INK.faint,
   address: INK.address,
+  note: INK.faint,
 };
 
 /** The mark that stands in for something that could not be read. */
@@ -42,7 +46,8 @@ export function byteCharacter(byte: number): string {
 /** Whether `type` is an array of raw bytes, as opposed to text or small signed numbers. */
 export function isByteArray(type: CType): boolean {
   const array = type.resolved;
-  if (array.kind !== "array" || !array.length || isText(array)) return false;
+  if (array.kind !== "array" || !array.length || isText(array) || isWideText(array) || !isContiguous(array))
+    return false;
   const element = array.target.resolved;
   return element.kind === "int" && element.size === 1 && !element.signed && element.encoding !== "boolean";
 }
@@ -56,25 +61,31 @@ export function byteLine(array: Value, start: number): Html {
   }, failure);
 }
 
-function describe(value: Value, field: Field | undefined, width: number): Html {
+function coloured({ kind, text, target }: Summary, lead = ""): Html {
+  const own = kind === "plain" || kind === "tuple" ? lead + text : styled(SUMMARY_INKS[kind], lead + text);
+  return target ? [own, coloured(target, " ")] : own;
+}
+
+function describe(value: Value, field: Field | undefined, width: number, raw: boolean): Html {
   const type = value.type.resolved;
+  if (!raw && readingOf(value)) return coloured(summaryOf(value, width));
   if (integerOf(type)) {
     const number = value.scalar() as bigint;
     const inHex = prefersHex(value.type, field);
     const name = type.kind === "enum" ? enumName(type, number) : null;
-    if (name === null) return inHex ? styled(INK.address, hex(number)) : summarise(value);
+    if (name === null) return inHex ? styled(INK.address, hex(number)) : summaryOf(value, width, undefined, raw).text;
     const isCombination = type.kind === "enum" && !type.constants.some((constant) => constant.value === number);
     const isMask = inHex || isCombination || number > 0xffff;
     return [styled(INK.constant, name), styled(INK.faint, ` (${isMask ? hex(number) : number})`)];
   }
   if (isByteArray(type)) return [byteLine(value, 0), type.size > BYTES_PER_LINE && " …"];
-  const { kind, text, target } = summaryOf(value, width);
-  if (kind === "plain" || kind === "tuple") return text;
-  if (kind !== "address") return styled(SUMMARY_INKS[kind], text);
-  return [styled(INK.address, text), styled(SUMMARY_INKS[target?.kind ?? "plain"], target ? ` ${target.text}` : "")];
+  return coloured(summaryOf(value, width, undefined, raw));
 }
 
-/** A value on one line, coloured, with what cannot be read marked. `field` is the member that holds it. */
-export function valueText(value: Value, field?: Field, width = 60): Html {
-  return attempt(() => describe(value, field, width), failure);
+/**
+ * A value on one line, coloured, with what cannot be read marked. `field` is the member that holds it. With `raw`, no
+ * printer is used.
+ */
+export function valueText(value: Value, field?: Field, width = 60, raw = false): Html {
+  return attempt(() => describe(value, field, width, raw), failure);
 }

@@ -19,7 +19,7 @@ it("shows a &str and a slice up to their length", () => {
   expect(String(text)).toBe('"ab"');
   const numbers = text.cast(slice("&[u16]", "unsigned short *"));
   expect(String(numbers)).toBe("{25185, 25699}");
-  expect(cells(numbers).at(-1)).toBe("(elements)|unsigned short[2]|+0x0|{25185, 25699}");
+  expect(cells(numbers).at(-1)).toBe("[1]|unsigned short|25699");
   text.write({ data_ptr: 1, length: 0 });
   expect(String(text)).toBe('""');
   text.write({ data_ptr: 1, length: 1n << 62n });

@@ -24,8 +24,8 @@ it("shows the name, type, offset and value of every member", () => {
     expect.stringMatching(/^\(anonymous\)\|union .*\|\+0x28$/),
     "word|uint32|+0x28|12648430",
     "octets|uint8[4]|+0x28|ee ff c0 00",
-    "next|struct packet *|+0x30|0x1040 <second>",
-    "lost|struct packet *|+0x38|0xdead0",
+    "next|struct packet *|+0x30|0x1040 <second> <cut off>",
+    "lost|struct packet *|+0x38|0xdead0 <unreadable>",
   ]);
 });
 

@@ -58,7 +58,7 @@ test.each([
   ["mast--", "30"],
   ["sizeof(mast = 1), mast", "30"],
   ["away = home; away.id", "3735928559"],
-  ['home.tag = "hi"', '"hi"'],
+  ['home.tag = "hi"', '"hi" <then "\\x00TH">'],
   ["home.maker == NULL", "1"],
   ["*(int (*)[2])&s32", "{2147483647, -1}"],
 ])("%s is %s", (expression, expected) => {

@@ -1,5 +1,5 @@
 import { baseTypes } from "../../../ctypes/base-types.js";
-import type { CSymbol } from "../../../ctypes/namespace.js";
+import type { CSymbol, Namespace } from "../../../ctypes/namespace.js";
 import type { CType } from "../../../ctypes/types.js";
 import { AT, TAG } from "../../../dwarf/constants.js";
 import type { DebugInfo } from "../../../dwarf/debug-info.js";
@@ -10,6 +10,8 @@ import { readSymbol, variablesInside } from "../../../dwarf/symbols.js";
 import { KEYWORDS, type TypeReader } from "../../../dwarf/types.js";
 import { lazy } from "../../../support/lazy.js";
 import type { PlacedSymbol, TypeSource } from "./source.js";
+import { typeDescriptors } from "./type-descriptors.js";
+import { entriesOfType } from "./written-names.js";
 
 /** What this source needs of its module. */
 export interface DwarfHome {
@@ -17,6 +19,7 @@ export interface DwarfHome {
   readonly bias: bigint;
   readonly debugInfo: DebugInfo | null;
   readonly reader: TypeReader;
+  readonly elfSymbols: Namespace;
 }
 
 /** The types and symbols of a module's DWARF. */
@@ -29,6 +32,12 @@ export class DwarfSource implements TypeSource {
       if (entry.tag === TAG.variable)
         for (const symbol of this.#described([entry])) variables.set(symbol.address, symbol);
     return variables;
+  });
+
+  readonly #descriptors = lazy(() => {
+    const { debugInfo, elfSymbols, bias } = this.#home;
+    const goTypes = elfSymbols.findSymbol("runtime.types")?.address ?? null;
+    return typeDescriptors(debugInfo, this.#home.reader.abi, goTypes === null ? null : goTypes - bias);
   });
 
   constructor(home: DwarfHome) {
@@ -45,12 +54,18 @@ export class DwarfSource implements TypeSource {
     const { debugInfo, reader } = this.#home;
     let first: Entry | null = null;
     const seen = new Set<string>();
-    for (const entry of debugInfo ? typeEntries(debugInfo, name) : []) {
+    const keyOf = (entry: Entry): string => `${qualifiedName(entry)} ${definitionKey(entry)}`;
+    for (const entry of debugInfo ? entriesOfType(debugInfo, name) : []) {
       // Most callers want only the first, so it is not compared with anything until there is a second.
-      if (first && seen.size === 0) seen.add(definitionKey(first));
-      if (!first || seen.size < seen.add(definitionKey(entry)).size) yield reader.read(entry);
+      if (first && seen.size === 0) seen.add(keyOf(first));
+      if (!first || seen.size < seen.add(keyOf(entry)).size) yield reader.read(entry);
       first ??= entry;
     }
+  }
+
+  typeDescribedAt(address: bigint): CType | null {
+    const entry = this.#descriptors().get(address - this.#home.bias);
+    return entry ? this.#home.reader.read(entry()) : null;
   }
 
   *allTypes(): Iterable<CType> {

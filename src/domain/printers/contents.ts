@@ -1,0 +1,83 @@
+// `Value.contents`: a view in which library types are strings, arrays, maps and sets.
+import { isReference, isText } from "../../ctypes/classify.js";
+import { ArrayType, isStruct, type CType } from "../../ctypes/types.js";
+import { cached } from "../../support/lazy.js";
+import { checkNesting } from "../../support/limits.js";
+import { isWideText } from "../characters.js";
+import type { Domain } from "../domain.js";
+import { isAbsent } from "../layouts.js";
+import { lazyArray } from "../lazy-array.js";
+import { textOf } from "../plain.js";
+import type { Value } from "../value.js";
+import { ViewFactory } from "../view-class.js";
+import { arrayView, heldView, isNullPointer, memberViewer, viewOf, type View } from "../view.js";
+import { Collection } from "./collection.js";
+import { isPolymorphic, wholeIfKnown } from "./dynamic.js";
+import { LazyMap, LazySet } from "./lazy-collections.js";
+import { current, type Reading } from "./printer.js";
+import { printersFor, printersInForce, readingOf } from "./registry.js";
+import { textIn } from "./text.js";
+
+const factories = new WeakMap<object, WeakMap<Domain, ViewFactory>>();
+const memberContents = memberViewer((member) => contentsOf(member));
+
+/** Whether a member reads just as it does in a view, so that the view's quick getter will do. */
+function isPlain(type: CType): boolean {
+  const resolved = type.resolved;
+  if (printersFor(type).length > 0) return false;
+  return resolved.kind !== "pointer" || (printersFor(resolved.target).length === 0 && !isPolymorphic(resolved.target));
+}
+
+function factoryOf(domain: Domain): ViewFactory {
+  const byDomain = cached(factories, printersInForce(), () => new WeakMap<Domain, ViewFactory>());
+  return cached(byDomain, domain, () => new ViewFactory(domain, memberContents, isPlain));
+}
+
+function sequenceContents(value: Value, collection: Collection): View {
+  return lazyArray(value, {
+    length: () => collection.length,
+    element: (index) => collection.at(index)?.[1] ?? null,
+    *elements() {
+      for (const [, element] of collection.items()) yield element;
+    },
+    read: (element) => contentsOf(element),
+  });
+}
+
+function readingContents(value: Value, reading: Reading, depth: number): View {
+  switch (reading.kind) {
+    case "text":
+      return textIn(reading);
+    case "map":
+      return new LazyMap(value, new Collection(reading), contentsOf);
+    case "set":
+      return new LazySet(value, new Collection(reading), contentsOf);
+    case "sequence":
+    case "tuple":
+      return sequenceContents(value, new Collection(reading));
+    default: {
+      const held = current(reading.held);
+      if (!held) return null;
+      // There is nothing to read behind a pointer to `void`, and no telling how much behind one to an array.
+      if (reading.isArray) return contentsOf(held.moved(0n, new ArrayType(held.type, null)), depth + 1);
+      if (reading.kind === "pointer" && held.type.resolved.kind === "void") return held.address;
+      return contentsOf(reading.kind === "pointer" ? wholeIfKnown(held) : held, depth + 1);
+    }
+  }
+}
+
+/** See `Value.contents`. */
+export function contentsOf(value: Value, depth = 0): View {
+  checkNesting(depth, "A value");
+  const reading = readingOf(value);
+  if (reading) return readingContents(value, reading, depth);
+  const type = value.type.resolved;
+  if (isAbsent(value)) return null;
+  if (type.kind === "int") return value.read();
+  if (isText(type) || isWideText(type)) return textOf(value);
+  if (type.kind === "array") return arrayView(value, type, (element) => contentsOf(element));
+  if (type.kind === "pointer" && (isReference(type) || isStruct(type.target.resolved)))
+    return isNullPointer(value) ? null : contentsOf(wholeIfKnown(value.deref()), depth + 1);
+  if (!isStruct(type)) return viewOf(value);
+  return value.address === null ? heldView(value, memberContents) : factoryOf(value.domain).view(type, value.address);
+}

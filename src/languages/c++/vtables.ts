@@ -1,0 +1,111 @@
+// The run-time class of a C++ object, from the name of the vtable that it points to, as the Itanium ABI lays that out.
+import { comparableName, shortName } from "../../ctypes/short-names.js";
+import { symbolHolding } from "../../ctypes/symbol-extent.js";
+import { isStruct, type CType } from "../../ctypes/types.js";
+import type { Domain } from "../../domain/domain.js";
+import { UndescribedClass, type ClassFinder } from "../../domain/printers/dynamic.js";
+import { wordAt } from "../../domain/printers/words.js";
+import type { Value } from "../../domain/value.js";
+import { attempt, SeicentoError } from "../../support/errors.js";
+import { cached } from "../../support/lazy.js";
+import { LIMITS } from "../../support/limits.js";
+import { hex } from "../../support/numbers.js";
+import { visible } from "../../support/text.js";
+import { tagOf, valueAt } from "../layout.js";
+
+const MOST_SLOTS = 16;
+
+/** "perhaps" is for a class that is only declared, or has such a base, as clang leaves those of other libraries. */
+type HasVtable = "yes" | "perhaps" | "no";
+
+const answers = new WeakMap<CType, HasVtable>();
+const classes = new WeakMap<Domain, Map<string, CType | null>>();
+
+function hasVtable({ resolved: type }: CType, depth = 0): HasVtable {
+  if (type.kind !== "struct" || type.language !== "c++" || depth > LIMITS.nesting) return "no";
+  return cached(answers, type, () => {
+    // A recording has only the members that were looked at.
+    const fields = attempt(
+      () => type.body?.fields,
+      () => [],
+    );
+    if (!fields) return "perhaps";
+    if (fields.some(({ name }) => name?.startsWith("_vptr"))) return "yes";
+    const ofBases = fields.filter(({ base }) => base).map((field) => hasVtable(field.type, depth + 1));
+    return ofBases.includes("yes") ? "yes" : ofBases.includes("perhaps") ? "perhaps" : "no";
+  });
+}
+
+function isOrDerivesFrom(type: CType, base: string, depth = 0): boolean {
+  if (tagOf(type) === base) return true;
+  return (
+    depth < LIMITS.nesting && type.fields.some((field) => field.base && isOrDerivesFrom(field.type, base, depth + 1))
+  );
+}
+
+/** The classes whose methods are in a vtable. Only these tell apart classes of one name, or find a function's own. */
+function* classesOfMethods(domain: Domain, table: bigint): Iterable<CType> {
+  for (let slot = 0; slot < MOST_SLOTS; slot++) {
+    const method = attempt(
+      () => domain.symbolAt(wordAt(domain, table, slot * domain.abi.pointerSize))?.type.resolved,
+      () => null,
+    );
+    const self = method?.kind === "function" ? method.parameters[0]?.type.resolved : null;
+    if (self?.kind === "pointer" && isStruct(self.target.resolved)) yield self.target.resolved;
+  }
+}
+
+function findClass(domain: Domain, name: string, table: bigint, base: string): CType | null {
+  const wanted = comparableName(name);
+  // DWARF leaves the function out of the name of a class that is inside one.
+  const isNamed = (type: CType): boolean => `::${wanted}`.endsWith(`::${comparableName(tagOf(type))}`);
+  const fits = (type: CType): boolean => type.knownSize !== null && isNamed(type) && isOrDerivesFrom(type, base);
+  const named = domain.findTypes(name).filter(fits);
+  if (named.length === 1) return named[0];
+  for (const type of classesOfMethods(domain, table)) if (fits(type)) return type;
+  const local = named.length > 0 ? named : domain.findTypes(name.replace(/^.*::(?=\w+$)/s, "")).filter(fits);
+  const isOneClass = local.every((type) => type.knownSize === local[0].knownSize && type.file === local[0].file);
+  return isOneClass ? (local[0] ?? null) : null;
+}
+
+function wholeObject(object: Value): Value {
+  const { domain } = object;
+  const { pointerSize } = domain.abi;
+  const table = wordAt(domain, object.address!);
+  // A vtable with no functions ends where its pointers point.
+  const symbol = table > 0n ? symbolHolding(domain, table - 1n)?.symbol.name : undefined;
+  const name = /^(?:\{vtable\((.*)\)\}|vtable for (.*))$/s
+    .exec(symbol ?? "")
+    ?.slice(1)
+    .join("");
+  const problem = `The run-time type of the object at ${hex(object.address!)} is not known`;
+  if (!name)
+    throw new SeicentoError(
+      `${problem}: ${hex(table)} is no class's vtable, so it may be freed, overwritten or unconstructed`,
+    );
+  const base = tagOf(object.type);
+  if (comparableName(name) === comparableName(base)) return object;
+  const known = cached(classes, domain, () => new Map<string, CType | null>());
+  const type = cached(known, `${table} ${name} ${base}`, () => findClass(domain, name, table, base));
+  if (!type) {
+    const [own, declared] = [name, base].map((spelling) => visible(shortName(spelling)));
+    throw new UndescribedClass(
+      `${problem}: it has the vtable of ${own}, which no debug info derives from ${declared}`,
+      own,
+    );
+  }
+  const toTop = BigInt.asIntN(pointerSize * 8, wordAt(domain, table - BigInt(2 * pointerSize)));
+  return valueAt(domain, object.address! + toTop, type);
+}
+
+/** Finds the whole of a C++ object that has virtual functions or bases. */
+export const VTABLE_FINDER: ClassFinder = {
+  serves: (type) => hasVtable(type) !== "no",
+  whole(object) {
+    if (hasVtable(object.type) === "yes") return wholeObject(object);
+    return attempt(
+      () => wholeObject(object),
+      () => object,
+    );
+  },
+};
