@@ -19,6 +19,8 @@ import { printersFor, printersInForce, readingOf } from "./registry.js";
 import { textIn } from "./text.js";
 
 const factories = new WeakMap<object, WeakMap<Domain, ViewFactory>>();
+/** The contents that are of no class of their own. */
+const marked = new WeakSet<object>();
 const memberContents = memberViewer((member) => contentsOf(member));
 
 /** Whether a member reads just as it does in a view, so that the view's quick getter will do. */
@@ -31,6 +33,11 @@ function isPlain(type: CType): boolean {
 function factoryOf(domain: Domain): ViewFactory {
   const byDomain = cached(factories, printersInForce(), () => new WeakMap<Domain, ViewFactory>());
   return cached(byDomain, domain, () => new ViewFactory(domain, memberContents, isPlain));
+}
+
+function mark(contents: object): View {
+  marked.add(contents);
+  return contents;
 }
 
 function sequenceContents(value: Value, collection: Collection): View {
@@ -54,7 +61,7 @@ function readingContents(value: Value, reading: Reading, depth: number): View {
       return new LazySet(value, new Collection(reading), contentsOf);
     case "sequence":
     case "tuple":
-      return sequenceContents(value, new Collection(reading));
+      return mark(sequenceContents(value, new Collection(reading)));
     default: {
       const held = current(reading.held);
       if (!held) return null;
@@ -66,6 +73,14 @@ function readingContents(value: Value, reading: Reading, depth: number): View {
   }
 }
 
+/** Whether `subject`, which stands for `value`, came from `contents` and not from `view`. It reads no memory. */
+export function isContents(subject: object, value: Value): boolean {
+  if (marked.has(subject)) return true;
+  const [type, prototype] = [value.type.resolved, Object.getPrototypeOf(subject)];
+  if (prototype === LazyMap.prototype || prototype === LazySet.prototype) return true;
+  return isStruct(type) && prototype === Object.getPrototypeOf(factoryOf(value.domain).view(type, 0n));
+}
+
 /** See `Value.contents`. */
 export function contentsOf(value: Value, depth = 0): View {
   checkNesting(depth, "A value");
@@ -75,9 +90,11 @@ export function contentsOf(value: Value, depth = 0): View {
   if (isAbsent(value)) return null;
   if (type.kind === "int") return value.read();
   if (isText(type) || isWideText(type)) return textOf(value);
-  if (type.kind === "array") return arrayView(value, type, (element) => contentsOf(element));
+  if (type.kind === "array") return mark(arrayView(value, type, (element) => contentsOf(element)));
   if (type.kind === "pointer" && (isReference(type) || isStruct(type.target.resolved)))
     return isNullPointer(value) ? null : contentsOf(wholeIfKnown(value.deref()), depth + 1);
   if (!isStruct(type)) return viewOf(value);
-  return value.address === null ? heldView(value, memberContents) : factoryOf(value.domain).view(type, value.address);
+  return value.address === null
+    ? mark(heldView(value, memberContents))
+    : factoryOf(value.domain).view(type, value.address);
 }
