@@ -39,6 +39,15 @@ export function libraryDeref(value: Value, typesOnly: boolean): Value | null {
   return isHolder(reading) ? opener(typesOnly)(value, reading) : null;
 }
 
+/** What stands for a holder in arithmetic: an atomic's number, or a smart pointer's pointer. Null for all else. */
+export function libraryOperand(value: Value, typesOnly: boolean): Value | null {
+  const reading = value.type.resolved.kind === "struct" ? readingOf(value) : null;
+  if (!isHolder(reading)) return null;
+  // An optional counts as true whatever it holds, so its value is no stand-in for it.
+  if (reading.kind === "wrapper") return reading.empty === undefined ? opener(typesOnly)(value, reading) : null;
+  return libraryCall(value, "get", [], typesOnly);
+}
+
 /** The object that has the member `name`: `object`, or what it holds, or the run-time class of either. */
 export function objectWithMember(object: Value, name: string, typesOnly: boolean): Value {
   const owner = ownerOfMember(object, name, opener(typesOnly));
