@@ -7,6 +7,11 @@ export interface Abi {
   readonly littleEndian: boolean;
   readonly pointerSize: number;
   readonly longSize: number;
+  /** Given where `int` or `double` is smaller than its usual 4 or 8 bytes. */
+  readonly intSize?: number;
+  readonly doubleSize?: number;
+  /** Given where a pointer holds only part of an address: its size, what is added for data, and the unit for code. */
+  readonly shortPointers?: { readonly size: number; readonly dataBase: bigint; readonly codeUnit: bigint };
   /** Whether plain `char` is signed. */
   readonly charSigned: boolean;
   /** A scalar is aligned to its size, but to no more than this. */

@@ -1,4 +1,5 @@
 // What debug info can say about how a value is stored, beyond what a C declaration says. Ordinary types have none of it.
+import type { Abi } from "./abi.js";
 import type { CType } from "./types.js";
 
 /** How the bits of a scalar stand for its number, which is `bits × scale + bias`. */
@@ -20,6 +21,8 @@ export interface ArrayStorage {
   readonly lowerBound?: number;
   /** The bits from one element to the next, when they do not simply follow each other. It can be negative. */
   readonly bitStride?: number;
+  /** Its size, if it has padding at the end or is only a descriptor. */
+  readonly size?: number;
   /** Where a row of a packed array starts in its first byte. */
   readonly firstBit?: number;
   /** Whether what lies between the elements belongs to something else, as in a section of a Fortran array. */
@@ -36,6 +39,12 @@ export interface ArrayStorage {
 export interface DynamicLayout {
   /** Given a `Value` that is where the object is, the `Value` with its real type and place. */
   settle(object: unknown): unknown;
+}
+
+/** How a pointer to code or data stands for an address, on a machine with `shortPointers`. */
+export function shortPointerStorage(abi: Abi, isCode: boolean): ScalarStorage {
+  const { dataBase, codeUnit } = abi.shortPointers!;
+  return isCode ? { scale: { numerator: codeUnit, denominator: 1n } } : { bias: dataBase };
 }
 
 /** Whether each value of `type` has a type of its own, as a Fortran allocatable array does. */
@@ -58,5 +67,6 @@ export function isCountedText(type: CType): boolean {
 
 /** Why a value of `type` cannot be read, if its debug info says something that is not supported. */
 export function refusalOf(type: CType): string | null {
-  return type.resolved.refusal ?? null;
+  const resolved = type.resolved;
+  return (resolved.kind === "enum" ? resolved.target.resolved : resolved).refusal ?? null;
 }

@@ -141,18 +141,18 @@ export class VoidType extends TypeBase {
 /** A name that is used as a type but never defined, or defined in a way that is not supported. */
 export class UndefinedType extends TypeBase {
   readonly kind = "undefined";
-  readonly #size: number | null;
+  readonly #size: () => number | null;
 
   constructor(
     readonly spelling: string,
-    size: number | null = null,
+    size: Lazy<number | null> = null,
   ) {
     super();
-    this.#size = size;
+    this.#size = lazy(size);
   }
 
   override get knownSize(): number | null {
-    return this.#size;
+    return this.#size();
   }
 }
 
@@ -249,6 +249,7 @@ export class ArrayType extends DerivedType {
     let type = this.resolved;
     for (let depth = 1; type.kind === "array"; depth++, type = type.target.resolved) {
       checkNesting(depth, "An array type");
+      if (type.storage?.size !== undefined) return count * type.storage.size;
       if (type.length === null) return null;
       count *= type.length;
       const { bitStride, firstBit = 0, isScattered } = type.storage ?? {};

@@ -5,6 +5,7 @@ import { FloatType, IntType, type CType } from "../ctypes/types.js";
 import { SeicentoError } from "../support/errors.js";
 import { visible } from "../support/text.js";
 import { decodeFloat, encodeFloat } from "./floats.js";
+import { nearestFloat } from "./rounding.js";
 
 /** Where a bit-field lies in the bytes that hold it, counted in the target's bit order. */
 export interface BitRange {
@@ -83,7 +84,7 @@ export function encodeScalar(type: CType, value: number | bigint, littleEndian: 
   const storage = storageOf(resolved);
   littleEndian = storage?.littleEndian ?? littleEndian;
   if (resolved.kind === "float" && resolved.format !== "fixed-point")
-    return encodeFloat(Number(value), resolved.format!, resolved.size, littleEndian);
+    return encodeFloat(nearestFloat(value, resolved.format!), resolved.format!, resolved.size, littleEndian);
   if (integerOf(resolved)?.encoding === "boolean") value = Number(value) === 0 ? 0n : 1n;
   if (typeof value === "number" && !Number.isFinite(value)) {
     throw new SeicentoError(`${value} cannot be converted to ${visible(type.name)}`);

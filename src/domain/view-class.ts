@@ -6,6 +6,7 @@ import { attempt } from "../support/errors.js";
 import { cached } from "../support/lazy.js";
 import { Bank } from "./bank.js";
 import type { Domain } from "./domain.js";
+import { warnOfMissingMembers } from "./missing-members.js";
 import type { Storable } from "./plain.js";
 import { storageOf } from "./scalars.js";
 import { valueLine } from "./summary.js";
@@ -119,6 +120,7 @@ export class ViewFactory {
     const View = new Function(...Object.keys(helpers), source)(...Object.values(helpers)) as ViewClass;
     for (const name of names) Object.defineProperty(View.prototype, name, { enumerable: true });
     makePrintable(View.prototype);
+    warnOfMissingMembers(View.prototype, type);
     return View;
   }
 }

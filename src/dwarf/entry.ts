@@ -40,6 +40,11 @@ export class Entry {
     return new Entry(unit, offset, cursor.position, abbreviation, forms, values);
   }
 
+  /** The numbers of its own attributes. */
+  get attributes(): readonly number[] {
+    return this.abbreviation.attributes;
+  }
+
   /** Its name, or that of the entry it completes. */
   get name(): string | null {
     return this.holderOf(AT.name).string(AT.name);

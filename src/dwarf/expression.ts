@@ -67,6 +67,7 @@ class Machine {
   constructor(
     readonly context: ExpressionContext,
     readonly unit: Unit | null,
+    readonly objectAddress?: bigint,
   ) {
     this.#size = unit?.header.addressSize ?? context.abi.pointerSize;
   }
@@ -155,6 +156,7 @@ class Machine {
       this.#pushBits(decodeUnsigned(cursor.take(cursor.u8()), cursor.littleEndian), type);
     } else if (operation === OP.convert) this.#push(this.#pop().number, this.#type(cursor));
     else if (operation === OP.reinterpret) this.#pushBits(this.#popBits(), this.#type(cursor));
+    else if (operation === OP.push_object_address) this.#push(known(this.objectAddress));
     else if (operation === OP.call_frame_cfa) this.#push(known(context.callFrameAddress?.()));
     else if (operation === OP.form_tls_address) this.#push(known(context.threadLocal?.(this.#popInteger())));
     else if (operation === OP.entry_value) this.#pushEntryValue(cursor.take(cursor.uleb()));
@@ -248,14 +250,15 @@ class Machine {
   }
 }
 
-/** Runs a location expression. `initial` starts on the stack. */
+/** Runs a location expression. `initial` starts on the stack, and `objectAddress` is that of the object being described. */
 export function locate(
   expression: Uint8Array,
   context: ExpressionContext,
   unit: Unit | null,
   initial?: bigint,
+  objectAddress?: bigint,
 ): Piece[] {
-  return new Machine(context, unit).locate(expression, initial);
+  return new Machine(context, unit, objectAddress).locate(expression, initial);
 }
 
 /** Runs an expression that gives one number, such as an address or an array's bound. */
@@ -264,8 +267,9 @@ export function calculate(
   context: ExpressionContext,
   unit: Unit | null,
   initial?: bigint,
+  objectAddress?: bigint,
 ): bigint {
-  const [site] = locate(expression, context, unit, initial);
+  const [site] = locate(expression, context, unit, initial, objectAddress);
   if (site.kind === "register") return known(context.register?.(site.number));
   return known(site.kind === "memory" ? site.address : site.kind === "number" ? site.bits : null);
 }

@@ -44,6 +44,7 @@ export const OP = {
   piece: 0x93,
   deref_size: 0x94,
   nop: 0x96,
+  push_object_address: 0x97,
   call2: 0x98,
   call4: 0x99,
   form_tls_address: 0x9b,

@@ -1,14 +1,18 @@
 // Evaluates a variable's location, to find where its bytes are.
 import { decodeUnsigned, encodeInteger } from "../bytes/integers.js";
+import { integerOf } from "../ctypes/classify.js";
 import type { CType } from "../ctypes/types.js";
 import { UnavailableValue, type Place } from "../domain/place.js";
+import { decodeScalar, encodeScalar, storageOf } from "../domain/scalars.js";
 import type { Value } from "../domain/value.js";
 import { attempt, SeicentoError } from "../support/errors.js";
 import { encodeText } from "../support/text.js";
-import { AT } from "./constants.js";
+import { readBaseType } from "./base-types.js";
+import { AT, TAG } from "./constants.js";
 import type { Entry } from "./entry.js";
 import { locate, optimisedOut, type ExpressionContext, type Piece } from "./expression.js";
 import { expressionAt } from "./loclists.js";
+import { chainOf } from "./subranges.js";
 
 const LARGEST_HELD = 2 ** 16;
 
@@ -68,13 +72,19 @@ function assemble(pieces: readonly Piece[], type: CType, context: VariableContex
   return { kind: "held", bytes, known: encodeInteger(mask, size, littleEndian), store };
 }
 
+/** A constant is the number itself, except that a fixed-point one is given without its scale. */
+function storedConstant(number: bigint, type: CType, { abi }: VariableContext): Uint8Array {
+  if (integerOf(type)) return encodeScalar(type, number, abi.littleEndian);
+  return encodeInteger(number, type.size, storageOf(type)?.littleEndian ?? abi.littleEndian);
+}
+
 function constantPlace(entry: Entry, type: CType, context: VariableContext): Place {
   const number = entry.constant(AT.const_value);
   const text = entry.string(AT.const_value);
   const stored = entry.block(AT.const_value) ?? encodeText(text ?? "");
   const size = type.knownSize ?? stored.length + 1;
   if (size > LARGEST_HELD && size > stored.length) throw optimisedOut();
-  const bytes = encodeInteger(number ?? 0n, size, context.abi.littleEndian);
+  const bytes = number !== null && storageOf(type) ? storedConstant(number, type, context) : encodeInteger(number ?? 0n, size, context.abi.littleEndian);
   bytes.set(stored.subarray(0, size));
   return { kind: "held", bytes };
 }
@@ -95,6 +105,16 @@ function findPlace(entry: Entry, type: () => CType, context: VariableContext): P
     return { kind: "synthetic", target: () => context.pointee!(first.target, first.offset, pointer.target) };
   }
   return assemble(pieces, type(), context);
+}
+
+/** The integer in a variable of a base type that is in memory, or null. */
+export function numberIn(variable: Entry, context: VariableContext): bigint | null {
+  const base = variable.type && chainOf(variable.type).at(-1)!;
+  const type = base?.tag === TAG.base_type ? readBaseType(base, context.abi) : null;
+  if (type?.kind !== "int") return null;
+  const place = findPlace(variable, () => type, context);
+  if (place.kind !== "memory") return null;
+  return BigInt(decodeScalar(type, context.read(place.address, type.size), context.abi.littleEndian));
 }
 
 /** Where a variable is. Whatever goes wrong makes this one value unavailable, with the reason. */

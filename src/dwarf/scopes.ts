@@ -30,13 +30,13 @@ export function callsAt(subprogram: Entry, address: bigint): Call[] {
   return calls;
 }
 
-/** A scope's children, with those of blocks that have no code of their own, and of parameter packs. */
+/** A scope's children, with those of blocks that have no code of their own, of parameter packs and of common blocks. */
 function flatChildren(scope: Entry, isAbstract: boolean, depth = 0): Entry[] {
   checkNesting(depth, "A DWARF entry");
   return [...scope.children()].flatMap((child) => {
     const isBareBlock =
       !isAbstract && child.tag === TAG.lexical_block && !child.has(AT.low_pc) && !child.has(AT.ranges);
-    return isBareBlock || child.tag === TAG.GNU_formal_parameter_pack
+    return isBareBlock || child.tag === TAG.GNU_formal_parameter_pack || child.tag === TAG.common_block
       ? flatChildren(child, isAbstract, depth + 1)
       : [child];
   });

@@ -1,6 +1,7 @@
 import type { Language } from "../ctypes/types.js";
 import { cached, lazy } from "../support/lazy.js";
 import { AT, TAG } from "./constants.js";
+import type { Dialect } from "./dialects.js";
 import type { Unit } from "./unit.js";
 
 /** The program's units, and a way past damage in them. */
@@ -31,6 +32,9 @@ export class SharedLanguages {
     }
     return units;
   });
+  readonly #otherDialects = lazy(() => [
+    ...new Set(this.#unitsByLanguage().get("other")?.map(({ dialect }) => dialect)),
+  ]);
   readonly #importers = lazy(() => {
     const importers = new Map<Unit, Language[]>();
     for (const [language, units] of this.#unitsByLanguage()) {
@@ -46,6 +50,15 @@ export class SharedLanguages {
 
   constructor(program: Program) {
     this.#program = program;
+  }
+
+  /** The dialect of a unit that names no language. If its users differ in that, none of their defaults is trusted. */
+  dialectOf(unit: Unit): Dialect {
+    const dialects = this.#otherDialects();
+    if (dialects.length === 0 || unit.root.tag === TAG.compile_unit) return "ordinary";
+    const language = this.of(unit);
+    if (language !== null && language !== "other") return "ordinary";
+    return language === "other" && dialects.length === 1 ? dialects[0] : "unknown";
   }
 
   /** What C shares with another language, as through a header, is C. Any other mixture has no one language. */

@@ -5,6 +5,7 @@ import { lazy } from "../support/lazy.js";
 import { hex } from "../support/numbers.js";
 import { AbbreviationTable } from "./abbrev.js";
 import { AT, FORM, LANGUAGES, TAG } from "./constants.js";
+import { dialectOf, type Dialect } from "./dialects.js";
 import { Entry } from "./entry.js";
 import type { DwarfFile } from "./file.js";
 import { isStringIndex, type RawValue } from "./forms.js";
@@ -35,6 +36,11 @@ export class Unit {
   skeleton: Unit | null = null;
   #loaded: Loaded | null = null;
   readonly #root = lazy(() => this.#readRoot());
+  readonly #dialect = lazy((): Dialect => {
+    const code = this.root.number(AT.language) ?? this.skeleton?.root.number(AT.language) ?? null;
+    if (code === null) return this.file.debugInfo.sharedLanguages.dialectOf(this);
+    return LANGUAGES.has(code) ? "ordinary" : dialectOf(code);
+  });
   readonly #lineHeader = lazy((): LineHeader | null => {
     const owner: Unit = this.skeleton ?? this;
     const offset = owner.root.number(AT.stmt_list);
@@ -67,6 +73,16 @@ export class Unit {
   get sourceLanguage(): Language | null {
     if (this.root.tag === TAG.compile_unit) return this.statedLanguage ?? this.skeleton?.statedLanguage ?? null;
     return this.statedLanguage ?? this.file.debugInfo.sharedLanguages.of(this);
+  }
+
+  /** Which defaults and habits its types are read by. */
+  get dialect(): Dialect {
+    return this.#dialect();
+  }
+
+  /** The name of its compiler, often with the flags that it was given; empty if it does not say. */
+  get producer(): string {
+    return this.root.string(AT.producer) ?? "";
   }
 
   /** The folder that the compiler ran in. */

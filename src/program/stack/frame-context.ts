@@ -5,9 +5,11 @@ import { decodeFloat, encodeFloat } from "../../domain/floats.js";
 import { Value } from "../../domain/value.js";
 import { callSiteAt, tailCallsIn } from "../../dwarf/call-sites.js";
 import { AT } from "../../dwarf/constants.js";
+import { typeInFrame } from "../../dwarf/dynamic-types.js";
 import type { Entry } from "../../dwarf/entry.js";
 import { calculate, locate, type ExpressionContext } from "../../dwarf/expression.js";
 import { expressionAt } from "../../dwarf/loclists.js";
+import { OP } from "../../dwarf/operations.js";
 import { placeOf, type VariableContext } from "../../dwarf/places.js";
 import { entryAddress } from "../../dwarf/ranges.js";
 import { declaredIn } from "../../dwarf/scopes.js";
@@ -60,7 +62,7 @@ export class FrameContext implements VariableContext {
 
   /** The value of a variable or parameter. */
   valueOf(variable: Entry): Value {
-    const type = this.#types.sizedTypeOf(variable, (subrange, attribute) => this.#bound(subrange, attribute));
+    const type = typeInFrame(this.#types.typeOf(variable), this);
     return new Value(
       this.thread.domain,
       type,
@@ -107,7 +109,9 @@ export class FrameContext implements VariableContext {
   }
 
   variable(entry: Entry): bigint | null {
-    return this.#nested(() => BigInt(this.valueOf(this.#instanceOf(entry)).cast("long long").scalar()));
+    const instance = this.#instanceOf(entry);
+    if (!this.#isReachable(instance)) return null;
+    return this.#nested(() => BigInt(this.valueOf(instance).cast("long long").scalar()));
   }
 
   pointee(variable: Entry, offset: number, type: CType): Value {
@@ -164,13 +168,12 @@ export class FrameContext implements VariableContext {
     return inScope.find((entry) => variable.is(entry.reference(AT.abstract_origin))) ?? variable;
   }
 
-  #bound(subrange: Entry, attribute: number): bigint | null {
-    const expression = subrange.block(attribute);
-    const holder = subrange.reference(attribute);
-    return attempt(
-      () => (expression ? calculate(expression, this, subrange.unit) : holder && this.variable(holder)),
-      () => null,
-    );
+  /** A nested function's types can depend on the variables of the one around it, which are in another frame. */
+  #isReachable(variable: Entry): boolean {
+    const subprogram = this.code.subprogram();
+    if (!subprogram || !variable.has(AT.location) || variable.block(AT.location)?.[0] === OP.addr) return true;
+    const { unit, offset } = subprogram;
+    return variable.unit === unit && variable.offset > offset && variable.offset < unit.endOf(offset);
   }
 
   #nested<T>(action: () => T): T | null {

@@ -18,8 +18,10 @@ import {
   type CType,
   type Language,
 } from "../../ctypes/types.js";
+import { OpenLayout } from "../../dwarf/dynamic-types.js";
 import { baseLocator } from "../../dwarf/members.js";
 import { attempt } from "../../support/errors.js";
+import { lazy } from "../../support/lazy.js";
 import {
   anything,
   big,
@@ -37,6 +39,7 @@ import {
   upTo,
   type Check,
 } from "../../program/journal/schema.js";
+import { layoutFrom, layoutNote, withStorage } from "./layout-notes.js";
 
 const FLOAT_SIZES = {
   binary16: 2,
@@ -61,12 +64,12 @@ function ifReadable<T>(read: () => T): T | undefined {
   return attempt(read, () => undefined);
 }
 
-function fieldNote({ name, type, offset, bitOffset, bitSize, base, variant, locate }: Field): object {
+function fieldNote({ name, type, offset, bitOffset, bitSize, base, variant, locate, alignment }: Field): object {
   const variantNote = variant && {
     discriminant: variant.discriminant && fieldNote(variant.discriminant),
     values: variant.values,
   };
-  return { name, type, offset, bitOffset, bitSize, base, variant: variantNote, expression: locate?.expression };
+  return { name, type, offset, bitOffset, bitSize, base, alignment, variant: variantNote, expression: locate?.expression };
 }
 
 /** A type as plain data that refers to other types. A struct's members are there only if something looked at them. */
@@ -74,8 +77,11 @@ export function typeNote(type: CType): { head: object; rest: object } {
   const { kind, origin } = type;
   const pick = (...names: string[]): object =>
     Object.fromEntries(names.map((name) => [name, ifReadable(() => Reflect.get(type, name))]));
+  const open = ifReadable(() => type.dynamicLayout?.());
+  const layout = open instanceof OpenLayout ? ifReadable(() => layoutNote(open.layout, fieldNote)) : undefined;
   const head = {
     kind,
+    isDynamic: layout && true,
     origin: origin && {
       file: ifReadable(origin.file) ?? null,
       module: origin.module,
@@ -95,16 +101,20 @@ export function typeNote(type: CType): { head: object; rest: object } {
       "variadic",
       "prototyped",
       "qualifier",
+      "storage",
+      "refusal",
+      "statedAlignment",
     ),
-    ...(["int", "float", "complex", "pointer"].includes(kind) && { size: type.knownSize }),
+    ...(["int", "float", "complex", "pointer", "undefined"].includes(kind) && { size: type.knownSize }),
     ...(type.kind === "complex" && { part: typeNote(type.part).head }),
   };
-  if (type.kind !== "struct" && type.kind !== "union") return { head, rest: pick("target", "constants", "parameters") };
-  const body = type.bodyIfRead;
-  return {
-    head,
-    rest: { body: body && { size: body.size, alignment: body.alignment, fields: body.fields.map(fieldNote) } },
-  };
+  if (type.kind !== "struct" && type.kind !== "union") return { head, rest: { ...pick("target", "constants", "parameters"), layout } };
+  const body = layout ? ifReadable(() => type.body) : type.bodyIfRead;
+  if (!body) return { head, rest: { body, layout } };
+  const { size, alignment, fields } = body;
+  const given = ifReadable(() => body.templateArguments?.());
+  const templateArguments = given?.length ? given : undefined;
+  return { head, rest: { body: { size, alignment, fields: fields.map(fieldNote), templateArguments }, layout } };
 }
 
 const plainField = {
@@ -116,6 +126,7 @@ const plainField = {
 };
 const storedField = shape({
   ...plainField,
+  alignment: optional(integer),
   base: optional(oneOf("direct", "virtual")),
   variant: optional(shape({ discriminant: nullable(shape(plainField)), values: nullable(listOf(big)) })),
   expression: optional(bytes),
@@ -124,6 +135,7 @@ const storedBody = shape({
   size: nullable(upTo(Number.MAX_SAFE_INTEGER)),
   alignment: optional(integer),
   fields: listOf(storedField),
+  templateArguments: optional(listOf(nullable((data) => (typeof data === "bigint" ? data : cType(data))))),
 });
 
 const storedOrigin = shape({
@@ -134,11 +146,11 @@ const storedOrigin = shape({
 });
 
 function bodyFrom(data: unknown, abi: Abi): StructBody {
-  const body = storedBody(data);
+  const { templateArguments, ...body } = storedBody(data);
   const fields = body.fields.map(({ expression, ...field }) =>
     expression ? { ...field, locate: baseLocator(expression, abi, null) } : field,
   );
-  return { ...body, fields };
+  return { ...body, fields, ...(templateArguments && { templateArguments: () => templateArguments }) };
 }
 
 function scalarFrom(head: unknown): IntType | FloatType {
@@ -171,11 +183,11 @@ function bareTypeFrom(head: unknown, rest: () => unknown, abi: Abi): CType {
     case "void":
       return VOID;
     case "undefined":
-      return new UndefinedType(own("spelling", text));
+      return new UndefinedType(own("spelling", text), own("size", optional(nullable(upTo(Number.MAX_SAFE_INTEGER)))));
     case "complex":
-      return new ComplexType(own("spelling", text), own("size", nullable(upTo(1024))), own("part", scalarFrom));
+      return new ComplexType(own("spelling", text), own("size", nullable(upTo(1024))), own("part", (part) => withStorage(scalarFrom(part), part)));
     case "pointer":
-      return new PointerType(target, own("size", oneOf(1, 2, 4, 8)), own("sigil", text), own("alias", nullable(text)));
+      return new PointerType(target, own("size", oneOf(1, 2, 3, 4, 5, 6, 7, 8)), own("sigil", text), own("alias", nullable(text)));
     case "array":
       return new ArrayType(target, own("length", nullable(upTo(Number.MAX_SAFE_INTEGER))));
     case "struct":
@@ -213,8 +225,15 @@ function bareTypeFrom(head: unknown, rest: () => unknown, abi: Abi): CType {
 /** The type that `typeNote` described. `rest` is decoded only when it is needed, which lets types refer to each other. */
 export function typeFrom(head: unknown, rest: () => unknown, abi: Abi): CType {
   const type = bareTypeFrom(head, rest, abi);
+  if (type === VOID) return type;
+  withStorage(type, head);
+  if (shape({ isDynamic: optional(flag) })(head).isDynamic) {
+    const note = (): unknown => shape({ layout: anything })(rest()).layout;
+    const dynamicLayout = lazy(() => new OpenLayout(layoutFrom(note(), storedField)));
+    Object.assign(type, { dynamicLayout });
+  }
   const { origin } = shape({ origin: optional(storedOrigin) })(head);
-  if (!origin || type === VOID) return type;
+  if (!origin) return type;
   const { file, language } = origin;
   const languageOf = language === undefined ? undefined : (): Language | null => language;
   return Object.assign(type, { origin: { ...origin, file: () => file, language: languageOf } });
