@@ -32,7 +32,9 @@ function floatFormat(entry: Entry, name: string, size: number, abi: Abi): FloatF
   if (size === 16 && name.includes("ibm128")) return "double-double";
   const format = longDoubleFormat(entry, size, abi);
   // Fortran's kind 10 is the x87's format, and its kind 16 is not, though both take 16 bytes.
-  return format === "x87" && size === 16 && entry.unit.dialect === "fortran" && !name.includes("10") ? "binary128" : format;
+  return format === "x87" && size === 16 && entry.unit.dialect === "fortran" && !name.includes("10")
+    ? "binary128"
+    : format;
 }
 
 /** The byte order that `DW_AT_endianity` gives, if it is not the machine's; a string says why it is refused. */
@@ -64,7 +66,8 @@ function bitsOf(entry: Entry, size: number, littleEndian: boolean): ScalarStorag
   if (!bitSize || bitSize < 0 || bitSize >= size * 8) return undefined;
   const spare = size * 8 - bitSize;
   const [fromStart, fromTop] = [entry.number(AT.data_bit_offset), entry.number(AT.bit_offset)];
-  const offset = fromTop !== null ? spare - fromTop : fromStart === null ? 0 : littleEndian ? fromStart : spare - fromStart;
+  const offset =
+    fromTop !== null ? spare - fromTop : fromStart === null ? 0 : littleEndian ? fromStart : spare - fromStart;
   if (offset < 0 || offset > spare) throw new SeicentoError("The debug info puts a number's bits outside it");
   return { offset, size: bitSize };
 }
@@ -76,7 +79,8 @@ function complexType(entry: Entry, name: string, size: number, abi: Abi, storage
   // clang calls every complex type just "complex".
   const partName = isFortran
     ? name.replace(/complex/i, "real")
-    : (/^complex (.+)/.exec(name)?.[1] ?? (!isFloat ? "int" : half === 4 ? "float" : half === 8 ? "double" : "long double"));
+    : (/^complex (.+)/.exec(name)?.[1] ??
+      (!isFloat ? "int" : half === 4 ? "float" : half === 8 ? "double" : "long double"));
   const part = isFloat
     ? new FloatType(partName, half, floatFormat(entry, partName, half, abi))
     : new IntType(partName, half, true);

@@ -50,7 +50,10 @@ function solvedParts(parts: readonly Part[], solve: Solver, typeFor: (type: CTyp
   return parts.map((part) => {
     if ("field" in part)
       return { ...solved(part, ["offset"], solve), field: { ...part.field, type: typeFor(part.field.type) } };
-    const variants = part.variants.map((variant) => ({ ...variant, parts: solvedParts(variant.parts, solve, typeFor) }));
+    const variants = part.variants.map((variant) => ({
+      ...variant,
+      parts: solvedParts(variant.parts, solve, typeFor),
+    }));
     return { ...solved(part, ["discriminant"], solve), variants };
   });
 }
@@ -216,7 +219,8 @@ export class OpenLayout implements DynamicLayout {
     const { layout } = this;
     return attempt(
       () => (layout.kind === "array" ? settleArray(layout, object) : this.#settleStruct(layout, object)),
-      (error) => object.domain.unavailable(object.type, error instanceof UnavailableValue ? error.reason : error.message),
+      (error) =>
+        object.domain.unavailable(object.type, error instanceof UnavailableValue ? error.reason : error.message),
     );
   }
 
@@ -225,7 +229,10 @@ export class OpenLayout implements DynamicLayout {
     const solver = new ObjectSolver(object);
     const members = membersOf(layout.parts);
     const shape: unknown[] = [];
-    const noted = (quantity: Quantity): Quantity => (shape.push(typeof quantity === "bigint" ? quantity : "?"), quantity);
+    const noted = (quantity: Quantity): Quantity => (
+      shape.push(typeof quantity === "bigint" ? quantity : "?"),
+      quantity
+    );
     const fromMember = (formula: Formula): Quantity => {
       const member = members.find(({ id }) => id === formula.member);
       if (!member) return formula;

@@ -84,7 +84,10 @@ function constantPlace(entry: Entry, type: CType, context: VariableContext): Pla
   const stored = entry.block(AT.const_value) ?? encodeText(text ?? "");
   const size = type.knownSize ?? stored.length + 1;
   if (size > LARGEST_HELD && size > stored.length) throw optimisedOut();
-  const bytes = number !== null && storageOf(type) ? storedConstant(number, type, context) : encodeInteger(number ?? 0n, size, context.abi.littleEndian);
+  const bytes =
+    number !== null && storageOf(type)
+      ? storedConstant(number, type, context)
+      : encodeInteger(number ?? 0n, size, context.abi.littleEndian);
   bytes.set(stored.subarray(0, size));
   return { kind: "held", bytes };
 }

@@ -53,7 +53,8 @@ export function readQuantity(
   if (constant !== null) return BigInt.asIntN(bits, constant);
   const formula = { attribute, bits, bias: home.bias };
   const holder = entry.reference(attribute);
-  if (!holder) return { ...formula, expression: entry.block(attribute) ?? undefined, source: { entry, isVariable: false } };
+  if (!holder)
+    return { ...formula, expression: entry.block(attribute) ?? undefined, source: { entry, isVariable: false } };
   if (holder.tag === TAG.member) return { ...formula, member: memberId(holder) };
   const expression = holder.block(AT.location) ?? undefined;
   if (!holder.type) return { ...formula, expression, source: { entry: holder, isVariable: false } };
@@ -79,7 +80,8 @@ function storedNumber(expression: Uint8Array, formula: Formula, context: Variabl
   const { littleEndian } = context.abi;
   const type = integerOf(formula.stored!);
   const [site] = locate(expression, context, formula.source?.entry.unit ?? null, undefined, object);
-  if (type && site.kind === "memory") return BigInt(decodeScalar(type, context.read(site.address, type.size), littleEndian));
+  if (type && site.kind === "memory")
+    return BigInt(decodeScalar(type, context.read(site.address, type.size), littleEndian));
   const bits =
     site.kind === "register"
       ? context.register?.(site.number)

@@ -19,7 +19,11 @@ function readMember(entry: Entry, home: ArrayHome): MemberPart {
   const id = memberId(entry);
   const field = readField(entry, home);
   if (!field.locate) return { id, field };
-  return { id, field: readField(entry, home, { offset: 0 }), offset: readQuantity(entry, AT.data_member_location, home) };
+  return {
+    id,
+    field: readField(entry, home, { offset: 0 }),
+    offset: readQuantity(entry, AT.data_member_location, home),
+  };
 }
 
 /** gfortran gives a string component of deferred length the length 0, and keeps the real one in `_NAME_length`. */
@@ -42,7 +46,7 @@ function rangesOf(variant: Entry, size: number, signed: boolean): bigint[][] | u
   const list = variant.block(AT.discr_list);
   if (!list?.length) return undefined;
   const ranges: bigint[][] = [];
-  for (const cursor = new Cursor(list, true, "A DW_AT_discr_list"); cursor.remaining > 0; ) {
+  for (const cursor = new Cursor(list, true, "A DW_AT_discr_list"); cursor.remaining > 0;) {
     const isRange = cursor.u8() === RANGE;
     const low = exact(cursor.bigLeb(signed));
     ranges.push([low, isRange ? exact(cursor.bigLeb(signed)) : low]);
@@ -85,7 +89,12 @@ function readParts(holder: Entry, home: ArrayHome, depth: number, inherited: str
 }
 
 /** The layout of a struct or union that is defined by `entry`. */
-export function readRecord(entry: Entry, keyword: StructType["keyword"], tag: string | null, home: ArrayHome): StructLayout {
+export function readRecord(
+  entry: Entry,
+  keyword: StructType["keyword"],
+  tag: string | null,
+  home: ArrayHome,
+): StructLayout {
   const bitSize = entry.constant(AT.bit_size);
   const size = readQuantity(entry, AT.byte_size, home) ?? (bitSize === null ? undefined : (bitSize + 7n) / 8n);
   return { kind: "struct", keyword, tag, size, parts: readParts(entry, home, 0) };

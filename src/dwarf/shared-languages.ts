@@ -33,7 +33,11 @@ export class SharedLanguages {
     return units;
   });
   readonly #otherDialects = lazy(() => [
-    ...new Set(this.#unitsByLanguage().get("other")?.map(({ dialect }) => dialect)),
+    ...new Set(
+      this.#unitsByLanguage()
+        .get("other")
+        ?.map(({ dialect }) => dialect),
+    ),
   ]);
   readonly #importers = lazy(() => {
     const importers = new Map<Unit, Language[]>();

@@ -7,12 +7,18 @@ import type { Entry } from "./entry.js";
 import { attributeRefusal, refusedType } from "./vocabulary.js";
 
 const LARGEST = 1024;
-const RENAMINGS = new Set<number>([TAG.typedef, TAG.subrange_type, TAG.generic_subrange, TAG.const_type, TAG.volatile_type]);
+const RENAMINGS = new Set<number>([
+  TAG.typedef,
+  TAG.subrange_type,
+  TAG.generic_subrange,
+  TAG.const_type,
+  TAG.volatile_type,
+]);
 
 /** An entry, and then each that it is a typedef, a qualified form or a subrange of. */
 export function chainOf(entry: Entry): Entry[] {
   const chain = [entry];
-  for (let next: Entry | null = entry; RENAMINGS.has(next.tag) && (next = next.type); )
+  for (let next: Entry | null = entry; RENAMINGS.has(next.tag) && (next = next.type);)
     checkNesting(chain.push(next), "A chain of typedefs");
   return chain;
 }
@@ -44,7 +50,11 @@ export function storedAs(type: CType, changes: ScalarStorage, size?: number): CT
     resolved.kind === "int"
       ? new IntType(resolved.spelling, size ?? resolved.size, resolved.signed, resolved.encoding)
       : new FloatType(resolved.spelling, size ?? resolved.size, resolved.format);
-  return Object.assign(copy, { storage, origin: resolved.origin, ...(resolved.refusal && { refusal: resolved.refusal }) });
+  return Object.assign(copy, {
+    storage,
+    origin: resolved.origin,
+    ...(resolved.refusal && { refusal: resolved.refusal }),
+  });
 }
 
 /** The type that holds the values of a `subrange_type`. It may be smaller than its base type, or have a bias. */

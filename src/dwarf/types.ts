@@ -181,7 +181,8 @@ export class TypeReader {
   #pointer(entry: Entry): CType {
     const alias = ["rust", "go"].includes(entry.unit.language) ? entry.name : null;
     const size = entry.number(AT.byte_size) ?? this.abi.shortPointers?.size ?? entry.unit.header.addressSize;
-    if (!(size >= 1 && size <= 8)) return refusedType("pointer", size, `a pointer with DW_AT_byte_size ${size} is not supported`);
+    if (!(size >= 1 && size <= 8))
+      return refusedType("pointer", size, `a pointer with DW_AT_byte_size ${size} is not supported`);
     const addressClass = entry.number(AT.address_class);
     const target = (): CType => {
       const type = this.typeOf(entry);
@@ -215,7 +216,8 @@ export class TypeReader {
     return new StructType(keyword, tag, (): StructBody | null => {
       if (isDeclaration) {
         const definition = tag === null ? null : this.#home.findDefinition(`${keyword} ${tag}`);
-        if (definition?.refusal) throw new SeicentoError(`${visible(definition.name)} cannot be read: ${definition.refusal}`);
+        if (definition?.refusal)
+          throw new SeicentoError(`${visible(definition.name)} cannot be read: ${definition.refusal}`);
         return definition instanceof StructType ? definition.body : null;
       }
       const size = entry.number(AT.byte_size);

@@ -83,7 +83,10 @@ const HONOURED = new Map<number, Honoured>([
   [TAG.variant_part, { any: [AT.discr] }],
   [TAG.variant, { any: [AT.discr_value, AT.discr_list] }],
   [TAG.enumeration_type, { constant: [AT.byte_size, AT.encoding, AT.endianity] }],
-  [TAG.base_type, { constant: [...BITS, AT.encoding, AT.endianity, AT.binary_scale, AT.decimal_scale], any: [AT.small] }],
+  [
+    TAG.base_type,
+    { constant: [...BITS, AT.encoding, AT.endianity, AT.binary_scale, AT.decimal_scale], any: [AT.small] },
+  ],
   [TAG.subrange_type, { constant: [...SIZES, AT.GNU_bias, AT.encoding], any: [...BOUNDS, ...STRIDES] }],
   [TAG.generic_subrange, { any: [...BOUNDS, ...STRIDES] }],
   [

@@ -96,5 +96,7 @@ export function layoutFrom(note: unknown, field: is.Check<Field>): Layout {
     return shape({ discriminant: ifGiven, variants: listOf(variant) })(data);
   };
   const keyword = is.oneOf("struct", "union", "class");
-  return shape({ kind: is.oneOf("struct"), keyword, tag: is.nullable(is.text), size: ifGiven, parts: listOf(part) })(note);
+  return shape({ kind: is.oneOf("struct"), keyword, tag: is.nullable(is.text), size: ifGiven, parts: listOf(part) })(
+    note,
+  );
 }

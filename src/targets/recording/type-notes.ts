@@ -69,7 +69,17 @@ function fieldNote({ name, type, offset, bitOffset, bitSize, base, variant, loca
     discriminant: variant.discriminant && fieldNote(variant.discriminant),
     values: variant.values,
   };
-  return { name, type, offset, bitOffset, bitSize, base, alignment, variant: variantNote, expression: locate?.expression };
+  return {
+    name,
+    type,
+    offset,
+    bitOffset,
+    bitSize,
+    base,
+    alignment,
+    variant: variantNote,
+    expression: locate?.expression,
+  };
 }
 
 /** A type as plain data that refers to other types. A struct's members are there only if something looked at them. */
@@ -108,7 +118,8 @@ export function typeNote(type: CType): { head: object; rest: object } {
     ...(["int", "float", "complex", "pointer", "undefined"].includes(kind) && { size: type.knownSize }),
     ...(type.kind === "complex" && { part: typeNote(type.part).head }),
   };
-  if (type.kind !== "struct" && type.kind !== "union") return { head, rest: { ...pick("target", "constants", "parameters"), layout } };
+  if (type.kind !== "struct" && type.kind !== "union")
+    return { head, rest: { ...pick("target", "constants", "parameters"), layout } };
   const body = layout ? ifReadable(() => type.body) : type.bodyIfRead;
   if (!body) return { head, rest: { body, layout } };
   const { size, alignment, fields } = body;
@@ -185,9 +196,18 @@ function bareTypeFrom(head: unknown, rest: () => unknown, abi: Abi): CType {
     case "undefined":
       return new UndefinedType(own("spelling", text), own("size", optional(nullable(upTo(Number.MAX_SAFE_INTEGER)))));
     case "complex":
-      return new ComplexType(own("spelling", text), own("size", nullable(upTo(1024))), own("part", (part) => withStorage(scalarFrom(part), part)));
+      return new ComplexType(
+        own("spelling", text),
+        own("size", nullable(upTo(1024))),
+        own("part", (part) => withStorage(scalarFrom(part), part)),
+      );
     case "pointer":
-      return new PointerType(target, own("size", oneOf(1, 2, 3, 4, 5, 6, 7, 8)), own("sigil", text), own("alias", nullable(text)));
+      return new PointerType(
+        target,
+        own("size", oneOf(1, 2, 3, 4, 5, 6, 7, 8)),
+        own("sigil", text),
+        own("alias", nullable(text)),
+      );
     case "array":
       return new ArrayType(target, own("length", nullable(upTo(Number.MAX_SAFE_INTEGER))));
     case "struct":
