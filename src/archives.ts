@@ -4,6 +4,7 @@ import type { ArchiveMember } from "./formats/archive/entry.js";
 import { ArchiveReader, isArchive, requireFormat } from "./formats/archive/reader.js";
 import { openRecordFile } from "./formats/record-file.js";
 import { closeOnError } from "./support/errors.js";
+import { warn } from "./support/warn.js";
 import { checkElfOptions, ElfFile, type ElfOptions } from "./targets/elf-file.js";
 
 /** An ar, tar or cpio archive, whose members are read in place. */
@@ -22,6 +23,7 @@ export function openArchive(path: string): Archive {
     const isPlain = isArchive(file.read(0, Math.min(file.size, 512)));
     const unpacked = isPlain ? null : unpackFile(file, (start) => start.length >= 512 && requireFormat(start, path));
     if (!unpacked) return new Archive(path, file, null);
+    if (unpacked.doubtfulFrom !== null) warn(unpacked.damage!);
     return closeOnError(unpacked.source, () => new Archive(path, unpacked.source, unpacked.damage));
   });
 }

@@ -1,11 +1,12 @@
-import { createRequire } from "node:module";
 import { builtin } from "../support/builtins.js";
 import { messageOf, SeicentoError } from "../support/errors.js";
 import { checkBufferSize, LIMITS } from "../support/limits.js";
 import { plural } from "../support/text.js";
-import { decodeXz } from "./decompress-xz.js";
+import { framesOf } from "./compression/formats.js";
+import { check, PackedInput, type Output } from "./compression/streams.js";
+import { decodeXz } from "./compression/xz.js";
+import { decodeZstd } from "./compression/zstd.js";
 import { concatBytes } from "./integers.js";
-import { checkZstdWindows } from "./zstd-frames.js";
 
 /** The compressed formats that can be read. */
 type Compression = "zlib" | "zstd" | "xz";
@@ -13,7 +14,17 @@ type Compression = "zlib" | "zstd" | "xz";
 type Decode = (packed: Uint8Array, emit: (chunk: Uint8Array) => void, limit: number) => void;
 
 const USUAL_RATIO = 16;
-const load = createRequire(import.meta.url);
+
+/** Decodes a run of frames, which must all be of one format. */
+function allFrames(format: Compression, decodeFrame: (input: PackedInput, output: Output) => void): Decode {
+  return (packed, emit) => {
+    const input = PackedInput.over(packed);
+    for (const found of framesOf(input)) {
+      check(found === format, `it is ${found} data`);
+      decodeFrame(input, { write: (chunk) => chunk.length > 0 && emit(chunk.slice()), vouch: () => undefined });
+    }
+  };
+}
 
 const DECODERS: Record<Compression, Decode> = {
   zlib(packed, emit, limit) {
@@ -22,12 +33,8 @@ const DECODERS: Record<Compression, Decode> = {
     const chunkSize = Math.max(64, Math.min(limit + 1, USUAL_RATIO * packed.length, 2 ** 30));
     emit(zlib.inflateSync(packed, { maxOutputLength: Math.max(limit, 1), chunkSize }));
   },
-  zstd(packed, emit) {
-    checkZstdWindows(packed);
-    const { Decompress } = load("fzstd") as typeof import("fzstd");
-    new Decompress(emit).push(packed, true);
-  },
-  xz: decodeXz,
+  zstd: allFrames("zstd", decodeZstd),
+  xz: allFrames("xz", decodeXz),
 };
 
 /** Decompresses `packed`, which must come to `size` bytes if that is given. `what` names it in errors. */

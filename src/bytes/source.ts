@@ -20,6 +20,8 @@ export interface ByteSource {
   readInto(target: Uint8Array, offset: number): void;
   /** Some cheaply reached run of bytes that holds `offset`. */
   block(offset: number): Block;
+  /** For a file: looks at it now, and says that it has changed since it was opened, or gives null. */
+  change?(): string | null;
   close(): void;
 }
 

@@ -1,91 +1,32 @@
-import { Buffer } from "node:buffer";
+// Opens a compressed file by unpacking it into a temporary one.
 import fs from "node:fs";
-import { createRequire } from "node:module";
 import path from "node:path";
 import { builtin } from "../support/builtins.js";
-import { messageOf, SeicentoError } from "../support/errors.js";
+import { closeOnError, SeicentoError } from "../support/errors.js";
 import { withFileErrors } from "../support/files.js";
+import { whenInterrupted } from "../support/interrupts.js";
+import { hex } from "../support/numbers.js";
 import { noteProgress } from "../support/progress.js";
+import { SparseWriter } from "../support/sparse-writer.js";
 import { plural, visible } from "../support/text.js";
-import { decodeLz4 } from "./decompress-lz4.js";
-import { decodeXzFrom } from "./decompress-xz.js";
+import type { Failure } from "./compression/channel.js";
+import { formatOf, MAGIC_SIZE } from "./compression/formats.js";
+import { unpackInWorker } from "./compression/unpacker.js";
 import { FileSource } from "./file-source.js";
-import { hexDigits } from "./integers.js";
-import { checkZstdFrames } from "./zstd-frames.js";
 
-const ZEROS = new Uint8Array(16 * 1024);
 const START_SIZE = 512;
-/** Deflate expands at most a thousandfold, and all that comes of one piece is held at once. */
-const GZIP_PIECE = 8 * 1024;
-const ZSTD_PIECE = 256 * 1024;
 
-/** Gives up to `length` bytes, and fewer only at the end. */
-type Read = (position: number, length: number) => Uint8Array;
-type Decode = (read: Read, size: number, emit: (chunk: Uint8Array) => void) => void;
+/** The endings that the usual tools add to a file's name. */
+export const COMPRESSED_ENDINGS: readonly string[] = [".zst", ".xz", ".gz", ".lz4"];
 
-const load = createRequire(import.meta.url);
-
-function feed(
-  decoder: { push(piece: Uint8Array, isLast: boolean): void },
-  read: Read,
-  size: number,
-  step: number,
-): void {
-  for (let position = 0; position < size; position += step) decoder.push(read(position, step), false);
-  // Finishing apart means that everything before a cut has been given out.
-  decoder.push(new Uint8Array(0), true);
-}
-
-// Node's own zlib cannot stream synchronously.
-const decodeGzip: Decode = (read, size, emit) =>
-  feed(new (load("fflate") as typeof import("fflate")).Gunzip(emit), read, size, GZIP_PIECE);
-
-const decodeZstd: Decode = (read, size, emit) => {
-  checkZstdFrames(read, size);
-  feed(new (load("fzstd") as typeof import("fzstd")).Decompress(emit), read, size, ZSTD_PIECE);
-};
-
-const FORMATS: readonly { name: string; magic: RegExp; decode: Decode }[] = [
-  { name: "gzip", magic: /^1f8b08/, decode: decodeGzip },
-  { name: "zstd", magic: /^(28b52ffd|5.2a4d18)/, decode: decodeZstd },
-  { name: "xz", magic: /^fd377a585a00/, decode: (read, _, emit) => decodeXzFrom(read, emit) },
-  { name: "LZ4", magic: /^04224d18/, decode: decodeLz4 },
-];
-
-/** A private temporary file that has no name, and leaves holes for runs of zeros. */
-class SparseFile {
-  readonly descriptor: number;
-  size = 0;
-
-  constructor() {
-    const file = path.join(builtin("os").tmpdir(), `seicento-${builtin("crypto").randomUUID()}`);
-    this.descriptor = this.#guard(() => fs.openSync(file, "wx+", 0o600));
-    this.#guard(() => fs.unlinkSync(file));
-  }
-
-  append(chunk: Uint8Array): void {
-    for (let at = 0; at < chunk.length; at += ZEROS.length) {
-      const piece = chunk.subarray(at, at + ZEROS.length);
-      if (Buffer.compare(piece, ZEROS.subarray(0, piece.length)) === 0) continue;
-      for (let done = 0; done < piece.length;)
-        done += this.#guard(() =>
-          fs.writeSync(this.descriptor, piece, done, piece.length - done, this.size + at + done),
-        );
-    }
-    this.size += chunk.length;
-  }
-
-  finish(): void {
-    this.#guard(() => fs.ftruncateSync(this.descriptor, this.size));
-  }
-
-  #guard<T>(action: () => T): T {
-    return withFileErrors(
-      "write a decompressed copy in",
-      `${builtin("os").tmpdir()} (TMPDIR chooses the folder)`,
-      action,
-    );
-  }
+/** What came of a compressed file. */
+export interface Unpacked {
+  /** Its content. Closing this closes the compressed file too. */
+  readonly source: FileSource;
+  /** What is wrong with the file, and which bytes are in doubt; null if nothing is. */
+  readonly damage: string | null;
+  /** The offset from which the content may be wrong; null if none of it is in doubt. */
+  readonly doubtfulFrom: number | null;
 }
 
 /** The content of a compressed file, which stays open with it so that no output replaces it. */
@@ -103,56 +44,81 @@ class UnpackedFile extends FileSource {
   }
 }
 
-/**
- * Decompresses a gzip, zstd, xz or LZ4 file into a temporary one, in bounded memory; null if it is none of those.
- * `checkStart` sees the first bytes, and may throw. If the data breaks off, what came before is kept.
- */
-export function unpackFile(
-  packed: FileSource,
-  checkStart: (start: Uint8Array) => void,
-): { source: FileSource; damage: string | null } | null {
-  const read: Read = (position, length) => {
-    const bytes = new Uint8Array(Math.max(0, Math.min(length, packed.size - position)));
-    if (bytes.length > 0) packed.readInto(bytes, position);
-    noteProgress(`Unpacking ${packed.name}`, position, packed.size);
-    return bytes;
-  };
-  const format = FORMATS.find(({ magic }) => magic.test(hexDigits(read(0, 6))));
-  if (!format) return null;
+function inTemporaryFolder<T>(action: () => T): T {
+  const folder = `${builtin("os").tmpdir()} (TMPDIR chooses the folder)`;
+  return withFileErrors("write a decompressed copy in", folder, action);
+}
 
-  const output = new SparseFile();
-  let damage: string | null = null;
-  try {
-    try {
-      format.decode(read, packed.size, (chunk) => {
-        if (output.size === 0 && chunk.length >= START_SIZE) checkStart(chunk.subarray(0, START_SIZE));
-        output.append(chunk);
-      });
-    } catch (error) {
-      if (error instanceof SeicentoError) throw error;
-      const problem = `its ${format.name} data cannot be decompressed past ${plural(output.size, "byte")}`;
-      damage = `${visible(packed.name)} is truncated or damaged: ${problem} (${messageOf(error)})`;
-      if (output.size < START_SIZE) throw new SeicentoError(damage, { cause: error });
-    }
-    output.finish();
-  } catch (error) {
-    fs.closeSync(output.descriptor);
-    throw error;
+/** A private file that has no name, so that nothing is left of it however the process ends. */
+function openNamelessFile(): number {
+  const file = path.join(builtin("os").tmpdir(), `seicento-${process.pid}-${Math.random().toString(36).slice(2)}`);
+  const descriptor = fs.openSync(file, "wx+", 0o600);
+  fs.unlinkSync(file);
+  return descriptor;
+}
+
+function describe({ kind, reason, format, position, vouched }: Failure, packed: FileSource, size: number): string {
+  const name = visible(packed.name);
+  const data = `its ${format ?? "compressed"} data`;
+  if (kind === "unsupported") return `${name} cannot be decompressed: ${reason}. Decompress it with its own tool`;
+  if (kind === "trailing bytes") {
+    const rest = plural(packed.size - position, "byte");
+    return `${name} may be damaged: ${data} is followed by ${rest} of something else, which may have been the rest of it`;
   }
-  return { source: new UnpackedFile(packed, output.descriptor), damage };
+  const state = kind === "cut short" ? "truncated or damaged" : "damaged";
+  const doubt =
+    vouched < size
+      ? `. Its content from offset ${hex(vouched)} to ${hex(size)} is in doubt, since no checksum confirms it`
+      : "";
+  return `${name} is ${state}: ${data} fails after ${plural(size, "byte")} (${reason})${doubt}`;
+}
+
+function isCompressed(file: FileSource): boolean {
+  return formatOf(file.read(0, Math.min(file.size, MAGIC_SIZE))) !== undefined;
+}
+
+function unpackInto(descriptor: number, packed: FileSource, checkStart: (start: Uint8Array) => void): Unpacked {
+  const writer = new SparseWriter(descriptor);
+  const failure = unpackInWorker(packed, (chunk, position) => {
+    if (writer.size === 0 && chunk.length >= START_SIZE) checkStart(chunk.slice(0, START_SIZE));
+    inTemporaryFolder(() => writer.append(chunk));
+    noteProgress(`Unpacking ${packed.name}`, position, packed.size);
+  });
+  const change = packed.change();
+  if (change) throw new SeicentoError(change);
+  const damage = failure && describe(failure, packed, writer.size);
+  if (damage && (writer.size < START_SIZE || failure.kind === "unsupported")) throw new SeicentoError(damage);
+  inTemporaryFolder(() => writer.finish());
+  const doubtfulFrom = failure && failure.vouched < writer.size ? failure.vouched : null;
+  return { source: new UnpackedFile(packed, descriptor), damage, doubtfulFrom };
+}
+
+/**
+ * Decompresses a file in bounded memory, checking it against its checksums; null if it is not compressed. `checkStart`
+ * sees the first bytes, and may throw. If the data breaks off, what came before is kept.
+ */
+export function unpackFile(packed: FileSource, checkStart: (start: Uint8Array) => void): Unpacked | null {
+  if (!isCompressed(packed)) return null;
+  const descriptor = inTemporaryFolder(openNamelessFile);
+  const copy = { close: () => fs.closeSync(descriptor) };
+  function abandon(): void {
+    copy.close();
+    packed.close();
+  }
+  return whenInterrupted(abandon, () => closeOnError(copy, () => unpackInto(descriptor, packed, checkStart)));
 }
 
 /** The first bytes of a compressed file's content, without unpacking the rest; null if it is not compressed. */
 export function unpackedStart(packed: FileSource): Uint8Array | null {
-  const enough = new SeicentoError("Only the start is wanted");
-  let start: Uint8Array | null = null;
+  if (!isCompressed(packed)) return null;
+  const enough = new Error("Only the start is wanted");
+  let start = new Uint8Array(0);
   try {
-    const whole = unpackFile(packed, (bytes) => {
-      start = bytes.slice();
-      throw enough;
-    })?.source;
-    start = whole ? whole.read(0, Math.min(whole.size, START_SIZE)) : null;
-    whole?.close();
+    const failure = unpackInWorker(packed, (chunk) => {
+      if (start.length > 0) throw enough;
+      start = chunk.slice(0, START_SIZE);
+    });
+    if (failure && start.length < START_SIZE) throw new SeicentoError(describe(failure, packed, start.length));
   } catch (error) {
     if (error !== enough) throw error;
   }

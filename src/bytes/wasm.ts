@@ -13,8 +13,8 @@ export interface WasmModule {
   instantiate<Exports>(imports?: object): Exports;
 }
 
-/** Compiles, synchronously, the WebAssembly in a file of an installed package. `extract` finds it in the file. */
-export function compileWasm(file: string, extract = (bytes: Buffer): Uint8Array => bytes): WasmModule {
-  const module = new WebAssembly.Module(extract(fs.readFileSync(createRequire(import.meta.url).resolve(file))));
+/** Compiles, synchronously, the WebAssembly in a file of an installed package. */
+export function compileWasm(file: string): WasmModule {
+  const module = new WebAssembly.Module(fs.readFileSync(createRequire(import.meta.url).resolve(file)));
   return { instantiate: <Exports>(imports = {}) => new WebAssembly.Instance(module, imports).exports as Exports };
 }

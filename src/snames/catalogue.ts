@@ -1,9 +1,9 @@
 import { createHash } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
-import { FileSource } from "../bytes/file-source.js";
 import type { Namespace } from "../ctypes/namespace.js";
 import { loadNames } from "../domain/names/names.js";
+import { openElfSource } from "../elf/open-source.js";
 import { ElfReader } from "../elf/reader.js";
 import { ModuleNamespace } from "../program/modules/module-namespace.js";
 import { closeOnError, SeicentoError } from "../support/errors.js";
@@ -113,7 +113,7 @@ export class Catalogue {
   }
 
   #loadProgram(name: string, real: string): Pick<Served, "namespace" | "elf" | "close"> {
-    const source = new FileSource(real, name);
+    const source = openElfSource(real, name);
     return closeOnError(source, () => {
       const elf = new ElfReader(source);
       const permits = (file: string): boolean => this.#locate(path.resolve(file)) !== null;

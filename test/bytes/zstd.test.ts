@@ -10,14 +10,16 @@ it("reads several frames, and passes over skippable ones", () => {
   expect(unpack([...frame(0, 0), ...skippable, ...frame(0x20, 3)])).toEqual([7, 7, 7, 7, 7, 7]);
 });
 
-it.each([
-  ["a window descriptor", frame(0, 20 << 3)],
-  ["a content size", frame(0xa0, 0, 0, 0, 0x40)],
-  ["a later frame", [...frame(0, 0), ...frame(0, 20 << 3)]],
-])("refuses a huge window asked for by %s", (_, bytes) => {
-  expect(() => unpack(bytes)).toThrow(/The sample is damaged.*window of 1073741824 bytes/);
+it.each([27, 28, 30, 31])("takes a window of 2^%i bytes", (bits) => {
+  expect(unpack(frame(0, (bits - 10) << 3))).toEqual([7, 7, 7]);
 });
 
-it("names the data that is cut short", () => {
-  expect(() => unpack(frame(0, 0).slice(0, -1))).toThrow("The sample is damaged");
+it.each([
+  ["is cut short", frame(0, 0).slice(0, -1), /ends early/],
+  ["has the wrong checksum", [...frame(4, 0), 1, 2, 3, 4], /match its checksum/],
+  ["holds less than it says", frame(0xa0, 0, 0, 0, 0x40), /corrupt/],
+  ["needs a dictionary", frame(1, 0, 5), /needs a dictionary/],
+])("refuses a frame that %s", (_, bytes, reason) => {
+  expect(() => unpack(bytes)).toThrow("The sample is damaged");
+  expect(() => unpack(bytes)).toThrow(reason);
 });

@@ -3,6 +3,7 @@ import path from "node:path";
 import { SeicentoError } from "../../support/errors.js";
 import { readTextFile } from "../../support/files.js";
 import { checkNesting } from "../../support/limits.js";
+import { expandHome } from "../../support/paths.js";
 import { visible } from "../../support/text.js";
 import { tokenise, type Token } from "../c/lexer.js";
 import { fail, located, type CSource } from "../c/source.js";
@@ -30,9 +31,10 @@ export function tokeniseWithIncludes(source: CSource, options: IncludeOptions): 
 
   function fileOf(token: Token): string {
     const [, opener, name] = /(["<])(.*).$/.exec(token.text)!;
-    if (opener === '"') return path.isAbsolute(name) ? name : path.join(path.dirname(token.source.file ?? "."), name);
+    if (opener === '"')
+      return path.isAbsolute(name) ? name : path.join(path.dirname(expandHome(token.source.file ?? ".")), name);
     const found = folderList(includeDirs)
-      .map((folder) => path.join(folder, name))
+      .map((folder) => path.join(expandHome(folder), name))
       .find((file) => fs.existsSync(file));
     return (
       found ??
@@ -55,6 +57,6 @@ export function tokeniseWithIncludes(source: CSource, options: IncludeOptions): 
     }
   }
 
-  paste(source, source.file ? [path.resolve(source.file)] : []);
+  paste(source, source.file ? [path.resolve(expandHome(source.file))] : []);
   return tokens;
 }

@@ -115,7 +115,7 @@ export class ArchiveReader extends RecordFile {
   #sourceOf({ name, offset, size, unreadable }: Entry): ByteSource {
     const title = `${this.path}(${name})`;
     if (unreadable) throw new SeicentoError(`Cannot read ${visible(title)}: ${unreadable}`);
-    if (offset === null) return new FileSource(resolve(dirname(this.path), name));
+    if (offset === null) return new FileSource(resolve(dirname(this.#source.path), name));
     return new SliceSource(this.#source, Number(offset), Number(size), title);
   }
 

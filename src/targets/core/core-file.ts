@@ -5,9 +5,10 @@ import { ET } from "../../elf/constants.js";
 import { isElf } from "../../elf/header.js";
 import { identify } from "../../elf/identify.js";
 import { ElfReader } from "../../elf/reader.js";
-import { SeicentoError } from "../../support/errors.js";
-import { max } from "../../support/numbers.js";
+import { attempt, closeOnError, SeicentoError } from "../../support/errors.js";
+import { hex, max, min } from "../../support/numbers.js";
 import { latin1, plural, visible } from "../../support/text.js";
+import { warn } from "../../support/warn.js";
 
 const BYTES_TO_IDENTIFY = 512;
 const OTHER_KINDS: Record<number, string> = { [ET.REL]: "an object file", [ET.EXEC]: "an executable" };
@@ -49,19 +50,38 @@ export function truncationOf(elf: ElfReader): string | null {
   );
 }
 
-/** Opens a core, decompressing it if need be. `damage` says why decompression stopped early. */
+/** Says which memory is stored from `offset` on. */
+function memoryFrom(elf: ElfReader, offset: bigint): string {
+  const holds = (segment: { offset: bigint; size: bigint }): boolean =>
+    segment.size > 0n && segment.offset + segment.size > offset;
+  const starts = elf.loadSegments.filter(holds).map((load) => load.address + max(0n, offset - load.offset));
+  if (offset === 0n) return ". Any register or value in this core may be wrong";
+  return starts.length > 0 ? `. Memory from ${hex(starts.reduce(min))} on may be wrong` : "";
+}
+
+function readCore(source: FileSource, isUnpacked: boolean): ElfReader {
+  requireElf(source.read(0, Math.min(source.size, BYTES_TO_IDENTIFY)), source.name, isUnpacked);
+  const elf = new ElfReader(source);
+  requireLinuxCore(elf);
+  return elf;
+}
+
+/** Opens a core, decompressing it if need be. `damage` says what is wrong with its compressed data. */
 export function openCoreFile(path: string): { elf: ElfReader; damage: string | null } {
   const stored = new FileSource(path);
-  let source = stored;
-  try {
-    const unpacked = unpackFile(stored, (start) => requireElf(start, path, true));
-    if (unpacked) source = unpacked.source;
-    requireElf(source.read(0, Math.min(source.size, BYTES_TO_IDENTIFY)), path, unpacked !== null);
-    const elf = new ElfReader(source);
-    requireLinuxCore(elf);
-    return { elf, damage: unpacked?.damage ?? null };
-  } catch (error) {
-    source.close();
-    throw error;
-  }
+  const unpacked = closeOnError(stored, () => unpackFile(stored, (start) => requireElf(start, path, true)));
+  const { source = stored, damage = null, doubtfulFrom = null } = unpacked ?? {};
+  const elf = closeOnError(source, () =>
+    attempt(
+      () => readCore(source, unpacked !== null),
+      (error) => {
+        throw damage ? new SeicentoError(damage, { cause: error }) : error;
+      },
+    ),
+  );
+  if (doubtfulFrom === null) return { elf, damage };
+  // A script may never look at the core's warnings, and must not be given doubtful values in silence.
+  const doubt = damage + memoryFrom(elf, BigInt(doubtfulFrom));
+  warn(doubt);
+  return { elf, damage: doubt };
 }

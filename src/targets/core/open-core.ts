@@ -15,6 +15,7 @@ import type { Mapping, Signal, Target, ThreadState } from "../../program/target.
 import { SeicentoError } from "../../support/errors.js";
 import { withFileErrors } from "../../support/files.js";
 import { lazy } from "../../support/lazy.js";
+import { expandHome, withHomeExpanded } from "../../support/paths.js";
 import { openCoreFile, truncationOf } from "./core-file.js";
 import { labelMappings, readMappings } from "./core-mappings.js";
 import { CoreMemory, dumpedMemory } from "./core-memory.js";
@@ -35,7 +36,7 @@ class CoreTarget implements Target {
     (): string[] =>
       startArguments(this.#process) ?? (this.#notes.commandLine || this.#notes.name).split(" ").filter(Boolean),
   );
-  readonly warnings = lazy((): string[] => [...this.#damage, ...moduleWarnings(this.#modules, this.#options)]);
+  readonly #warnings = lazy((): string[] => [...this.#damage, ...moduleWarnings(this.#modules, this.#options)]);
   readonly #elf: ElfReader;
   readonly #options: CoreOptions;
   readonly #notes: CoreNotes;
@@ -49,7 +50,7 @@ class CoreTarget implements Target {
     options: CoreOptions = {},
   ) {
     checkProgramOptions(options);
-    const written = withFileErrors("open", title, () => fs.statSync(title)).mtimeMs;
+    const written = withFileErrors("open", title, () => fs.statSync(expandHome(title))).mtimeMs;
     const { elf, damage } = openCoreFile(title);
     const notes = new CoreNotes(elf);
     const dump = dumpedMemory(elf);
@@ -67,7 +68,7 @@ class CoreTarget implements Target {
       mappings,
       auxv: notes.auxv,
       programName: notes.commandLine.split(" ")[0] || notes.name,
-      nearby: [dirname(title)],
+      nearby: [dirname(expandHome(title))],
     });
     const modules = (this.#modules = discoverModules(this.#process.facts, options));
     this.#files = new CoreMemory({ core: elf, dump, mappings, sysroot: options.sysroot, written, modules });
@@ -102,6 +103,11 @@ class CoreTarget implements Target {
     return this.#notes.signal;
   }
 
+  warnings(): string[] {
+    const files = [this.#elf, ...this.#modules.map(({ elf }) => elf)];
+    return [...new Set(files.flatMap((elf) => elf?.source.change?.() ?? [])), ...this.#warnings()];
+  }
+
   close(): void {
     for (const module of this.#modules) module.close();
     this.#files.close();
@@ -120,5 +126,5 @@ class CoreTarget implements Target {
 /** Opens a Linux core dump, which may be compressed, and finds its executable, libraries and debug info. */
 export function openCore(path: string, options: CoreOptions = {}): Process {
   if (typeof path !== "string") throw new SeicentoError('openCore() needs a path, as in openCore("core")');
-  return new Process(new CoreTarget(path, options));
+  return new Process(new CoreTarget(path, withHomeExpanded(options)));
 }

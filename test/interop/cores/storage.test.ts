@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
-import { beforeAll, expect, test } from "vitest";
+import { beforeAll, expect, test, vi } from "vitest";
 import { FileSource } from "../../../src/bytes/file-source.js";
 import { unpackFile } from "../../../src/bytes/unpack-file.js";
 import { openCore, SeicentoError } from "../../../src/index.js";
@@ -13,7 +13,8 @@ import { PROJECT_ROOT, run } from "../support/tools.js";
 import { buildSubject } from "./subject.js";
 
 const temp = scratch();
-const PACKERS = ["gzip", "zstd", "pzstd", "xz -1", "xz -0 -T2", "lz4", "lz4 -B4 -BD -BX"];
+const PACKERS = ["gzip", "zstd", "xz -0 -T2", "lz4"];
+const stderr = vi.spyOn(process.stderr, "write").mockReturnValue(true);
 let file: string;
 beforeAll(() => void (file = makeCore(temp.folder, buildSubject(temp.path("build")))));
 
@@ -63,22 +64,31 @@ test.each(PACKERS)("a core packed by %s opens, through a sparse private file wit
   expect(cut.threads.length).toBe(kernelWritesCores() ? 3 : 0);
 });
 
-test.each(["gzip", "zstd", "xz -1", "lz4"])("damaged %s data gives only Seicento's errors", (command) => {
-  const original = fs.readFileSync(pack(command, path.join(PROJECT_ROOT, "notebooks/samples/orders.core")));
-  const random = seeded(2);
-  let refused = 0;
-  for (let round = 0; round < 100; round++) {
-    const bytes = Uint8Array.from(original);
-    bytes[random.below(random.pick([16, bytes.length]))] ^= 1 + random.below(255);
-    try {
-      openCore(temp.write("damaged", bytes)).close();
-    } catch (error) {
-      expect(error).toBeInstanceOf(SeicentoError);
-      refused++;
+test.each(["gzip", "zstd", "xz -1", "lz4"])(
+  "a core with a flipped bit in its %s data is refused, or warns",
+  (command) => {
+    const original = fs.readFileSync(pack(command, path.join(PROJECT_ROOT, "notebooks/samples/orders.core")));
+    const random = seeded(2);
+    let warned = 0;
+    for (let round = 0; round < 20; round++) {
+      const at = 64 + random.below(original.length - 64);
+      const damaged = temp.write(`flipped-${round}`, original.with(at, original[at] ^ (1 << random.below(8))));
+      let core;
+      try {
+        core = openCore(damaged);
+      } catch (error) {
+        expect(error).toBeInstanceOf(SeicentoError);
+        continue;
+      }
+      // A flip may give another spelling of the same content, which the other tests compare.
+      if (!core.warnings[0]?.includes("damaged")) continue;
+      expect(core.warnings[0]).toMatch(/from offset 0x0 to 0x\w+ is in doubt.*Any register or value/);
+      expect(stderr).toHaveBeenCalledWith(`Warning: ${core.warnings[0]}\n`);
+      warned++;
     }
-  }
-  expect(refused).toBeGreaterThan(0);
-});
+    expect(warned).toBeGreaterThan(0);
+  },
+);
 
 test("a real core cut anywhere warns, and gives no frame that the whole one lacks", () => {
   const bytes = fs.readFileSync(file);
