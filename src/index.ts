@@ -1,4 +1,5 @@
 // `seicento`: every name here is also a global in cells.
+import "./languages/index.js";
 
 // Opening programs and files
 export { open } from "./open.js";
@@ -13,10 +14,13 @@ export { openRecording } from "./targets/recording/replay.js";
 // Domains and values
 export { Domain } from "./domain/domain.js";
 export { domains } from "./domain/inventory.js";
-export { walkList, LinkedList } from "./domain/lists.js";
+export { walkList, LinkedList, type TypedList } from "./domain/lists.js";
 export { refine, type Refiner } from "./domain/refine.js";
 export { Value, valueOf } from "./domain/value.js";
 export type { View } from "./domain/view.js";
+export type { StructView, TypedValue } from "./domain/typed-value.js";
+export { definePrinter } from "./domain/printers/define.js";
+export type { Printer, Reading } from "./domain/printers/printer.js";
 
 // Types and namespaces
 export { joinNamespaces, shiftNamespace } from "./ctypes/combined-namespaces.js";

@@ -7,6 +7,8 @@ export interface LinuxFacts {
   readonly errors: Constants;
   /** The offset of `si_code` in `siginfo_t`. */
   readonly signalCodeAt: number;
+  /** What glibc's malloc aligns to, where that is more than two words. */
+  readonly mallocAlignment?: number;
   /** Set if the port has numbers of its own that are not listed here. */
   readonly isUnlisted?: boolean;
 }

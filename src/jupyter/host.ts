@@ -1,6 +1,7 @@
 // Carries a session's output and prompts from the thread that runs cells to the one that owns the sockets.
 import { receiveMessageOnPort } from "node:worker_threads";
 import type { MimeBundle } from "../display/render/output.js";
+import type { Explorer } from "../explorer/explorer.js";
 import type { CellError, SessionHost } from "../session/contract.js";
 import { messageOf, SeicentoError } from "../support/errors.js";
 import { progressBundle } from "../display/render/progress-view.js";
@@ -24,12 +25,14 @@ export function asJson(bundle: MimeBundle): MimeBundle {
 /** The session's way to the front end. Nothing here needs the event loop, so it works inside a busy loop. */
 export class KernelHost implements SessionHost {
   readonly #link: Link;
+  readonly #explorer: Explorer;
   readonly #displays = new Allowance(DISPLAY_BURST, DISPLAYS_PER_SECOND);
   #outputs = 0;
   #questions = 0;
 
-  constructor(link: Link) {
+  constructor(link: Link, explorer: Explorer) {
     this.#link = link;
+    this.#explorer = explorer;
   }
 
   /** Gives a new cell its full burst of displays. */
@@ -46,11 +49,11 @@ export class KernelHost implements SessionHost {
   }
 
   display(bundle: MimeBundle, id?: string): void {
-    this.#sendPaced({ kind: "display", bundle: asJson(bundle), id });
+    this.#sendPaced({ kind: "display", bundle: asJson(this.#explorer.offer(bundle, "display", id)), id });
   }
 
   update(bundle: MimeBundle, id: string): void {
-    this.#send({ kind: "update", bundle: asJson(bundle), id });
+    this.#send({ kind: "update", bundle: asJson(this.#explorer.offer(bundle, "update", id)), id });
   }
 
   /** Shows how far long work has got, or with null removes that. */

@@ -3,6 +3,7 @@ import type { CellOutcome } from "../session/contract.js";
 import { SeicentoError } from "../support/errors.js";
 import { CellThread } from "./cell-thread.js";
 import type { Channels } from "./channels.js";
+import { Comms } from "./comms.js";
 import { stamped } from "./drawing.js";
 import { codeOf, complete, helpPage, inspect } from "./editing.js";
 import { cellError, errorFields, exitError } from "./failure.js";
@@ -22,6 +23,7 @@ const ABORT_WINDOW_MS = 50;
 export class Kernel {
   readonly #channels: Channels;
   readonly #cells: CellThread;
+  readonly #comms: Comms;
   readonly #prompter: Prompter;
   readonly #heap: HeapGuard;
   readonly #shutDown: () => void;
@@ -37,9 +39,10 @@ export class Kernel {
     this.#channels = channels;
     this.#shutDown = shutDown;
     this.#prompter = new Prompter(channels);
+    this.#comms = new Comms(channels, (request) => this.#cells.call("explore", request));
     this.#cells = new CellThread(link, {
       output: (output) => {
-        if (!this.#running?.content.silent) this.#outputs?.add(output);
+        if (!this.#running?.content.silent && !this.#comms.isAnswering) this.#outputs?.add(output);
       },
       input: (prompt, password) => {
         this.flush();
@@ -94,9 +97,8 @@ export class Kernel {
         channel === "shell" ? this.#answerShell(request) : this.#answerControl(request);
       const reply = await answer().catch((error) => ({ status: "error", ...errorFields(cellError(error)) }));
       await this.#channels.send(channel, type.replace(/_request$/, "_reply"), reply, request).isSent;
-    } else if (type === "comm_open") {
-      // There are no comm targets, and the protocol asks for an unknown one to be closed at once.
-      this.#channels.publish("comm_close", { comm_id: request.content.comm_id, data: {} }, request);
+    } else if (channel === "shell" && ["comm_open", "comm_msg", "comm_close"].includes(type)) {
+      await this.#comms.receive(request);
     }
     this.#channels.publish("status", { execution_state: "idle" }, request);
     if (type === "shutdown_request") this.#shutDown();
@@ -117,7 +119,7 @@ export class Kernel {
       case "history_request":
         return { status: "ok", history: searchHistory(this.#history, content) };
       case "comm_info_request":
-        return { status: "ok", comms: {} };
+        return this.#comms.info(content);
       default:
         // Older front ends send these on shell.
         return this.#answerControl(request);

@@ -1,5 +1,6 @@
 import type { MessagePort } from "node:worker_threads";
 import type { MimeBundle } from "../display/render/output.js";
+import type { Reply } from "../explorer/messages.js";
 import type { CellError, CellRunner } from "../session/contract.js";
 
 /** One end of the link between the thread that runs cells and the thread that owns the sockets. */
@@ -30,14 +31,16 @@ export interface ServerData {
   link: Link;
 }
 
-/** The session's methods that the socket thread can call. */
-export type Method = "execute" | "complete" | "inspect" | "isComplete" | "inputs";
+/** The session's methods that the socket thread can call, and the explorer's. */
+export type Method = "execute" | "complete" | "inspect" | "isComplete" | "inputs" | "explore";
+
+type Callee = CellRunner & { explore(request: unknown): Promise<Reply> };
 
 /** The arguments of a session method. */
-export type Arguments<M extends Method> = Parameters<CellRunner[M]>;
+export type Arguments<M extends Method> = Parameters<Callee[M]>;
 
 /** What a session method resolves with. */
-export type Result<M extends Method> = Awaited<ReturnType<CellRunner[M]>>;
+export type Result<M extends Method> = Awaited<ReturnType<Callee[M]>>;
 
 /** From the socket thread to the cell thread. */
 export type Command = { kind: "call"; id: number; method: Method; args: unknown[] } | { kind: "abandon"; id: number };
