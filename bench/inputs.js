@@ -18,10 +18,12 @@ function once(name, make) {
   return file;
 }
 
-/** The program built from bench/programs/NAME.c. */
+/** The program built from bench/programs/NAME.c or NAME.cpp. */
 export function program(name) {
   return once(name, (folder) => {
-    run(["gcc", "-g", "-O1", "-pthread", inBench(`programs/${name}.c`), "-o", path.join(folder, name)]);
+    const isCxx = fs.existsSync(inBench(`programs/${name}.cpp`));
+    const source = inBench(`programs/${name}.${isCxx ? "cpp" : "c"}`);
+    run([isCxx ? "g++" : "gcc", "-g", "-O1", "-pthread", source, "-o", path.join(folder, name)]);
     return path.join(folder, name);
   });
 }
