@@ -166,7 +166,7 @@ describe("opening", () => {
     [Buffer.from("ProblemType: Crash\n"), /apport-unpack/],
     [Buffer.from("MDMP\x93\xa7"), /not a core dump: it seems to be a minidump/],
     [gzipSync("word ".repeat(1000)), /once decompressed, it seems to be text/],
-    [Uint8Array.of(0x28, 0xb5, 0x2f, 0xfd, 0, 0xf8, 1, 0, 0), /zstd data.*over the limit of 128 MiB/],
+    [Uint8Array.of(0x28, 0xb5, 0x2f, 0xfd, 1, 0, 9, 1, 0, 0), /cannot be decompressed: it needs a dictionary/],
     [fs.readFileSync(fixture("library.so")), /an executable or a library. Open it with openElf/],
     [build([note(1, page(0, 8), "FreeBSD")]), /from FreeBSD, not of a Linux process/],
     [build([note(0, page(0, 8), "VMCOREINFO")]), /from a whole kernel/],
