@@ -94,7 +94,7 @@ function addressSummary(domain: Value["domain"], address: bigint): Summary {
   return {
     kind: "address",
     text: hex(address),
-    target: plain(`<${visible(symbol.name)}${offset ? `+${offset}` : ""}>`),
+    target: plain(`<${visible(shortName(symbol.name))}${offset ? `+${offset}` : ""}>`),
   };
 }
 
@@ -148,11 +148,16 @@ function innerOf(raw: boolean): Inner {
   };
 }
 
+/** Whether a member is the pointer that a C++ compiler adds to a class with virtual functions. */
+export function isVtablePointer(field: Field | undefined): boolean {
+  return /^_vptr[.$]/.test(field?.name ?? "");
+}
+
 /** The members for a struct's line. Unless it is `raw`, those of its bases are among them, and no vtable pointer is. */
 function listedMembers(holder: Value, raw: boolean, depth = 0): (readonly [Value, Field])[] {
   checkNesting(depth, "A chain of bases");
   return holder.liveFields().flatMap((field) => {
-    if (isEmptyBase(field) || (!raw && /^_vptr[.$]/.test(field.name ?? ""))) return [];
+    if (isEmptyBase(field) || (!raw && isVtablePointer(field))) return [];
     const isSpread =
       !raw && field.base === "direct" && field.type.knownSize !== null && printersFor(field.type).length === 0;
     return isSpread ? listedMembers(holder.member(field), raw, depth + 1) : [[holder, field] as const];

@@ -9,6 +9,7 @@ import { word } from "../domain/printers/words.js";
 import { Value } from "../domain/value.js";
 import { SeicentoError } from "../support/errors.js";
 import { cached } from "../support/lazy.js";
+import { checkNesting } from "../support/limits.js";
 
 /** No address space holds more elements than this. */
 const MOST_ELEMENTS = 2n ** 48n;
@@ -44,7 +45,7 @@ function follow(type: CType, path: string): Field | null {
     const last = steps!.at(-1)!;
     const start = found.offset! + offset - last.offset!;
     const bits = last.bitOffset === undefined ? {} : { bitOffset: start * 8 + last.bitOffset, bitSize: last.bitSize };
-    found = { name, type: last.type, offset: found.offset! + offset, ...bits };
+    found = { name, type: asWritten(last.type), offset: found.offset! + offset, ...bits };
   }
   return found;
 }
@@ -76,9 +77,16 @@ export function part(value: Value, paths: string): Value {
   return value.member(fieldOf(value.type, paths));
 }
 
+/** A type without the names that a template gives it, such as `std::vector<int>::value_type`. */
+export function asWritten(type: CType): CType {
+  for (let depth = 0; type.kind === "typedef" && /^(std|__gnu_cxx)::.*>::\w+$/s.test(type.spelling); type = type.target)
+    checkNesting(++depth, "A chain of typedefs");
+  return type;
+}
+
 /** What a pointer type points to. */
 export function targetOf({ resolved: type }: CType): CType {
-  if (type.kind === "pointer") return type.target;
+  if (type.kind === "pointer") return asWritten(type.target);
   throw unknownLayout();
 }
 
@@ -90,7 +98,7 @@ export function findArgument({ resolved: type }: CType, index: number): CType | 
 /** A template argument that is a type. */
 export function typeArgument(type: CType, index: number): CType {
   const argument = findArgument(type, index);
-  if (isType(argument)) return argument;
+  if (isType(argument)) return asWritten(argument);
   throw unknownLayout();
 }
 
@@ -111,7 +119,10 @@ export function arrayFrom(first: Value, length: number): Value {
 
 /** What a pointer points to, or null. */
 export function pointee(pointer: Value): Value | null {
-  return pointer.place.kind === "synthetic" || word(pointer) !== 0n ? pointer.deref() : null;
+  const type = targetOf(pointer.type);
+  if (pointer.place.kind === "synthetic") return pointer.deref().moved(0n, type);
+  const address = word(pointer);
+  return address === 0n ? null : valueAt(pointer.domain, address, type);
 }
 
 /** A count from the target, checked to be possible. */
@@ -138,7 +149,7 @@ export function contiguous(pointer: Value, elementType: CType, length: () => num
     checkRule(count === 0 || pointee(pointer) !== null, "it has a length, but its pointer is null");
     return count;
   };
-  const at = (index: number): Value => pointer.deref().moved(BigInt(index) * size, elementType);
+  const at = (index: number): Value => pointee(pointer)!.moved(BigInt(index) * size, elementType);
   return { kind: "sequence", elementType, length: checked, at };
 }
 

@@ -7,7 +7,7 @@ import { itemPage } from "../../domain/printers/children.js";
 import { wholeIfKnown } from "../../domain/printers/dynamic.js";
 import { current, isCollection, isHolder, type Reading } from "../../domain/printers/printer.js";
 import { readingOf } from "../../domain/printers/registry.js";
-import { failureMark, summarise } from "../../domain/summary.js";
+import { failureMark, isVtablePointer, summarise } from "../../domain/summary.js";
 import type { Value } from "../../domain/value.js";
 import { attempt } from "../../support/errors.js";
 import { hex } from "../../support/numbers.js";
@@ -74,7 +74,7 @@ function leavesOf(whole: Value, visit: (part: Value, path: string) => void): Lea
     } else if (level < MOST.levels && isStruct(type)) {
       visit(value, name);
       for (const field of value.liveFields())
-        if (!isEmptyBase(field)) add(() => value.member(field), field.base ? name : memberPathText(name, field), level);
+        if (!isEmptyBase(field) && !isVtablePointer(field)) add(() => value.member(field), field.base ? name : memberPathText(name, field), level);
     } else if (
       level < MOST.levels &&
       type.kind === "array" &&

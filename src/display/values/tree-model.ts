@@ -16,6 +16,7 @@ import {
 import { readingOf } from "../../domain/printers/registry.js";
 import { textIn } from "../../domain/printers/text.js";
 import { refineStruct } from "../../domain/refine.js";
+import { isVtablePointer } from "../../domain/summary.js";
 import type { Value } from "../../domain/value.js";
 import { attempt, UnrecordedFault } from "../../support/errors.js";
 import { checkNesting } from "../../support/limits.js";
@@ -66,16 +67,14 @@ interface Pending {
   readonly level: number;
   readonly pointersLeft: number;
   readonly isElement?: boolean;
+  readonly field?: Field;
 }
 
 /** Where a value is that a row stands for: the row's own, or one that it holds or points to. */
 type Site = Pick<Pending, "path" | "offset" | "pointersLeft">;
 
 /** A member, element or target that is to get a row. */
-interface Part
-  extends Pick<TreeNode, "name" | "isLabel">, Pick<Pending, "path" | "offset" | "pointersLeft" | "isElement"> {
-  readonly field?: Field;
-}
+type Part = Pick<TreeNode, "name" | "isLabel"> & Site & Pick<Pending, "isElement" | "field">;
 
 /** The path of `field` within the object at `path`. An anonymous member adds nothing to it. */
 export function memberPathText(path: string, field: Field): string {
@@ -145,7 +144,7 @@ class TreeGrower {
   #expand(row: Pending, value: Value, site: Site, layers: number): void {
     checkNesting(layers, "A value");
     const type = value.type.resolved;
-    if (value.place.kind === "missing") return;
+    if (value.place.kind === "missing" || (isVtablePointer(row.field) && !this.extent.raw)) return;
     const reading = this.#readingOf(value);
     if (reading) {
       // The row's line says what is wrong, and the members may show why.

@@ -29,7 +29,7 @@ function hasVtable({ resolved: type }: CType, depth = 0): HasVtable {
       () => type.body?.fields,
       () => [],
     );
-    if (!fields) return "perhaps";
+    if (!fields) return /^std::(__\w+::)?exception$/.test(tagOf(type)) ? "yes" : "perhaps";
     if (fields.some(({ name }) => name?.startsWith("_vptr"))) return "yes";
     const ofBases = fields.filter(({ base }) => base).map((field) => hasVtable(field.type, depth + 1));
     return ofBases.includes("yes") ? "yes" : ofBases.includes("perhaps") ? "perhaps" : "no";

@@ -8,6 +8,7 @@ import { definitionKey, entriesNamed, typeEntries } from "../../../dwarf/index/l
 import { qualifiedName, splitName } from "../../../dwarf/qualified-names.js";
 import { readSymbol, variablesInside } from "../../../dwarf/symbols.js";
 import { KEYWORDS, type TypeReader } from "../../../dwarf/types.js";
+import { standardString } from "../../../languages/c++/declared-strings.js";
 import { lazy } from "../../../support/lazy.js";
 import type { PlacedSymbol, TypeSource } from "./source.js";
 import { typeDescriptors } from "./type-descriptors.js";
@@ -47,7 +48,7 @@ export class DwarfSource implements TypeSource {
   definition(name: string): CType | null {
     const { debugInfo, reader } = this.#home;
     for (const entry of debugInfo ? typeEntries(debugInfo, name, false) : []) return reader.read(entry);
-    return null;
+    return standardString(name, reader.abi);
   }
 
   *typesNamed(name: string): Iterable<CType> {
