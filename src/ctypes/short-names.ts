@@ -1,6 +1,6 @@
 // Compilers write out every default and inline namespace. This spells C++ and Rust types as people do.
 
-const INLINE_NAMESPACE = /\b(std(?:::filesystem|::chrono)?)::(?:__cxx11|__\d|__ndk1|__Cr|_V2)(?=::)/g;
+const INLINE_NAMESPACE = /\b(std(?:::filesystem|::chrono)?)::(?:__cxx11|__\d|__ndk1|__Cr|__debug|_V2)(?=::)/g;
 const RUST_PATH =
   /(?<![\w:])(?:alloc|core|std)::(?!sys)(?:[a-z_]+::)+(?=(?:String|Vec|VecDeque|LinkedList|BinaryHeap|HashMap|HashSet|BTreeMap|BTreeSet|Box|Cow|Rc|Arc|Option|Result|Cell|RefCell|UnsafeCell|OnceCell|Mutex|MutexGuard|RwLock|Path|PathBuf|OsStr|OsString|CStr|CString|Atomic\w*)(?![\w:]))/g;
 const RUST_DEFAULT = /^(alloc::alloc::Global|std::(hash::random|collections::hash::map)::RandomState)$/;
