@@ -5,7 +5,10 @@ const STRING = "std::__cxx11::basic_string<char, std::char_traits<char>, std::al
 
 it.each([
   [`std::vector<${STRING}, std::allocator<${STRING} > >`, "std::vector<std::string>"],
-  ["std::__1::map<int, long int, std::__1::less<int>, std::__1::allocator<std::__1::pair<const int, long> > > *", "std::map<int, long> *"],
+  [
+    "std::__1::map<int, long int, std::__1::less<int>, std::__1::allocator<std::__1::pair<const int, long> > > *",
+    "std::map<int, long> *",
+  ],
   ["std::set<int, std::greater<int>, std::allocator<int> >", "std::set<int, std::greater<int>>"],
   ["std::set<int, std::less<void>, std::allocator<int> >", "std::set<int, std::less<void>>"],
   ["std::map<int, std::less<int>, std::less<int>, std::allocator<P> >", "std::map<int, std::less<int>>"],

@@ -38,8 +38,20 @@ it("gives the nodes before a link that leads nowhere", () => {
 
 it("stops a doubly linked list at a node that does not link back", () => {
   const walk = (links) => walked(doublyLinked(linked(links), node(1), node(0), { next: 0, previous: 8 }));
-  expect(walk([[1, 2], [2, 0], [0, 1]])).toEqual([1, 2]);
-  expect(walk([[1, 2], [2, 0], [1, 1]])).toEqual([1, 2, "the node at 0x1020 does not link back to the one before it"]);
+  expect(
+    walk([
+      [1, 2],
+      [2, 0],
+      [0, 1],
+    ]),
+  ).toEqual([1, 2]);
+  expect(
+    walk([
+      [1, 2],
+      [2, 0],
+      [1, 1],
+    ]),
+  ).toEqual([1, 2, "the node at 0x1020 does not link back to the one before it"]);
 });
 
 it("stops a tree that is not one", () => {

@@ -74,7 +74,8 @@ function leavesOf(whole: Value, visit: (part: Value, path: string) => void): Lea
     } else if (level < MOST.levels && isStruct(type)) {
       visit(value, name);
       for (const field of value.liveFields())
-        if (!isEmptyBase(field) && !isVtablePointer(field)) add(() => value.member(field), field.base ? name : memberPathText(name, field), level);
+        if (!isEmptyBase(field) && !isVtablePointer(field))
+          add(() => value.member(field), field.base ? name : memberPathText(name, field), level);
     } else if (
       level < MOST.levels &&
       type.kind === "array" &&

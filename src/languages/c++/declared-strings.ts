@@ -11,7 +11,12 @@ const GNU_BUFFER_BYTES = 16;
 
 type Member = readonly [name: string | null, type: CType];
 
-function struct(abi: Abi, keyword: "struct" | "union", members: readonly Member[], tag: string | null = null): StructType {
+function struct(
+  abi: Abi,
+  keyword: "struct" | "union",
+  members: readonly Member[],
+  tag: string | null = null,
+): StructType {
   const unplaced = members.map(([name, type]) => ({ field: { name, type } }));
   return new StructType(keyword, tag, layOut(keyword, unplaced, abi));
 }

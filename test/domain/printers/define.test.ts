@@ -29,7 +29,10 @@ function shop() {
   definePrinter({ type: /text$/, read: ({ view }) => ({ kind: "text", text: view.bytes.slice(0, view.length) }) });
   definePrinter({
     type: "table_t",
-    read: ({ view }) => ({ kind: "map", entries: () => view.entries.map((own) => [own.key, valueOf(own).field("value")]) }),
+    read: ({ view }) => ({
+      kind: "map",
+      entries: () => view.entries.map((own) => [own.key, valueOf(own).field("value")]),
+    }),
   });
   definePrinter({
     type: (type) => type.name === "struct handle",
@@ -72,7 +75,10 @@ it("replaces a printer of the same type, and shows the members if it declines", 
   const value = shop().variable("shop");
   expect(value.contents.ring).toHaveLength(3);
   definePrinter({ type: "struct ring", read: () => null });
-  expect([String(value.field("ring")), value.contents.ring.head]).toEqual(["{head = 3, count = 3, slots = {20, 30, 0, 10}}", 3]);
+  expect([String(value.field("ring")), value.contents.ring.head]).toEqual([
+    "{head = 3, count = 3, slots = {20, 30, 0, 10}}",
+    3,
+  ]);
 });
 
 it.each([

@@ -160,8 +160,10 @@ describe.each(BUILDS)("%s", (command, ...libraries) => {
 
   it("looks types up as they are shown", () => {
     for (const holder of ["small", "*others"]) {
-      for (const { name, type } of subject.core.eval(holder).type.fields.filter(({ type }) => type.name.includes("<"))) {
-        const [shown] = /std::.*>/.exec(plain(subject.core.eval(`(${holder}).${name}`)).split(/\) |  at/)[0]) ?? [];
+      for (const { name, type } of subject.core
+        .eval(holder)
+        .type.fields.filter(({ type }) => type.name.includes("<"))) {
+        const [shown] = /std::.*>/.exec(plain(subject.core.eval(`(${holder}).${name}`)).split(/\) | {2}at/)[0]) ?? [];
         if (shown && type.kind === "struct") expect(subject.core.type(shown).name, shown).toBe(type.name);
       }
     }
@@ -191,7 +193,9 @@ describe.each(BUILDS)("%s", (command, ...libraries) => {
       const container = subject.core.eval(`small.${name}`);
       const blocks = [...readingOf(container)!.blocks!()];
       for (const { value } of childrenOf(container, { start: 0, count: 100 }).children) {
-        const holders = blocks.filter(({ address, type }) => value.address! - address! < type.size && value.address! >= address!);
+        const holders = blocks.filter(
+          ({ address, type }) => value.address! - address! < type.size && value.address! >= address!,
+        );
         expect(holders, name).toHaveLength(1);
       }
     }
@@ -231,7 +235,8 @@ describe.each(BUILDS)("%s", (command, ...libraries) => {
     const random = seeded(14);
     for (const name of ["list", "forward", "map", "hashSet"]) {
       const container = core.eval(`large.${name}`);
-      const addresses = () => childrenOf(container, { start: 0, count: Infinity }).children.map(({ value }) => value.address);
+      const addresses = () =>
+        childrenOf(container, { start: 0, count: Infinity }).children.map(({ value }) => value.address);
       const real = new Set(addresses());
       const nodes = [...readingOf(container)!.blocks!()].slice(1);
       for (let round = 0; round < 8; round++) {
@@ -240,7 +245,10 @@ describe.each(BUILDS)("%s", (command, ...libraries) => {
         link.write(random.pick(nodes).address);
         const found = addresses();
         expect(new Set(found).size, name).toBe(found.length);
-        expect(found.every((address) => real.has(address)), name).toBe(true);
+        expect(
+          found.every((address) => real.has(address)),
+          name,
+        ).toBe(true);
         link.write(saved);
       }
     }

@@ -73,7 +73,10 @@ describe.each([
   it("says when a map's count is wrong", () => {
     const map = open(subject.file).eval("main.small.Numbers");
     const { size } = map.contents;
-    map.deref().cast("long").write(size + 1);
+    map
+      .deref()
+      .cast("long")
+      .write(size + 1);
     expect(String(map)).toContain(`it counts ${size + 1} elements, but has ${size}`);
     expect(() => [...map.contents]).toThrow(SeicentoError);
   });

@@ -52,7 +52,11 @@ describe.each([0, 2])("rustc at opt-level %i", (level) => {
   let subject: Subject;
   const value = (expression, core = subject.core) => frameIn(core, "containers::crash").eval(`all.${expression}`);
   const PLACES = { empty: 0, small: 1, large: 2, others: 3 };
-  const of = (expression, core?) => value(expression.replace(/^\w+/, (name) => PLACES[name]), core);
+  const of = (expression, core?) =>
+    value(
+      expression.replace(/^\w+/, (name) => PLACES[name]),
+      core,
+    );
   beforeAll(() => {
     subject = crash(`rustc -g -C opt-level=${level}`, "containers.rs");
   });
@@ -78,7 +82,9 @@ describe.each([0, 2])("rustc at opt-level %i", (level) => {
   it("takes them in expressions, and their types by their usual names", () => {
     const [[key, count]] = subject.printed.find(([name]) => name === "large.hash_map")![1] as [string, number][];
     expect(of(`large.hash_map["${key}"]`).read()).toBe(count);
-    expect(["others.arc[1]", "others.arc.len()", "others.shape.side"].map((text) => Number(of(text)))).toEqual([2, 2, 3]);
+    expect(["others.arc[1]", "others.arc.len()", "others.shape.side"].map((text) => Number(of(text)))).toEqual([
+      2, 2, 3,
+    ]);
     expect(plain(of("small.hash_map"))).toMatch(/^\(HashMap<String, u32>\) \{\["/);
     expect(subject.core.type("BTreeMap<u32, String>").name).toBe(of("small.tree_map").type.name);
     expect(of("small.vector").view.len).toBeTypeOf("bigint");
