@@ -113,7 +113,7 @@ export function toBundle(subject: unknown): MimeBundle {
       return fitBundle(ownBundle(shown as { toBundle(): unknown }));
     for (const renderer of RENDERERS) {
       const rendering = renderer(shown);
-      if (rendering) return showing(fitRendering(rendering), shown);
+      if (rendering) return showing(fitRendering(rendering), subject as object);
     }
   }
   if (typeof shown === "bigint") return { "text/plain": bigintText(shown) };

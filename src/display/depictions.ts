@@ -12,7 +12,10 @@ import type { ByteSource } from "./values/byte-source.js";
  * the picture itself has all that is needed.
  */
 export type Depiction = { readonly of?: unknown } & (
-  | { readonly view: "tree"; readonly options: { readonly depth?: number; readonly open?: number } }
+  | {
+      readonly view: "tree";
+      readonly options: { readonly depth?: number; readonly open?: number; readonly raw?: boolean };
+    }
   | { readonly view: "pointerGraph"; readonly boxes: readonly Value[] }
   | { readonly view: "disassemble"; readonly domain: Domain; readonly hasSource: boolean }
   | { readonly view: "anatomy" | "memoryMap" }

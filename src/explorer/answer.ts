@@ -2,9 +2,9 @@
 import type { Domain } from "../domain/domain.js";
 import { SeicentoError } from "../support/errors.js";
 import { hex } from "../support/numbers.js";
-import type { Jump, Request } from "./messages.js";
+import type { Jump, Query, Request } from "./messages.js";
 import { type Origin, wayTo } from "./origin.js";
-import { noSuchPart, type Place, SUBJECT } from "./place.js";
+import { DOMAIN, noSuchPart, type Place, SUBJECT, UNKNOWN } from "./place.js";
 import { addressPlace, type NamedDomain } from "./places/address.js";
 import { domainBytes, memoryPlace } from "./places/bytes.js";
 import { codeAt } from "./places/code.js";
@@ -42,6 +42,14 @@ class Walk {
     if (next.domains?.length) this.domains = next.domains;
   }
 
+  /** The code of the place, or of the rows of it that a query finds. */
+  code(query: Query): string {
+    let code = this.place.codeOfRows?.(query) ?? this.place.code;
+    if (code.includes(DOMAIN)) code = code.split(DOMAIN).join(this.#named(this.domains[0]).code);
+    if (code.includes(UNKNOWN)) throw new SeicentoError("No code is known for this");
+    return code;
+  }
+
   #jump(jump: Jump): Place {
     const address = addressIn(jump.address);
     const domains = this.domains.map((domain) => this.#named(domain));
@@ -59,7 +67,7 @@ class Walk {
       const way = wayTo(domain, subject);
       if (way !== null) return { domain, name: domain.title, code: code + way };
     }
-    return { domain, name: domain.title, code: null };
+    return { domain, name: domain.title, code: UNKNOWN };
   }
 }
 
@@ -77,7 +85,7 @@ export function answer(held: Held, { path, ask, question }: Request): unknown {
   const [domain] = walk.domains;
   const given = question as Record<string, unknown>;
   if (ask === "view") return place.view();
-  if (ask === "code") return place.codeOfRows?.(queryIn(given)) ?? place.code;
+  if (ask === "code") return walk.code(queryIn(given));
   if (ask === "children" && place.children) return place.children();
   if (ask === "rows" && place.rows) return place.rows(queryIn(given), countIn(given.start, "a start"));
   if (ask === "csv" && place.csv) return place.csv(queryIn(given), countIn(given.start, "a start"));

@@ -1,7 +1,9 @@
 // Lists any number of rows of a tree in small replies, by gathering them in groups of groups.
+import type { Html } from "../display/render/html.js";
 import { plural } from "../support/text.js";
 import type { Extent, TreeNode } from "./messages.js";
-import { noSuchPart, type Place } from "./place.js";
+import { codeOnly, noSuchPart, type Place } from "./place.js";
+import { textOf } from "./text.js";
 
 const PAGE = 100;
 
@@ -16,6 +18,11 @@ export interface Sequence {
   codeOf(start: number, end: number): string;
   /** The bytes of some of the rows, if they lie side by side. */
   bytesOf?(start: number, end: number): Extent | undefined;
+}
+
+/** A row that only says something, such as why the rows stop. */
+export function remark(text: Html): TreeNode {
+  return { step: "", name: "", isLabel: true, value: textOf(text), opens: false };
 }
 
 function group(name: string, step: string, remark: string): TreeNode {
@@ -44,16 +51,14 @@ export function listing(sequence: Sequence): TreeNode[] {
 }
 
 /** The place of the group that `step` names, or null if it names something else. */
-export function groupAt(sequence: Sequence, step: string, kind: Place["kind"]): Place | null {
+export function groupAt(sequence: Sequence, step: string): Place | null {
   const bounds = /^(\d{1,15}):(\d{0,15})$/.exec(step);
   if (!bounds) return null;
   const wanted = bounds[2] ? Number(bounds[2]) : Infinity;
   const [start, end] = [Number(bounds[1]), Math.min(wanted, sequence.count(wanted) ?? wanted)];
   if (start >= end || end === Infinity) throw noSuchPart();
   return {
-    kind,
-    code: sequence.codeOf(start, end),
-    view: () => ({ kind: "page" }),
+    ...codeOnly(sequence.codeOf(start, end)),
     children: () => (end - start > PAGE ? groups(sequence, start, end) : sequence.nodes(start, end)),
   };
 }

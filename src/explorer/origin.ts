@@ -1,5 +1,4 @@
 // Works out the TypeScript that gives an output's subject, and which domains its addresses belong to.
-import { typesEqual } from "../ctypes/equality.js";
 import { depictionOf } from "../display/depictions.js";
 import { Domain } from "../domain/domain.js";
 import { asDomain } from "../domain/subject.js";
@@ -8,7 +7,7 @@ import { Frame } from "../program/stack/frame.js";
 import { Thread } from "../program/thread.js";
 import { attempt, SeicentoError } from "../support/errors.js";
 import { ElfFile } from "../targets/elf-file.js";
-import { addressLiteral, literal } from "./place.js";
+import { addressCode } from "./place.js";
 import { threadCode } from "./places/stack.js";
 
 /** Code that would make a program run on if it were run again. */
@@ -138,11 +137,6 @@ export class Origin {
     if (subject instanceof Domain) return name;
     if (subject instanceof Thread) return threadCode(name, subject);
     if (subject instanceof Frame) return `${threadCode(name, subject.thread)}.backtrace().at(${subject.index})`;
-    if (!value || value.address === null || value.bits) return undefined;
-    const isNamed = attempt(
-      () => typesEqual(domain.type(value.type.name), value.type),
-      () => false,
-    );
-    return isNamed ? `${name}.at(${addressLiteral(value.address)}, ${literal(value.type.name)})` : undefined;
+    return (value && addressCode(name, value)) ?? undefined;
   }
 }

@@ -1,10 +1,18 @@
+import { typesEqual } from "../ctypes/equality.js";
 import type { Domain } from "../domain/domain.js";
-import { SeicentoError } from "../support/errors.js";
+import type { Value } from "../domain/value.js";
+import { attempt, SeicentoError } from "../support/errors.js";
 import { hex } from "../support/numbers.js";
 import type { BytePage, Query, Questions, RowPage, TreeNode, View } from "./messages.js";
 
-/** Stands in code for the expression that gives an output's subject. JSON escapes it, so no name can hold it. */
+// These stand in for parts of code that are filled in last. A literal escapes them, so no name can hold one.
+
+/** Stands for the expression that gives an output's subject. */
 export const SUBJECT = "\0";
+/** Stands for the expression that gives a place's domain. */
+export const DOMAIN = "\x01";
+/** Stands for something that no code is known to give. */
+export const UNKNOWN = "\x02";
 
 /** Something that can be shown: an output's subject, or a part that is some steps away from it. Making one is cheap. */
 export interface Place {
@@ -25,6 +33,11 @@ export interface Place {
   bytes?(address: bigint, length: number): BytePage;
 }
 
+/** A place that has no view of its own. */
+export function codeOnly(code: string): Place {
+  return { kind: "page", code, view: () => ({ kind: "page" }) };
+}
+
 /** The error for a step that leads nowhere. */
 export function noSuchPart(): SeicentoError {
   return new SeicentoError("There is no such part");
@@ -37,15 +50,36 @@ export function indexIn(step: string, prefix = "", count = Infinity): number {
   return Number(digits);
 }
 
-/** Text as a TypeScript literal, with nothing in it that could hide or reorder the code around it. */
+/** A character as it is escaped in a string or a pattern. */
+export function unicodeEscape(character: string): string {
+  return `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+}
+
+/** `code` with nothing in its literals that could hide or reorder what is around them. */
+export function visibleCode(code: string): string {
+  return code.replace(/[\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g, unicodeEscape);
+}
+
+/** Text as a TypeScript literal. */
 export function literal(text: string): string {
-  const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  return JSON.stringify(text).replace(/[\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g, escape);
+  return visibleCode(JSON.stringify(text));
 }
 
 /** An address as a TypeScript literal. */
 export function addressLiteral(address: bigint): string {
   return `${hex(address)}n`;
+}
+
+/** The code that finds `value` by its address in what `domain` gives. Null unless its type's name leads to that type. */
+export function addressCode(domain: string, value: Value): string | null {
+  const { address, type, bits } = value;
+  const isNamed = attempt(
+    () => typesEqual(value.domain.type(type.name), type),
+    () => false,
+  );
+  return isNamed && address !== null && !bits
+    ? `${domain}.at(${addressLiteral(address)}, ${literal(type.name)})`
+    : null;
 }
 
 /** The code for the property `name` of what `code` gives. */

@@ -28,8 +28,14 @@ describe("seicento install and uninstall", () => {
     const programs = (spec.argv as string[]).filter((argument) => !/^[-{]/.test(argument));
     expect(programs.map((file) => path.isAbsolute(file) && fs.existsSync(file))).toEqual([true, true]);
 
+    const extension = path.join(cwd, dataFolder, "labextensions", "seicento");
+    fs.writeFileSync(path.join(extension, "static", "remoteEntry.old.js"), "");
+    seicento(["install", ...flags], { cwd, env });
+    const { load } = JSON.parse(fs.readFileSync(path.join(extension, "package.json"), "utf8")).jupyterlab._build;
+    expect(fs.readdirSync(path.join(extension, "static"))).toEqual([path.basename(load)]);
+
     expect(seicento(["uninstall", ...flags], { cwd, env }).stdout).toContain("Removed");
-    expect(fs.existsSync(folder)).toBe(false);
+    expect([folder, extension].filter(fs.existsSync)).toEqual([]);
     expect(seicento(["uninstall", ...flags], { cwd, env }).stdout).toContain("Nothing to remove");
   });
 

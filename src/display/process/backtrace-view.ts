@@ -9,12 +9,14 @@ import { INK } from "../render/palette.js";
 import type { Rendering } from "../render/picture.js";
 import { grid, note, shorten, stack, warning } from "../render/pieces.js";
 import { demangledName } from "../render/symbol-names.js";
-import { failure } from "../values/value-text.js";
+import { failure, valueText } from "../values/value-text.js";
 
 /** Runaway recursion can be a million frames deep, and a display does not wait for them all. */
 const MOST_UNWOUND = 5000;
 const MOST_ROWS = 500;
 const ROWS_BEFORE_SCROLLING = 50;
+/** How many frames unfold to their variables, and to how many. Reading them all would slow a deep stack down. */
+const UNFOLDING = { frames: 24, locals: 16 };
 const LONGEST_CYCLE = 16;
 const FEWEST_FOLDED = 8;
 const LONGEST_ARGUMENTS = 120;
@@ -83,6 +85,22 @@ function frameRow(frame: Frame): Html[] {
   return [String(frame.index), callText(frame), placeText(frame), module, styled(INK.address, hex(frame.pc))];
 }
 
+/** A frame's row whose function unfolds to the frame's variables, if it has any that can be listed. */
+function unfoldingRow(frame: Frame, [index, call, ...rest]: readonly Html[]): Html[] {
+  const locals = attempt(
+    () => frame.locals().toArray(),
+    () => [],
+  );
+  if (locals.length === 0) return [index, call, ...rest];
+  const listed = locals
+    .slice(0, UNFOLDING.locals)
+    .map(({ name, value }) => h("div", {}, shorten(name, LONGEST_NAME), styled(INK.faint, " = "), valueText(value)));
+  const unlisted = locals.length - listed.length;
+  const more = unlisted > 0 && styled(INK.faint, `… ${unlisted} more in .locals()`);
+  const summary = h("summary", { style: "display:list-item;cursor:pointer" }, call);
+  return [index, h("details", {}, summary, h("div", { style: "margin:2px 0 4px 2em" }, listed, more)), ...rest];
+}
+
 function foldRow({ count, period }: Fold): Html[] {
   const text = `${plural(count, "more frame")} like the ${period > 1 ? period : "one"} above`;
   return ["…", h("i", { style: INK.faint }, text), null, null, null];
@@ -109,11 +127,14 @@ export function renderBacktrace(table: Table<Frame>, mostRows = MOST_ROWS, name 
   );
 
   const rows: Html[][] = [];
+  const unfoldingRows: Html[][] = [];
   const shown: Frame[] = [];
   let next = 0;
   while (next < frames.length && rows.length < mostRows) {
     const fold = frames.length > mostRows ? foldAt(frames, next) : null;
-    rows.push(fold ? foldRow(fold) : frameRow(frames[next]));
+    const row = fold ? foldRow(fold) : frameRow(frames[next]);
+    rows.push(row);
+    unfoldingRows.push(fold || shown.length >= UNFOLDING.frames ? row : unfoldingRow(frames[next], row));
     if (!fold) shown.push(frames[next]);
     next += fold?.count ?? 1;
   }
@@ -125,7 +146,7 @@ export function renderBacktrace(table: Table<Frame>, mostRows = MOST_ROWS, name 
   // A slice shares the remarks of the whole, which are about how it ends.
   const reachesEnd = isWhole && !problem && last && !last.thread.backtrace().at(last.index + 1);
   const remarks = reachesEnd ? (table.style.notes?.() ?? []) : [];
-  const { text, html } = grid(COLUMNS, rows);
+  const [{ text }, { html }] = [grid(COLUMNS, rows), grid(COLUMNS, unfoldingRows)];
   const style = `overflow:auto${rows.length > ROWS_BEFORE_SCROLLING ? ";max-height:600px" : ""}`;
   const columns = ["index", "pc", "function", "file", "line", "module", "kind", "guessed"];
   const content = { columns, rows: shown.map(frameData), total: isWhole ? frames.length : null };

@@ -3,11 +3,10 @@ import { plural } from "../../support/text.js";
 import { h, styled, htmlToText, type Html } from "../render/html.js";
 import { grey, INK, RULE, tint } from "../render/palette.js";
 import type { Rendering } from "../render/picture.js";
-import { grid, lines, note, stack } from "../render/pieces.js";
+import { grid, lines, note, scrolling, stack } from "../render/pieces.js";
 import { byteCharacter } from "./value-text.js";
 
 const MOST_LEGEND_ROWS = 96;
-const LEGEND_ROWS_IN_ONE_COLUMN = 8;
 const MOST_TOOLTIP_LINES = 8;
 const GROUP = 8;
 
@@ -164,15 +163,24 @@ function drawLegend(spans: readonly Span[], colours: ReadonlyMap<Span, string>):
       styled(INK.faint, `+${hex(span.offset)}`),
       span.value,
     ]);
-  const half = Math.ceil(rows.length / 2);
-  const halves = rows.length > LEGEND_ROWS_IN_ONE_COLUMN ? [rows.slice(0, half), rows.slice(half)] : [rows];
-  const style = "display:flex;flex-wrap:wrap;align-items:flex-start;margin-top:10px;overflow-x:auto";
-  const tables = halves.map((part) => h("div", { style: "margin:0 20px 4px 0" }, grid(columns, part).html));
+  const { text, html } = grid(columns, rows);
   const unlisted = spans.length - rows.length;
   return stack(
-    { text: `\n${grid(columns, rows).text}`, html: h("div", { style }, tables) },
+    { text: `\n${text}`, html: h("div", { style: "max-height:600px;overflow:auto" }, html) },
     unlisted > 0 && note(`${plural(unlisted, "more field")} not listed; choose a part with { offset, length }.`),
   );
+}
+
+/** The legend is to the right of the bytes, or under them where there is no room for that. */
+function beside(bytes: Rendering, legend: Rendering): Rendering {
+  const html = h(
+    "div",
+    { style: "display:flex;flex-wrap:wrap;align-items:flex-start" },
+    h("div", { style: "margin:0 20px 8px 0;max-width:100%" }, bytes.html),
+    // It asks for little room, and scrolls sideways if it needs more than it then gets.
+    h("div", { style: "flex-grow:1;width:200px;min-width:200px" }, legend.html),
+  );
+  return { text: stack(bytes, legend).text, html };
 }
 
 /** Draws bytes in rows of address, hex and text, coloured by their spans, with a legend. */
@@ -180,9 +188,9 @@ export function renderDump(dump: Dump): Rendering {
   if (dump.bytes.length === 0) return note("No bytes");
   const looks = looksOf(dump);
   const colours = coloursOf(dump, looks);
+  const bytes = scrolling(drawBytes(dump, looks, colours));
   return stack(
-    drawBytes(dump, looks, colours),
-    dump.spans.length > 0 && drawLegend(dump.spans, colours),
+    dump.spans.length > 0 ? beside(bytes, drawLegend(dump.spans, colours)) : bytes,
     dump.bytes.includes(null) && note("?? marks a byte that cannot be read."),
   );
 }

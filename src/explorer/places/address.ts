@@ -4,22 +4,17 @@ import { Process } from "../../program/process.js";
 import { whatIs } from "../../program/queries/what-is.js";
 import { attempt } from "../../support/errors.js";
 import type { AddressView } from "../messages.js";
-import { addressLiteral, type Place, SUBJECT } from "../place.js";
+import { addressLiteral, type Place } from "../place.js";
 import { plainText } from "../text.js";
 
 const SHF_EXECINSTR = 4;
 const PF_X = 1;
 
-/** A domain, what to call it, and the TypeScript that gives it, if there is any. */
+/** A domain, what to call it, and the TypeScript that gives it. */
 export interface NamedDomain {
   readonly domain: Domain;
   readonly name: string;
-  readonly code: string | null;
-}
-
-/** The code for a domain. One that nothing leads to is left for the user to fill in. */
-export function domainCode({ code }: NamedDomain): string {
-  return code ?? `/* the domain of */ ${SUBJECT}`;
+  readonly code: string;
 }
 
 function holdsCode(domain: Domain, address: bigint): boolean {
@@ -48,7 +43,7 @@ function meaningOf({ domain, name }: NamedDomain, address: bigint, index: number
 
 /** What an address is in each of the domains that it may belong to. */
 export function addressPlace(domains: readonly NamedDomain[], address: bigint): Place {
-  const calls = domains.map((named) => `whatIs(${domainCode(named)}, ${addressLiteral(address)})`);
+  const calls = domains.map((named) => `whatIs(${named.code}, ${addressLiteral(address)})`);
   return {
     kind: "address",
     code: calls.length === 1 ? calls[0] : `[${calls.join(", ")}]`,

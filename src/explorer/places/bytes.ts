@@ -9,9 +9,9 @@ import { Frame } from "../../program/stack/frame.js";
 import { attempt } from "../../support/errors.js";
 import { compare, hex, max, min } from "../../support/numbers.js";
 import type { BytePage, BytesView } from "../messages.js";
-import { addressLiteral, noSuchPart, type Place, SUBJECT } from "../place.js";
+import { codeOnly, addressLiteral, noSuchPart, type Place, SUBJECT } from "../place.js";
 import { plainText, textOf } from "../text.js";
-import { domainCode, type NamedDomain } from "./address.js";
+import type { NamedDomain } from "./address.js";
 
 const MOST_RANGES = 20_000;
 const MOST_FIELDS = 2000;
@@ -68,7 +68,7 @@ function selections(codeOf: (address: bigint, length: number) => string): Place[
   return (step) => {
     const parts = /^(0x[\da-f]{1,16})\+(\d{1,15})$/.exec(step);
     if (!parts) throw noSuchPart();
-    return { kind: "page", code: codeOf(BigInt(parts[1]), Number(parts[2])), view: () => ({ kind: "page" }) };
+    return codeOnly(codeOf(BigInt(parts[1]), Number(parts[2])));
   };
 }
 
@@ -111,7 +111,7 @@ function spacePlace({ memory, domain, title, code }: Space, address: bigint, len
 /** All of a domain's memory, opened at `address`. */
 export function memoryPlace(named: NamedDomain, address: bigint, length: number): Place {
   const { domain } = named;
-  return spacePlace({ memory: domain.memory, domain, title: domain.title, code: domainCode(named) }, address, length);
+  return spacePlace({ memory: domain.memory, domain, title: domain.title, code: named.code }, address, length);
 }
 
 /** What `hexdump` was given: all of some memory, or else a value, a frame or an array with its fields. */

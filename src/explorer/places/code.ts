@@ -8,9 +8,9 @@ import { attempt } from "../../support/errors.js";
 import { hex } from "../../support/numbers.js";
 import { plural } from "../../support/text.js";
 import type { CodeLine, CodeView } from "../messages.js";
-import { addressLiteral, indexIn, literal, type Place } from "../place.js";
+import { codeOnly, addressLiteral, indexIn, literal, type Place } from "../place.js";
 import { plainText, textOf } from "../text.js";
-import { domainCode, type NamedDomain } from "./address.js";
+import type { NamedDomain } from "./address.js";
 
 const MOST_LINES = 8000;
 const COUNT_FROM_AN_ADDRESS = 200;
@@ -63,11 +63,7 @@ export function codePlace(listing: Disassembly, domain: Domain, code: string, op
     code,
     domains: [domain],
     view: () => codeView(listing, domain, options),
-    step: (step) => ({
-      kind: "page",
-      code: `${code}.instructions.at(${indexIn(step)})`,
-      view: () => ({ kind: "page" }),
-    }),
+    step: (step) => codeOnly(`${code}.instructions.at(${indexIn(step)})`),
   };
 }
 
@@ -81,5 +77,5 @@ export function codeAt(named: NamedDomain, address: bigint): Place {
   );
   const listing = whole ? disassemble(domain, whole) : disassemble(domain, address, { count: COUNT_FROM_AN_ADDRESS });
   const where = whole ? literal(whole) : `${addressLiteral(address)}, { count: ${COUNT_FROM_AN_ADDRESS} }`;
-  return codePlace(listing, domain, `disassemble(${domainCode(named)}, ${where})`, { marked: address });
+  return codePlace(listing, domain, `disassemble(${named.code}, ${where})`, { marked: address });
 }

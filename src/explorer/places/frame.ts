@@ -12,7 +12,7 @@ import { hex } from "../../support/numbers.js";
 import { plural, visible } from "../../support/text.js";
 import { between } from "../listing.js";
 import type { SourceView, TreeNode } from "../messages.js";
-import { indexIn, literal, noSuchPart, type Place, property } from "../place.js";
+import { codeOnly, indexIn, literal, noSuchPart, type Place, property } from "../place.js";
 import { plainText, textOf } from "../text.js";
 import { codePlace } from "./code.js";
 import { ValuePlace } from "./value.js";
@@ -114,7 +114,7 @@ function registersPlace(frame: Frame, code: string): Place {
     view: () => ({ kind: "value", nodes: names.map(nodeOf), notes }),
     step(step) {
       const name = names[indexIn(step, "", names.length)];
-      return { kind: "page", code: property(`${code}.registers`, name), view: () => ({ kind: "page" }) };
+      return codeOnly(property(`${code}.registers`, name));
     },
   };
 }

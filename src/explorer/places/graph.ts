@@ -1,18 +1,15 @@
-import { typesEqual } from "../../ctypes/equality.js";
 import type { Value } from "../../domain/value.js";
-import { attempt } from "../../support/errors.js";
-import { addressLiteral, literal, type Place } from "../place.js";
+import { addressCode, codeOnly, DOMAIN, indexIn, type Place, UNKNOWN } from "../place.js";
 import { ValuePlace } from "./value.js";
 
-/** A box of a pointer graph. `code` gives the value that the graph was drawn from. */
-export function boxPlace(boxes: readonly Value[], index: number, code: string): Place {
-  const box = boxes[index];
-  const { domain, address, type } = box;
-  if (address === null) return new ValuePlace(box, code);
-  const isNamed = attempt(
-    () => typesEqual(domain.type(type.name), type),
-    () => false,
-  );
-  const written = `${code}.domain.at(${addressLiteral(address)}, ${literal(type.name)})`;
-  return new ValuePlace(box, isNamed ? written : `${written} /* check that this names the right type */`);
+/** A pointer graph, whose boxes open as values. `code` gives `start`, which it was drawn from. */
+export function graphPlace(start: Value, boxes: readonly Value[], code: string): Place {
+  function step(name: string): Place {
+    const index = indexIn(name, "n", boxes.length);
+    const box = boxes[index];
+    if (index > 0) return new ValuePlace(box, addressCode(DOMAIN, box) ?? UNKNOWN);
+    const isFollowed = start.type.resolved.kind === "pointer" && box.type.resolved !== start.type.resolved;
+    return new ValuePlace(isFollowed ? start.deref() : start, isFollowed ? `${code}.deref()` : code);
+  }
+  return { ...codeOnly(code), subject: start, domains: [start.domain], step };
 }

@@ -16,17 +16,17 @@ import type { ElfFile } from "../../targets/elf-file.js";
 import { GdbTarget } from "../../targets/gdb/gdb-target.js";
 import { Stop } from "../../targets/gdb/stop.js";
 import { domainOf } from "../origin.js";
-import { indexIn, type Place, SUBJECT } from "../place.js";
+import { codeOnly, type Place, SUBJECT } from "../place.js";
 import { dumpPlace } from "./bytes.js";
 import { codePlace } from "./code.js";
 import { framePlace } from "./frame.js";
-import { boxPlace } from "./graph.js";
+import { graphPlace } from "./graph.js";
 import { backtracePlace, processPlace, threadPlace } from "./stack.js";
 import { tablePlace } from "./table.js";
 import { ValuePlace } from "./value.js";
 
 function pagePlace(domains: readonly Domain[] = []): Place {
-  return { kind: "page", code: SUBJECT, domains, view: () => ({ kind: "page" }) };
+  return { ...codeOnly(SUBJECT), domains };
 }
 
 function valueCode(subject: unknown, code: string): string {
@@ -56,17 +56,18 @@ function picturePlace(picture: object): Place | null {
   const code = valueCode(depiction?.of, SUBJECT);
   switch (depiction?.view) {
     case "tree":
-      return new ValuePlace(value!, code, { unfolding: depiction.options });
+      return new ValuePlace(value!, code, {
+        depth: depiction.options.depth,
+        open: depiction.options.open,
+        raw: depiction.options.raw,
+      });
     case "hexdump": {
       const isWhole = depiction.offset === 0 && depiction.length === null && depiction.width === 16;
       const place = value && new ValuePlace(value, code);
       return isWhole && place?.opens && !place.isPointer && value!.address !== null ? place : dumpPlace(depiction);
     }
-    case "pointerGraph": {
-      const { boxes } = depiction;
-      const step = (name: string): Place => boxPlace(boxes, indexIn(name, "n", boxes.length), code);
-      return { ...pagePlace([value!.domain]), step };
-    }
+    case "pointerGraph":
+      return graphPlace(value!, depiction.boxes, code);
     case "disassemble":
       return codePlace(picture as Disassembly, depiction.domain, SUBJECT, { hasSource: depiction.hasSource });
     case "anatomy":

@@ -8,7 +8,7 @@ import type { Process } from "../../program/process.js";
 import type { Frame } from "../../program/stack/frame.js";
 import type { Thread } from "../../program/thread.js";
 import { attempt } from "../../support/errors.js";
-import { between, groupAt, listing, type Sequence } from "../listing.js";
+import { between, groupAt, listing, remark, type Sequence } from "../listing.js";
 import type { StackView, TreeNode } from "../messages.js";
 import { indexIn, noSuchPart, type Place } from "../place.js";
 import { plainText, textOf } from "../text.js";
@@ -20,10 +20,6 @@ const FRAMES_SEARCHED_FOR_SOURCE = 64;
 export function threadCode(process: string, thread: Thread): string {
   const isCrashed = thread === thread.process.crashedThread;
   return isCrashed ? `${process}.crashedThread` : `${process}.threads.find({ id: ${thread.id} })`;
-}
-
-function remark(value: TreeNode["value"]): TreeNode {
-  return { step: "", name: "", isLabel: true, value, opens: false };
 }
 
 function frameNode(frame: Frame, position: number): TreeNode {
@@ -43,7 +39,7 @@ function frameSequence(frames: Table<Frame>, code: string): Sequence {
       // A slice shares the remarks of the whole, which are about how it ends.
       const reachesEnd = last && !last.thread.backtrace().at(last.index + 1);
       const notes = reachesEnd ? (frames.style.notes?.() ?? []) : [];
-      return [...nodes, ...notes.map((note) => remark(textOf(styled(INK.warning, note))))];
+      return [...nodes, ...notes.map((note) => remark(styled(INK.warning, note)))];
     },
     codeOf: (start, end) => `${code}.slice(${start}, ${end})`,
   };
@@ -64,7 +60,7 @@ export function backtracePlace(frames: Table<Frame>, code: string): Place & Requ
   const children = (): TreeNode[] =>
     attempt(
       () => listing(sequence),
-      (error) => [remark(textOf(failure(error)))],
+      (error) => [remark(failure(error))],
     );
   const first = attempt(
     () => frames.at(0),
@@ -77,7 +73,7 @@ export function backtracePlace(frames: Table<Frame>, code: string): Place & Requ
     children,
     view: () => ({ kind: "stack", nodes: children(), chosen: [firstChoice(frames)] }),
     step(step) {
-      const group = groupAt(sequence, step, "stack");
+      const group = groupAt(sequence, step);
       if (group) return group;
       const frame = frames.at(indexIn(step));
       if (!frame) throw noSuchPart();
@@ -113,7 +109,7 @@ export function processPlace(process: Process, code: string): Place {
   });
   function step(name: string): Place {
     const all = threads();
-    const group = groupAt(sequenceOf(all), name, "stack");
+    const group = groupAt(sequenceOf(all), name);
     if (group) return group;
     const thread = all[indexIn(name, "t", all.length)];
     return threadPlace(thread, threadCode(code, thread));
@@ -122,7 +118,7 @@ export function processPlace(process: Process, code: string): Place {
     const [first, ...others] = listing(sequenceOf(threads()));
     const { nodes, chosen } = attempt(
       () => step(first.step).view() as StackView,
-      (error) => ({ nodes: [remark(textOf(failure(error)))], chosen: [] }),
+      (error) => ({ nodes: [remark(failure(error))], chosen: [] }),
     );
     const all = [{ ...first, children: nodes }, ...others];
     return { kind: "stack", nodes: all, chosen: [first.step, ...chosen], hasSummary: true };

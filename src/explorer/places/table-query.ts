@@ -5,7 +5,7 @@ import { attempt, SeicentoError } from "../../support/errors.js";
 import { compare } from "../../support/numbers.js";
 import type { Query } from "../messages.js";
 import { between } from "../listing.js";
-import { literal, noSuchPart, property } from "../place.js";
+import { literal, noSuchPart, property, unicodeEscape } from "../place.js";
 
 /** What a column's cells have turned out to be, as bits. */
 const HOLDS = { nothing: 1, text: 2, hex: 4, decimal: 8, printable: 16, other: 32 };
@@ -30,8 +30,7 @@ function kindOf(cell: unknown, column: Column): number {
 
 /** A pattern for `text` itself in either case. Anything that is not printable ASCII is spelled as an escape. */
 function patternFor(text: string): RegExp {
-  const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  return new RegExp(text.replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&").replace(/[^ -~]/g, escape), "i");
+  return new RegExp(text.replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&").replace(/[^ -~]/g, unicodeEscape), "i");
 }
 
 /** Finds the rows that a query asks for. It keeps the last result, since a table is scrolled far more than searched. */
@@ -172,7 +171,8 @@ export class TableQuery {
 
   #filterCode({ search, indexes, columns }: Matches): string {
     const pattern = patternFor(search);
-    const texts = [...columns].sort(compare).map((at) => this.#textCode(at, pattern));
+    const ofText = between(0, this.#kinds.length, (at) => at).filter((at) => this.#kinds[at] & HOLDS.text);
+    const texts = (columns.size > 0 ? [...columns].sort(compare) : ofText).map((at) => this.#textCode(at, pattern));
     if (texts.length > 0 && !texts.includes(null))
       return `(row) => ${texts.map((text) => `${pattern}.test(${text})`).join(" || ")}`;
     if (indexes.length > MOST_LISTED) throw new SeicentoError("This search cannot be written as code; narrow it");

@@ -10,7 +10,7 @@ import { lazy } from "../../support/lazy.js";
 import { between } from "../listing.js";
 import type { Query, RowPage, TableView } from "../messages.js";
 import { domainOf } from "../origin.js";
-import { indexIn, literal, noSuchPart, type Place, property } from "../place.js";
+import { codeOnly, indexIn, literal, noSuchPart, type Place, property } from "../place.js";
 import { plainText, textOf } from "../text.js";
 import { TableQuery } from "./table-query.js";
 
@@ -90,7 +90,7 @@ class TablePlace implements Place {
       if (!inner) throw noSuchPart();
       return inner;
     };
-    return { kind: "page", code, domains: domain && [domain], view: () => ({ kind: "page" }), step: open };
+    return { ...codeOnly(code), domains: domain && [domain], step: open };
   }
 
   /** A row that cannot be read is its error. */

@@ -1,5 +1,4 @@
 import { isText } from "../../ctypes/classify.js";
-import { discriminantOf, isEmptyBase, type Field } from "../../ctypes/members.js";
 import { isStruct } from "../../ctypes/types.js";
 import { type Html, styled } from "../../display/render/html.js";
 import { INK } from "../../display/render/palette.js";
@@ -7,41 +6,41 @@ import { valueSource } from "../../display/values/hexdump.js";
 import { refineForDisplay, variableName } from "../../display/values/tree-model.js";
 import { failure, typeText, valueText } from "../../display/values/value-text.js";
 import type { Domain } from "../../domain/domain.js";
+import { type Child, type ChildPage, childrenOf } from "../../domain/printers/children.js";
+import { wholeIfKnown } from "../../domain/printers/dynamic.js";
+import { current, isHolder } from "../../domain/printers/printer.js";
+import { readingOf } from "../../domain/printers/registry.js";
 import type { Value } from "../../domain/value.js";
-import { attempt, SeicentoError } from "../../support/errors.js";
+import { isNullPointer } from "../../domain/view.js";
+import { attempt, MemoryFault } from "../../support/errors.js";
 import { lazy } from "../../support/lazy.js";
+import { LIMITS } from "../../support/limits.js";
 import { hex } from "../../support/numbers.js";
-import { between, groupAt, listing, type Sequence } from "../listing.js";
+import { groupAt, listing, remark, type Sequence } from "../listing.js";
 import type { Extent, TreeNode, ValueView } from "../messages.js";
-import { indexIn, literal, noSuchPart, type Place } from "../place.js";
+import { indexIn, noSuchPart, type Place, visibleCode } from "../place.js";
 import { plainText, textOf } from "../text.js";
+import { childCode, isSameObject, type Written } from "./value-code.js";
 
 const MOST_HELD_BYTES = 256;
 const SUMMARY_WIDTH = 72;
 const UNFOLDED = { rows: 400, levels: 3, members: 16 };
+/** The row under a library's value that shows its real members. */
+const RAW = { step: "raw", name: "(members)", isLabel: true };
 
 /** How a row is named in its parent. */
-interface Naming extends Pick<TreeNode, "step" | "name" | "isLabel"> {
-  readonly field?: Field;
-}
+type Naming = Pick<TreeNode, "step"> & Pick<Child, "name" | "isLabel" | "field">;
 
-/** Where a value was found. */
+/** Where a value was found, and the options of `tree`. */
 interface Setting {
   readonly parent?: ValuePlace;
   /** The address that its offset is counted from: that of the subject, or of what the nearest pointer points to. */
   readonly origin?: bigint | null;
   /** For an anonymous member or a base, the object through which its own members are named. */
-  readonly owner?: { readonly value: Value; readonly code: string };
-  /** The options of `tree`. */
-  readonly unfolding?: { readonly depth?: number; readonly open?: number };
-}
-
-/** The members, elements or target that a value opens into. */
-interface Parts extends Partial<Pick<Sequence, "codeOf" | "bytesOf">> {
-  readonly noun: string;
-  readonly count: number;
-  naming(index: number): Naming;
-  place(index: number): ValuePlace;
+  readonly owner?: Written;
+  readonly raw?: boolean;
+  readonly depth?: number;
+  readonly open?: number;
 }
 
 function extentOf({ address, type, bits }: Value): Extent | undefined {
@@ -49,13 +48,18 @@ function extentOf({ address, type, bits }: Value): Extent | undefined {
   return address === null ? undefined : { address: hex(address), size };
 }
 
-function isSamePlace(a: Value, b: Value): boolean {
-  return a.address === b.address && a.type.resolved.name === b.type.resolved.name && a.bits?.offset === b.bits?.offset;
-}
-
-function fieldNaming(field: Field, isTag: boolean): Pick<Naming, "name" | "isLabel"> {
-  if (field.base) return { name: field.base === "virtual" ? "(virtual base)" : "(base)", isLabel: true };
-  return field.name === null ? { name: isTag ? "(tag)" : "(anonymous)", isLabel: true } : { name: field.name };
+/** What `value` opens into, once pointers and holders such as optionals are seen through. */
+function inside(value: Value, raw: boolean): { whole: Value; isElsewhere: boolean } {
+  for (let layers = 0; layers < LIMITS.nesting; layers++) {
+    const reading = raw ? null : readingOf(value);
+    const type = value.type.resolved;
+    const isPointer = !reading && type.kind === "pointer" && !isText(type) && !isNullPointer(value);
+    const held = isHolder(reading) ? current(reading.held) : isPointer ? value.deref() : null;
+    if (!held) break;
+    if (reading?.kind !== "wrapper") return { whole: raw ? held : wholeIfKnown(held), isElsewhere: true };
+    value = held;
+  }
+  return { whole: value, isElsewhere: false };
 }
 
 /** A value, which opens into its members, its elements or what it points to. */
@@ -64,14 +68,22 @@ export class ValuePlace implements Place {
   readonly subject: Value;
   readonly code: string;
   readonly #setting: Setting;
-  readonly #target = lazy(() => this.#findTarget());
-  readonly #parts = lazy(() =>
+  readonly #inside = lazy(() =>
     attempt(
-      () => this.#findParts(),
+      () => inside(this.subject, Boolean(this.#setting.raw)),
       // Its own row says what cannot be read.
-      () => null,
+      () => ({ whole: this.subject, isElsewhere: false }),
     ),
   );
+  /** What its children are read from. A pointer's target may have lengths that depend on its content. */
+  readonly #source = lazy((): Written => {
+    const { whole } = this.#inside();
+    const refined = this.isPointer ? refineForDisplay(whole) : whole;
+    return refined === whole
+      ? { value: this.subject, code: this.code }
+      : { value: refined, code: `refine(${this.code}.deref())` };
+  });
+  readonly #emptyPage = lazy(() => this.#page(0, 0));
 
   constructor(declared: Value, code: string, setting: Setting = {}) {
     this.subject = refineForDisplay(declared);
@@ -89,7 +101,7 @@ export class ValuePlace implements Place {
 
   /** Whether it has any parts. */
   get opens(): boolean {
-    return Boolean(this.#parts()?.count);
+    return this.#emptyPage().total !== 0 && this.#inside().whole.type.resolved.kind !== "function";
   }
 
   view(): ValueView {
@@ -99,177 +111,135 @@ export class ValuePlace implements Place {
   }
 
   children(): TreeNode[] {
-    return listing(this.#sequence());
+    const nodes = listing(this.#sequence());
+    return this.#hasPrinter && isStruct(this.subject.type.resolved) ? [...nodes, this.#raw().node(RAW)] : nodes;
   }
 
   step(step: string): Place {
-    const parts = this.#parts();
-    if (!parts) throw noSuchPart();
-    return groupAt(this.#sequence(), step, "value") ?? parts.place(indexIn(step, "", parts.count));
+    return groupAt(this.#sequence(), step) ?? this.#part(step);
   }
 
   /** Its row in a tree. */
   node({ step, name, isLabel, field }: Naming): TreeNode {
     const value = this.subject;
     const { address, bits, place } = value;
-    const { origin } = this.#setting;
-    const isInside = address !== null && typeof origin === "bigint" && address >= origin;
-    const target = this.#target();
+    const { origin, raw } = this.#setting;
+    const hasOffset = address !== null && typeof origin === "bigint" && address >= origin;
+    const { whole, isElsewhere } = this.#inside();
     const size = Math.min(value.type.knownSize ?? 0, MOST_HELD_BYTES);
     return {
       step,
       name: plainText(name),
       ...(isLabel && { isLabel }),
       type: plainText(typeText(value)),
-      offset: isInside ? `+${hex(address - origin)}${bits ? `.${bits.offset}` : ""}` : "",
-      value: textOf([valueText(value, field, SUMMARY_WIDTH), this.#mark()]),
+      offset: hasOffset ? `+${hex(address - origin)}${bits ? `.${bits.offset}` : ""}` : "",
+      value: textOf([valueText(value, field, SUMMARY_WIDTH, raw), this.#mark()]),
       opens: this.opens,
       bytes: extentOf(value),
-      target: target && target !== "unreadable" ? extentOf(target) : undefined,
+      target: isElsewhere && this.opens ? extentOf(whole) : undefined,
       held: place.kind === "held" ? valueSource(value).read(0, size) : undefined,
     };
   }
 
+  get #hasPrinter(): boolean {
+    return !this.#setting.raw && readingOf(this.subject) !== null;
+  }
+
+  #page(start: number, count: number): ChildPage {
+    return childrenOf(this.#source().value, { start, count, raw: this.#setting.raw });
+  }
+
   #mark(): Html {
-    const target = this.#target();
-    if (target === "unreadable") return styled(INK.failure, " <unreadable>");
-    if (!target || target.address === null) return null;
+    const { whole, isElsewhere } = this.#inside();
+    if (!isElsewhere || whole.address === null || !whole.type.knownSize) return null;
+    if (this.#emptyPage().problem instanceof MemoryFault) return this.isPointer && styled(INK.failure, " <unreadable>");
     for (let above = this.#setting.parent; above; above = above.#setting.parent) {
-      const shown = above.isPointer ? above.#target() : above.subject;
-      if (shown && shown !== "unreadable" && isSamePlace(shown, target)) return styled(INK.warning, "  ↻ cycle");
+      if (isSameObject(above.#inside().whole, whole)) return styled(INK.warning, "  ↻ cycle");
     }
     return null;
   }
 
-  /** What a pointer to data points to. Text is left out, since the pointer's own row shows it. */
-  #findTarget(): Value | "unreadable" | null {
-    const pointer = this.subject;
-    if (!this.isPointer || isText(pointer.type.resolved)) return null;
-    const target = attempt(
-      () => (pointer.place.kind === "synthetic" || pointer.scalar() !== 0n ? pointer.deref() : null),
-      () => null,
-    );
-    if (!target?.type.resolved.knownSize || target.type.resolved.kind === "function") return null;
-    return attempt(
-      () => (target.address === null || target.domain.memory.read(target.address, 1) ? target : null),
-      () => "unreadable" as const,
-    );
+  #raw(): ValuePlace {
+    return new ValuePlace(this.subject, this.code, { origin: this.#setting.origin, raw: true });
   }
 
-  #findParts(): Parts | null {
-    const value = this.subject;
-    const type = value.type.resolved;
-    if (value.place.kind === "missing" || isText(type)) return null;
-    const origin = this.#setting.origin ?? value.address;
-    if (isStruct(type)) return this.#members(value, this.code, origin);
-    if (type.kind === "array") return this.#elements(type.length ?? 0, origin);
-    const declared = this.#target();
-    if (!declared || declared === "unreadable") return null;
-    const target = refineForDisplay(declared);
-    if (isStruct(target.type.resolved))
-      return this.#members(target, target === declared ? this.code : `refine(${this.code})`, target.address);
-    return {
-      noun: "value",
-      count: 1,
-      naming: () => ({ step: "0", name: "*" }),
-      place: () => new ValuePlace(target, `${this.code}.deref()`, { parent: this, origin: target.address }),
-    };
+  #part(step: string): ValuePlace {
+    if (step === RAW.step) return this.#raw();
+    const [child] = this.#page(indexIn(step), 1).children;
+    if (!child) throw noSuchPart();
+    return this.#placeOf(child);
   }
 
-  #elements(count: number, origin: bigint | null): Parts {
+  #placeOf(child: Child): ValuePlace {
+    const source = this.#source();
+    const { whole, isElsewhere } = this.#inside();
+    const { raw, owner, origin } = this.#setting;
+    const isUnnamed = child.field?.name === null;
+    // The items of a container are wherever it put them, so they have no offsets.
+    const isPart = Boolean(child.field) || whole.type.resolved.kind === "array";
+    return new ValuePlace(child.value, childCode(child, source, whole, owner), {
+      parent: this,
+      raw,
+      origin: !isPart ? null : isElsewhere ? whole.address : (origin ?? whole.address),
+      owner: isUnnamed ? (owner ?? { value: whole, code: source.code + visibleCode(child.step!) }) : undefined,
+    });
+  }
+
+  #sequence(): Sequence {
     const { subject, code } = this;
+    const isArray = subject.type.resolved.kind === "array";
     return {
-      noun: "element",
-      count,
-      naming: (index) => ({ step: String(index), name: `[${index}]` }),
-      place: (index) => new ValuePlace(subject.index(index), `${code}.index(${index})`, { parent: this, origin }),
-      codeOf: (start, end) => `table(${code}.view.slice(${start}, ${end}))`,
+      noun: isStruct(this.#inside().whole.type.resolved) && !this.#hasPrinter ? "member" : "element",
+      count: (enough) => {
+        const stated = this.#emptyPage().total;
+        // A container that is corrupt has fewer than it says, and one that does not say must be walked.
+        const first = this.#hasPrinter ? this.#page(0, Math.min(enough, UNFOLDED.rows) + 1) : null;
+        if (first?.problem) return first.total;
+        return stated ?? first?.total ?? this.#page(Math.min(enough, Number.MAX_SAFE_INTEGER), 0).total;
+      },
+      nodes: (start, end) => {
+        // Asking for one more finds out why a container stops just there.
+        const { children, problem } = this.#page(start, end - start + 1);
+        const nodes = children
+          .slice(0, end - start)
+          .map((child, at) => this.#placeOf(child).node({ ...child, step: String(start + at) }));
+        return problem ? [...nodes, remark(failure(problem))] : nodes;
+      },
+      codeOf: (start, end) => (isArray ? `table(${code}.view.slice(${start}, ${end}))` : code),
       bytesOf(start, end) {
-        const first = extentOf(subject.index(start));
-        return first && { ...first, size: first.size * (end - start) };
+        const [first, last] = isArray ? [start, end - 1].map((index) => extentOf(subject.index(index))) : [];
+        const size = first && last && Number(BigInt(last.address) - BigInt(first.address)) + last.size;
+        return size && size > 0 ? { address: first.address, size } : undefined;
       },
     };
   }
 
-  /** `code` gives `whole`, or a pointer to it. */
-  #members(whole: Value, code: string, origin: bigint | null): Parts {
-    const fields = attempt(
-      () => whole.liveFields().filter((field) => !isEmptyBase(field)),
-      () => whole.type.fields.filter((field) => !field.variant),
-    );
-    const tag = discriminantOf(whole.type);
-    const own = { value: whole, code };
-    const owner = (!this.isPointer && this.#setting.owner) || own;
-    const isFoundIn = ({ value }: typeof own, name: string, member: Value): boolean =>
-      attempt(
-        () => isSamePlace(value.field(name), member),
-        () => false,
-      );
-    const place = (index: number): ValuePlace => {
-      const field = fields[index];
-      const member = whole.member(field);
-      const { name } = field;
-      // A derived class may hide a member of its base, and then only the base leads to it.
-      const holder = name === null ? undefined : [owner, own].find((from) => isFoundIn(from, name, member));
-      const written = holder ? `${holder.code}.field(${literal(name!)})` : this.#unnamedCode(own, field, member);
-      return new ValuePlace(member, written, { parent: this, origin, owner: name === null ? owner : undefined });
-    };
-    const naming = (index: number): Naming => {
-      const field = fields[index];
-      return { step: String(index), field, ...fieldNaming(field, field === tag) };
-    };
-    return { noun: "member", count: fields.length, naming, place };
-  }
-
-  /** No name leads to a base or an anonymous member, so it is found by its offset and its type. */
-  #unnamedCode({ value, code }: { value: Value; code: string }, field: Field, member: Value): string {
-    const whole = this.isPointer ? `${code}.deref()` : code;
-    const type = `whole.type.fields[${value.type.fields.indexOf(field)}].type`;
-    const offset = member.address === null ? BigInt(field.offset ?? 0) : member.address - value.address!;
-    if (offset === 0n) return `((whole: Value) => whole.cast(${type}))(${whole})`;
-    return `((whole: Value) => whole.domain.at(whole.address + ${offset}n, ${type}))(${whole})`;
-  }
-
-  #sequence(): Sequence {
-    const parts = this.#parts();
-    if (!parts) throw new SeicentoError("This value has no parts");
-    return {
-      noun: parts.noun,
-      count: () => parts.count,
-      nodes: (start, end) => between(start, end, (index) => this.#partNode(parts, index)),
-      codeOf: parts.codeOf ?? (() => this.code),
-      bytesOf: parts.bytesOf,
-    };
-  }
-
-  #partNode(parts: Parts, index: number): TreeNode {
-    const naming = parts.naming(index);
-    return attempt(
-      () => parts.place(index).node(naming),
-      (error) => ({ step: naming.step, name: plainText(naming.name), value: textOf(failure(error)), opens: false }),
-    );
+  /** Whether it starts open if `tree` was not told what should. */
+  #isSmallStruct(): boolean {
+    const { type } = this.subject;
+    const isElement = this.#setting.origin === null || this.#setting.parent?.subject.type.resolved.kind === "array";
+    const isToldInLine = this.#hasPrinter || type.fields.some((field) => field.variant);
+    return isStruct(type.resolved) && type.fields.length <= UNFOLDED.members && !isElement && !isToldInLine;
   }
 
   /** `root` with the rows that start open: small structs, or as many as `tree` was asked for. The nearest come first. */
   #unfolded(root: TreeNode): TreeNode {
-    const { depth, open } = this.#setting.unfolding ?? {};
+    const { depth, open } = this.#setting;
     const levels = open ?? (depth === undefined ? undefined : Infinity);
     const queue = [{ node: root, place: this as ValuePlace, level: 0, pointers: -Number(this.isPointer) }];
     let rowsLeft = UNFOLDED.rows;
     for (const { node, place, level, pointers } of queue) {
-      const parts = place.#parts();
-      if (!parts?.count || rowsLeft <= 0) continue;
-      const followed = pointers + Number(place.isPointer);
-      const isElement = place.#setting.parent?.subject.type.resolved.kind === "array";
-      const isSmallStruct = parts.noun === "member" && parts.count <= UNFOLDED.members && !place.isPointer;
-      const byDefault = level === 0 || (isSmallStruct && !isElement && level < UNFOLDED.levels);
-      const isAsked = level < levels! && followed <= (depth ?? 1) && (!place.isPointer || !place.#mark());
-      if (!(levels === undefined ? byDefault : isAsked)) continue;
+      const followed = pointers + Number(place.#inside().isElsewhere);
+      const startsOpen =
+        levels === undefined
+          ? level === 0 || (level < UNFOLDED.levels && place.#isSmallStruct())
+          : level < levels && followed <= (depth ?? 1) && !place.#mark();
+      if (!node.opens || rowsLeft <= 0 || !startsOpen) continue;
       const children = place.children();
       Object.assign(node, { children });
       rowsLeft -= children.length;
-      for (const child of children.filter(({ opens, isGroup }) => opens && !isGroup))
-        queue.push({ node: child, place: parts.place(Number(child.step)), level: level + 1, pointers: followed });
+      for (const child of children.filter(({ opens, isGroup, step }) => opens && !isGroup && step !== RAW.step))
+        queue.push({ node: child, place: place.#part(child.step), level: level + 1, pointers: followed });
     }
     return root;
   }

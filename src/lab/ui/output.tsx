@@ -1,6 +1,6 @@
 // One output: its live view or else its saved HTML, what has been opened under it, and the code of what is chosen.
 import type { VNode } from "preact";
-import { useEffect, useMemo, useState } from "preact/hooks";
+import { useEffect, useMemo, useRef, useState } from "preact/hooks";
 import { type Handle, MESSAGES_VERSION, type Path, type Reply } from "../../explorer/messages.js";
 import { DrawnView, PlaceView } from "../views/index.js";
 import { Page } from "../views/page.js";
@@ -73,14 +73,24 @@ function CodeBar({ choice }: { choice: Choice | null }): VNode {
 
 function Below({ opened, setOpened }: { opened: readonly Opened[]; setOpened(opened: Opened[]): void }): VNode {
   const { path, title } = opened.at(-1)!;
+  const box = useRef<HTMLElement>(null);
+  const depth = opened.length;
+
+  /** It may have opened under a tall picture, out of sight. A table keeps the focus, so its arrow keys go on working. */
+  function onDrawn(): void {
+    box.current!.scrollIntoView({ block: "nearest" });
+    if (document.activeElement?.closest(".sc-table") && typeof path.at(-1) === "string") return;
+    box.current!.querySelector<HTMLElement>(".sc-scroller")?.focus({ preventScroll: true });
+  }
+
   return (
-    <section class="sc-below" aria-label={title}>
+    <section ref={box} class="sc-below" aria-label={title}>
       <div class="sc-bar">
-        {opened.length > 1 && <button onClick={() => setOpened(opened.slice(0, -1))}>Back</button>}
+        {depth > 1 && <button onClick={() => setOpened(opened.slice(0, -1))}>Back</button>}
         <span class="sc-title sc-code">{title}</span>
         <button onClick={() => setOpened([])}>Close</button>
       </div>
-      <PlaceView path={path} />
+      <PlaceView path={path} onDrawn={onDrawn} />
     </section>
   );
 }

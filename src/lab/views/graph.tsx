@@ -3,7 +3,7 @@ import { useRef, useState } from "preact/hooks";
 import { useWidth } from "../ui/hooks.js";
 import { type Box, type Drawing, type GraphNode, overlay } from "./drawings.js";
 
-const HEIGHT = { least: 140, most: 520 };
+const HEIGHT = { least: 140, most: 600 };
 const PADDING = 12;
 /** Graphviz measures in points. */
 const FULL_SIZE = 4 / 3;

@@ -1,5 +1,6 @@
 // Which component draws each kind of view. A view that holds others gets them through `Place`.
 import type { VNode } from "preact";
+import { useEffect } from "preact/hooks";
 import type { Path, View } from "../../explorer/messages.js";
 import { useExploring, useLoaded } from "../ui/context.js";
 import { Bytes } from "./bytes.js";
@@ -32,10 +33,11 @@ export function DrawnView({ view, path }: { view: View; path: Path }): VNode | n
 }
 
 /** Asks for the view of the place at `path`, and draws it. The last one stays until then, so that nothing jumps. */
-export function PlaceView({ path }: { path: Path }): VNode {
+export function PlaceView({ path, onDrawn }: { path: Path; onDrawn?(): void }): VNode {
   const { ask } = useExploring();
   const wanted = JSON.stringify(path);
   const { key, value, problem } = useLoaded(wanted, async () => ({ path, view: await ask(path, "view", {}) }));
+  useEffect(() => void (key && onDrawn?.()), [key]);
   return (
     <div class="sc-place" aria-busy={key !== wanted}>
       {value ? <DrawnView key={key} {...value} /> : <div class="sc-note">{problem ?? "\u00a0"}</div>}

@@ -111,6 +111,7 @@ export function Table({ view, path }: { view: TableView; path: Path }): VNode {
         aria-selected={index === current}
         aria-busy={!row || undefined}
         onFocus={() => setCurrent(index)}
+        onMouseDown={() => setCurrent(index)}
         onClick={({ target }) => row?.opens && !(target as Element).closest(".sc-address") && open(row)}
       >
         {row?.cells.map((cell, column) => (

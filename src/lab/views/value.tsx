@@ -49,18 +49,18 @@ export function Value({ view, path }: { view: ValueView; path: Path }): VNode {
   const control = useRef<ScrollControl>(null);
   const width = useWidth(box, 900) >= WIDE ? 16 : 8;
   const [chosen, setChosen] = useState<Item | null>(null);
-  const [pointed, setPointed] = useState<{ item: Item; isByte: boolean } | null>(null);
+  const [pointed, setPointed] = useState<Item | null>(null);
   const [cursor, setCursor] = useState<bigint | null>(null);
   const readMemory = usePageReader(path);
 
-  // The hex view follows the pointer and then the choice. It stays where it was if they have no bytes.
+  // The hex view follows the row that was last pointed at or chosen, of those that have bytes.
   const { rows, roots } = model;
   const hasBytes = (item?: Item | null): boolean => Boolean(item && (bytesOf(item) || item.node.held?.length));
   const firstShown = (): Item | undefined =>
     rows.find((item) => bytesOf(item) && !(item.isOpen && item.node.target)) ?? rows.find(hasBytes);
-  const last = useRef<Item | undefined>(undefined);
-  const followed = [pointed?.isByte ? null : pointed?.item, chosen].find(hasBytes) ?? last.current ?? firstShown();
-  if (!pointed) last.current = followed;
+  const [latest, setLatest] = useState<Item | null>(null);
+  const follow = (item: Item | null): void => void (hasBytes(item) && setLatest(item));
+  const followed = latest && rows.includes(latest) ? latest : firstShown();
   const held = followed?.node.held;
   const block = held ? { start: 0n, end: BigInt(held.length) } : followed ? blockOf(followed, roots) : null;
   const layout = useMemo(() => new HexLayout(block ? [block] : [], width, false), [block?.start, block?.end, width]);
@@ -81,6 +81,7 @@ export function Value({ view, path }: { view: ValueView; path: Path }): VNode {
 
   function chooseItem(item: Item): void {
     setChosen(item);
+    follow(item);
     choose({ path: model.pathOf(item) });
   }
 
@@ -98,13 +99,12 @@ export function Value({ view, path }: { view: ValueView; path: Path }): VNode {
   }
 
   function pointAtByte(address: bigint | null): void {
-    const item = address === null ? undefined : leafAt(address);
-    if (item !== pointed?.item) setPointed(item ? { item, isByte: true } : null);
+    setPointed((address !== null && leafAt(address)) || null);
   }
 
   // The height never shrinks while the hex view changes, or the rows would move under the pointer.
   const height = useRef(ROWS.fewest);
-  height.current = Math.min(ROWS.most, Math.max(height.current, rows.length, pointed ? 0 : layout.count));
+  height.current = Math.min(ROWS.most, Math.max(height.current, rows.length, latest ? 0 : layout.count + 1));
   const hasTypes = view.nodes.some(({ type }) => type);
   const header = hasTypes && (
     <div class="sc-row sc-heading" aria-hidden>
@@ -149,9 +149,9 @@ export function Value({ view, path }: { view: ValueView; path: Path }): VNode {
           rows={ROWS.most}
           header={header}
           chosen={chosen}
-          lit={pointed?.item}
+          lit={pointed}
           onChoose={(item) => (setCursor(null), setPointed(null), chooseItem(item))}
-          onPoint={(item) => setPointed(item && { item, isByte: false })}
+          onPoint={(item) => (setPointed(item), follow(item))}
         >
           {drawRow}
         </Tree>
@@ -166,7 +166,7 @@ export function Value({ view, path }: { view: ValueView; path: Path }): VNode {
               patchesIn={({ start, end }) =>
                 leaves.filter((item) => bytesOf(item)!.start < end && bytesOf(item)!.end > start).map(patchOf)
               }
-              lit={boundsIn(pointed?.item)}
+              lit={boundsIn(pointed)}
               chosen={chosen && (isLeaf(chosen) || chosen.parent) ? boundsIn(chosen) : null}
               cursor={cursor}
               onChoose={(address) => chooseByte(address).catch(complain)}

@@ -14,6 +14,8 @@ export interface JupyterServer {
   token: string;
   /** The folder it serves, empty at first. */
   root: string;
+  /** Where it finds kernels and extensions. Ours is not installed until a test does so. */
+  dataFolder: string;
   stop(): Promise<void>;
 }
 
@@ -37,7 +39,7 @@ export function jupyterEnvironment(home: string): NodeJS.ProcessEnv {
 }
 
 /** Flags that keep JupyterLab on loopback, on a free port, and off the internet. */
-const PRIVATE_LAB_FLAGS = [
+export const PRIVATE_LAB_FLAGS = [
   "--no-browser",
   "--ServerApp.ip=127.0.0.1",
   "--ServerApp.port=0",
@@ -74,7 +76,7 @@ export async function startJupyterServer(command?: string[]): Promise<JupyterSer
   for (const deadline = Date.now() + 240_000; Date.now() < deadline && server.exitCode === null; await sleep(100)) {
     const url = /http:\/\/127\.0\.0\.1:[1-9]\d*\/(user\/\w+\/)?/.exec(log)?.[0];
     const status = url && (await fetch(`${url}api/status?token=${token}`).catch(() => null));
-    if (status && status.ok) return { url, token, root, stop };
+    if (status && status.ok) return { url, token, root, dataFolder: path.join(home, "data"), stop };
   }
   await stop();
   throw new Error(`JupyterLab did not start:\n${log}`);
