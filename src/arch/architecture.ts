@@ -1,11 +1,13 @@
 import type { Constants } from "./constants.js";
 import type { DisassemblyFacts } from "./disassembly.js";
 import type { ElfFacts } from "./elf.js";
+import type { FaultFacts } from "./faults.js";
 import type { LinuxFacts } from "./linux.js";
 import type { RegisterFacts, RemoteFacts } from "./registers.js";
 
 /** What a relocation stores, from the symbol S, the addend A, the place P, its old content V and the load bias B. */
 export type RelocationOperation =
+  | "none" // V
   | "absolute" // S + A
   | "pcRelative" // S + A - P
   | "relative" // B + A
@@ -20,6 +22,10 @@ export interface RelocationKind {
   readonly operation: RelocationOperation;
   /** The low bits of the place that change: a number of them, a whole pointer, or a LEB128 number. */
   readonly bits: number | "word" | "uleb";
+  /** How many low bits of the result are dropped. */
+  readonly shift?: number;
+  /** Set if the same type patches part of an instruction when it is in code. */
+  readonly isForDataOnly?: boolean;
 }
 
 /** The facts about one kind of machine, under its System V ABI. */
@@ -37,6 +43,14 @@ export interface Architecture {
   } | null;
   /** For a machine whose ABIs differ in `long double`: the one for a file with this word size and `e_flags`. */
   readonly longDoubleFor?: (wordSize: number, flags: number) => Architecture["longDouble"];
+  /** The sizes of C's types, on a machine where they do not follow from the width of an ELF word. */
+  readonly sizes?: { readonly intSize: number; readonly doubleSize?: number };
+  /** Where a pointer holds only part of an address: its size, what is added for data, and the unit for code. */
+  readonly shortPointers?: { readonly size: number; readonly dataBase: bigint; readonly codeUnit: bigint };
+  /** Where the first section of an object is placed, on a machine with too few addresses for the usual place. */
+  readonly objectBase?: bigint;
+  /** The facts for a file whose OS ABI and `e_flags` choose another ABI; null if they do not. */
+  readonly variantFor?: (osAbi: number, flags: number) => Architecture | null;
   /** Matches the symbols that only mark where code or data begins. */
   readonly mappingSymbols?: RegExp;
   /** Whether bit 0 of a function's symbol chooses an instruction set, and is no part of its address. */
@@ -50,6 +64,8 @@ export interface Architecture {
   readonly remote?: RemoteFacts;
   /** Given for the machines whose code can be disassembled. */
   readonly disassembly?: DisassemblyFacts;
+  /** Given for the machines on which a fault or a wait can be explained. */
+  readonly faults?: FaultFacts;
   readonly elf?: ElfFacts;
   /** Where Linux on this machine differs from most of its ports. */
   readonly linux?: Partial<LinuxFacts>;

@@ -1,14 +1,19 @@
 import { aarch64 } from "./aarch64.js";
 import { arm } from "./arm.js";
+import { avr } from "./avr.js";
+import { bpf } from "./bpf.js";
 import { i386 } from "./i386.js";
+import { loongarch } from "./loongarch.js";
 import { m68k } from "./m68k.js";
 import { mips } from "./mips.js";
+import { msp430 } from "./msp430.js";
 import { ppc } from "./ppc.js";
 import { ppc64 } from "./ppc64.js";
 import { riscv } from "./riscv.js";
 import { s390x } from "./s390x.js";
 import { sparc64 } from "./sparc64.js";
 import { x86_64 } from "./x86-64.js";
+import { xtensa } from "./xtensa.js";
 import type { Architecture } from "./architecture.js";
 import { Constants } from "./constants.js";
 import { USUAL_LINUX, type LinuxFacts } from "./linux.js";
@@ -26,6 +31,11 @@ export const ARCHITECTURES: readonly Architecture[] = [
   sparc64,
   m68k,
   mips,
+  loongarch,
+  xtensa,
+  avr,
+  msp430,
+  bpf,
 ];
 
 /** Linux's numbers on the machines that have no file, by `e_machine`. */

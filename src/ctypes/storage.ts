@@ -1,6 +1,6 @@
 // What debug info can say about how a value is stored, beyond what a C declaration says. Ordinary types have none of it.
 import type { Abi } from "./abi.js";
-import type { CType } from "./types.js";
+import { PointerType, type CType } from "./types.js";
 
 /** How the bits of a scalar stand for its number, which is `bits × scale + bias`. */
 export interface ScalarStorage {
@@ -13,6 +13,8 @@ export interface ScalarStorage {
   readonly scale?: { readonly numerator: bigint; readonly denominator: bigint };
   /** Whether the bits are signed, where the type does not say or says otherwise. */
   readonly signed?: boolean;
+  /** Set on a double-double when nothing says that it is not IEEE's 128-bit format instead. */
+  readonly mayBeBinary128?: boolean;
 }
 
 /** How the elements of an array are numbered and placed. */
@@ -45,6 +47,13 @@ export interface DynamicLayout {
 export function shortPointerStorage(abi: Abi, isCode: boolean): ScalarStorage {
   const { dataBase, codeUnit } = abi.shortPointers!;
   return isCode ? { scale: { numerator: codeUnit, denominator: 1n } } : { bias: dataBase };
+}
+
+/** The pointer to `target` that the source code of a machine would have. */
+export function pointerTo(target: CType, abi: Abi, sigil?: string): PointerType {
+  if (!abi.shortPointers) return new PointerType(target, abi.pointerSize, sigil);
+  const storage = shortPointerStorage(abi, target.resolved.kind === "function");
+  return Object.assign(new PointerType(target, abi.shortPointers.size, sigil), { storage });
 }
 
 /** Whether each value of `type` has a type of its own, as a Fortran allocatable array does. */

@@ -66,3 +66,18 @@ export function encodeFloat(value: number, format: FloatFormat, size: number, li
   const packed = ((sign | exponent) << BigInt(significandBits)) | leading | BigInt.asUintN(fractionBits, bits);
   return encodeInteger(packed, size, littleEndian);
 }
+
+/**
+ * Which of little-endian PowerPC's two formats 16 bytes are in. The second half of a double-double is too small to
+ * change the first, so bytes for which that fails are IEEE's. Throws for the rare bytes that suit both.
+ */
+export function powerFormatOf(bytes: Uint8Array): FloatFormat {
+  const [first, second] = [0, 8].map((offset) => Math.abs(dataViewOf(bytes).getFloat64(offset, true)));
+  if (second === 0) return "double-double";
+  if (!(second <= first * 2 ** -52)) return "binary128";
+  // Read as a double, the top half of an IEEE number of any usual size is close to 1.
+  if (second < 2 ** -8 || second > 2 ** 8 || first < second * 2 ** 110) return "double-double";
+  throw new SeicentoError(
+    "This long double could be IBM's or IEEE's (-mabi=ieeelongdouble), and the file does not say",
+  );
+}

@@ -4,7 +4,7 @@ import { refusalOf, type ScalarStorage } from "../ctypes/storage.js";
 import { FloatType, IntType, type CType } from "../ctypes/types.js";
 import { SeicentoError } from "../support/errors.js";
 import { visible } from "../support/text.js";
-import { decodeFloat, encodeFloat } from "./floats.js";
+import { decodeFloat, encodeFloat, powerFormatOf } from "./floats.js";
 import { nearestFloat } from "./rounding.js";
 
 /** Where a bit-field lies in the bytes that hold it, counted in the target's bit order. */
@@ -65,6 +65,7 @@ export function decodeScalar(type: CType, bytes: Uint8Array, littleEndian: boole
   const storage = storageOf(resolved);
   littleEndian = storage?.littleEndian ?? littleEndian;
   if (resolved.kind === "float" && resolved.format !== "fixed-point") {
+    if (storage?.mayBeBinary128) return decodeFloat(bytes, powerFormatOf(bytes), littleEndian);
     if (!bits) return decodeFloat(bytes, resolved.format!, littleEndian);
     const aligned = decodeUnsigned(bytes, littleEndian) >> shiftOf(bits, bytes.length, littleEndian);
     return decodeFloat(encodeInteger(aligned, resolved.size, littleEndian), resolved.format!, littleEndian);

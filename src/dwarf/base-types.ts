@@ -37,6 +37,13 @@ function floatFormat(entry: Entry, name: string, size: number, abi: Abi): FloatF
     : format;
 }
 
+function floatType(entry: Entry, name: string, size: number, abi: Abi): FloatType {
+  const type = new FloatType(name, size, floatFormat(entry, name, size, abi));
+  // gcc marks each file with its format, but clang did not always. Only little-endian systems have both.
+  const isInDoubt = type.format === "double-double" && abi.littleEndian && !entry.unit.producer.startsWith("GNU");
+  return isInDoubt && !name.includes("ibm128") ? Object.assign(type, { storage: { mayBeBinary128: true } }) : type;
+}
+
 /** The byte order that `DW_AT_endianity` gives, if it is not the machine's; a string says why it is refused. */
 export function byteOrderOf(entry: Entry, abi: Abi): Pick<ScalarStorage, "littleEndian"> | string | null {
   const stated = entry.number(AT.endianity) ?? END.default;
@@ -81,9 +88,7 @@ function complexType(entry: Entry, name: string, size: number, abi: Abi, storage
     ? name.replace(/complex/i, "real")
     : (/^complex (.+)/.exec(name)?.[1] ??
       (!isFloat ? "int" : half === 4 ? "float" : half === 8 ? "double" : "long double"));
-  const part = isFloat
-    ? new FloatType(partName, half, floatFormat(entry, partName, half, abi))
-    : new IntType(partName, half, true);
+  const part = isFloat ? floatType(entry, partName, half, abi) : new IntType(partName, half, true);
   const spelling = isFortran || /^complex\d/.test(name) ? name : `${partName} _Complex`;
   return new ComplexType(spelling, size, storage ? Object.assign(part, { storage }) : part);
 }
@@ -115,7 +120,7 @@ export function readBaseType(entry: Entry, abi: Abi): CType {
   switch (encoding) {
     case ATE.float:
       if (bits && (bits.offset > 0 || bits.size !== 80)) return unknown("DW_AT_bit_size on a float is not supported");
-      return stored(new FloatType(name, size, floatFormat(entry, name, size, abi)));
+      return stored(floatType(entry, name, size, abi));
     case ATE.complex_float:
     case ATE.GNU_complex_integer:
       return complexType(entry, name, size, abi, order ?? undefined);

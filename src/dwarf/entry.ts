@@ -2,6 +2,7 @@ import type { Cursor } from "../bytes/cursor.js";
 import type { Abbreviation, AbbreviationTable } from "./abbrev.js";
 import { AT, FORM } from "./constants.js";
 import { isAddressIndex, isConstant, readForm, type RawValue } from "./forms.js";
+import { withTemplateArguments } from "./template-names.js";
 import type { Unit } from "./unit.js";
 
 /** Real chains of origins and specifications have three links; the bound only stops a damaged one. */
@@ -47,7 +48,10 @@ export class Entry {
 
   /** Its name, or that of the entry it completes. */
   get name(): string | null {
-    return this.holderOf(AT.name).string(AT.name);
+    const holder = this.holderOf(AT.name);
+    const written = holder.string(AT.name);
+    const mayLackArguments = holder.abbreviation.hasChildren && holder.unit.mayShortenTemplateNames;
+    return written !== null && mayLackArguments ? withTemplateArguments(holder, written) : written;
   }
 
   /** The entry of its type, or null for `void`. */

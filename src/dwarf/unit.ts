@@ -41,6 +41,8 @@ export class Unit {
     if (code === null) return this.file.debugInfo.sharedLanguages.dialectOf(this);
     return LANGUAGES.has(code) ? "ordinary" : dialectOf(code);
   });
+  // Type units and those that dwz made name no compiler.
+  readonly #mayShortenTemplateNames = lazy(() => this.language === "c++" && !this.producer.startsWith("GNU"));
   readonly #lineHeader = lazy((): LineHeader | null => {
     const owner: Unit = this.skeleton ?? this;
     const offset = owner.root.number(AT.stmt_list);
@@ -83,6 +85,11 @@ export class Unit {
   /** The name of its compiler, often with the flags that it was given; empty if it does not say. */
   get producer(): string {
     return this.root.string(AT.producer) ?? "";
+  }
+
+  /** Whether it could have been compiled with clang's `-gsimple-template-names`. */
+  get mayShortenTemplateNames(): boolean {
+    return this.#mayShortenTemplateNames();
   }
 
   /** The folder that the compiler ran in. */

@@ -3,12 +3,12 @@ import type { MemoryWindow, Range } from "../memory/address-space.js";
 import { SegmentedMemory, type Segment } from "../memory/segmented-memory.js";
 import { clipWindow, WindowedMemory } from "../memory/windowed-memory.js";
 import { cached, lazy } from "../support/lazy.js";
-import { min } from "../support/numbers.js";
+import { compare, min } from "../support/numbers.js";
 import { ET, SHF, SHT } from "./constants.js";
 import type { ElfReader } from "./reader.js";
 import { applyRelocation, kindOf } from "./relocate.js";
 import type { RelocationTable } from "./relocations.js";
-import { hasContents } from "./sections.js";
+import { hasContents, type Section } from "./sections.js";
 
 const PAGE_BITS = 12n;
 const PAGE_SIZE = 1n << PAGE_BITS;
@@ -23,6 +23,32 @@ function segmentPieces(elf: ElfReader, bias: bigint): Segment[] {
   });
 }
 
+/** A section less each word that has a relocation which could not be applied. */
+function withoutUnapplied(whole: Segment, elf: ElfReader, section: Section): Segment[] {
+  const offsets = elf.unappliedRelocations(section).map(({ offset }) => min(offset, whole.length));
+  const pieces: Segment[] = [];
+  let from = 0n;
+  for (const to of [...offsets.sort(compare), whole.length]) {
+    if (to > from) pieces.push({ ...whole, start: whole.start + from, length: to - from, offset: Number(from) });
+    from = to + BigInt(elf.header.wordSize);
+  }
+  return pieces;
+}
+
+function explainUnapplied(elf: ElfReader, address: bigint): string | undefined {
+  const section = elf.sections.find(
+    ({ flags, loadAddress, size }) => flags & SHF.ALLOC && address >= loadAddress && address < loadAddress + size,
+  );
+  if (!section) return undefined;
+  const within = address - section.loadAddress;
+  const relocation = elf
+    .salvage([], () => elf.unappliedRelocations(section))
+    .find(({ offset }) => within >= offset && within < offset + BigInt(elf.header.wordSize));
+  return (
+    relocation && `its relocation of type ${elf.architecture.relocations.fullName(relocation.type)} cannot be applied`
+  );
+}
+
 function sectionPieces(elf: ElfReader, bias: bigint): Segment[] {
   const { isDebugOnly } = elf;
   return elf.sections.flatMap((section): Segment[] => {
@@ -30,14 +56,14 @@ function sectionPieces(elf: ElfReader, bias: bigint): Segment[] {
     const range = { start: BigInt.asUintN(64, section.loadAddress + bias), length: section.size, offset: 0 };
     if (section.type === SHT.NOBITS) return isDebugOnly ? [] : [{ ...range, source: null }];
     const source: ByteSource | null = hasContents(section) ? elf.salvage(null, () => elf.sectionSource(section)) : null;
-    return source ? [{ ...range, source }] : [];
+    return source ? withoutUnapplied({ ...range, source }, elf, section) : [];
   });
 }
 
 function explainFault(elf: ElfReader, address: bigint): string | undefined {
   const segment = elf.loadSegments.find((load) => address >= load.address && address < load.address + load.memorySize);
   if (elf.isDebugOnly) return "this file holds only debug info; open the program itself for its code and data";
-  if (!segment) return undefined;
+  if (!segment) return elf.header.type === ET.REL ? explainUnapplied(elf, address) : undefined;
   return address < segment.address + segment.size ? "the file is truncated before it" : "it was left out of the dump";
 }
 

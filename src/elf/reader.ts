@@ -8,13 +8,14 @@ import { attempt, SeicentoError } from "../support/errors.js";
 import { lazy } from "../support/lazy.js";
 import { didYouMean } from "../support/suggest.js";
 import { visible } from "../support/text.js";
+import { abiOf } from "./abi.js";
 import { machineConstants, MACHINES, PT, SHF, SHT, type MachineConstants } from "./constants.js";
 import { readBuildId } from "./debug-links.js";
 import { DynamicSection } from "./dynamic.js";
 import { presentSize, type Extent } from "./extent.js";
 import { readHeader, type Header } from "./header.js";
 import { readNotes, type Note } from "./notes.js";
-import { readRelocationTables, type RelocationTable } from "./relocations.js";
+import { readRelocationTables, type Relocation, type RelocationTable } from "./relocations.js";
 import { SectionContents } from "./section-contents.js";
 import { readSections, type Section } from "./sections.js";
 import { readSegments, type ProgramSegment } from "./segments.js";
@@ -33,6 +34,7 @@ export class ElfReader {
   readonly #warnings = new Set<string>();
   readonly #contents = new SectionContents(this);
   readonly #constants = lazy(() => systemConstants(this, machineConstants(this.architecture)));
+  readonly #abi = lazy(() => abiOf(this));
   readonly #sections = lazy(() => readSections(this));
   readonly #sectionsByName = lazy(() => new Map(this.sections.toReversed().map((section) => [section.name, section])));
   readonly #segments = lazy(() => readSegments(this));
@@ -47,16 +49,14 @@ export class ElfReader {
   /** Throws if `source` has no ELF header. */
   constructor(readonly source: ByteSource) {
     this.header = readHeader(source);
-    const { machine } = this.header;
-    this.architecture = architectureOf(machine, MACHINES.names().get(machine) ?? `machine ${machine}`);
+    const { machine, osAbi, flags } = this.header;
+    const architecture = architectureOf(machine, MACHINES.names().get(machine) ?? `machine ${machine}`);
+    this.architecture = architecture.variantFor?.(osAbi, flags) ?? architecture;
   }
 
   /** The sizes and byte order of C on the file's machine. */
   get abi(): Abi {
-    const { littleEndian, wordSize, flags } = this.header;
-    const { charSigned, maxAlignment, longDoubleFor } = this.architecture;
-    const longDouble = longDoubleFor?.(wordSize, flags) ?? this.architecture.longDouble;
-    return { littleEndian, pointerSize: wordSize, longSize: wordSize, charSigned, maxAlignment, longDouble };
+    return this.#abi();
   }
 
   /** The names of numbers, as the file's machine and system use them. */
@@ -154,6 +154,16 @@ export class ElfReader {
   /** A section's contents, decompressed and relocated; a slice of the file if it needs neither. Throws if it has none. */
   sectionSource(section: string | Section): ByteSource {
     return this.#contents.source(typeof section === "string" ? this.requireSection(section) : section);
+  }
+
+  /** The sections called `name` as a reader of DWARF wants them. Throws if they have relocations that cannot be applied. */
+  debugSections(name: string): ByteSource[] {
+    return this.#contents.debugSections(name);
+  }
+
+  /** The relocations of an object's section that could not be applied, which leave their places wrong. */
+  unappliedRelocations(section: Section): readonly Relocation[] {
+    return this.#contents.unapplied(section);
   }
 
   /** All of `sectionSource`. The bytes may be shared: never change them. */

@@ -12,8 +12,17 @@ export function kindOf(elf: ElfReader, type: number): RelocationKind | undefined
   return relocationKinds[relocations.shortName(type)];
 }
 
+/** Where a section is taken to start, if not at its `loadAddress`. */
+export type SectionStarts = (section: Section) => bigint | undefined;
+
 /** The value of a relocation's symbol; null if only a linker or the running program could know it. */
-function symbolValue(elf: ElfReader, { symbols }: RelocationTable, index: number, bias: bigint): bigint | null {
+function symbolValue(
+  elf: ElfReader,
+  { symbols }: RelocationTable,
+  index: number,
+  bias: bigint,
+  starts?: SectionStarts,
+): bigint | null {
   if (index === 0) return 0n;
   if (!symbols || index >= symbols.count) return null;
   const type = symbols.type(index);
@@ -22,7 +31,7 @@ function symbolValue(elf: ElfReader, { symbols }: RelocationTable, index: number
   if (symbols.sectionIndex(index) === null || type === STT.IFUNC) return null;
   if (elf.header.type !== ET.REL) return value + bias;
   const section = symbols.section(index);
-  return section && !(section.flags & SHF.TLS) ? value + section.loadAddress : value;
+  return section && !(section.flags & SHF.TLS) ? value + (starts?.(section) ?? section.loadAddress) : value;
 }
 
 /** Rewrites a LEB128 number without changing its length. */
@@ -39,6 +48,7 @@ interface RelocationSite {
   readonly place: Uint8Array;
   readonly address: bigint;
   readonly bias: bigint;
+  readonly starts?: SectionStarts;
 }
 
 /** Applies a relocation if its symbol is defined in the file. Returns false if its place is cut short. */
@@ -48,13 +58,14 @@ export function applyRelocation(
   kind: RelocationKind,
   site: RelocationSite,
 ): boolean {
-  const { table, place, address, bias } = site;
+  const { table, place, address, bias, starts } = site;
+  if (kind.operation === "none") return true;
   const { littleEndian, wordSize } = elf.header;
   const bits = kind.bits === "word" ? wordSize * 8 : kind.bits === "uleb" ? 8 : kind.bits;
   const size = Math.ceil(bits / 8);
   if (place.length < size) return false;
   const isRelative = kind.operation === "relative" || (kind.operation === "absoluteOrRelative" && !relocation.symbol);
-  const symbol = isRelative ? bias : symbolValue(elf, table, relocation.symbol, bias);
+  const symbol = isRelative ? bias : symbolValue(elf, table, relocation.symbol, bias, starts);
   if (symbol === null) return true;
 
   const change = (old: bigint): bigint => {
@@ -62,7 +73,7 @@ export function applyRelocation(
     if (kind.operation === "add") return old + sum;
     if (kind.operation === "subtract") return old - sum;
     if (kind.operation === "pcRelative") return sum - address;
-    return kind.operation === "slot" ? symbol : sum;
+    return kind.operation === "slot" ? symbol : sum >> BigInt(kind.shift ?? 0);
   };
   if (kind.bits === "uleb") {
     elf.salvage(undefined, () => changeUleb(place, change));
@@ -74,28 +85,43 @@ export function applyRelocation(
   return true;
 }
 
+/** A section's bytes once they are relocated, and the relocations of data that we do not know how to apply. */
+export interface Relocated {
+  readonly bytes: Uint8Array;
+  readonly unapplied: readonly Relocation[];
+}
+
 /** Applies an object's relocations to a copy of one section. Those that patch instructions are left. */
 export function relocateSection(
   elf: ElfReader,
   section: Section,
   tables: readonly RelocationTable[],
   original: Uint8Array,
-): Uint8Array {
+  starts?: SectionStarts,
+): Relocated {
   const bytes = new Uint8Array(original);
+  const unapplied: Relocation[] = [];
   const isCode = section.flags & SHF.EXECINSTR || section.name === elf.architecture.descriptorSection;
   for (const table of tables) {
     for (let index = 0; index < table.count(); index++) {
       const relocation = table.get(index);
       const kind = kindOf(elf, relocation.type);
+      if (relocation.type === 0 || (isCode && (!kind || kind.isForDataOnly))) continue;
       const place = bytes.subarray(Number(relocation.offset));
       const address = section.loadAddress + relocation.offset;
-      if (kind && !applyRelocation(elf, relocation, kind, { table, place, address, bias: 0n })) {
-        elf.warn(`${describeSection(section)} has relocations past its end`);
-      } else if (!kind && relocation.type !== 0 && !isCode) {
+      if (!kind) {
         const name = elf.architecture.relocations.fullName(relocation.type);
         elf.warn(`${describeSection(section)} has relocations of type ${name}, which are not applied`);
+        // Nothing in an object can be read by its offset in thread-local storage.
+        if (!isThreadLocal(table, relocation)) unapplied.push(relocation);
+      } else if (!applyRelocation(elf, relocation, kind, { table, place, address, bias: 0n, starts })) {
+        elf.warn(`${describeSection(section)} has relocations past its end`);
       }
     }
   }
-  return bytes;
+  return { bytes, unapplied };
+}
+
+function isThreadLocal({ symbols }: RelocationTable, { symbol }: Relocation): boolean {
+  return symbols !== undefined && symbol < symbols.count && symbols.type(symbol) === STT.TLS;
 }

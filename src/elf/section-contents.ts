@@ -1,5 +1,6 @@
 import { Cursor } from "../bytes/cursor.js";
 import { decompress } from "../bytes/decompress.js";
+import { concatBytes } from "../bytes/integers.js";
 import { ArraySource, SliceSource, type ByteSource } from "../bytes/source.js";
 import { SeicentoError } from "../support/errors.js";
 import { cached, lazy } from "../support/lazy.js";
@@ -8,7 +9,7 @@ import { COMPRESSIONS, ET, SHF } from "./constants.js";
 import { presentSize } from "./extent.js";
 import type { ElfReader } from "./reader.js";
 import { relocateSection } from "./relocate.js";
-import type { RelocationTable } from "./relocations.js";
+import type { Relocation, RelocationTable } from "./relocations.js";
 import { describeSection, hasContents, type Section } from "./sections.js";
 
 const GNU_MAGIC = "ZLIB";
@@ -38,6 +39,21 @@ function unpackGnu(packed: Uint8Array, what: string): Uint8Array {
 export class SectionContents {
   readonly #elf: ElfReader;
   readonly #sources = new Map<Section, ByteSource>();
+  readonly #unapplied = new Map<Section, readonly Relocation[]>();
+  readonly #joined = new Map<string, ByteSource>();
+  /** Where each debug section of an object would start once a linker had joined it to those of the same name. */
+  readonly #joinedStarts = lazy(() => {
+    const starts = new Map<Section, bigint>();
+    const sizes = new Map<string, bigint>();
+    const sections = this.#elf.sections.filter((section) => /^\.z?debug_/.test(section.name) && hasContents(section));
+    const names = sections.map(({ name }) => name);
+    if (new Set(names).size === names.length) return starts;
+    for (const section of sections) {
+      starts.set(section, sizes.get(section.name) ?? 0n);
+      sizes.set(section.name, starts.get(section)! + BigInt(this.#unpacked(section).size));
+    }
+    return starts;
+  });
   readonly #relocationsByTarget = lazy(() => {
     const byTarget = new Map<number, RelocationTable[]>();
     for (const table of this.#elf.header.type === ET.REL ? this.#elf.relocationTables : []) {
@@ -55,9 +71,45 @@ export class SectionContents {
     return cached(this.#sources, section, () => this.#open(section));
   }
 
-  #open(section: Section): ByteSource {
+  /** The relocations of `section` that could not be applied. */
+  unapplied(section: Section): readonly Relocation[] {
+    this.source(section);
+    return this.#unapplied.get(section) ?? [];
+  }
+
+  /** The sections called `name`. In an object they refer to each other, so they are joined as a linker would join them. */
+  debugSections(name: string): ByteSource[] {
     const elf = this.#elf;
-    const what = `${describeSection(section)} of ${visible(elf.source.name)}`;
+    const stored = elf.section(name)?.name;
+    const sections = elf.sections.filter((section) => section.name === stored && hasContents(section));
+    if (sections.length === 0 || this.#relocationsByTarget().size === 0 || name.endsWith(".dwo"))
+      return sections.map((section) => this.source(section));
+    return [cached(this.#joined, name, () => this.#join(sections))];
+  }
+
+  #join(sections: readonly Section[]): ByteSource {
+    const elf = this.#elf;
+    const starts = this.#joinedStarts();
+    const parts = sections.map((section) => {
+      const source = this.#unpacked(section);
+      const tables = this.#relocationsByTarget().get(section.index) ?? [];
+      const original = source.read(0, source.size);
+      const { bytes, unapplied } = relocateSection(elf, section, tables, original, (target) => starts.get(target));
+      if (unapplied.length === 0) return bytes;
+      // Any name, type or address in it could be another's.
+      const type = elf.architecture.relocations.fullName(unapplied[0].type);
+      throw new SeicentoError(`${source.name} is not used, because its relocations of type ${type} cannot be applied`);
+    });
+    return new ArraySource(parts.length === 1 ? parts[0] : concatBytes(parts), this.#describe(sections[0]));
+  }
+
+  #describe(section: Section): string {
+    return `${describeSection(section)} of ${visible(this.#elf.source.name)}`;
+  }
+
+  #unpacked(section: Section): ByteSource {
+    const elf = this.#elf;
+    const what = this.#describe(section);
     if (!hasContents(section)) {
       const hint = elf.isDebugOnly ? ", which holds only debug info; open the program itself" : "";
       throw new SeicentoError(`${what} has no bytes in the file${hint}`);
@@ -65,11 +117,17 @@ export class SectionContents {
     const start = Math.min(Number(section.offset), elf.source.size);
     const stored = new SliceSource(elf.source, start, presentSize(elf, section), what);
     const isPacked = (section.flags & SHF.COMPRESSED) !== 0;
-    const isGnuPacked = section.name.startsWith(".zdebug");
-    const relocations = this.#relocationsByTarget().get(section.index);
-    if (!isPacked && !isGnuPacked && !relocations) return stored;
+    if (!isPacked && !section.name.startsWith(".zdebug")) return stored;
     const raw = stored.read(0, stored.size);
-    const bytes = isPacked ? unpack(elf, raw, what) : isGnuPacked ? unpackGnu(raw, what) : raw;
-    return new ArraySource(relocations ? relocateSection(elf, section, relocations, bytes) : bytes, what);
+    return new ArraySource(isPacked ? unpack(elf, raw, what) : unpackGnu(raw, what), what);
+  }
+
+  #open(section: Section): ByteSource {
+    const source = this.#unpacked(section);
+    const tables = this.#relocationsByTarget().get(section.index);
+    if (!tables) return source;
+    const { bytes, unapplied } = relocateSection(this.#elf, section, tables, source.read(0, source.size));
+    this.#unapplied.set(section, unapplied);
+    return new ArraySource(bytes, source.name);
   }
 }

@@ -82,7 +82,7 @@ export function readSections(elf: ElfReader): Section[] {
   const namesIndex = sectionNamesIndex === SHN.XINDEX ? raw[0]?.link : sectionNamesIndex;
   const names = namesIndex ? elf.strings(contentsOf(raw[namesIndex]), "the section names") : null;
 
-  let free = OBJECT_BASE;
+  let free = elf.architecture.objectBase ?? OBJECT_BASE;
   const place = (section: RawSection): bigint => {
     if (type !== ET.REL || !(section.flags & SHF.ALLOC)) return section.address;
     const alignment = max(section.alignment, 1n);
