@@ -2,6 +2,7 @@ import type { Cursor } from "../bytes/cursor.js";
 import type { Architecture } from "./architecture.js";
 import { Constants } from "./constants.js";
 import { noteOf, NT_FPREGSET } from "./core-notes.js";
+import { AARCH64_PARTS } from "./register-parts.js";
 import { numbered, registerNames, registerRun } from "./registers.js";
 
 const GENERAL = registerRun(8, "x0-30 sp pc cpsr");
@@ -41,6 +42,7 @@ export const aarch64: Architecture = {
     sp: "sp",
     link: "x30",
     dwarf: numbered({ 0: "x0-30 sp pc", 46: "vg", 64: "v0-31" }),
+    parts: AARCH64_PARTS,
     preserved: registerNames("x19-29 v8-15 vg tpidr"),
     floatingPoint: /^[vd]\d+$/,
     coreLayout: [GENERAL],

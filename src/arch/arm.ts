@@ -4,6 +4,7 @@ import { Constants } from "./constants.js";
 import { noteOf } from "./core-notes.js";
 import type { CodeVariant, WrittenInstruction } from "./disassembly.js";
 import { ARM_CODE, THUMB_CODE } from "./prologues.js";
+import { ARM_PARTS } from "./register-parts.js";
 import { numbered, registerNames, registerRun } from "./registers.js";
 
 const GENERAL = registerRun(4, "r0-12 sp lr pc cpsr");
@@ -55,6 +56,7 @@ export const arm: Architecture = {
     sp: "sp",
     link: "lr",
     dwarf: numbered({ 0: "r0-12 sp lr pc", 64: "s0-31", 256: "d0-31" }),
+    parts: ARM_PARTS,
     preserved: registerNames("r4-11 s16-31 d8-15 tpidruro"),
     floatingPoint: /^[fd]\d+$/,
     coreLayout: [GENERAL, registerRun(4, "orig_r0")],

@@ -2,7 +2,9 @@ import type { Cursor } from "../bytes/cursor.js";
 import type { Architecture } from "./architecture.js";
 import { Constants } from "./constants.js";
 import { noteOf, NT_FPREGSET, padding } from "./core-notes.js";
+import { I386_PARTS } from "./register-parts.js";
 import { numbered, registerNames, registerRun } from "./registers.js";
+import { x86Code } from "./x86-instructions.js";
 import { fxsave, NT_X86_XSTATE, X86_CODE, X86_FLOATING_POINT, X86_PROPERTIES } from "./x86.js";
 
 const SIGNAL_CONTEXT = registerRun(4, "gs fs es ds edi esi ebp esp ebx edx ecx eax _trap _error eip cs eflags");
@@ -31,10 +33,12 @@ export const i386: Architecture = {
     sp: "esp",
     link: null,
     dwarf: numbered({ 0: "eax ecx edx ebx esp ebp esi edi eip eflags", 11: "st0-7", 21: "xmm0-7" }),
+    parts: I386_PARTS,
     preserved: registerNames("ebx ebp esi edi gs_base"),
     floatingPoint: X86_FLOATING_POINT,
     coreLayout: [registerRun(4, "ebx ecx edx esi edi ebp eax ds es fs gs orig_eax eip cs eflags esp ss")],
     frameChain: { register: "ebp", previous: 0, returnAddress: 4, stack: 8 },
+    traceableCode: x86Code(4),
     signalTrampolines: [
       { code: "58b877000000cd80", offset: 4, saved: SIGNAL_CONTEXT },
       { code: "b8ad000000cd80", offset: 160, saved: SIGNAL_CONTEXT },
@@ -56,6 +60,7 @@ export const i386: Architecture = {
   },
   disassembly: { ...X86_CODE, modes: () => ["32"] },
   elf: { coreNoteTypes: "0x200=386_TLS 386_IOPERM 0x46e62b7f=PRXFPREG", properties: X86_PROPERTIES },
+  linux: { mallocAlignment: 16 },
   relocationKinds: {
     "32": { operation: "absolute", bits: 32 },
     "16": { operation: "absolute", bits: 16 },

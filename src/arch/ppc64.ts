@@ -31,7 +31,7 @@ export const ppc64: Architecture = {
       { code: "ac00003802000044", offset: 376, saved: GENERAL },
     ],
     coreNotes: { [NT_FPREGSET]: noteOf(registerRun(8, "f0-31 fpscr")) },
-    threadLocal: { pointer: ["r13"], vectorAt: -0x7008, blocksFrom: -0x7000 },
+    threadLocal: { pointer: ["r13"], vectorAt: -0x7008, blocksFrom: -0x7000, muslBias: 0x8000 },
   },
   remote: {
     name: /^powerpc:common64/,

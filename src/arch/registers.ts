@@ -1,4 +1,6 @@
 import type { Cursor } from "../bytes/cursor.js";
+import type { RegisterParts } from "./register-parts.js";
+import type { TraceableCode } from "./x86-instructions.js";
 
 /** Adds what one note of a core holds to a thread's registers. */
 export type NoteReader = (note: Cursor, registers: Record<string, bigint>) => void;
@@ -52,6 +54,18 @@ export interface FrameRecord {
   readonly stack: number;
 }
 
+/** How a processor that saves registers on the stack by itself, as it takes an exception, lays them out. */
+export interface ExceptionFrames {
+  /** What a return address means if it is no address: the end of the stack, or a return from an exception. */
+  meaningOf(address: bigint): "reset" | "exception" | null;
+  /** Where the interrupted registers are, and the stack pointer from before. `word` reads memory. */
+  locate(
+    address: bigint,
+    registers: Readonly<Record<string, bigint>>,
+    word: (address: bigint) => bigint,
+  ): { savedAt: Record<string, bigint>; stack: bigint; stackName: string };
+}
+
 /** The facts that unwinding needs. Each format numbers registers its own way, so everything is mapped by name. */
 export interface RegisterFacts {
   /** The size of a general register, which tells RISC-V 64 from RISC-V 32. */
@@ -62,6 +76,8 @@ export interface RegisterFacts {
   readonly link: string | null;
   /** Names by DWARF number. */
   readonly dwarf: Readonly<Record<number, string>>;
+  /** Parts of registers, and other names for them, as in `$eax`. */
+  readonly parts?: RegisterParts;
   /** Registers that a call keeps. All others are unknown in outer frames. */
   readonly preserved: readonly string[];
   /** Matches the floating-point and vector registers that a thread's summary leaves out. */
@@ -89,6 +105,9 @@ export interface RegisterFacts {
   readonly frameRecords?: readonly (readonly FrameRecord[])[];
   /** By bit 0 of a return address, for the machines on which prologues are read. */
   readonly instructionSets?: readonly InstructionSet[];
+  /** Given where a function with no unwind table is unwound by following its code. */
+  readonly traceableCode?: TraceableCode;
+  readonly exceptionFrames?: ExceptionFrames;
   readonly signalTrampolines: readonly SignalTrampoline[];
   /** How glibc arranges thread-local storage. */
   readonly threadLocal: {
@@ -98,6 +117,8 @@ export interface RegisterFacts {
     readonly vectorAt: number;
     /** Static blocks are below the thread pointer if this is null, and otherwise counted up from this offset. */
     readonly blocksFrom: number | null;
+    /** What musl adds to a block's address in its own vector. */
+    readonly muslBias?: number;
   };
 }
 

@@ -3,6 +3,7 @@ import { Constants } from "./constants.js";
 import { noteOf, NT_FPREGSET } from "./core-notes.js";
 import type { WrittenInstruction } from "./disassembly.js";
 import { riscvCode } from "./prologues.js";
+import { riscvParts } from "./register-parts.js";
 import { numbered, registerNames, registerRun } from "./registers.js";
 
 const INTEGERS = "ra sp gp tp t0-2 fp s1 a0-7 s2-11 t3-6";
@@ -34,6 +35,7 @@ export const riscv: Architecture = {
     sp: "sp",
     link: "ra",
     dwarf: DWARF,
+    parts: riscvParts(DWARF),
     preserved: registerNames("gp tp fp s1-11 fs0-11"),
     floatingPoint: /^[fv]\d+$/,
     coreLayout: [GENERAL],
@@ -41,7 +43,7 @@ export const riscv: Architecture = {
     instructionSets: [riscvCode(DWARF)],
     signalTrampolines: [{ code: "9308b00873000000", offset: 304, saved: GENERAL }],
     coreNotes: { [NT_FPREGSET]: noteOf(registerRun(8, FLOATS), registerRun(4, "fcsr")) },
-    threadLocal: { pointer: ["tp"], vectorAt: -16, blocksFrom: 0 },
+    threadLocal: { pointer: ["tp"], vectorAt: -16, blocksFrom: 0, muslBias: 0x800 },
   },
   remote: {
     name: /^riscv/,

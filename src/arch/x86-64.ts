@@ -3,7 +3,9 @@ import type { Architecture } from "./architecture.js";
 import { Constants } from "./constants.js";
 import { NT_FPREGSET } from "./core-notes.js";
 import { signedOperand, type WrittenInstruction } from "./disassembly.js";
+import { X86_64_PARTS } from "./register-parts.js";
 import { numbered, registerNames, registerRun } from "./registers.js";
+import { x86Code } from "./x86-instructions.js";
 import { fxsave, NT_X86_XSTATE, X86_CODE, X86_FLOATING_POINT, X86_PROPERTIES } from "./x86.js";
 
 /** The slot that a stub jumps through: `jmp *disp(%rip)`, perhaps after `endbr64` and `bnd`. */
@@ -37,6 +39,7 @@ export const x86_64: Architecture = {
       49: "eflags",
       58: "fs_base gs_base",
     }),
+    parts: X86_64_PARTS,
     preserved: registerNames("rbx rbp r12-15 fs_base gs_base"),
     floatingPoint: X86_FLOATING_POINT,
     coreLayout: [
@@ -46,6 +49,7 @@ export const x86_64: Architecture = {
       ),
     ],
     frameChain: { register: "rbp", previous: 0, returnAddress: 8, stack: 16 },
+    traceableCode: x86Code(8),
     signalTrampolines: [
       {
         code: "48c7c00f0000000f05",

@@ -18,7 +18,7 @@ const inferred = new WeakMap<StructBody, number>();
 function inferAlignment(body: StructBody, abi: Abi, depth: number): number {
   let alignment = 1;
   for (const field of body.fields) {
-    const own = alignmentOf(field.type, abi, depth + 1);
+    const own = field.alignment ?? alignmentOf(field.type, abi, depth + 1);
     if (field.bitSize === undefined && (field.offset ?? 0) % own) return 1;
     alignment = Math.max(alignment, own);
   }
@@ -28,6 +28,8 @@ function inferAlignment(body: StructBody, abi: Abi, depth: number): number {
 /** C's `_Alignof`. */
 export function alignmentOf(type: CType, abi: Abi, depth = 0): number {
   checkNesting(depth, "A type");
+  if (type.statedAlignment) return type.statedAlignment;
+  if (type.kind === "typedef" || type.kind === "qualified") return alignmentOf(type.target, abi, depth + 1);
   const resolved = type.resolved;
   if (resolved.kind === "array") return alignmentOf(resolved.target, abi, depth + 1);
   if (resolved.kind === "complex") return alignmentOf(resolved.part, abi, depth + 1);

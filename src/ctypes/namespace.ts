@@ -1,17 +1,16 @@
 import { arrayRows } from "../collections/rows.js";
 import { Table } from "../collections/table.js";
 import { toAddress } from "../support/arguments.js";
-import { SeicentoError } from "../support/errors.js";
-import { hex, type Integer } from "../support/numbers.js";
+import { attempt, SeicentoError } from "../support/errors.js";
+import type { Integer } from "../support/numbers.js";
 import { didYouMean } from "../support/suggest.js";
 import { visible } from "../support/text.js";
 import type { Abi } from "./abi.js";
 import { baseTypeName } from "./base-types.js";
 import type { Attributes } from "./members.js";
+import { checkOneScope, chooseSymbol, lacksScopes } from "./name-choice.js";
 import { checkSymbolLookup, checkSymbolName } from "./symbol-lookup.js";
 import { ArrayType, PointerType, type CType } from "./types.js";
-
-const CANDIDATES_LISTED = 10;
 
 /** A named variable, function or enum constant. */
 export interface CSymbol {
@@ -123,10 +122,23 @@ export abstract class Namespace {
     return [];
   }
 
-  /** The first type called `name`, or null. */
+  /** The first type called `name`, or null. Throws if `name` leaves out scopes, and so could mean several. */
   findType(name: string): CType | null {
-    for (const type of this.typesNamed(usualName(name))) return type;
-    return null;
+    const wanted = usualName(name);
+    const found: CType[] = [];
+    const gather = (): void => {
+      for (const type of this.typesNamed(wanted)) {
+        if (found.length > 0 && type.module !== found[0].module) return;
+        found.push(type);
+        if (!lacksScopes(wanted, found[0].name)) return;
+      }
+    };
+    // A recording may have noted only the first.
+    attempt(gather, (error) => {
+      if (found.length === 0) throw error;
+    });
+    if (found.length > 1) checkOneScope(wanted, found);
+    return found[0] ?? null;
   }
 
   /** Every type called `name`, in search order. */
@@ -160,24 +172,11 @@ export abstract class Namespace {
     return symbolTable(() => [...this.symbolsNamed(name)]);
   }
 
-  /** The symbol that `name` means, or null: the external one, or else the only static. Throws among several statics. */
+  /** The symbol that `name` means, or null: the external one, or else the only static. Throws if it is ambiguous. */
   findSymbol(name: string, options: { file?: string } = {}): CSymbol | null {
     const { file } = checkSymbolLookup("findSymbol", name, options);
-    const statics: CSymbol[] = [];
-    for (const symbol of this.symbolsNamed(name)) {
-      if (file !== undefined && !isSameFile(symbol.file, file)) continue;
-      if (symbol.external) return symbol;
-      statics.push(symbol);
-    }
-    if (statics.length < 2) return statics[0] ?? null;
-    const listed = statics.slice(0, CANDIDATES_LISTED).map((symbol) => {
-      const place = [symbol.file, symbol.module, symbol.address === null ? null : hex(symbol.address)];
-      return `\n  ${visible(place.filter(Boolean).join(", "))}`;
-    });
-    throw new SeicentoError(
-      `${visible(name)} is ambiguous: ${statics.length} statics have that name. ` +
-        `Choose one with { file: "…" }, or from findSymbols().${listed.join("")}`,
-    );
+    const symbols = this.symbolsNamed(name);
+    return chooseSymbol(name, file === undefined ? symbols : symbolsFrom(file, symbols));
   }
 
   /** As `findSymbol`, but throws if there is none. */
@@ -217,6 +216,11 @@ for (const method of ["typesNamed", "allTypes", "symbolsNamed", "allSymbols", "s
 /** Whether `wanted` is the whole of `path`, or its last components. */
 export function isSameFile(path: string | null | undefined, wanted: string): boolean {
   return path === wanted || (path?.endsWith(`/${wanted}`) ?? false);
+}
+
+/** Those of `symbols` that are from a source file or module. */
+function* symbolsFrom(file: string, symbols: Iterable<CSymbol>): Iterable<CSymbol> {
+  for (const symbol of symbols) if (symbol.module === file || isSameFile(symbol.file, file)) yield symbol;
 }
 
 function symbolTable(symbols: () => CSymbol[]): Table<CSymbol> {

@@ -3,10 +3,12 @@ import { intType, VOID } from "../ctypes/base-types.js";
 import { Namespace, type CSymbol } from "../ctypes/namespace.js";
 import { rootNamespace } from "../ctypes/roots.js";
 import { ArrayType, FunctionType, type CType } from "../ctypes/types.js";
+import { markUntyped } from "../ctypes/untyped.js";
 import { cached } from "../support/lazy.js";
 import { partitionPoint } from "../support/numbers.js";
 import { SHN, STB, STT } from "./constants.js";
 import type { ElfReader } from "./reader.js";
+import { symbolsWithSourceName } from "./source-names.js";
 import { addressOf, isDefinition, isFunction, versionedName, type SymbolEntry } from "./symbol-index.js";
 import type { SymbolTable } from "./symbol-table.js";
 
@@ -46,7 +48,9 @@ export class ElfSymbolNamespace extends Namespace {
   }
 
   symbolsNamed(name: string): Iterable<CSymbol> {
-    return typeof name === "string" ? this.#distinct(this.#elf.symbolIndex.named(name)) : [];
+    if (typeof name !== "string") return [];
+    const entries = this.#elf.symbolIndex.named(name);
+    return this.#distinct(entries.length > 0 ? entries : this.#withSourceName(name));
   }
 
   allSymbols(): Iterable<CSymbol> {
@@ -65,6 +69,12 @@ export class ElfSymbolNamespace extends Namespace {
   override missingHint(): string {
     const isStripped = !this.#elf.symbolTables.some((table) => table.parts.name === ".symtab");
     return isStripped ? " The file is stripped, so it names little but what it exports." : "";
+  }
+
+  *#withSourceName(name: string): Iterable<SymbolEntry> {
+    for (const table of this.#elf.allSymbolTables) {
+      for (const index of symbolsWithSourceName(table, name)) if (isDefinition(table, index)) yield { table, index };
+    }
   }
 
   *#definitions(): Iterable<SymbolEntry> {
@@ -98,7 +108,7 @@ export class ElfSymbolNamespace extends Namespace {
     const address = unbiased === null ? null : BigInt.asUintN(64, unbiased + (this.#placement.bias ?? 0n));
     if (isFunction(entry)) return { ...common, kind: "function", type: UNKNOWN_FUNCTION, address };
     const threadOffset = table.type(index) === STT.TLS ? table.value(index) : undefined;
-    const type = new ArrayType(intType(this.abi, "unsigned char"), size === null ? null : Number(size));
+    const type = markUntyped(new ArrayType(intType(this.abi, "unsigned char"), size === null ? null : Number(size)));
     return {
       ...common,
       kind: "variable",

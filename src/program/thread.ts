@@ -1,9 +1,6 @@
 import { streamedRows } from "../collections/rows.js";
 import { Table } from "../collections/table.js";
-import { intType, pointerSizedInt, VOID } from "../ctypes/base-types.js";
 import type { CSymbol } from "../ctypes/namespace.js";
-import { PointerType } from "../ctypes/types.js";
-import { encodeInteger, decodeUnsigned } from "../bytes/integers.js";
 import { evaluateSource } from "../domain/c/evaluate.js";
 import type { Scope } from "../domain/c/scope.js";
 import { sourceOf } from "../domain/c/source.js";
@@ -19,8 +16,11 @@ import { keys } from "./journal/keys.js";
 import { unwindFrames } from "./stack/backtrace.js";
 import { Frame, type FrameFacts } from "./stack/frame.js";
 import { journalledFrames } from "./journal/journalled-frames.js";
+import { threadScope } from "./stack/thread-scope.js";
+import { moduleLabelled } from "./modules/module-labels.js";
 import type { Module } from "./modules/module.js";
 import type { Process } from "./process.js";
+import { markRegisters } from "./registers-mark.js";
 import type { ThreadState } from "./target.js";
 import { offsetInBlock, threadLocalBlock } from "./libc/thread-local.js";
 import type { Registers } from "./stack/unwind/step.js";
@@ -69,7 +69,10 @@ export class Thread {
 
   /** Its registers, by name. */
   get registers(): Readonly<Record<string, bigint>> {
-    return this.#process.journal.answer(keys.registers(this.id), is.registers, () => this.#state.registers());
+    const registers = this.#process.journal.answer(keys.registers(this.#state.id), is.registers, () =>
+      this.#state.registers(),
+    );
+    return markRegisters(registers, this.#process);
   }
 
   /** @internal Its innermost frame, for the table of threads. */
@@ -133,28 +136,24 @@ export class Thread {
     return `thread ${this.id}`;
   }
 
-  /** @internal The process's globals, with these registers, and preferring the statics of one module. */
-  scopeWith(registers: Registers | null, module: string | null): Scope {
-    const process = this.#process;
-    return {
-      ...process.globals,
-      findValue: (name, file) => {
-        const register = name.startsWith("$") ? this.#register(name.slice(1), registers ?? this.registers) : null;
-        const symbol = register ? null : process.symbolSeenFrom(module, name, file);
-        return register ?? (symbol && this.valueOfSymbol(symbol));
-      },
-    };
+  /** @internal The process's globals, with these registers, and as the code of one module sees them. */
+  scopeWith(registers: Registers | null, module: Module | null): Scope {
+    return threadScope(this, {
+      module,
+      registers: () => registers ?? this.registers,
+      storeFor: (seen) =>
+        this.#state.setRegister && seen === this.registers
+          ? (name, value) => this.#storeRegister(seen, name, value)
+          : null,
+    });
   }
 
   /** @internal */
   valueOfSymbol(symbol: CSymbol): Value {
     const process = this.#process;
-    const module =
-      symbol.threadOffset === undefined
-        ? undefined
-        : process.target.modules().find(({ name }) => name === symbol.module);
+    const module = symbol.threadOffset === undefined ? null : moduleLabelled(process.target.modules(), symbol.module);
     if (!module) return process.sharedValueOf(symbol);
-    return process.journal.answer(keys.threadLocal(symbol.name, module.name, this.id), is.value, () =>
+    return process.journal.answer(keys.threadLocal(symbol.name, symbol.module!, this.id), is.value, () =>
       attempt(
         () => process.at(this.#threadLocal(module, symbol.threadOffset!), symbol.type),
         (error) => process.unavailable(symbol.type, error instanceof UnavailableValue ? error.reason : error.message),
@@ -164,28 +163,6 @@ export class Thread {
 
   #threadLocal(module: Module, offset: bigint): bigint {
     return threadLocalBlock(this.#process.stackHost, this.id, this.registers, module) + offsetInBlock(module, offset);
-  }
-
-  #register(written: string, registers: Registers): Value | null {
-    const process = this.#process;
-    const { abi } = process;
-    const facts = process.target.architecture.registers;
-    const name = (written === "pc" ? facts?.pc : written === "sp" ? facts?.sp : null) ?? written;
-    if (!Object.hasOwn(this.registers, name)) return null;
-    const word =
-      this.registers[name] >> BigInt(8 * abi.pointerSize)
-        ? intType(abi, "unsigned __int128")
-        : pointerSizedInt(abi, false);
-    const type = name === facts?.pc || name === facts?.sp ? new PointerType(VOID, abi.pointerSize) : word;
-    if (registers[name] === undefined) return process.unavailable(type, "not saved in this frame");
-    const canStore = this.#state.setRegister && registers === this.registers;
-    const store = (_: number, bytes: Uint8Array): void =>
-      this.#storeRegister(registers, name, decodeUnsigned(bytes, abi.littleEndian));
-    return process.held(
-      type,
-      encodeInteger(registers[name], type.size, abi.littleEndian),
-      canStore ? store : undefined,
-    );
   }
 
   /** The generator returns why it stopped early, if it did. */
@@ -204,7 +181,7 @@ export class Thread {
     const checkCurrent = (): void => this.#checkUnmoved(registers);
     let problem: string | null = null;
     const start = (): Generator<FrameFacts, string | null> =>
-      journalledFrames(this.#process.journal, this.id, () => this.#frameFacts());
+      journalledFrames(this.#process.journal, this.#state.id, () => this.#frameFacts());
     const frameOf = (index: number, facts: FrameFacts): Frame => new Frame(this, index, facts, checkCurrent);
     const rows = streamedRows(function* () {
       const frames = start();

@@ -71,13 +71,19 @@ export function checkUnambiguous(type: CType, name: string): void {
   if (rivals.length > 1) throw ambiguous(name, type, rivals, `::${name}`);
 }
 
-/** `object` seen as one of its bases, or as a class that it is a base of; null if the classes are not related. */
-export function asRelative(object: Value, type: CType): Value | null {
-  const up = exactPath(object.type, type);
-  if (up) return partAt(object, up).moved(0n, type);
-  const down = exactPath(type, object.type);
-  if (!down) return null;
-  const offset = pathOffset(down);
-  if (offset !== null) return object.moved(BigInt(-offset), type);
-  throw new SeicentoError(visible(`${object.type.name} is a virtual base of ${type.name}, so use dynamic_cast`));
+/** `object` as itself or one of its bases; null if `type` is neither. */
+export function asBase(object: Value, type: CType): Value | null {
+  const path = exactPath(object.type, type);
+  return path && partAt(object, path).moved(0n, type);
+}
+
+/** The `type` that has `object` as a base; null if it has no such base. */
+export function asDerived(object: Value, type: CType): Value | null {
+  const path = exactPath(type, object.type);
+  if (!path) return null;
+  const offset = pathOffset(path);
+  // Only the whole object knows where its virtual bases are.
+  const whole = offset === null ? asBase(object.dynamic(), type) : object.moved(BigInt(-offset), type);
+  if (whole) return whole;
+  throw new SeicentoError(visible(`This ${object.type.name} is not part of a ${type.name}`));
 }

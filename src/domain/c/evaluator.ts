@@ -1,17 +1,18 @@
-import { intType, pointerSizedInt, VOID } from "../../ctypes/base-types.js";
+import { intType, pointerSizedInt } from "../../ctypes/base-types.js";
 import { isReference, isScalar } from "../../ctypes/classify.js";
 import { alignmentOf } from "../../ctypes/layout.js";
 import { ArrayType, isStruct, PointerType, type CType } from "../../ctypes/types.js";
-import { isUntyped } from "../../ctypes/untyped.js";
 import { toCount } from "../../support/arguments.js";
 import { SeicentoError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
 import { visible } from "../../support/text.js";
 import { memberPath, offsetOf } from "../member-lookup.js";
+import { libraryCall, libraryDeref, libraryIndex, libraryOperand, objectWithMember } from "../printers/operators.js";
 import { slicePointer } from "../slices.js";
 import type { Value } from "../value.js";
-import { asRelative, checkUnambiguous, partAt, pathToBase } from "./base-casts.js";
+import { checkUnambiguous, partAt, pathToBase } from "./base-casts.js";
 import { withinWidth } from "./bit-field-types.js";
+import { cast } from "./casts.js";
 import { compoundLiteral } from "./compound-literal.js";
 import { balance, convert, promotedType, type Operand } from "./conversions.js";
 import { interpolated } from "./interpolation.js";
@@ -22,7 +23,7 @@ import { withoutGlobalMark, type Scope } from "./scope.js";
 import { mayBePackage, staticMember } from "./scoped-values.js";
 import { fail, located, pointAt } from "./source.js";
 import type { Designator, Expression, TypeSyntax } from "./syntax.js";
-import { checkTyped, typedAs } from "./untyped-variables.js";
+import { checkTyped } from "./untyped-variables.js";
 import { buildType, type TypeContext } from "./type-builder.js";
 
 /** `a + b + c + …` is deep without being nested, so evaluation allows more levels than parsing does. */
@@ -117,7 +118,7 @@ export class Evaluator implements TypeContext {
           this.#member(this.evaluate(node.operand), node.token.text, node.classes)
         );
       case "call":
-        throw new SeicentoError("Functions cannot be called: expressions only read and write the target");
+        return this.#call(node.operand, node.arguments);
       case "index":
         return this.#index(this.evaluate(node.left), this.evaluate(node.right));
       case "prefix":
@@ -130,7 +131,12 @@ export class Evaluator implements TypeContext {
       case "conditional":
         return this.#conditional(node.test, node.yes, node.no);
       case "cast":
-        return this.#cast(this.type(node.type), this.evaluate(node.operand), node.token.text);
+        return cast(this.evaluate(node.operand), this.type(node.type), {
+          domain,
+          style: node.token.text,
+          typesOnly: this.#typesOnly,
+          load: (value) => this.#load(value),
+        });
       case "compound":
         return compoundLiteral(domain, this.type(node.type), node.items, this, (target, content) =>
           this.#assign(target, "", content),
@@ -186,6 +192,8 @@ export class Evaluator implements TypeContext {
       const pointer = new PointerType(type.kind === "array" ? type.target : value.type, domain.abi.pointerSize);
       return { domain, type: pointer, number: this.#typesOnly ? 1n : value.addressOf().scalar() };
     }
+    const held = libraryOperand(value, this.#typesOnly);
+    if (held) return this.#load(held);
     if (!isScalar(type))
       throw new SeicentoError(`A number or pointer is needed here, not a ${visible(value.type.name)}`);
     const number = this.#typesOnly ? (type.kind === "float" ? 1 : 1n) : value.scalar();
@@ -210,6 +218,8 @@ export class Evaluator implements TypeContext {
   }
 
   #deref(value: Value): Value {
+    const held = libraryDeref(value, this.#typesOnly);
+    if (held) return held;
     const type = value.type.resolved;
     if (type.kind === "function") return value;
     return this.#typesOnly && type.kind === "pointer" ? value.domain.at(0, type.target) : value.deref();
@@ -243,7 +253,7 @@ export class Evaluator implements TypeContext {
   /** As in gdb, `.` and `->` each do the other's job. */
   #member(holder: Value, name: string, classes?: readonly string[]): Value {
     const whole = ["pointer", "array"].includes(holder.type.resolved.kind) ? this.#deref(holder) : holder;
-    const object = classes ? this.#base(whole, classes) : whole;
+    const object = classes ? this.#base(whole, classes) : objectWithMember(whole, name, this.#typesOnly);
     checkUnambiguous(object.type, name);
     const shared = staticMember(object.type, name, this.scope);
     if (shared) return shared;
@@ -251,7 +261,20 @@ export class Evaluator implements TypeContext {
     return object.member({ ...memberPath(object.type, name).at(-1)!, offset: 0 });
   }
 
+  /** No code is run, so only a container's methods that look at it can be called, and Go's `len`. */
+  #call(callee: Expression, given: readonly Expression[]): Value {
+    const isLength = callee.kind === "name" && callee.name === "len" && given.length === 1;
+    if (isLength) return libraryCall(this.evaluate(given[0]), "len", [], this.#typesOnly);
+    if (callee.kind !== "member")
+      throw new SeicentoError("Functions cannot be called: expressions only read and write the target");
+    const object = this.evaluate(callee.operand);
+    const values = given.map((argument) => this.evaluate(argument));
+    return libraryCall(object, callee.token.text, values, this.#typesOnly);
+  }
+
   #index(left: Value, right: Value): Value {
+    const element = libraryIndex(left, right, this.#typesOnly);
+    if (element) return element;
     const [elements, position] = ["pointer", "array"].includes(right.type.resolved.kind)
       ? [right, left]
       : [left, right];
@@ -313,33 +336,5 @@ export class Evaluator implements TypeContext {
     const other = this.#inMode(true, () => this.#operand(skipped));
     if (isPointer(chosen)) return valueFrom(chosen);
     return valueFrom(isPointer(other) ? convert(chosen, other.type, other.domain) : balance(chosen, other)[0]);
-  }
-
-  /** `style` is the keyword of a C++ cast, or the bracket of a C one. */
-  #cast(type: CType, written: Value, style: string): Value {
-    const { domain } = this.scope;
-    const to = type.resolved;
-    if (to.kind === "void") return domain.held(VOID, new Uint8Array(0));
-    const value = isUntyped(written.type) ? typedAs(written, type) : written;
-    if (to.kind === "pointer" && isReference(to)) return this.#related(value, to.target, style);
-    if (!isScalar(type)) return isStruct(to) ? this.#related(value, type, style) : value.cast(type);
-    if (value !== written) return value;
-    const operand = this.#load(value);
-    const from = operand.type.resolved;
-    if ([from.kind, to.kind].sort().join() === "float,pointer")
-      throw new SeicentoError("Floats and pointers cannot be cast to each other");
-    if (from.kind !== "pointer" || to.kind !== "pointer" || operand.number === 0n)
-      return domain.scalar(type, operand.number);
-    return domain.scalar(
-      type,
-      this.#related(operand.domain.at(operand.number, from.target), to.target, style).address!,
-    );
-  }
-
-  /** `object` as a `type`: the right part of it if they are related classes, and otherwise the same bytes. */
-  #related(object: Value, type: CType, style: string): Value {
-    const mayMove = !this.#typesOnly && style !== "reinterpret_cast" && isStruct(object.type.resolved);
-    if (object.bits) throw new SeicentoError(`A bit-field cannot be cast to ${visible(type.name)}`);
-    return (mayMove && isStruct(type.resolved) && asRelative(object, type)) || object.moved(0n, type);
   }
 }

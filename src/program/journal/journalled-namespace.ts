@@ -3,6 +3,7 @@ import { baseTypes } from "../../ctypes/base-types.js";
 import { Namespace, type CSymbol, type LineAddress, type SourceLocation } from "../../ctypes/namespace.js";
 import { checkSymbolLookup } from "../../ctypes/symbol-lookup.js";
 import type { CType } from "../../ctypes/types.js";
+import { markUntyped } from "../../ctypes/untyped.js";
 import { attempt, SeicentoError } from "../../support/errors.js";
 import * as is from "./answers.js";
 import type { Journal } from "./journal.js";
@@ -26,7 +27,9 @@ function withCostlyFacts(journal: Journal, key: string, cheap: Cheap, original: 
     ...cheap,
     locate: original?.locate,
     get type() {
-      return ask("type", is.type);
+      const type = ask("type", is.type);
+      // A recording has no mark for an unknown type, but only the symbol tables give an array that has no origin.
+      return type.kind === "array" && !type.origin && type.target.name === "unsigned char" ? markUntyped(type) : type;
     },
     get size() {
       return ask("size", is.nullable(is.address));
@@ -96,6 +99,11 @@ export class JournalledNamespace extends Namespace {
 
   override sourceAt(address: bigint): SourceLocation | null {
     return this.#journal.answer(keys.lineAt(address), is.nullable(is.source), () => this.#inner.sourceAt(address));
+  }
+
+  override typeDescribedAt(address: bigint): CType | null {
+    const ask = (): CType | null => this.#inner.typeDescribedAt(address);
+    return this.#journal.answer(keys.typeDescribedAt(address), is.nullable(is.type), ask);
   }
 
   override lineAddresses(file: string): Iterable<LineAddress> {

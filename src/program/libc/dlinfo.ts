@@ -9,7 +9,8 @@ import { DT, PF } from "../../elf/constants.js";
 import { latin1 } from "../../support/text.js";
 import * as is from "../journal/answers.js";
 import { keys } from "../journal/keys.js";
-import { checkProcess, loaderName, LoaderScopes, moduleMeant, rawProcessOf, requireFile } from "./loader-scopes.js";
+import { checkProcess, moduleMeant, rawProcessOf, requireFile, scopesOf } from "./loader-scopes.js";
+import { loaderName, type LoaderScopes } from "./search-scopes.js";
 import type { Module } from "../modules/module.js";
 import type { Process } from "../process.js";
 import { AUX, type RawProcess } from "../raw-process.js";
@@ -117,7 +118,7 @@ export function dlinfo(process: Process, module?: Module | string): DlInfo {
   checkProcess("dlinfo", process);
   const meant = moduleMeant(process, module);
   const facts = process.journal.answer(keys.dlinfo(meant), is.dlInfo, () => {
-    const scopes = new LoaderScopes(process);
+    const scopes = scopesOf(process);
     return {
       linkMap: meant.linkMap,
       origin: originOf(rawProcessOf(process), meant),

@@ -12,7 +12,9 @@ import { hex, type Integer } from "../../support/numbers.js";
 import { checkOptions } from "../../support/options.js";
 import * as is from "../journal/answers.js";
 import { keys } from "../journal/keys.js";
-import { checkProcess, loaderName, LoaderScopes, moduleMeant, rawProcessOf, requireFile } from "./loader-scopes.js";
+import { DynamicLinkage } from "./exports.js";
+import { checkProcess, moduleMeant, rawProcessOf, requireFile, scopesOf } from "./loader-scopes.js";
+import { loaderName } from "./search-scopes.js";
 import type { Module } from "../modules/module.js";
 import type { Process } from "../process.js";
 import { threadLocalBlock } from "./thread-local.js";
@@ -66,7 +68,6 @@ const KINDS: Readonly<Record<number, DlSymbol["kind"]>> = {
   [STT.IFUNC]: "indirect function",
 };
 
-const exportIndexes = new WeakMap<SymbolTable, Map<string, number[]>>();
 const resolverSlots = new WeakMap<ElfReader, Map<bigint, bigint>>();
 
 /**
@@ -81,19 +82,10 @@ function isFoundByLoader(table: SymbolTable, index: number): boolean {
   );
 }
 
-function indexExports(table: SymbolTable): Map<string, number[]> {
-  const indexes = new Map<string, number[]>();
-  for (let index = 0; index < table.count; index++)
-    if (isFoundByLoader(table, index)) cached(indexes, table.name(index), (): number[] => []).push(index);
-  return indexes;
-}
-
-function hasVersion(table: SymbolTable, index: number, wanted: string | undefined): boolean {
-  const version = table.versionOf(index);
-  const name = version?.name;
-  if (wanted !== undefined) return name === wanted || table.parts.versions.size === 0n;
-  // A program's copy of a library's variable has a version that it needs, and is not hidden by it.
-  return !version || version.isDefault || !table.elf.versions.some((own) => own.name === name && !own.file);
+function hasVersion(linkage: DynamicLinkage, index: number, wanted: string | undefined): boolean {
+  const { table } = linkage;
+  if (wanted === undefined) return linkage.isDefault(index);
+  return table.versionOf(index)?.name === wanted || table.parts.versions.size === 0n;
 }
 
 /** The first export called `name` in `scope`. Throws if a module that might have it has no file. */
@@ -103,10 +95,12 @@ export function findExport(
   version?: string,
 ): (SymbolEntry & { module: Module }) | null {
   for (const module of scope) {
-    const table = dynamicSymbolTable(requireFile(module));
-    if (!table) continue;
-    const candidates = cached(exportIndexes, table, () => indexExports(table)).get(name);
-    const index = candidates?.find((candidate) => hasVersion(table, candidate, version));
+    const linkage = DynamicLinkage.of(requireFile(module));
+    if (!linkage) continue;
+    const { table } = linkage;
+    const index = linkage
+      .withLinkerName(name)
+      .find((at) => isFoundByLoader(table, at) && hasVersion(linkage, at, version));
     if (index !== undefined) return { module, table, index };
   }
   return null;
@@ -166,7 +160,7 @@ export function dlsym(process: Process, name: string, options: DlsymOptions = {}
   const start = moduleMeant(process, after ?? handle);
   const key = keys.dlsym({ name, version, module: start, isAfter: after !== undefined, threadId: thread?.id });
   return process.journal.answer(key, is.nullable(is.dlSymbol), () => {
-    const scopes = new LoaderScopes(process);
+    const scopes = scopesOf(process);
     const found = findExport(after === undefined ? scopes.of(start) : scopes.after(start), name, version);
     if (!found) return null;
     const { module, table, index } = found;

@@ -11,6 +11,8 @@ import { keys } from "../journal/keys.js";
 import { threadLocalAddress } from "./dynamic-symbols.js";
 import { errnoNamed } from "../linux/errno-names.js";
 import { checkProcess, rawProcessOf } from "./loader-scopes.js";
+import { muslErrnoAddress, usesMusl } from "./musl.js";
+import { threadPointer } from "./thread-local.js";
 import type { Module } from "../modules/module.js";
 import type { Process } from "../process.js";
 import { startEnvironment, textList } from "../linux/start-arguments.js";
@@ -68,7 +70,17 @@ export function environmentOf(process: Process, options: { initial?: boolean } =
   return new Table(arrayRows(rows), { columns: [{ name: "name" }, { name: "value" }], noun: "variable", notes });
 }
 
-/** A thread's own `errno` under glibc, with its name. For a process, it is that of the thread that stopped. */
+function errnoAddress(thread: Thread): bigint {
+  const { process } = thread;
+  const found = libraryVariable(process, "errno", STT.TLS);
+  if (found) return threadLocalAddress(thread, found.module, found.table.value(found.index));
+  const pointer = usesMusl(process.target.modules()) && threadPointer(process.stackHost, thread.registers);
+  const address = pointer && muslErrnoAddress(process.stackHost, pointer, thread.id);
+  if (address) return address;
+  throw new SeicentoError("No module defines errno; it needs glibc's file, or a static program's symbols");
+}
+
+/** A thread's own `errno`, with its name. For a process, it is that of the thread that stopped. */
 export function errnoOf(subject: Thread | Process): { number: number; name: string | null } {
   if (!(subject instanceof Thread)) checkProcess("errnoOf", subject);
   const process = subject instanceof Thread ? subject.process : subject;
@@ -76,10 +88,7 @@ export function errnoOf(subject: Thread | Process): { number: number; name: stri
   const thread = subject instanceof Thread ? subject : subject.crashedThread;
   if (!thread) throw new SeicentoError("No thread has stopped; give errnoOf() one of the process's threads");
   const number = process.journal.answer(keys.errno(thread.id), is.integer, () => {
-    const found = libraryVariable(process, "errno", STT.TLS);
-    if (!found)
-      throw new SeicentoError("No module defines errno; it needs glibc's file, or a static program's symbols");
-    const bytes = process.memory.read(threadLocalAddress(thread, found.module, found.table.value(found.index)), 4);
+    const bytes = process.memory.read(errnoAddress(thread), 4);
     return dataViewOf(bytes).getInt32(0, process.abi.littleEndian);
   });
   return { number, name: errnoNamed(number, process.target.architecture.machine) };

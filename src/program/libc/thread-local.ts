@@ -2,8 +2,10 @@ import { UnavailableValue } from "../../domain/place.js";
 import { PT } from "../../elf/constants.js";
 import { visible } from "../../support/text.js";
 import type { StackHost } from "../stack/physical-frame.js";
+import { imageAt } from "../modules/loaded-image.js";
 import type { Module } from "../modules/module.js";
 import { readWord, type Registers } from "../stack/unwind/step.js";
+import { muslBlock, usesMusl } from "./musl.js";
 
 const MOST_THREADS = 1_000_000;
 
@@ -55,10 +57,22 @@ function linkMapMember(host: StackHost, module: Module, member: string): bigint 
 /** A module's slot in the vector. Without glibc's word for it, slots are taken to have been given out in load order. */
 function slotOf(host: StackHost, module: Module): bigint {
   if (module.isExecutable) return 1n;
+  const stated = linkMapMember(host, module, "l_tls_modid");
+  if (stated !== null) return stated;
   const before = host.modules().slice(0, host.modules().indexOf(module));
-  const hasBlock = ({ elf }: Module): boolean =>
-    elf?.segments.some(({ type, memorySize }) => type === PT.TLS && memorySize > 0n) ?? false;
-  return linkMapMember(host, module, "l_tls_modid") ?? BigInt(before.filter(hasBlock).length + 1);
+  const hasBlock = (other: Module): boolean => {
+    const segments = other.elf?.segments ?? imageAt(module.loader!.raw, other.start)?.segments;
+    if (!segments && other.path !== "[vdso]")
+      throw new UnavailableValue(`it is thread-local, and finding it needs the file of ${visible(other.name)}`);
+    return segments?.some(({ type, memorySize }) => type === PT.TLS && memorySize > 0n) ?? false;
+  };
+  return BigInt(before.filter(hasBlock).length + 1);
+}
+
+/** A thread's thread pointer; 0 if it is not known. */
+export function threadPointer({ facts }: StackHost, registers: Registers): bigint {
+  const parts = facts.threadLocal.pointer.map((name) => registers[name]);
+  return parts.includes(undefined!) ? 0n : parts.reduce((high, low) => (high << 32n) | low);
 }
 
 /** For RISC-V and s390x, some versions of clang give a variable's address in the file instead of its offset. */
@@ -67,11 +81,11 @@ export function offsetInBlock({ elf }: Module, given: bigint): bigint {
   return image && given > image.memorySize && given >= image.address ? given - image.address : given;
 }
 
-/** Where one thread's copy of a module's thread-local variables starts, under glibc. */
+/** Where one thread's copy of a module's thread-local variables starts, under glibc or musl. */
 export function threadLocalBlock(host: StackHost, id: number, registers: Registers, module: Module): bigint {
   const { threadLocal, wordSize } = host.facts;
-  const parts = threadLocal.pointer.map((name) => registers[name]);
-  const pointer = parts.includes(undefined!) ? 0n : parts.reduce((high, low) => (high << 32n) | low);
+  const pointer = threadPointer(host, registers);
+  if (pointer && usesMusl(host.modules())) return muslBlock(host, pointer, slotOf(host, module), module);
 
   // A block that is part of the thread's own allocation is there whether or not the vector has caught up.
   const fixed =

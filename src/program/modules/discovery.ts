@@ -8,9 +8,10 @@ import { lazy } from "../../support/lazy.js";
 import { compare, max, min } from "../../support/numbers.js";
 import { visible } from "../../support/text.js";
 import { readLinkMap, type Link } from "../libc/link-map.js";
+import { LoaderScopes } from "../libc/search-scopes.js";
 import { biasFromHeader, buildIdIn, dynamicAddress, extentOf, fitsMappings, imageAt, PAGE } from "./loaded-image.js";
 import type { Image } from "./loaded-image.js";
-import { namesOf, type ProgramOptions } from "./module-files.js";
+import { isDeleted, namesOf, type ProgramOptions } from "./module-files.js";
 import { matchModule, type Evidence } from "./module-match.js";
 import { Module, type ModuleMatch } from "./module.js";
 import { AUX, RawProcess, type ProcessFacts } from "../raw-process.js";
@@ -38,6 +39,25 @@ interface Placed {
   readonly match: () => ModuleMatch;
 }
 
+/** Whether one of an image's segments is in the page at `address`. What is mapped there is a copy, as for huge pages. */
+function loadsAt(process: RawProcess, { segments, bias }: Image, address: bigint): boolean {
+  const offset = process.wrap(address - bias);
+  return segments.some(
+    (load) => load.type === PT.LOAD && (load.address & -PAGE) <= offset && offset < load.address + load.memorySize,
+  );
+}
+
+/** Where an image's first segment has been moved to a file with no name, the file that the others still come from. */
+function originalPath(process: RawProcess, { segments, bias }: Image, path: string): string | null {
+  for (const { type, address, offset, size } of isDeleted(path) ? segments : []) {
+    const start = process.wrap(address + bias);
+    const mapping = type === PT.LOAD && size > 0n && offset > 0n ? process.mappingAt(start) : undefined;
+    if (!mapping?.path?.startsWith("/") || mapping.path === path) continue;
+    if (mapping.offset + start - mapping.start === offset) return mapping.path;
+  }
+  return null;
+}
+
 /** Files that are mapped from their first byte, in ascending order, except ELF files that are only mapped as data. */
 function mappedFiles(process: RawProcess): MappedFile[] {
   const files: MappedFile[] = [];
@@ -49,10 +69,16 @@ function mappedFiles(process: RawProcess): MappedFile[] {
     if (continues) {
       last.end = max(last.end, end);
       last.hasCode ||= permissions?.includes("x");
-    } else if (offset === 0n) {
+    } else if (offset === 0n && !(last?.image && loadsAt(process, last.image, start))) {
       const image = imageAt(process, start);
       if (image && !fitsMappings(process, image, path)) continue;
-      files.push({ path, start, end, ...(image && extentOf(process, image)), image });
+      files.push({
+        path: (image && originalPath(process, image, path)) ?? path,
+        start,
+        end,
+        ...(image && extentOf(process, image)),
+        image,
+      });
       files[files.length - 1].hasCode = permissions?.includes("x");
     }
   }
@@ -226,10 +252,11 @@ export function discoverModules(
   }
 
   const siblings = (): Module[] => modules;
+  const loader = lazy((): LoaderScopes => new LoaderScopes(process, modules));
   const known = new Map(previous.map((module) => [identityOf(module, module.isExecutable), module]));
   const modules = [...found].map(([placed, linkMap]) => {
     const isExecutable = placed === executable;
-    const parts = { ...placed, linkMap, isExecutable, options, siblings };
+    const parts = { ...placed, linkMap, isExecutable, options, siblings, loader };
     const kept = known.get(identityOf(placed, isExecutable));
     kept?.update(parts);
     return kept ?? new Module(parts);

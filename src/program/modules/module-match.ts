@@ -4,9 +4,17 @@ import { DT, ET, PF } from "../../elf/constants.js";
 import type { ElfReader } from "../../elf/reader.js";
 import { min } from "../../support/numbers.js";
 import { visible } from "../../support/text.js";
-import { anotherBuild, differentBuild, FileSearch, unusable, type Rejection } from "./file-search.js";
+import {
+  anotherBuild,
+  debuginfodAdvice,
+  differentBuild,
+  FileSearch,
+  unusable,
+  type Objection,
+  type Rejection,
+} from "./file-search.js";
 import { dynamicValues } from "../libc/link-map.js";
-import { buildIdIn, dynamicAddress, fitsMappings, PAGE, type Image } from "./loaded-image.js";
+import { buildIdIn, dynamicAddress, fitsMappings, hasSameGoBuildId, PAGE, type Image } from "./loaded-image.js";
 import { chosenFile, isDeleted, namesOf, placesFor, type ProgramOptions, type WantedFile } from "./module-files.js";
 import type { ModuleMatch } from "./module.js";
 import type { RawProcess } from "../raw-process.js";
@@ -15,6 +23,9 @@ const ELF_HEADER_SIZE = 64n;
 const [DT_STRSZ, DT_INIT, DT_FINI, DT_RELSZ] = [10, 12, 13, 18];
 /** Entries that loaders leave alone, and that most rebuilds change. */
 const STEADY_TAGS = [DT.PLTRELSZ, DT.RELASZ, DT_RELSZ, DT_STRSZ, DT_INIT, DT_FINI];
+
+/** Paths that lead somewhere only for the process that used them. */
+const PRIVATE_PATH = /^\/+(proc\/+(self|thread-self|\d+)\/|dev\/+(fd\/|stdin$))/;
 
 /** What the process says of a module, to test files against. */
 export interface Evidence extends WantedFile {
@@ -73,7 +84,7 @@ function allowsMismatch({ path, alias }: Evidence, { allowMismatch = false }: Pr
   return [path, alias ?? path].flatMap(namesOf).some((name) => [allowMismatch].flat().includes(name));
 }
 
-function noMatch(evidence: Evidence, search: FileSearch): ModuleMatch {
+function noMatch(evidence: Evidence, search: FileSearch, options: ProgramOptions): ModuleMatch {
   const { tried, triedFiles, rejected } = search;
   const name = visible(evidence.path);
   const remedy = evidence.isExecutable ? "executable or sysroot" : "sysroot, libraryDirs or files";
@@ -84,20 +95,30 @@ function noMatch(evidence: Evidence, search: FileSearch): ModuleMatch {
     ? `No file is used for ${name}. ${otherBuild ?? rejected[0]}`
     : `${name} was not found${evidence.buildId ? ` (its build ID is ${evidence.buildId})` : ""}`;
   const override = otherBuild ? ", or use this one anyway with allowMismatch" : "";
-  const warning = `${problem}. Give the original with ${remedy}${override}`;
+  const advice = debuginfodAdvice(evidence.buildId, options);
+  const warning = `${problem}. Give the original with ${remedy}${override}${advice && `.${advice}`}`;
   return { elf: null, file: null, status, tried, triedFiles, warning };
+}
+
+/** Where to look when no file was chosen. A path such as /proc/self/fd/3 would lead to one of our own files. */
+function usualPlaces(process: RawProcess, evidence: Evidence, options: ProgramOptions): string[] {
+  const alias = PRIVATE_PATH.test(evidence.alias ?? "") ? null : evidence.alias;
+  const places = placesFor({ ...evidence, alias }, options, process.facts.nearby ?? []);
+  return PRIVATE_PATH.test(evidence.path) ? places.filter((place) => place !== evidence.path) : places;
 }
 
 /** Finds and checks a module's file. */
 export function matchModule(process: RawProcess, evidence: Evidence, options: ProgramOptions): ModuleMatch {
   const isChosen = chosenFile(evidence, options) !== undefined;
   const own = isChosen ? [] : (process.facts.ownFiles?.(evidence.path) ?? []);
-  const places = [...own, ...placesFor(evidence, options, process.facts.nearby ?? [])];
+  const places = [...own, ...(isChosen ? placesFor(evidence, options, []) : usualPlaces(process, evidence, options))];
   const search = new FileSearch();
-  const right = search.first(places, (file) => wrongKind(process, file) ?? wrongBuild(process, evidence, file));
+  const unsuitable: Objection = (file) => wrongKind(process, file) ?? wrongBuild(process, evidence, file);
+  const wanted = { buildId: evidence.buildId, artifact: "executable", name: evidence.path } as const;
+  const right = search.first(places, unsuitable) ?? (isChosen ? null : search.download(wanted, options, unsuitable));
   const forced = !right && allowsMismatch(evidence, options);
   const elf = forced ? new FileSearch().first(places, (file) => wrongKind(process, file)) : right;
-  if (!elf) return noMatch(evidence, search);
+  if (!elf) return noMatch(evidence, search, options);
 
   const found = { elf, file: elf.source.name, tried: search.tried, triedFiles: search.triedFiles };
   const name = visible(found.file);
@@ -105,7 +126,9 @@ export function matchModule(process: RawProcess, evidence: Evidence, options: Pr
     const warning = `${name} is used although ${wrongBuild(process, evidence, elf)?.reason}; what comes from it may be wrong`;
     return { ...found, status: "mismatch allowed", warning };
   }
-  const isVerified = evidence.buildId ?? buildIdIn(process, { segments: elf.segments, bias: evidence.biasOf(elf)! });
+  const bias = evidence.biasOf(elf)!;
+  const isVerified =
+    evidence.buildId ?? buildIdIn(process, { segments: elf.segments, bias }) ?? hasSameGoBuildId(process, elf, bias);
   if (!isVerified && !own.includes(found.file)) {
     const reason = elf.buildId ? "the process's copy of its build ID cannot be read" : "it has no build ID";
     const warning = `${name} is unverified, because ${reason}; if it has been rebuilt, what comes from it may be wrong`;

@@ -1,20 +1,24 @@
 import type { Abi } from "../../ctypes/abi.js";
 import { baseTypes } from "../../ctypes/base-types.js";
+import { lacksScopes, overloadAmbiguity } from "../../ctypes/name-choice.js";
 import { isSameFile, Namespace, type CSymbol, type LineAddress, type SourceLocation } from "../../ctypes/namespace.js";
+import { checkSymbolLookup } from "../../ctypes/symbol-lookup.js";
 import type { CType } from "../../ctypes/types.js";
 import { DebugInfo } from "../../dwarf/debug-info.js";
 import { TypeReader } from "../../dwarf/types.js";
 import { SHT } from "../../elf/constants.js";
+import { demangle } from "../../elf/demangle.js";
 import type { ElfReader } from "../../elf/reader.js";
 import { ElfSymbolNamespace } from "../../elf/symbol-namespace.js";
 import { cached, lazy } from "../../support/lazy.js";
 import { visible } from "../../support/text.js";
 import { DebugFiles } from "./debug-files.js";
-import type { SearchOptions } from "./file-search.js";
+import { debuginfodAdvice, type SearchOptions } from "./file-search.js";
 import { typeSourcesOf } from "./type-sources/index.js";
 import type { PlacedSymbol, TypeSource } from "./type-sources/source.js";
 
 const WARNINGS_IN_HINT = 3;
+const MOST_CHOICES_KEPT = 4096;
 /** A mangled name, or one that the compiler made up from a source name, such as `count.0`. */
 const LINKER_SPELLING = /^_[ZR]|\./;
 
@@ -38,6 +42,7 @@ export class ModuleNamespace extends Namespace {
   readonly #sources: readonly TypeSource[] = typeSourcesOf(this);
   readonly #quickestFirst = this.#sources.toReversed();
   readonly #definitions = new Map<string, CType | null>();
+  readonly #chosen = new Map<string, CSymbol | null>();
   readonly #debugInfo = lazy(() => {
     const container = this.files.container();
     return container && new DebugInfo(container);
@@ -57,7 +62,7 @@ export class ModuleNamespace extends Namespace {
     this.files = new DebugFiles(elf, options);
     const findDefinition = (name: string): CType | null =>
       this.definition(name) ?? options.definitionElsewhere?.(name) ?? null;
-    this.reader = new TypeReader({ abi: this.abi, module: this.module, findDefinition });
+    this.reader = new TypeReader({ abi: this.abi, module: this.module, bias: this.bias, findDefinition });
   }
 
   /** The file that it describes. */
@@ -123,11 +128,13 @@ export class ModuleNamespace extends Namespace {
   *symbolsNamed(name: string): Iterable<CSymbol> {
     const seen = new Set<string>();
     let gone: CSymbol | null = null;
+    let hasWholeName = false;
     for (const source of this.#sources) {
-      const isDescribed = seen.size > 0;
+      const isDescribed = hasWholeName;
       for (const symbol of source.symbolsNamed(name)) {
         // A static that an earlier source did not give is a function's own, and a global's name should not mean it.
         if (isDescribed && (!symbol.external || symbol.address === null)) continue;
+        hasWholeName ||= !symbol.unplaced && !lacksScopes(name, symbol.name);
         if (symbol.unplaced && source.describesSymbols) gone ??= symbol;
         else if (seen.size < seen.add(identityOf(symbol)).size) yield source.complete?.(symbol) ?? symbol;
       }
@@ -135,6 +142,25 @@ export class ModuleNamespace extends Namespace {
     if (seen.size > 0) return;
     const fallback = gone ?? firstOf(this.#sources, (source) => source.fallbackConstant?.(name));
     if (fallback) yield fallback;
+  }
+
+  override findSymbol(name: string, options: { file?: string } = {}): CSymbol | null {
+    const { file } = checkSymbolLookup("findSymbol", name, options);
+    if (file !== undefined) return super.findSymbol(name, { file });
+    if (this.#chosen.size > MOST_CHOICES_KEPT) this.#chosen.clear();
+    return cached(this.#chosen, name, () => {
+      const symbol = super.findSymbol(name);
+      if (symbol?.kind === "function") this.checkNotOverloaded(lacksScopes(name, symbol.name) ? symbol.name : name);
+      return symbol;
+    });
+  }
+
+  /** Throws if several functions have `name`, and differ in their parameters. */
+  checkNotOverloaded(name: string): void {
+    const functions = [...this.elfSymbols.symbolsNamed(name)].filter(({ kind }) => kind === "function");
+    const signatures = functions.flatMap((symbol) => demangle(symbol.name)?.replace(/ \[clone .*/, "") ?? []);
+    const different = [...new Set(signatures)];
+    if (different.length > 1) throw overloadAmbiguity(name, different);
   }
 
   *allSymbols(): Iterable<CSymbol> {
@@ -185,7 +211,7 @@ export class ModuleNamespace extends Namespace {
     const where = tried.length
       ? ["Looked in the file itself, and for:", ...tried].join("\n  ")
       : "It has neither a build ID nor a debug link to find any by.";
-    return `${this.elfSymbols.missingHint()}\n${visible(this.module)} has no debug info. ${where}\nBuild it with -g, install its debug package, or give debugDirs.`;
+    return `${this.elfSymbols.missingHint()}\n${visible(this.module)} has no debug info. ${where}\nBuild it with -g, install its debug package, or give debugDirs.${debuginfodAdvice(this.#elf.buildId, this.files.options)}`;
   }
 
   /** The type that debug info gives to a symbol from the tables, or null. */

@@ -2,7 +2,9 @@ import type { CType } from "../../ctypes/types.js";
 import type { ElfReader } from "../../elf/reader.js";
 import { notConstructible } from "../../support/arguments.js";
 import { attempt } from "../../support/errors.js";
+import type { LoaderScopes } from "../libc/search-scopes.js";
 import type { SearchOptions } from "./file-search.js";
+import { labelOf } from "./module-labels.js";
 import { ModuleNamespace } from "./module-namespace.js";
 
 /** The outcome of looking for a module's file. */
@@ -31,6 +33,8 @@ interface ModuleParts {
   match(): ModuleMatch;
   /** Every module of the process, in load order. */
   siblings(): readonly Module[];
+  /** Absent in a recording. */
+  loader?(): LoaderScopes;
 }
 
 /** An executable or library in a process. Its file and debug info are opened when they are first needed. */
@@ -80,9 +84,9 @@ export class Module {
     return this.namespace?.files.main?.source.name ?? null;
   }
 
-  /** "matched", "unverified", "from memory", or why no file is used. */
+  /** "matched", "unverified", "from memory", "changed" once its file has been overwritten, or why no file is used. */
   get status(): string {
-    return this.match.status;
+    return this.elf?.source.change?.() ? "changed" : this.match.status;
   }
 
   /** Each place where its file was looked for in vain, with what was wrong there. */
@@ -109,6 +113,21 @@ export class Module {
     return this.match.elf;
   }
 
+  /** @internal Every module of its process, in load order. */
+  get siblings(): readonly Module[] {
+    return this.#parts.siblings();
+  }
+
+  /** @internal Where the dynamic loader of its process looks for symbols; null in a recording. */
+  get loader(): LoaderScopes | null {
+    return this.#parts.loader?.() ?? null;
+  }
+
+  /** @internal What its symbols and types call it. */
+  get label(): string {
+    return labelOf(this, this.siblings);
+  }
+
   /** @internal Whether its file was found, or its image read from memory. */
   get hasImage(): boolean {
     return this.elf !== null;
@@ -116,10 +135,10 @@ export class Module {
 
   /** @internal */
   get namespace(): ModuleNamespace | null {
-    const { elf, name, bias } = this;
+    const { elf, bias } = this;
     const definitionElsewhere = (type: string): CType | null => this.#definitionElsewhere(type);
     return (this.#namespace ??=
-      elf && new ModuleNamespace(elf, { ...this.#parts.options, name, bias, definitionElsewhere }));
+      elf && new ModuleNamespace(elf, { ...this.#parts.options, name: this.label, bias, definitionElsewhere }));
   }
 
   /** @internal Takes what a later look at the process found, keeping any file that is already open. */

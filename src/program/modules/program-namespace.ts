@@ -1,13 +1,17 @@
 import type { Abi } from "../../ctypes/abi.js";
 import { baseTypes } from "../../ctypes/base-types.js";
+import { ambiguity, lacksScopes, placeOfSymbol } from "../../ctypes/name-choice.js";
 import { Namespace, type CSymbol, type LineAddress, type SourceLocation } from "../../ctypes/namespace.js";
 import { rootNamespace } from "../../ctypes/roots.js";
+import { checkSymbolLookup } from "../../ctypes/symbol-lookup.js";
 import type { CType } from "../../ctypes/types.js";
 import { OPTIMISED_OUT } from "../../domain/place.js";
-import { lazy } from "../../support/lazy.js";
+import { attempt } from "../../support/errors.js";
 import { visible } from "../../support/text.js";
+import { moduleLabelled } from "./module-labels.js";
 import type { ModuleNamespace } from "./module-namespace.js";
 import type { Module } from "./module.js";
+import { importedSymbol, inEffect, symbolInScope, withBestType } from "./symbol-binding.js";
 
 const MODULES_IN_HINT = 3;
 
@@ -54,18 +58,29 @@ export class ProgramNamespace extends Namespace {
   }
 
   *symbolsNamed(name: string): Iterable<CSymbol> {
-    for (const namespace of this.#namespaces()) {
-      for (const symbol of namespace.symbolsNamed(name)) yield this.#withBestType(symbol, namespace);
+    for (const module of this.#list.modules()) {
+      for (const symbol of module.namespace?.symbolsNamed(name) ?? []) yield withBestType(symbol, module);
     }
   }
 
-  /** The executable's own static hides a library's external symbol, which the program never meant by that name. */
+  /** What the executable would mean by `name`, where even its static hides a library's symbol; or else the only one. */
   override findSymbol(name: string, options: { file?: string } = {}): CSymbol | null {
-    const executable = this.#list.modules().find(({ isExecutable }) => isExecutable)?.namespace;
-    const own = executable?.findSymbol(name, options);
-    return own && own.unplaced !== OPTIMISED_OUT
-      ? this.#withBestType(own, executable!)
-      : super.findSymbol(name, options);
+    const { file } = checkSymbolLookup("findSymbol", name, options);
+    const executable = this.#list.modules().find(({ isExecutable }) => isExecutable);
+    if (!executable || typeof name !== "string") return this.#onlySymbol(name, file);
+    const imported = (): CSymbol | null => (file === undefined ? importedSymbol(executable, name) : null);
+    const exported = (): CSymbol | null => (file === undefined ? symbolInScope(executable, name) : null);
+    const own = attempt(
+      () => executable.namespace?.findSymbol(name, { file }),
+      (error) => {
+        if (!imported()) throw error;
+      },
+    );
+    if (!own || own.unplaced === OPTIMISED_OUT) return imported() ?? exported() ?? this.#onlySymbol(name, file);
+    if (!lacksScopes(name, own.name)) return withBestType(own, executable);
+    // What has exactly this name beats what has it in some namespace, unless it is a function that is never called.
+    const whole = exported();
+    return imported() ?? (whole?.kind === "variable" ? whole : withBestType(own, executable));
   }
 
   *allSymbols(): Iterable<CSymbol> {
@@ -114,22 +129,27 @@ export class ProgramNamespace extends Namespace {
     for (const { namespace } of this.#list.modules()) if (namespace) yield namespace;
   }
 
-  /** The executable holds the live copy of a library's variable such as `stdout`, but only the library may describe it. */
-  #withBestType(symbol: CSymbol, home: ModuleNamespace): CSymbol {
-    if (symbol.kind !== "variable" || !symbol.external) return symbol;
-    const type = lazy((): CType => {
-      if (symbol.type.module !== null) return symbol.type;
-      for (const namespace of this.#namespaces()) {
-        const isExported =
-          namespace !== home &&
-          namespace.elfSymbols.findSymbols(symbol.name).find({ external: true, size: symbol.size });
-        if (isExported) return namespace.findSymbol(symbol.name)!.type;
-      }
-      return symbol.type;
+  /** Among the modules that the loader would not search, none has a better claim than another. */
+  #onlySymbol(name: string, file?: string): CSymbol | null {
+    const modules = this.#list.modules();
+    const first = super.findSymbol(name, { file });
+    const home = moduleLabelled(modules, first?.module);
+    if (!first || !home || first.kind === "constant") return first;
+    // The symbol tables say quickly whether a module is worth a search of its debug info.
+    const others = modules.filter(
+      (module) => module !== home && module.namespace?.elfSymbols.findSymbols(first.name).length,
+    );
+    const rivals = others.flatMap((module) => {
+      const symbol = attempt(
+        () => module.namespace!.findSymbol(first.name, { file }),
+        () => null,
+      );
+      return symbol?.external && first.external && module.path !== "[vdso]" ? [inEffect(symbol, module)] : [];
     });
-    return Object.defineProperties(
-      {},
-      { ...Object.getOwnPropertyDescriptors(symbol), type: { get: type, enumerable: true } },
-    ) as CSymbol;
+    const chosen = inEffect(first, home);
+    const places = [...new Set([chosen, ...rivals].map(placeOfSymbol))];
+    if (places.length === 1) return chosen;
+    const advice = `Use a frame's eval(), or choose a module with { file: "…" }.`;
+    throw ambiguity(name, `${places.length} modules have their own. ${advice}`, places);
   }
 }

@@ -57,7 +57,8 @@ class UnwoundFrame implements FrameFacts {
   names(): FrameNames | null {
     const { physical, level } = this;
     return (this.#names ??=
-      level.call && new FrameVariables(level.call, new FrameContext(physical, physical.code!, this.thread)));
+      level.call &&
+      new FrameVariables(level.call, new FrameContext(physical, physical.code!, this.thread), level.source));
   }
 }
 

@@ -7,11 +7,13 @@ import type { Scope } from "../../domain/c/scope.js";
 import { sourceOf } from "../../domain/c/source.js";
 import { summarise } from "../../domain/summary.js";
 import type { Value } from "../../domain/value.js";
+import { splitName } from "../../dwarf/qualified-names.js";
 import { notConstructible } from "../../support/arguments.js";
 import { attempt } from "../../support/errors.js";
-import { hex } from "../../support/numbers.js";
 import { visible } from "../../support/text.js";
+import type { Module } from "../modules/module.js";
 import type { Thread } from "../thread.js";
+import { frameName } from "./frame-names.js";
 
 const ARGUMENT_WIDTH = 24;
 
@@ -114,13 +116,18 @@ export class Frame {
 
   /** @internal */
   get scope(): Scope {
-    const outer = this.#thread.scopeWith(this.registers, this.module);
+    const outer = this.#thread.scopeWith(this.registers, this.#home());
     const names = this.#names();
-    if (!names) return outer;
+    if (!names) return { ...outer, findValue: (name, file) => this.#inScopesOfFunction(outer, name, file) };
     return {
       domain: outer.domain,
       findValue: (name, file) => (file === undefined ? names.findValue(name) : null) ?? outer.findValue(name, file),
       findType: (name) => names.findType(name) ?? outer.findType(name),
+      isNearerType: (name) =>
+        attempt(
+          () => names.findValue(name) === null && names.findType(name) !== null,
+          () => false,
+        ),
       *valueNames() {
         yield* names.valueNames();
         yield* outer.valueNames();
@@ -146,6 +153,25 @@ export class Frame {
     return (strings, ...values) => evaluateSource(sourceOf(strings, values), this.scope);
   }
 
+  /** The module that it is running. A return address may be just past the end of its module. */
+  #home(): Module | null {
+    const homes = [this.pc, this.pc - 1n].map((address) => this.#thread.process.moduleAt(address));
+    return homes.find((module) => module?.name === this.module) ?? null;
+  }
+
+  /** With no debug info, the function's own name still says which namespaces and classes it is in. */
+  #inScopesOfFunction(outer: Scope, name: string, file?: string): Value | null {
+    const scopes = file !== undefined || /^(::|\$)/.test(name) ? [] : splitName(this.function ?? "").slice(0, -1);
+    for (; scopes.length > 0; scopes.pop()) {
+      const value = attempt(
+        () => outer.findValue([...scopes, name].join("::")),
+        () => null,
+      );
+      if (value) return value;
+    }
+    return outer.findValue(name, file);
+  }
+
   #names(): FrameNames | null {
     this.#checkCurrent();
     return this.#facts.names();
@@ -154,6 +180,6 @@ export class Frame {
   /** The frame on one line, as in `#2 ship at orders.c:40`. */
   toString(): string {
     const place = this.file === null ? `in ${this.module ?? "no module"}` : `at ${this.file}:${this.line}`;
-    return visible(`#${this.index} ${this.function ?? hex(this.pc)} ${place}`);
+    return visible(`#${this.index} ${frameName(this)} ${place}`);
   }
 }

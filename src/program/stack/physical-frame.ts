@@ -1,6 +1,7 @@
 import { attempt, SeicentoError } from "../../support/errors.js";
 import { hex } from "../../support/numbers.js";
 import { visible } from "../../support/text.js";
+import { isContextStart } from "./context-start.js";
 import { PcInfo } from "./pc-info.js";
 import type { Module } from "../modules/module.js";
 import { tailCallsBetween } from "./tail-calls.js";
@@ -60,9 +61,11 @@ export class PhysicalFrame {
     });
   }
 
-  /** Its place in the code. A signal trampoline is returned to without having called anything. */
+  /** Its place in the code. A trampoline is returned to without having called anything. */
   get code(): PcInfo | null {
-    return this.module && PcInfo.at(this.module, this.isTrampoline ? this.pc : this.#instruction);
+    return (
+      this.module && PcInfo.at(this.module, this.isTrampoline || this.#isContextStart ? this.pc : this.#instruction)
+    );
   }
 
   /** How to get to the caller; null if that could not be found. */
@@ -97,6 +100,10 @@ export class PhysicalFrame {
     return this.state.instruction ?? (this.state.how === "stopped" ? this.pc : this.pc - 1n);
   }
 
+  get #isContextStart(): boolean {
+    return this.state.how === "call" && !this.isTrampoline && isContextStart(this.host, this.module, this.pc);
+  }
+
   #unwind(): Step | string {
     const { host, registers, pc, module, state } = this;
     const instruction = this.#instruction;
@@ -117,12 +124,15 @@ export class PhysicalFrame {
 
   #findCaller(): PhysicalFrame | string | null {
     const { host, step, state } = this;
+    if (this.#isContextStart) return null;
     if (!step) return this.#step as string;
     const address = step.registers[host.facts.pc];
     const how = step.method === "signal frame" ? "stopped" : "call";
     if (address === undefined || (address === 0n && how === "call")) return step.problem ?? null;
     const pc = host.modeInLowBit ? address & ~1n : address;
-    if (how === "call" && !host.isCode(pc - 1n) && !host.isCode(pc)) {
+    const special = host.facts.exceptionFrames?.meaningOf(address);
+    if (special === "reset") return null;
+    if (how === "call" && !special && !host.isCode(pc - 1n) && !host.isCode(pc)) {
       return `The return address ${hex(pc)} is not in any code, so the stack has probably been overwritten`;
     }
     const { frameAddress } = step;

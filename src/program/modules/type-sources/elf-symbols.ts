@@ -3,6 +3,7 @@ import type { CType } from "../../../ctypes/types.js";
 import { demangle } from "../../../elf/demangle.js";
 import { linkageStubAt } from "../../../elf/plt.js";
 import type { ElfReader } from "../../../elf/reader.js";
+import { simpleSourceName } from "../../../elf/source-names.js";
 import { UNKNOWN_FUNCTION } from "../../../elf/symbol-namespace.js";
 import { lazy } from "../../../support/lazy.js";
 import type { PlacedSymbol, TypeSource } from "./source.js";
@@ -46,10 +47,14 @@ export class ElfSymbolSource implements TypeSource {
     return this.#home.elfSymbols.allSymbols();
   }
 
-  /** Mangled names are left out where DWARF has their source forms. */
+  /** Mangled names are left out where DWARF has their source forms, and are otherwise given in both forms. */
   *symbolNames(): Iterable<string> {
     const { elfSymbols, debugInfo } = this.#home;
     for (const name of elfSymbols.symbolNames()) if (!debugInfo || !/^_[ZR]/.test(name)) yield name;
+    for (const name of debugInfo ? [] : elfSymbols.symbolNames()) {
+      const source = simpleSourceName(name);
+      if (source) yield source;
+    }
   }
 
   symbolCovering(address: bigint): CSymbol | null {

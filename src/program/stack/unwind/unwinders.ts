@@ -10,6 +10,7 @@ import { stepByArmIndex } from "./by-arm-index.js";
 import { stepByFramePointer, stepFromWildCall, stepOverSignal, trampolineAt } from "./by-convention.js";
 import { stepByPrologue } from "./by-prologue.js";
 import { stepByTable } from "./by-table.js";
+import { stepByTracing } from "./by-tracing.js";
 import type { Machine, Registers, Step } from "./step.js";
 
 /** The frame whose caller is wanted. */
@@ -52,10 +53,13 @@ function byArmIndex({ host, registers, module, instruction }: Callee): Step | nu
 
 function* guessesFor({ host, registers, pc, module, isStopped, mode }: Callee): Generator<() => Step | null> {
   if (isStopped && !host.isCode(pc)) return yield () => stepFromWildCall(host, registers);
+  const functionStart = (address: bigint): bigint | null =>
+    module?.namespace?.elfSymbols.symbolCovering(address)?.address ?? null;
+  if (host.facts.traceableCode && module?.elf)
+    yield () =>
+      stepByTracing({ host, registers, pc, isStopped, module, start: functionStart(isStopped ? pc : pc - 1n) });
   const instructions = host.facts.instructionSets?.[mode];
   if (instructions) {
-    const functionStart = (address: bigint): bigint | null =>
-      module?.namespace?.elfSymbols.symbolCovering(address)?.address ?? null;
     const isCode = (address: bigint): boolean => host.isCode(address);
     yield () => stepByPrologue(host, registers, { instructions, isStopped, functionStart, isCode });
   }
