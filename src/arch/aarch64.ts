@@ -3,6 +3,7 @@ import type { Architecture } from "./architecture.js";
 import { Constants } from "./constants.js";
 import { noteOf, NT_FPREGSET } from "./core-notes.js";
 import { AARCH64_PARTS } from "./register-parts.js";
+import { AARCH64_FAULTS } from "./faults.js";
 import { numbered, registerNames, registerRun } from "./registers.js";
 
 const GENERAL = registerRun(8, "x0-30 sp pc cpsr");
@@ -56,6 +57,7 @@ export const aarch64: Architecture = {
     returnSignature: { noteType: NT_ARM_PAC_MASK, maskIn: (note) => note.at(8).u64(), strip: stripSignature },
     threadLocal: { pointer: ["tpidr"], vectorAt: 0, blocksFrom: 0 },
   },
+  faults: AARCH64_FAULTS,
   remote: {
     name: /^aarch64/,
     layout: [registerRun(8, "x0-30 sp pc"), registerRun(4, "cpsr")],

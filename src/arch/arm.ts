@@ -5,6 +5,7 @@ import { noteOf } from "./core-notes.js";
 import type { CodeVariant, WrittenInstruction } from "./disassembly.js";
 import { ARM_CODE, THUMB_CODE } from "./prologues.js";
 import { ARM_PARTS } from "./register-parts.js";
+import { ARM_FAULTS } from "./faults.js";
 import { numbered, registerNames, registerRun } from "./registers.js";
 
 const GENERAL = registerRun(4, "r0-12 sp lr pc cpsr");
@@ -83,6 +84,7 @@ export const arm: Architecture = {
     pushedArguments: registerNames("r0-3"),
     threadLocal: { pointer: ["tpidruro"], vectorAt: 0, blocksFrom: 0 },
   },
+  faults: ARM_FAULTS,
   remote: {
     name: /^arm/,
     layout: [registerRun(4, "r0-12 sp lr pc"), registerRun(12, "_f0-7"), registerRun(4, "_fps cpsr")],

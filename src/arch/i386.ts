@@ -3,6 +3,7 @@ import type { Architecture } from "./architecture.js";
 import { Constants } from "./constants.js";
 import { noteOf, NT_FPREGSET, padding } from "./core-notes.js";
 import { I386_PARTS } from "./register-parts.js";
+import { I386_FAULTS } from "./faults.js";
 import { numbered, registerNames, registerRun } from "./registers.js";
 import { x86Code } from "./x86-instructions.js";
 import { fxsave, NT_X86_XSTATE, X86_CODE, X86_FLOATING_POINT, X86_PROPERTIES } from "./x86.js";
@@ -51,6 +52,7 @@ export const i386: Architecture = {
     },
     threadLocal: { pointer: ["gs_base"], vectorAt: 4, blocksFrom: null },
   },
+  faults: I386_FAULTS,
   remote: {
     name: /^i386(:intel)?$/,
     layout: [registerRun(4, "eax ecx edx ebx esp ebp esi edi eip eflags cs ss ds es fs gs")],

@@ -2,6 +2,7 @@ import type { Architecture } from "./architecture.js";
 import { Constants } from "./constants.js";
 import { noteOf, NT_FPREGSET } from "./core-notes.js";
 import { ppc } from "./ppc.js";
+import { PPC64_FAULTS } from "./faults.js";
 import { numbered, registerNames, registerRun } from "./registers.js";
 
 const GENERAL = registerRun(8, "r0-31 pc msr orig_r3 ctr lr xer cr");
@@ -33,6 +34,7 @@ export const ppc64: Architecture = {
     coreNotes: { [NT_FPREGSET]: noteOf(registerRun(8, "f0-31 fpscr")) },
     threadLocal: { pointer: ["r13"], vectorAt: -0x7008, blocksFrom: -0x7000, muslBias: 0x8000 },
   },
+  faults: PPC64_FAULTS,
   remote: {
     name: /^powerpc:common64/,
     layout: [registerRun(8, "r0-31 f0-31 pc msr"), registerRun(4, "cr"), registerRun(8, "lr ctr")],

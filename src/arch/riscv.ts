@@ -4,6 +4,7 @@ import { noteOf, NT_FPREGSET } from "./core-notes.js";
 import type { WrittenInstruction } from "./disassembly.js";
 import { riscvCode } from "./prologues.js";
 import { riscvParts } from "./register-parts.js";
+import { RISCV_FAULTS } from "./faults.js";
 import { numbered, registerNames, registerRun } from "./registers.js";
 
 const INTEGERS = "ra sp gp tp t0-2 fp s1 a0-7 s2-11 t3-6";
@@ -45,6 +46,7 @@ export const riscv: Architecture = {
     coreNotes: { [NT_FPREGSET]: noteOf(registerRun(8, FLOATS), registerRun(4, "fcsr")) },
     threadLocal: { pointer: ["tp"], vectorAt: -16, blocksFrom: 0, muslBias: 0x800 },
   },
+  faults: RISCV_FAULTS,
   remote: {
     name: /^riscv/,
     layout: [registerRun(8, `zero ${INTEGERS} pc`)],

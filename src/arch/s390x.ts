@@ -1,6 +1,7 @@
 import type { Architecture } from "./architecture.js";
 import { Constants } from "./constants.js";
 import { noteOf, NT_FPREGSET } from "./core-notes.js";
+import { S390X_FAULTS } from "./faults.js";
 import { numbered, registerNames, registerRun } from "./registers.js";
 
 const GENERAL = registerRun(8, "pswm pswa r0-15");
@@ -31,6 +32,7 @@ export const s390x: Architecture = {
     coreNotes: { [NT_FPREGSET]: noteOf(registerRun(4, "fpc _"), registerRun(8, "f0-15")) },
     threadLocal: { pointer: ["acr0", "acr1"], vectorAt: 8, blocksFrom: null },
   },
+  faults: S390X_FAULTS,
   remote: {
     name: /^s390:64/,
     bigEndian: true,

@@ -4,6 +4,7 @@ import { Constants } from "./constants.js";
 import { NT_FPREGSET } from "./core-notes.js";
 import { signedOperand, type WrittenInstruction } from "./disassembly.js";
 import { X86_64_PARTS } from "./register-parts.js";
+import { X86_64_FAULTS } from "./faults.js";
 import { numbered, registerNames, registerRun } from "./registers.js";
 import { x86Code } from "./x86-instructions.js";
 import { fxsave, NT_X86_XSTATE, X86_CODE, X86_FLOATING_POINT, X86_PROPERTIES } from "./x86.js";
@@ -60,6 +61,7 @@ export const x86_64: Architecture = {
     coreNotes: { [NT_FPREGSET]: fxsave("xmm0-15"), [NT_X86_XSTATE]: fxsave("xmm0-15") },
     threadLocal: { pointer: ["fs_base"], vectorAt: 8, blocksFrom: null },
   },
+  faults: X86_64_FAULTS,
   remote: {
     name: /^i386:x86-64/,
     layout: [registerRun(8, "rax rbx rcx rdx rsi rdi rbp rsp r8-15 rip"), registerRun(4, "eflags cs ss ds es fs gs")],
