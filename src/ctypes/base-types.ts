@@ -25,12 +25,13 @@ function makeBaseTypes(abi: Abi): Map<string, CType> {
   const types: CType[] = [VOID, new IntType("_Bool", 1, false, "boolean")];
   types.push(new IntType("char", 1, abi.charSigned, "character"), new IntType("unsigned char", 1, false, "character"));
   if (!abi.charSigned) types.push(new IntType("signed char", 1, true, "character"));
-  const sizes = { short: 2, int: 4, long: abi.longSize, "long long": 8, __int128: 16 };
+  const sizes = { short: 2, int: abi.intSize ?? 4, long: abi.longSize, "long long": 8, __int128: 16 };
   for (const [name, size] of Object.entries(sizes)) {
     types.push(new IntType(name, size, true), new IntType(`unsigned ${name}`, size, false));
   }
+  const double = abi.doubleSize === 4 ? new FloatType("double", 4, "binary32") : new FloatType("double", 8, "binary64");
   const longDouble = new FloatType("long double", abi.longDouble?.size ?? null, abi.longDouble?.format ?? null);
-  for (const part of [new FloatType("float", 4, "binary32"), new FloatType("double", 8, "binary64"), longDouble]) {
+  for (const part of [new FloatType("float", 4, "binary32"), double, longDouble]) {
     types.push(part, new ComplexType(`${part.name} _Complex`, abi.longDouble && 2 * part.size, part));
   }
   const byName = new Map(types.map((type) => [type.name, type]));
@@ -52,7 +53,8 @@ export function intType(abi: Abi, name: string): IntType {
 
 /** The integer type as wide as a pointer: `ptrdiff_t`, or `size_t` when it is not signed. */
 export function pointerSizedInt(abi: Abi, signed: boolean): IntType {
-  const name = abi.longSize === abi.pointerSize ? "long" : abi.pointerSize === 8 ? "long long" : "int";
+  const usual = abi.longSize === abi.pointerSize ? "long" : abi.pointerSize === 8 ? "long long" : "int";
+  const name = abi.shortPointers ? "int" : usual;
   return intType(abi, signed ? name : `unsigned ${name}`);
 }
 
@@ -62,7 +64,7 @@ export function standardTypedef(abi: Abi, name: string): TypedefType | null {
   const byBits: Record<string, string> = {
     8: "char",
     16: "short",
-    32: "int",
+    32: abi.intSize ? "long" : "int",
     64: abi.longSize === 8 ? "long" : "long long",
   };
   if (bits)

@@ -9,8 +9,9 @@ import type { Abi } from "./abi.js";
 import { baseTypeName } from "./base-types.js";
 import type { Attributes } from "./members.js";
 import { checkOneScope, chooseSymbol, lacksScopes } from "./name-choice.js";
+import { pointerTo } from "./storage.js";
 import { checkSymbolLookup, checkSymbolName } from "./symbol-lookup.js";
-import { ArrayType, PointerType, type CType } from "./types.js";
+import { ArrayType, type CType } from "./types.js";
 
 /** A named variable, function or enum constant. */
 export interface CSymbol {
@@ -151,7 +152,7 @@ export abstract class Namespace {
     const [, named, stars, lengths] = /^(.*?)([ *]*)((?:\[\d*\] ?)*)$/s.exec(usualName(name))!;
     let type = this.findType(named);
     if (!type) throw this.notFound("type", named, this.typeNamesLike(named));
-    for (const star of stars.match(/\*/g) ?? []) type = new PointerType(type, this.abi.pointerSize, star);
+    for (const star of stars.match(/\*/g) ?? []) type = pointerTo(type, this.abi, star);
     for (const [, length] of [...lengths.matchAll(/\[(\d*)/g)].reverse())
       type = new ArrayType(type, length ? Number(length) : null);
     return type;

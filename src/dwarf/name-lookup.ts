@@ -63,6 +63,16 @@ function membersOf(type: Entry, depth = 0): Entry[] {
   });
 }
 
+function isInFunction({ parent }: Entry): boolean {
+  return parent?.tag === TAG.subprogram || parent?.tag === TAG.lexical_block || parent?.tag === TAG.inlined_subroutine;
+}
+
+/** Whether an entry has the template arguments that `name` has. Those of a function may be left out. */
+function hasArgumentsOf(name: string, entry: Entry): boolean {
+  if (name !== bareName(name)) return matchName([name], entry) !== null;
+  return entry.tag === TAG.subprogram || bareName(entry.name ?? "") === (entry.name ?? "");
+}
+
 /** The scopes that are in force at one place in a function. */
 export class NameLookup {
   readonly #call: Call;
@@ -76,6 +86,11 @@ export class NameLookup {
   constructor(call: Call, place: SourceLocation | null) {
     this.#call = call;
     this.#place = place;
+  }
+
+  /** Whether types that the code uses may be described only in other units. */
+  get hasTypeUnits(): boolean {
+    return this.#global().declarations.hasTypeUnits;
   }
 
   /** What an unqualified name means in the function's own blocks. */
@@ -197,19 +212,11 @@ export class NameLookup {
       .filter(({ tag }) => tag === TAG.enumeration_type)
       .flatMap((type) => [...definitionOf(type)!.children()].filter((child) => child.name === name));
     const declared = declarations.named(name).filter((entry) => {
-      const mayWait = entry.tag === TAG.imported_declaration || (query.skipsLater && entry.tag === TAG.variable);
-      return !(mayWait && this.#isLater(entry) && (entry.tag !== TAG.variable || this.#isLocal(entry)));
+      if (entry.tag === TAG.imported_declaration) return !this.#isLaterImport(entry);
+      return !(query.skipsLater && entry.tag === TAG.variable && this.#isLater(entry) && isInFunction(entry));
     });
-    // The same template may be there with other arguments.
-    const hasArguments = (entry: Entry): boolean =>
-      !/<.*>$/.test(entry.name ?? "")
-        ? !/<.*>$/.test(name)
-        : name === bareName(name)
-          ? entry.tag === TAG.subprogram
-          : matchName([name], entry) !== null;
-    return [...declared.flatMap((entry) => importedBy(entry) ?? []), ...enumerators].filter(
-      (entry) => query.accepts(entry) && hasArguments(entry),
-    );
+    const entries = [...declared.flatMap((entry) => importedBy(entry) ?? []), ...enumerators];
+    return entries.filter((entry) => query.accepts(entry) && hasArgumentsOf(name, entry));
   }
 
   #nominatedBy(scope: Scope): NamespaceScope[] {
@@ -222,18 +229,18 @@ export class NameLookup {
   }
 
   #targetsOf(directives: readonly Entry[]): Entry[] {
-    return directives.flatMap((directive) => (!this.#isLater(directive) && importedBy(directive)) || []);
+    return directives.flatMap((directive) => (!this.#isLaterImport(directive) && importedBy(directive)) || []);
   }
 
-  #isLocal(variable: Entry): boolean {
-    const tag = variable.parent?.tag;
-    return tag === TAG.subprogram || tag === TAG.lexical_block || tag === TAG.inlined_subroutine;
+  /** In a class, order does not matter. In a function, gcc gives each `using` the line on which its block ends. */
+  #isLaterImport(entry: Entry): boolean {
+    if (!this.#isLater(entry) || KEYWORDS.has(entry.parent?.tag ?? 0)) return false;
+    return !isInFunction(entry) || entry.unit.producer.includes("clang");
   }
 
-  /** Whether an entry comes further down the file that is running, and so is not yet in force. In a class, all are. */
+  /** Whether an entry comes further down the file that is running. */
   #isLater(entry: Entry): boolean {
-    const line = entry.holderOf(AT.decl_line).number(AT.decl_line);
-    if (!this.#place?.line || line === null || line <= this.#place.line) return false;
-    return entry.file(AT.decl_file) === this.#place.file && !KEYWORDS.has(entry.parent?.tag ?? 0);
+    const line = entry.holderOf(AT.decl_line).number(AT.decl_line) ?? 0;
+    return line > (this.#place?.line || Infinity) && entry.file(AT.decl_file) === this.#place!.file;
   }
 }

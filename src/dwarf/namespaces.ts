@@ -26,20 +26,23 @@ export function importedBy(entry: Entry): Entry | null {
     links++
   )
     target = links < LIMITS.nesting ? target.reference(AT.import) : null;
-  return target;
+  return target?.reference(AT.signature) ?? target;
 }
 
 /** What some entries declare, by name, and the `using` directives among them. */
 export class Declarations {
   readonly directives: Entry[] = [];
+  /** Whether some types are in type units, where not all of them are mentioned here. */
+  hasTypeUnits = false;
   readonly #byName = new Map<string, Entry[]>();
 
   constructor(entries: Iterable<Entry>) {
     for (const entry of entries) {
+      this.hasTypeUnits ||= entry.has(AT.signature);
       if (entry.tag === TAG.imported_module) this.directives.push(entry);
       else this.#add(entry);
       if (entry.tag === TAG.enumeration_type && !entry.flag(AT.enum_class))
-        for (const enumerator of (entry.reference(AT.signature) ?? entry).children()) this.#add(enumerator);
+        for (const enumerator of entry.children()) this.#add(enumerator);
     }
   }
 
@@ -49,8 +52,8 @@ export class Declarations {
   }
 
   #add(entry: Entry): void {
-    const named = entry.tag === TAG.imported_declaration ? entry.reference(AT.import) : entry.reference(AT.signature);
-    const name = entry.name ?? named?.name;
+    const target = entry.tag === TAG.imported_declaration ? entry.reference(AT.import) : null;
+    const name = entry.name ?? (target?.reference(AT.signature) ?? target)?.name;
     if (name) cached(this.#byName, bareName(name), (): Entry[] => []).push(entry);
   }
 }

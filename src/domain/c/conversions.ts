@@ -4,6 +4,7 @@ import { integerOf } from "../../ctypes/classify.js";
 import type { CType, IntType } from "../../ctypes/types.js";
 import { LIMITS } from "../../support/limits.js";
 import type { Domain } from "../domain.js";
+import { calculatedType } from "../scalars.js";
 import { BitFieldType, widthOf, withinWidth } from "./bit-field-types.js";
 
 /** A number that has been loaded, with the type and domain that say how to calculate with it. */
@@ -25,14 +26,19 @@ export function convert(operand: Operand, type: CType, domain = operand.domain):
 }
 
 /** The type that C's integer promotions give a value, or a bit-field of `bitSize` bits. */
-export function promotedType(abi: Abi, type: CType, bitSize?: number): CType {
+export function promotedType(abi: Abi, declared: CType, bitSize?: number): CType {
+  const type = calculatedType(declared);
   const integer = integerOf(type);
+  if (!integer) return type;
   const int = intType(abi, "int");
-  const isWideField = integer && bitSize !== undefined && bitSize > 32 && bitSize < integer.size * 8;
-  if (isWideField && (type.language ?? "c") === "c") return new BitFieldType(type, bitSize);
-  if (!integer || (bitSize ?? integer.size * 8) > 32) return type;
-  if ((bitSize ?? integer.size * 8) < 32) return int;
-  return integer.size > int.size ? intType(abi, integer.signed ? "int" : "unsigned int") : type;
+  const width = bitSize ?? integer.size * 8;
+  if (width < int.size * 8) return int;
+  if (width > int.size * 8) {
+    const isWideField = width < integer.size * 8 && (declared.language ?? "c") === "c";
+    return isWideField ? new BitFieldType(type, width) : type;
+  }
+  const isOtherRank = integer.size > int.size || integer.spelling.includes("short");
+  return isOtherRank ? intType(abi, integer.signed ? "int" : "unsigned int") : type;
 }
 
 /** The same number in another domain, as the base type of the same name there. It may shrink. */

@@ -64,7 +64,7 @@ export function typeOfSource(source: CSource, scope: Scope): CType {
   const parser = parserFor(tokenise(source), scope);
   const expression = parser.expression();
   parser.expectEnd();
-  return new Evaluator(scope).typeOf(expression);
+  return new Evaluator(scope, true).typeOf(expression);
 }
 
 /** The type that a C type name spells. */

@@ -1,13 +1,18 @@
 import { intType, pointerSizedInt } from "../../ctypes/base-types.js";
 import { isReference, isScalar } from "../../ctypes/classify.js";
 import { alignmentOf } from "../../ctypes/layout.js";
+import { memberPaths } from "../../ctypes/members.js";
+import { isDynamic, pointerTo } from "../../ctypes/storage.js";
 import { ArrayType, isStruct, PointerType, type CType } from "../../ctypes/types.js";
 import { toCount } from "../../support/arguments.js";
 import { SeicentoError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
 import { visible } from "../../support/text.js";
+import { checkContiguous, subscripted } from "../layouts.js";
 import { memberPath, offsetOf } from "../member-lookup.js";
+import { UnavailableValue } from "../place.js";
 import { libraryCall, libraryDeref, libraryIndex, libraryOperand, objectWithMember } from "../printers/operators.js";
+import { checkSupported } from "../scalars.js";
 import { slicePointer } from "../slices.js";
 import type { Value } from "../value.js";
 import { checkUnambiguous, partAt, pathToBase } from "./base-casts.js";
@@ -29,6 +34,17 @@ import { buildType, type TypeContext } from "./type-builder.js";
 /** `a + b + c + …` is deep without being nested, so evaluation allows more levels than parsing does. */
 const DEEPEST = 4 * LIMITS.nesting;
 
+/** Thrown when a type depends on its object, which must then be evaluated after all, as for C's variable-length arrays. */
+class NeedsObject extends SeicentoError {
+  constructor() {
+    super("This type is known only from an object in memory");
+  }
+}
+
+function checkStatic(type: CType): void {
+  if (isDynamic(type)) throw new NeedsObject();
+}
+
 function valueFrom({ domain, type, number }: Operand): Value {
   return domain.scalar(type, withinWidth(type, number));
 }
@@ -44,7 +60,15 @@ export class Evaluator implements TypeContext {
   #typesOnly = false;
   #depth = 0;
 
-  constructor(readonly scope: Scope) {}
+  /** Set if the target must not be touched even to find a type, as in completion. */
+  readonly #isDry: boolean;
+
+  constructor(
+    readonly scope: Scope,
+    isDry = false,
+  ) {
+    this.#isDry = isDry;
+  }
 
   get abi(): TypeContext["abi"] {
     return this.scope.domain.abi;
@@ -81,7 +105,12 @@ export class Evaluator implements TypeContext {
   }
 
   typeOf(expression: Expression): CType {
-    return this.#inMode(true, () => this.evaluate(expression)).type;
+    try {
+      return this.#inMode(true, () => this.evaluate(expression)).type;
+    } catch (error) {
+      if (!(error instanceof NeedsObject) || this.#isDry) throw error;
+      return this.#inMode(false, () => this.evaluate(expression)).type;
+    }
   }
 
   arrayLength(expression: Expression): number {
@@ -186,10 +215,13 @@ export class Evaluator implements TypeContext {
 
   /** Loads a value for arithmetic: arrays and functions become pointers, and small integers are promoted. */
   #load(value: Value): Operand {
-    const { domain } = value;
+    checkSupported(value.type);
+    const { domain, place } = value;
     const type = value.type.resolved;
     if (type.kind === "array" || type.kind === "function") {
-      const pointer = new PointerType(type.kind === "array" ? type.target : value.type, domain.abi.pointerSize);
+      checkContiguous(type, "be used as a pointer");
+      if (place.kind === "missing" && !this.#typesOnly) throw new UnavailableValue(place.reason);
+      const pointer = pointerTo(type.kind === "array" ? type.target : value.type, domain.abi);
       return { domain, type: pointer, number: this.#typesOnly ? 1n : value.addressOf().scalar() };
     }
     const held = libraryOperand(value, this.#typesOnly);
@@ -222,6 +254,7 @@ export class Evaluator implements TypeContext {
     if (held) return held;
     const type = value.type.resolved;
     if (type.kind === "function") return value;
+    if (this.#typesOnly && (type.kind === "pointer" || type.kind === "array")) checkStatic(type.target);
     return this.#typesOnly && type.kind === "pointer" ? value.domain.at(0, type.target) : value.deref();
   }
 
@@ -258,18 +291,37 @@ export class Evaluator implements TypeContext {
     const shared = staticMember(object.type, name, this.scope);
     if (shared) return shared;
     if (!this.#typesOnly) return object.field(name);
-    return object.member({ ...memberPath(object.type, name).at(-1)!, offset: 0 });
+    const field = memberPath(object.type, name).at(-1)!;
+    checkStatic(field.type);
+    return object.member({ ...field, offset: 0 });
   }
 
-  /** No code is run, so only a container's methods that look at it can be called, and Go's `len`. */
+  /** No code is run, so only a container's methods that look at it can be called, and Go's `len`. An array is subscripted. */
   #call(callee: Expression, given: readonly Expression[]): Value {
     const isLength = callee.kind === "name" && callee.name === "len" && given.length === 1;
     if (isLength) return libraryCall(this.evaluate(given[0]), "len", [], this.#typesOnly);
-    if (callee.kind !== "member")
-      throw new SeicentoError("Functions cannot be called: expressions only read and write the target");
+    if (callee.kind !== "member") return this.#subscripted(this.evaluate(callee), given);
     const object = this.evaluate(callee.operand);
+    const holder = object.type.resolved;
+    const name = callee.token.text;
+    const member = memberPaths(holder.kind === "pointer" ? holder.target : holder)
+      .get(name)
+      ?.at(-1);
+    if (member?.type.resolved.kind === "array") return this.#subscripted(this.#member(object, name), given);
     const values = given.map((argument) => this.evaluate(argument));
-    return libraryCall(object, callee.token.text, values, this.#typesOnly);
+    return libraryCall(object, name, values, this.#typesOnly);
+  }
+
+  /** Fortran's and Ada's `a(i, j)`. */
+  #subscripted(array: Value, subscripts: readonly Expression[]): Value {
+    const type = array.type.resolved;
+    if ((type.kind === "pointer" ? type.target.resolved : type).kind !== "array")
+      throw new SeicentoError("Functions cannot be called: expressions only read and write the target");
+    if (this.#typesOnly) throw new NeedsObject();
+    return subscripted(
+      array,
+      subscripts.map((subscript) => this.integer(subscript)),
+    );
   }
 
   #index(left: Value, right: Value): Value {

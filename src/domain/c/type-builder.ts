@@ -1,6 +1,7 @@
 import type { Abi } from "../../ctypes/abi.js";
 import type { Attributes } from "../../ctypes/members.js";
-import { ArrayType, FunctionType, PointerType, type CType } from "../../ctypes/types.js";
+import { pointerTo } from "../../ctypes/storage.js";
+import { ArrayType, FunctionType, type CType } from "../../ctypes/types.js";
 import type { Token } from "./lexer.js";
 import type { AttributeSyntax, Expression, TypeSyntax } from "./syntax.js";
 
@@ -25,7 +26,7 @@ export function buildType(syntax: TypeSyntax, context: TypeContext): CType {
     case "typeof":
       return context.typeOf(syntax.operand);
     case "pointer":
-      return new PointerType(buildType(syntax.target, context), context.abi.pointerSize, syntax.sigil);
+      return pointerTo(buildType(syntax.target, context), context.abi, syntax.sigil);
     case "array":
       return new ArrayType(buildType(syntax.target, context), syntax.length && context.arrayLength(syntax.length));
     case "function": {

@@ -80,9 +80,10 @@ export class DynamicLinkage {
     const { table } = this;
     const { dynamic } = table.elf;
     const isSymbolic = dynamic.value(DT_SYMBOLIC) !== undefined || (dynamic.value(DT.FLAGS) ?? 0n) & DF_SYMBOLIC;
-    if (isSymbolic || table.visibility(index) === STV_PROTECTED) return true;
-    // -Bsymbolic-functions and -fno-semantic-interposition leave no mark but the lack of a relocation.
-    return table.type(index) === STT.FUNC && !this.#slots().has(index);
+    if (table.visibility(index) === STV_PROTECTED) return true;
+    // What a relocation names is up to the loader, and musl's ignores -Bsymbolic. For functions, the lack of one is
+    // the only mark that -Bsymbolic-functions and -fno-semantic-interposition leave.
+    return (Boolean(isSymbolic) || table.type(index) === STT.FUNC) && !this.#slots().has(index);
   }
 
   #group(keyOf: (index: number) => string | null): Map<string, number[]> {

@@ -38,7 +38,7 @@ const DECLARED_IN_ORDER = ["c", "c++", "go"];
 
 function isVariable(entry: Entry): boolean {
   return (
-    (entry.tag === TAG.variable || entry.tag === TAG.formal_parameter) &&
+    (entry.tag === TAG.variable || entry.tag === TAG.formal_parameter || entry.tag === TAG.constant) &&
     !entry.flag(AT.declaration) &&
     entry.name !== null
   );
@@ -104,7 +104,7 @@ export class FrameVariables implements FrameNames {
       ...parameters,
       ...described(
         "local",
-        variables.filter((entry) => entry.tag === TAG.variable && !isArtificial(entry)),
+        variables.filter((entry) => entry.tag !== TAG.formal_parameter && !isArtificial(entry)),
       ),
       ...[...this.#captures()].map(([name, value]) => describe(name, "local", value)),
     ];
@@ -190,8 +190,9 @@ export class FrameVariables implements FrameNames {
     const lookup = this.#lookup();
     return this.#salvage(() => {
       if (this.#hasImports) {
-        const found = lookup.find(name, query);
-        return found.length > 0 || !isAnywhere ? found : lookup.find(name, { ...query, exists: isAnywhere });
+        if (!isAnywhere) return lookup.find(name, query);
+        const found = lookup.hasTypeUnits ? [] : lookup.find(name, query);
+        return found.length > 0 ? found : lookup.find(name, { ...query, exists: isAnywhere });
       }
       const local = name.includes("::") ? [] : lookup.inBlocks(name, query);
       const found = local.length > 0 ? local : this.#globals().inUnit(name, group).filter(query.accepts);
