@@ -11,6 +11,7 @@ const COMMANDS: { name: string; summary: string; load(): Promise<{ command: Comm
   { name: "uninstall", summary: "Remove the kernel from Jupyter", load: () => import("./uninstall.js") },
   { name: "run", summary: "Run a notebook and print its outputs", load: () => import("./run.js") },
   { name: "snames", summary: "Serve types and symbols over the network", load: () => import("./snames.js") },
+  { name: "types", summary: "Write TypeScript declarations for a program", load: () => import("./types.js") },
 ];
 
 function isHelpFlag(argument: string): boolean {

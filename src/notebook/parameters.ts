@@ -1,4 +1,4 @@
-import type TS from "@tslab/typescript-for-tslab";
+import type TS from "typescript";
 import { ts } from "../session/compiler/typescript.js";
 import { SeicentoError } from "../support/errors.js";
 import { didYouMean } from "../support/suggest.js";

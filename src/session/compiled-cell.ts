@@ -5,7 +5,17 @@ export interface Edit {
   text: string;
 }
 
-/** A cell that passed its checks. */
+/** Something wrong in the cell or, if `file` is given, in a file that it imports. */
+export interface Problem {
+  message: string;
+  start: number;
+  length: number;
+  file?: { path: string; text: string };
+  /** The name, if the problem is that one of a target's structs has no such member. */
+  missingMember?: string;
+}
+
+/** A cell that may run. */
 export interface CompiledCell {
   /** The cell without its types. `sourceMap` leads from here back to the TypeScript. */
   javascript: string;
@@ -16,10 +26,21 @@ export interface CompiledCell {
   variables: string[];
   /** Type declarations, keyed by name. */
   declarations: Map<string, string>;
+  /** What the checker found, none of which is sure to stop the cell. */
+  warnings: Problem[];
+}
+
+/** A cell that could not have run to its end. */
+export interface RefusedCell {
+  name: "SyntaxError" | "TypeError";
+  errors: Problem[];
 }
 
 /** The name by which compiled code reaches its `CellRun`. */
 export const HOOKS = "$seicento";
+
+/** The global through which a translated magic is carried out. */
+export const MAGICS = "$magics";
 
 const privateSuffix = "$shadow";
 
@@ -34,7 +55,11 @@ export function withPublicNames(message: string): string {
 }
 
 /** The source of the cell's function. Line 1 is the prologue, and the lines of `javascript` follow. */
-export function functionSource({ javascript, prologue, edits }: CompiledCell): string {
+export function functionSource({
+  javascript,
+  prologue,
+  edits,
+}: Pick<CompiledCell, "javascript" | "prologue" | "edits">): string {
   let body = "";
   let done = 0;
   for (const { start, end, text } of edits) {

@@ -1,3 +1,9 @@
+// What `help` shows, and the advice that errors get.
+import * as library from "../index.js";
+import { wrongArgument } from "../support/arguments.js";
+import { peekProperty, prototypeChain } from "./completion/peek.js";
+import type { CellError } from "./contract.js";
+
 /** The one-screen guide that `help()` shows. */
 export const guide = `Seicento looks inside programs. Cells are TypeScript, and the whole library is in scope.
 They run with your full rights. New here? Start with tour.ipynb, or docs/guide.md in the repository.
@@ -12,7 +18,7 @@ Open a file
 
 Explain a crash
   const core = openCore("core")            show it for the signal, backtrace and source
-  core.crashedThread!.backtrace().at(0)    a frame, with locals() and eval()
+  core.backtrace()[0]                      a frame, with locals() and eval()
   walkList(core.eval("queue->head"))       also findString, findPointers, whatIs, groupThreads
   core.variable("queue").view.head         plain JavaScript that reads on demand
   pointerGraph(core.variable("queue"))     also tree, memoryMap, disassemble, diff
@@ -26,9 +32,47 @@ Evaluate C
   %%c core                                 as a cell's first line: the rest is C, one expression to a line
 
 Cells
-  The last expression is shown; display(x) shows something at once.
-  Variables, types and imports last from cell to cell, and a cell can be run again.
-  await works at the top level. Import packages, node: modules and your own .ts files.
-  Type errors stop a cell before it runs; start it with // @ts-nocheck to run it anyway.
-  input("Name: ") asks for a line; add { password: true } to hide it.
-  Tab completes, Shift+Tab describes, and an interrupt keeps your variables.`;
+  The last expression is shown and kept in _; display(x) shows something at once.
+  Variables, types and imports last from cell to cell, await works, and an interrupt keeps your variables.
+  The checker knows the target's structs. It warns, and stops only a cell that could not run.
+  !ls, %%sh, %time, %cd, %whos             as in IPython; %%cc app compiles a cell of C or C++
+  help(openElf) or ?openElf                documentation; Tab completes, and Shift+Tab describes`;
+
+/** `value` as a member of one of the library's classes or namespaces, as in `Domain.prototype.eval`. */
+function memberName(value: unknown): string | undefined {
+  for (const [name, exported] of Object.entries(library)) {
+    const prototype = peekProperty(exported, "prototype");
+    const holder = prototype ?? exported;
+    const [key] = Object.entries(Object.getOwnPropertyDescriptors(holder)).find(([, one]) => one.value === value) ?? [];
+    if (key) return `${name}${prototype ? ".prototype" : ""}.${key}`;
+  }
+  return undefined;
+}
+
+/** An expression for `subject` that the compiler can describe. A string is taken to be one already. */
+export function nameForHelp(subject: unknown, variables: ReadonlyMap<string, unknown>): string {
+  if (typeof subject === "string") return subject.trim();
+  const globals = Object.getOwnPropertyNames(globalThis).map((name) => [name, peekProperty(globalThis, name)] as const);
+  const nameOf = (value: unknown): string | undefined =>
+    [...variables, ...globals].find(([name, known]) => known === value && name !== "_")?.[0];
+  const classes = [...prototypeChain(subject)].map((link) => peekProperty(link, "constructor"));
+  const name =
+    nameOf(subject) ?? (typeof subject === "function" ? memberName(subject) : classes.map(nameOf).find(Boolean));
+  if (name) return name;
+  throw wrongArgument(
+    "help",
+    'a function, a class, an object or a name, as in help(openElf) or help("core.eval")',
+    subject,
+  );
+}
+
+/** If `error` comes from calling a variable that hides one of the library's functions, adds how to get that back. */
+export function withShadowingAdvice(error: CellError, peek: (name: string) => unknown): CellError {
+  const name = error.name === "TypeError" && /^(\w+) is not a (function|constructor)/.exec(error.message)?.[1];
+  const own: unknown = name && peekProperty(library, name);
+  if (!name || typeof own !== "function") return error;
+  const cure =
+    peek(name) === own ? "Give the variable another name." : `To get it back, run: import { ${name} } from "seicento"`;
+  const message = `${error.message}. Your variable ${name} has shadowed Seicento's ${name}(). ${cure}`;
+  return { ...error, message, traceback: [`${error.name}: ${message}`, ...error.traceback.slice(1)] };
+}

@@ -50,6 +50,11 @@ export class SessionVariables {
     return Object.getOwnPropertyDescriptor(globalThis, this.has(privateName(name)) ? privateName(name) : name)?.value;
   }
 
+  /** The value of a variable, also one that follows a module's export. */
+  get(name: string): unknown {
+    return Reflect.get(globalThis, this.has(privateName(name)) ? privateName(name) : name);
+  }
+
   remove(slot: string): void {
     Reflect.deleteProperty(globalThis, slot);
     this.slots.delete(slot);

@@ -55,7 +55,9 @@ function squeeze(text: string): string {
 }
 
 function isAsPromised({ result, excerpt = "" }: Cell, shown: string): boolean {
-  if (result !== undefined && squeeze(result) !== squeeze(shown)) return false;
+  // A result may leave out the hex that follows a bigint.
+  const spellings = [shown, shown.replace(/^(-?\d+n) \(-?0x[\da-f]+\)$/, "$1")].map(squeeze);
+  if (result !== undefined && !spellings.includes(squeeze(result))) return false;
   const lines = shown.split("\n").map(squeeze);
   let next = 0;
   for (const line of excerpt.split("\n").map(squeeze)) {

@@ -5,7 +5,8 @@ import { Session } from "../../dist/session/session.js";
 const outcomes = [];
 const ignore = () => {};
 const session = new Session({
-  stream: ignore,
+  // An example must satisfy the checker, whose warnings end with their line.
+  stream: (_, text) => outcomes.at(-1).errors.push(...(text.match(/^Warning: .* \(line \d+\)$/gm) ?? [])),
   display: ignore,
   update: ignore,
   clear: ignore,

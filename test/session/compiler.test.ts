@@ -1,37 +1,41 @@
-import { expect, test, vi } from "vitest";
+import { afterEach, expect, test, vi } from "vitest";
+import { Project } from "../../src/session/compiler/project.js";
+import { CompilerService } from "../../src/session/compiler/service.js";
 
-/** A compiler that has seen nothing yet, and so has read neither Node's types nor any doc comment. */
-async function freshCompiler() {
-  vi.resetModules();
-  const { CompilerService } = await import("../../src/session/compiler/service.js");
-  return new CompilerService(new Set());
+afterEach(() => vi.restoreAllMocks());
+
+/** The declarations that a first cell asks for. Reading them is left out, since it is most of a compiler's start. */
+function partsFor(code) {
+  const include = vi.spyOn(Project.prototype, "include").mockReturnValue(false);
+  vi.spyOn(Project.prototype, "load").mockImplementation(() => {
+    throw new Error("loading");
+  });
+  expect(() => new CompilerService(new Set()).compile(code)).toThrow("loading");
+  return include.mock.calls.flat();
 }
 
 test.each([
-  "const pid = process.pid",
-  "const pid = globalThis.process.pid",
-  "// @ts-nocheck\nconst pid = process.pid",
-  'import { pid as ours } from "node:process"; const pid = ours',
-])("a first cell knows Node's types: %s", async (code) => {
-  const cell = (await freshCompiler()).compile(code, "In[1]");
-  expect(cell.declarations.get("pid")).toMatch(/pid: number/);
+  ["const n = 1 + 1", []],
+  ["console.log(1, 'a')", []],
+  ["const out = console", ["node"]],
+  ["const pid = process.pid", ["node"]],
+  ["`${process.pid}`", ["node"]],
+  ["const pid = globalThis.process.pid", ["node"]],
+  ['import { pid } from "node:process"', ["node"]],
+  ["hex(1)", ["library"]],
+  ['openCore("crypto").threads[0].process // fetch it', ["library"]],
+])("%s needs the declarations of %j", (code, parts) => {
+  expect(partsFor(code)).toEqual(parts);
 });
 
-test("printing needs none of Node's types, and any other use of the console has them", async () => {
-  const compiler = await freshCompiler();
-  const { Project } = await import("../../src/session/compiler/project.js");
-  const include = vi.spyOn(Project.prototype, "includeNodeTypes");
-  expect(compiler.compile("const done = console.log(1, 'a')", "In[1]").declarations.get("done")).toMatch(/done: void/);
-  expect(include).not.toHaveBeenCalled();
-  expect(compiler.compile("const out = console", "In[2]").declarations.get("out")).toMatch(/out: Console/);
-});
-
-test("a first cell with a mistake is refused", async () => {
-  const cell = (await freshCompiler()).compile("hex(1).nothing", "In[1]");
-  expect(cell.error.message).toMatch(/'nothing' does not exist on type 'string'/);
-});
-
-test("completion and help know Node before any cell has used it", async () => {
-  expect((await freshCompiler()).complete("process.pi", 10).matches[0].text).toBe("pid");
-  expect((await freshCompiler()).describe("process.pid", 10).documentation).toMatch(/PID of the process/);
+test("a compiler knows the console, the library and Node from the first use of each", () => {
+  const compiler = new CompilerService(new Set());
+  expect(compiler.compile("const done = console.log(1, 'a')").declarations.get("done")).toMatch(/done: void/);
+  expect(compiler.complete("openEl", 6).matches).toMatchObject([{ text: "openElf" }]);
+  expect(compiler.complete("proces", 6).matches).toMatchObject([{ text: "process" }]);
+  expect(compiler.complete("process.pi", 10).matches[0].text).toBe("pid");
+  expect(compiler.describe("process.pid", 10).documentation).toMatch(/PID of the process/);
+  expect(compiler.compile("const out = console").declarations.get("out")).toMatch(/out: Console/);
+  expect([...compiler.warmUp()].length).toBeGreaterThan(20);
+  expect(compiler.compile("const pid = process.pid").declarations.get("pid")).toMatch(/pid: number/);
 });

@@ -52,6 +52,12 @@ async function fail(cell: string): Promise<CellError> {
   return outcome.error;
 }
 
+/** What a cell that runs is warned of. */
+async function warnings(cell: string): Promise<string> {
+  await run(cell);
+  return output.filter((text) => text.startsWith("stderr:")).join("");
+}
+
 describe("cells", () => {
   test.each<[string[], string | undefined]>([
     [["let n = 1; function inc() { return ++n }", "n = 10; inc()"], "11"],
@@ -93,7 +99,7 @@ describe("cells", () => {
   test("every export of the library is a typed global", async () => {
     const names = Object.keys(library);
     expect(await run(`[${names}].filter((it) => it !== undefined).length`)).toBe(String(names.length));
-    expect((await fail("hex(1).nope")).message).toContain("'string'");
+    expect(await warnings("hex(1).nope")).toContain("'string'");
   });
 
   test("the library's types last from cell to cell", async () => {
@@ -101,7 +107,7 @@ describe("cells", () => {
     await run("const raw = openFile('bytes.bin'), word = raw.at(0, 'char'), space = raw.memory, kind = word.type");
     expect(await run("word.read()")).toBe("97");
     for (const name of ["raw", "word", "space", "kind"]) {
-      expect((await fail(`${name}.nope`)).message).toContain("'nope' does not exist");
+      expect(await warnings(`${name}.nope`)).toContain("'nope' does not exist");
     }
   });
 
@@ -131,7 +137,7 @@ describe("imports", () => {
   test("local TypeScript is typed, live, and loaded again when edited", async () => {
     write("lib.ts", "export interface T { n: number }\nexport let hits = 0;\nexport const hit = (): number => ++hits;");
     expect(await run("import { T, hits, hit } from './lib'", "hit(); const t: T = { n: hits }; t.n")).toBe("1");
-    expect((await fail("hit('no')")).message).toContain("Expected 0 arguments");
+    expect(await warnings("hit('no')")).toContain("Expected 0 arguments");
     write("lib.ts", "import { hex } from 'seicento';\nexport const hit = (): number => hex(255).length;");
     expect(await run("import { hit } from './lib.js'; hit()")).toBe("4");
   });
@@ -143,13 +149,13 @@ describe("imports", () => {
 });
 
 describe("failures", () => {
-  test("a type error stops the cell before it runs", async () => {
+  test("an unknown name stops the cell before it runs", async () => {
     output = [];
-    const { traceback } = await fail("console.log(1)\nconst bad: string = 5");
+    const { traceback } = await fail("console.log(1)\nconst n = bad + 5");
     expect(traceback.slice(1, 4)).toEqual([
-      `    at In[${count}]:2:7`,
-      "      const bad: string = 5",
-      "            ^^^",
+      `    at In[${count}]:2:11`,
+      "      const n = bad + 5",
+      "                ^^^",
     ]);
     expect(output).toEqual([]);
     expect((await fail("const = ")).name).toBe("SyntaxError");

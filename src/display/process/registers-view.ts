@@ -1,6 +1,6 @@
 import { arrayRows } from "../../collections/rows.js";
 import { Table } from "../../collections/table.js";
-import { readPrefix } from "../../memory/reading.js";
+import { readTerminated } from "../../memory/reading.js";
 import { Process } from "../../program/process.js";
 import { describer } from "../../program/queries/what-is.js";
 import { ownerOfRegisters } from "../../program/registers-mark.js";
@@ -13,8 +13,11 @@ const LONGEST_TEXT = 40;
 
 /** The text at `address`, if there is enough of it not to be chance. */
 function textAt(process: Process, address: bigint): string | null {
-  const bytes = latin1(readPrefix(process.memory, address, LONGEST_TEXT));
-  const text = /^[ -~\t\n]{4,}(?=\0|$)/.exec(bytes)?.[0];
+  const bytes = attempt(
+    () => latin1(readTerminated(process.memory, address, LONGEST_TEXT)),
+    () => "",
+  );
+  const text = /^[ -~\t\n]{4,}$/.exec(bytes)?.[0];
   return text ? quote(text) + (text.length === LONGEST_TEXT ? "…" : "") : null;
 }
 

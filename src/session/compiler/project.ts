@@ -1,136 +1,167 @@
-import { statSync } from "node:fs";
-import { isBuiltin } from "node:module";
-import { dirname } from "node:path";
-import type TS from "@tslab/typescript-for-tslab";
+import { readFileSync, statSync } from "node:fs";
+import { createRequire, isBuiltin } from "node:module";
+import { dirname, posix } from "node:path";
+import type TS from "typescript";
 import { distFolder, globalsPath } from "./globals.js";
-import { ts, tslabRequire } from "./typescript.js";
+import { internals, nestIn } from "./internals.js";
+import { ts } from "./typescript.js";
 
-const nodeTypes = dirname(tslabRequire.resolve("@types/node/package.json"));
+const forwardSlashes = (path: string): string => path.replaceAll("\\", "/");
+const nodeTypes = forwardSlashes(dirname(createRequire(import.meta.url).resolve("@types/node/package.json")));
 
-const cellOptions: TS.CompilerOptions = {
-  lib: ["lib.es2023.d.ts"],
+/** Node 20 has these parts of ES2024, and later versions have nearly all that TypeScript knows of. */
+const libraries =
+  parseInt(process.versions.node) >= 22
+    ? ["esnext"]
+    : ["es2023", "es2024.arraybuffer", "es2024.regexp", "es2024.sharedmemory", "es2024.string"];
+
+const options: TS.CompilerOptions = {
+  target: ts.ScriptTarget.ESNext,
+  lib: libraries.map((name) => `lib.${name}.d.ts`),
+  libReplacement: false,
+  module: ts.ModuleKind.ESNext,
+  moduleDetection: ts.ModuleDetectionKind.Force,
   moduleResolution: ts.ModuleResolutionKind.Bundler,
   customConditions: ["node"],
-  allowImportingTsExtensions: true,
-  paths: { seicento: [`${distFolder}/index.d.ts`], "seicento/cqct": [`${distFolder}/cqct/index.d.ts`] },
+  paths: { seicento: [`${distFolder}/index.d.ts`], "seicento/*": [`${distFolder}/*/index.d.ts`] },
   types: [],
   typeRoots: [dirname(nodeTypes)],
-  checkJs: false,
-  experimentalDecorators: false,
-  disableTopLevelAwait: false,
+  allowImportingTsExtensions: true,
+  allowJs: true,
+  esModuleInterop: true,
+  resolveJsonModule: true,
+  jsx: ts.JsxEmit.React,
+  skipLibCheck: true,
+  declaration: true,
+  emitDeclarationOnly: true,
+  newLine: ts.NewLineKind.LineFeed,
 };
+
+/** Declarations that are read only once a cell needs them. Node's outweigh all the other files. */
+const optionalRoots = { library: globalsPath, node: `${nodeTypes}/index.d.ts` };
+
+/** A set of declarations that a cell may need. */
+export type Part = keyof typeof optionalRoots;
 
 /** Stands in for Node's types until they are read, so that a cell which only prints need not wait for them. */
-const printing = {
-  path: `${distFolder}/printing.d.ts`,
-  text: 'declare var console: Record<"log" | "warn" | "error", (...data: any[]) => void>;',
-};
+const PRINTING = 'declare var console: Record<"log" | "warn" | "error", (...data: any[]) => void>;\n';
 
-const { bindSourceFile } = ts as unknown as { bindSourceFile(file: TS.SourceFile, options: TS.CompilerOptions): void };
-
-function withoutDocumentation(text: string | undefined): string | undefined {
-  return text?.replace(/^[ \t]*\/\*\*[^]*?\*\//gm, "");
+/** The text of a cell, and of the declarations that it is checked against. */
+export interface CellTexts {
+  cell: string;
+  /** What earlier cells declared. */
+  earlier: string;
+  /** Global declarations that are made for this cell alone, such as those of a target's structs. */
+  generated: string;
 }
 
-/** The files a cell is checked against. Each is parsed once, and a program is made only when one is asked for. */
+/** A cell in a program of its own. */
+export interface LoadedCell {
+  program: TS.Program;
+  checker: TS.TypeChecker;
+  file: TS.SourceFile;
+  generated: TS.SourceFile;
+}
+
+/** The files that cells are checked against. Each is parsed once. */
 export class Project {
-  private options: TS.CompilerOptions;
+  /** Where imports are resolved from. */
+  folder = forwardSlashes(process.cwd());
+  private readonly parts = new Set<Part>();
   private readonly host: TS.CompilerHost;
   private readonly files = new Map<string, { file: TS.SourceFile | undefined; version: number }>();
-  private readonly fixedFolders: string[];
-  private readonly resolutions = ts.createModuleResolutionCache(process.cwd(), (path) => path);
+  private readonly fixedFolders = [distFolder, nodeTypes, dirname(ts.getDefaultLibFilePath(options))].map(
+    (folder) => `${forwardSlashes(folder)}/`,
+  );
+  private readonly resolutions = ts.createModuleResolutionCache(this.folder, (path) => path, options);
+  private inMemory = new Map<string, string>();
   private previous: TS.Program | undefined;
-  private current: TS.Program | undefined;
-  private documented = false;
 
-  /** `roots` are the files that exist only in memory, which `read` supplies along with all others. */
-  constructor(
-    private readonly roots: string[],
-    options: TS.CompilerOptions,
-    private readonly read: (path: string) => string | undefined,
-  ) {
-    this.options = { ...options, ...cellOptions };
-    const host = ts.createCompilerHost(this.options);
+  constructor() {
+    const host = ts.createCompilerHost(options);
     this.host = {
       ...host,
-      getSourceFile: (path) => this.file(path),
-      // Node's own modules are declared, not found: looking in every node_modules for each only costs time.
-      resolveModuleNameLiterals: (names, importer) =>
-        names.map(({ text }) =>
-          isBuiltin(text)
-            ? { resolvedModule: undefined }
-            : ts.resolveModuleName(text, importer, this.options, host, this.resolutions),
-        ),
+      // Doc comments are a third of the parsing, and are found in the text when help is asked for.
+      jsDocParsingMode: ts.JSDocParsingMode.ParseForTypeInfo,
+      getCurrentDirectory: () => this.folder,
+      getModuleResolutionCache: () => this.resolutions,
+      getSourceFile: (path, settings) => this.file(path, settings),
+      resolveModuleNameLiterals: (names, importer) => names.map(({ text }) => this.resolve(text, importer, host)),
     };
-    const folders = [distFolder, nodeTypes, dirname(ts.getDefaultLibFilePath(this.options))];
-    this.fixedFolders = folders.map((folder) => `${folder.replaceAll("\\", "/")}/`);
   }
 
-  /** Notes that the files in memory have new text. */
-  refresh(): void {
-    for (const root of this.roots) this.files.delete(root);
-    this.current = undefined;
+  /** Resolves imports from `folder` from now on. */
+  moveTo(folder: string): void {
+    this.folder = forwardSlashes(folder);
+    this.forgetResolutions();
   }
 
-  /** Looks for imported modules afresh next time, since a missing one may have been installed by then. */
+  /** Looks for imported modules afresh next time, since they may have been installed or moved. */
   forgetResolutions(): void {
+    this.resolutions.clear();
     this.previous = undefined;
   }
 
-  /** Includes Node's types from now on, and says whether they were missing. They outweigh all the other files. */
-  includeNodeTypes(): boolean {
-    if (this.options.types!.length > 0) return false;
-    this.options = { ...this.options, types: ["node"] };
-    this.previous = this.current = undefined;
-    return true;
+  /** Includes `part` from now on, and says whether it was missing. */
+  include(part: Part): boolean {
+    return this.parts.size < this.parts.add(part).size;
   }
 
-  /** Reads the libraries' doc comments from now on. They are a third of the parsing, and checking needs none. */
-  readDocumentation(): void {
-    if (this.documented) return;
-    this.documented = true;
-    this.files.clear();
-    this.previous = this.current = undefined;
+  /** Parses Node's types a file at a time, so that whoever waits for the compiler need not wait for them all. */
+  *prepareNodeTypes(): Generator<void> {
+    const settings = { languageVersion: ts.ScriptTarget.ESNext, jsDocParsingMode: this.host.jsDocParsingMode };
+    const paths = new Set([optionalRoots.node]);
+    for (const path of paths) {
+      const file = this.file(path, { ...settings, impliedNodeFormat: ts.ModuleKind.CommonJS });
+      if (!file) continue;
+      internals.bindSourceFile(file, options);
+      for (const { fileName } of file.referencedFiles) paths.add(posix.join(posix.dirname(path), fileName));
+      yield;
+    }
   }
 
-  /** A file with its symbols bound. */
-  boundFile(path: string): TS.SourceFile {
-    const file = this.file(path)!;
-    bindSourceFile(file, this.options);
-    return file;
+  /** Makes the program for a cell. */
+  load({ cell, earlier, generated }: CellTexts): LoadedCell {
+    this.inMemory = new Map([
+      [`${distFolder}/[generated].d.ts`, (this.parts.has("node") ? "" : PRINTING) + generated],
+      [posix.join(this.folder, "[earlier].d.ts"), `export {};\n${earlier}`],
+      [posix.join(this.folder, "[cell].ts"), cell],
+    ]);
+    const roots = [...this.inMemory.keys()];
+    for (const root of roots) this.files.delete(root);
+    const rootNames = [...Array.from(this.parts, (part) => optionalRoots[part]), ...roots];
+    const program = ts.createProgram({ rootNames, options, host: this.host, oldProgram: this.previous });
+    this.previous = program;
+    const checker = program.getTypeChecker();
+    const files = roots.map((root) => program.getSourceFile(root)!);
+    nestIn(files[2], files[1]);
+    return { program, checker, generated: files[0], file: files[2] };
   }
 
-  program(): TS.Program {
-    this.resolutions.clear();
-    this.current ??= ts.createProgram(
-      [globalsPath, ...this.standIns(), ...this.roots],
-      this.options,
-      this.host,
-      this.previous,
-    );
-    return (this.previous = this.current);
+  private resolve(name: string, importer: string, host: TS.CompilerHost): TS.ResolvedModuleWithFailedLookupLocations {
+    // Node's own modules are declared, not found: looking in every node_modules for each only costs time.
+    if (isBuiltin(name)) return { resolvedModule: undefined };
+    if (!importer.startsWith(`${distFolder}/`) || !/^\.\.?\/.*\.js$/.test(name))
+      return ts.resolveModuleName(name, importer, options, host, this.resolutions);
+    const resolvedFileName = posix.join(posix.dirname(importer), name.replace(/\.js$/, ".d.ts"));
+    return { resolvedModule: { resolvedFileName, extension: ts.Extension.Dts } };
   }
 
-  /** The stand-in is right only for plain calls. Any other use of `console` is an error, which brings in Node's types. */
-  private standIns(): string[] {
-    if (this.options.types!.length > 0) return [];
-    const otherUse = /\bconsole\b(?!\.(log|warn|error)\()/;
-    return this.roots.some((root) => otherUse.test(this.read(root) ?? "")) ? [] : [printing.path];
-  }
-
-  private isFixed(path: string): boolean {
-    return path.endsWith(".d.ts") && this.fixedFolders.some((folder) => path.startsWith(folder));
-  }
-
-  private file(path: string): TS.SourceFile | undefined {
-    const fixed = this.roots.includes(path) || this.isFixed(path);
-    const version = fixed ? 0 : (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? -1);
+  private file(path: string, settings: TS.ScriptTarget | TS.CreateSourceFileOptions): TS.SourceFile | undefined {
+    const isShipped = path.endsWith(".d.ts") && this.fixedFolders.some((folder) => path.startsWith(folder));
+    const isFixed = isShipped || this.inMemory.has(path);
+    const version = isFixed ? 0 : (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? -1);
     const known = this.files.get(path);
     if (known?.version === version) return known.file;
-    const whole = path === printing.path ? printing.text : this.read(path);
-    const text = this.documented || !this.isFixed(path) ? whole : withoutDocumentation(whole);
-    const file = text === undefined ? undefined : ts.createSourceFile(path, text, ts.ScriptTarget.ES2022);
+    const text = this.inMemory.get(path) ?? ts.sys.readFile(path);
+    const file = text === undefined ? undefined : ts.createSourceFile(path, text, settings);
     this.files.set(path, { file, version });
     return file;
   }
+}
+
+/** The names that the library makes global. */
+export function libraryNames(): Set<string> {
+  const declared = readFileSync(globalsPath, "utf8").matchAll(/^ {2}(?:export import|function) (\w+)/gm);
+  return new Set(Array.from(declared, ([, name]) => name));
 }

@@ -1,6 +1,6 @@
 // Turns a cell's JavaScript into the body of an async function whose top-level names are properties of the global
 // object. V8 compiles those as well as it does variables, every cell shares them, and they can be declared again.
-import type TS from "@tslab/typescript-for-tslab";
+import type TS from "typescript";
 import { type Edit, HOOKS, privateName } from "../compiled-cell.js";
 import { boundNames, importedNames, parse } from "./syntax.js";
 import { ts } from "./typescript.js";
@@ -34,6 +34,12 @@ function isShorthand(node: TS.Identifier): boolean {
 /** Whether this is the `var E;` that the compiler writes for an enum or namespace, which a new one must replace. */
 function standsForEnum(variable: TS.VariableDeclaration): boolean {
   return variable.getSourceFile().text.startsWith(`;\n(function (${variable.name.getText()}) {`, variable.end);
+}
+
+/** An import's attributes, as one more argument in the form that `import()` takes. */
+function importOptions({ attributes }: TS.ImportDeclaration): string {
+  const pairs = attributes?.elements.map(({ name, value }) => `${quote(name.text)}: ${value.getText()}`);
+  return pairs ? `, { with: { ${pairs.join(", ")} } }` : "";
 }
 
 class Rewriter {
@@ -81,7 +87,7 @@ class Rewriter {
     if (ts.isImportDeclaration(node)) {
       const names = importedNames(node);
       const slots = names.map(([local, exported]) => [this.slot(local), exported]);
-      const call = `await ${HOOKS}.bind(${node.moduleSpecifier.getText()}, ${quote(slots)})`;
+      const call = `await ${HOOKS}.bind(${node.moduleSpecifier.getText()}, ${quote(slots)}${importOptions(node)})`;
       this.replace(node, `${call}; ${this.declare(names.map(([local]) => local))};`);
     } else if (isBareExport(node)) {
       this.replace(node, "");
@@ -135,10 +141,14 @@ class Rewriter {
       this.insert(node.expression.getStart(), ` ${HOOKS}.wait(`);
       children();
       this.insert(node.end, ")");
-    } else if (topLevel && ts.isForOfStatement(node) && node.awaitModifier) {
-      this.insert(node.statement.getStart(), `{ if (${HOOKS}.abandoned) return; `);
+    } else if (topLevel && ts.isIterationStatement(node, false)) {
+      const waits = ts.isForOfStatement(node) && node.awaitModifier;
+      this.insert(
+        node.statement.getStart(),
+        waits ? `{ if (${HOOKS}.abandoned) return; ` : `{ ${HOOKS}.checkpoint(); `,
+      );
       children();
-      this.insert(node.end, "}");
+      this.insert(node.statement.end, "}");
     } else if (node.kind === ts.SyntaxKind.ImportKeyword) {
       this.replace(node, `${HOOKS}.import`);
     } else if (ts.isMetaProperty(node) && node.keywordToken === ts.SyntaxKind.ImportKeyword) {

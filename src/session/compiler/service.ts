@@ -1,91 +1,163 @@
-import { relative } from "node:path";
+import { runInNewContext, Script } from "node:vm";
+import type TS from "typescript";
 import type { ShownExpressions } from "../../explorer/origin.js";
-import type { CompiledCell } from "../compiled-cell.js";
-import type { CellError, Completions } from "../contract.js";
+import { messageOf } from "../../support/errors.js";
+import { type CompiledCell, functionSource, MAGICS, type Problem, type RefusedCell } from "../compiled-cell.js";
 import type { Site } from "../completion/site.js";
+import type { Completions } from "../contract.js";
+import { type Answers, NO_ANSWERS, type Questions } from "../types/questions.js";
+import { AnnotatedText, HIDDEN_DECLARATIONS, TYPED, valueExpressions, withCNames } from "./annotations.js";
+import { candidatesAt } from "./candidates.js";
 import { type Completeness, completeness } from "./completeness.js";
-import { type Declarations, reachableDeclarations, splitDeclarations } from "./declarations.js";
+import { addDeclarations, type Declarations, declaredNames, reachable } from "./declarations.js";
+import { splitDeclarations, wordsOf } from "./declarations.js";
+import { describeAt, type Description } from "./descriptions.js";
+import { type Context, judge, UNKNOWN_NAME } from "./findings.js";
+import { emitDeclarations } from "./internals.js";
+import { bindingCounts, Paths } from "./paths.js";
+import { libraryNames, type LoadedCell, Project } from "./project.js";
 import { rewrite } from "./rewrite.js";
 import { shownExpressions } from "./shown.js";
 import { siteAtEnd, siteInCCell } from "./sites.js";
-import { parseCell, syntaxErrors } from "./syntax.js";
-import { check, complete, describe, type Description, type Problem } from "./tslab.js";
+import { descendants, endOfFirstLine, isAssigned, parse, parseCell, type ParsedCell, syntaxErrors } from "./syntax.js";
 import { ts } from "./typescript.js";
 
-const shownProblems = 10;
+/** A declaration that a live value may improve on: that of something untyped, or of one of a target's values. */
+const VAGUE_VARIABLE = /^declare (const|let) [^:=]+: [^\n{]*(\b(any|Value|TypedValue|LinkedList)\b|\$)/;
 
-function report(name: string, problems: Problem[], code: string, label: string): { error: CellError } {
-  const traceback = problems.slice(0, shownProblems).flatMap(({ message, start, length, file }) => {
-    const text = file?.text ?? code;
-    const before = text.slice(0, start).split("\n");
-    const lead = before.at(-1)!;
-    const rest = /^.*/.exec(text.slice(start))![0];
-    return [
-      `${name}: ${message}`,
-      `    at ${file ? relative(".", file.path) : label}:${before.length}:${lead.length + 1}`,
-      `      ${lead}${rest}`,
-      `      ${lead.replace(/[^\t]/gu, " ")}${"^".repeat(Math.max(1, Math.min(length, rest.length)))}`,
-    ];
+/** A cell in its program, with the way back from the text that is checked. */
+interface CheckedCell extends LoadedCell {
+  annotated: AnnotatedText;
+}
+
+function problemOf({ messageText, start = 0, length = 0 }: TS.Diagnostic): Problem {
+  return { message: ts.flattenDiagnosticMessageText(messageText, "\n"), start, length };
+}
+
+function transpile(typescript: string): TS.TranspileOutput {
+  return ts.transpileModule(typescript, {
+    jsDocParsingMode: ts.JSDocParsingMode.ParseNone,
+    compilerOptions: {
+      target: ts.ScriptTarget.ES2022,
+      module: ts.ModuleKind.ESNext,
+      newLine: ts.NewLineKind.LineFeed,
+      verbatimModuleSyntax: true,
+      removeComments: true,
+      sourceMap: true,
+    },
   });
-  if (problems.length > shownProblems) traceback.push(`… and ${problems.length - shownProblems} more`);
-  if (name === "TypeError") traceback.push("The cell was not run. Start it with // @ts-nocheck to run it unchecked.");
-  return { error: { name, message: problems[0].message, traceback } };
+}
+
+/** Why V8 will not take `source`, or null if it will. The parser lets much through that only the checker finds. */
+function rejection(source: string): string | null {
+  try {
+    new Script(source);
+    return null;
+  } catch (error) {
+    return messageOf(error);
+  }
 }
 
 /** The compiler's side of a session: it knows the type of everything that earlier cells declared. */
 export class CompilerService {
-  private readonly declarations: Declarations = new Map();
+  private readonly project = new Project();
+  private readonly declarations: Declarations = new Map([["_", "declare let _: any;\n"]]);
   private readonly variables = new Set<string>();
+  private readonly assignedProperties = new Set<string>();
+  private readonly libraryNames = libraryNames();
+  /** The globals that Node adds to those of the language. */
+  private readonly nodeNames: ReadonlySet<string>;
+  private lastParsed: { code: string; cell: ParsedCell } | undefined;
 
   /** `reserved` names the globals that a cell may shadow but must not overwrite. */
-  constructor(private readonly reserved: ReadonlySet<string>) {}
+  constructor(private readonly reserved: ReadonlySet<string>) {
+    const standard = new Set<string>(runInNewContext("Object.getOwnPropertyNames(globalThis)"));
+    const names = [...Object.getOwnPropertyNames(globalThis), "require", "__dirname"];
+    this.nodeNames = new Set(names.filter((name) => !standard.has(name)));
+  }
+
+  /** What the session should be asked before `code` is compiled or, if it is being edited, completed or described. */
+  questions(code: string, isEditing = false): Questions {
+    const file = isEditing ? parse(code) : this.parsed(code).file;
+    const bindings = bindingCounts(file);
+    const paths = new Paths(isEditing ? undefined : bindings);
+    const names = new Set(wordsOf(code));
+    const isVague = (name: string): boolean => VAGUE_VARIABLE.test(this.declarations.get(name) ?? "");
+    return {
+      expressions: valueExpressions(file).map((expression) => paths.of(expression)),
+      variables: [...names].filter((name) => isVague(name) && (isEditing || !bindings.has(name))),
+      words: reachable(this.declarations, names).words,
+      mustBeCertain: !isEditing,
+    };
+  }
 
   /** Checks and translates a cell. Nothing is remembered until `accept`. */
-  compile(code: string, label: string): CompiledCell | { error: CellError } {
-    const { file, originalOffset } = parseCell(code);
-    const malformed = syntaxErrors(file).map(({ messageText, start, length }) => {
-      return { message: ts.flattenDiagnosticMessageText(messageText, "\n"), start, length };
-    });
-    if (malformed.length > 0) return report("SyntaxError", malformed, code, label);
+  compile(code: string, answers: Answers = NO_ANSWERS): CompiledCell | RefusedCell {
+    const { file, originalOffset } = this.parsed(code);
+    const malformed = syntaxErrors(file).map(problemOf);
+    if (malformed.length > 0) return { name: "SyntaxError", errors: malformed };
 
-    const earlier = reachableDeclarations(this.declarations, code);
-    const checked = check(earlier, file.text);
-    const problems = checked.problems.map((it) => (it.file ? it : { ...it, start: originalOffset(it.start) }));
-    if (problems.length > 0) return report("TypeError", problems, code, label);
-
-    const { outputText: javascript, sourceMapText } = ts.transpileModule(file.text, {
-      compilerOptions: {
-        target: ts.ScriptTarget.ES2022,
-        module: ts.ModuleKind.ESNext,
-        newLine: ts.NewLineKind.LineFeed,
-        verbatimModuleSyntax: true,
-        removeComments: true,
-        sourceMap: true,
-      },
-    });
+    const { outputText: javascript, sourceMapText } = transpile(file.text);
     const changes = rewrite(javascript, this.reserved, (name) => this.variables.has(name));
-    const declarations = splitDeclarations(checked.declarations);
-    for (const name of changes.variables) {
-      if (!declarations.has(name)) declarations.set(name, `declare let ${name}: any;\n`);
+    const { cell, diagnostics } = this.check(file, answers);
+    const locate = (diagnostic: TS.Diagnostic): Problem => {
+      const problem = problemOf(diagnostic);
+      const { fileName: path, text } = diagnostic.file!;
+      if (diagnostic.file !== cell.file) return { ...problem, file: { path, text } };
+      const [start, end] = [problem.start, problem.start + problem.length].map((at) => cell.annotated.toOriginal(at));
+      return { ...problem, start: originalOffset(start), length: end - start };
+    };
+
+    const rejected = diagnostics.length > 0 && rejection(functionSource({ ...changes, javascript }));
+    if (rejected) {
+      const grammatical = diagnostics.find((diagnostic) => diagnostic.code < 2000) ?? diagnostics[0];
+      return { name: "SyntaxError", errors: [{ ...locate(grammatical), message: rejected }] };
     }
-    return { ...changes, javascript, sourceMap: sourceMapText!, declarations };
+    const context = this.contextOf(file, cell, answers);
+    const findings = diagnostics.flatMap((diagnostic) => {
+      const finding = judge(diagnostic, context);
+      return finding ? [{ ...locate(diagnostic), ...finding }] : [];
+    });
+    const errors = findings.filter((finding) => finding.isFatal && !finding.file);
+    if (errors.length > 0) return { name: "TypeError", errors };
+    const broken = this.importedFiles(file, cell).flatMap((imported) => syntaxErrors(imported));
+    if (broken.length > 0 && diagnostics.length > 0) return { name: "SyntaxError", errors: broken.map(locate) };
+
+    const declarations = this.declarationsOf(file, cell, changes.variables);
+    return { ...changes, javascript, sourceMap: sourceMapText!, declarations, warnings: findings };
   }
 
   /** Remembers what a cell declared, as far as it ran. */
   accept(declarations: Declarations, variables: string[]): void {
-    for (const [name, text] of declarations) this.declarations.set(name, text);
+    addDeclarations(this.declarations, declarations);
     for (const name of variables) this.variables.add(name);
   }
 
-  complete(code: string, cursor: number): Completions {
-    return complete([...this.declarations.values()].join(""), code, cursor);
+  /** Resolves later cells' imports from `folder`. */
+  moveTo(folder: string): void {
+    this.project.moveTo(folder);
+  }
+
+  complete(code: string, cursor: number, answers: Answers = NO_ANSWERS): Completions {
+    this.project.include("library");
+    const cell = this.load(parse(code), answers);
+    const at = cell.annotated.fromOriginal(cursor);
+    const { start, end, matches } = candidatesAt(cell, at, this.otherGlobals());
+    const isHidden = (name: string): boolean =>
+      [TYPED, MAGICS].includes(name) || answers.structs.some(({ id }) => id === name);
+    return {
+      start: cursor + start - at,
+      end: cursor + end - at,
+      matches: matches.filter(({ text }) => !isHidden(text)),
+    };
   }
 
   /** Describes the name at the cursor or, failing that, the function whose arguments are being typed. */
-  describe(code: string, cursor: number): Description | null {
-    const earlier = reachableDeclarations(this.declarations, code);
-    const call = code.slice(0, cursor).search(/\([^()]*$/);
-    return describe(earlier, code, cursor) ?? (call > 0 ? describe(earlier, code, call - 1) : null);
+  describe(code: string, cursor: number, answers: Answers = NO_ANSWERS): Description | null {
+    if (/\bconsole\b/.test(code)) this.project.include("node");
+    const cell = this.load(parse(code), answers);
+    const found = describeAt(cell, cell.annotated.fromOriginal(cursor));
+    return found && { ...found, signature: withCNames(found.signature, answers.structs) };
   }
 
   /** What is being typed at the end of `code`, or of `cBody` if that is the C which follows it. */
@@ -93,12 +165,124 @@ export class CompilerService {
     return cBody === undefined ? siteAtEnd(code) : siteInCCell(code, cBody);
   }
 
+  isComplete(code: string): Completeness {
+    return completeness(code);
+  }
+
+  /** Where the statements that begin on the first line of `code` end. */
+  endOfFirstLine(code: string): number {
+    return endOfFirstLine(code);
+  }
+
   /** The expressions whose values a cell shows. */
   shownExpressions(code: string): ShownExpressions {
     return shownExpressions(code);
   }
 
-  isComplete(code: string): Completeness {
-    return completeness(code);
+  /** Does ahead of time, in short steps, what the first use of the library, of Tab and of Node's types would wait for. */
+  *warmUp(): Generator<void> {
+    this.compile("const warm = table([1]).map((n) => hex(n)); console.log(`${warm}`); warm");
+    yield;
+    this.complete("openElf('').sy", 14);
+    yield;
+    this.describe("openElf", 0);
+    yield* this.project.prepareNodeTypes();
+  }
+
+  private parsed(code: string): ParsedCell {
+    if (this.lastParsed?.code !== code) this.lastParsed = { code, cell: parseCell(code) };
+    return this.lastParsed.cell;
+  }
+
+  /** The globals whose declarations a cell's program leaves out, since the cell does not yet name them. */
+  private *otherGlobals(): Generator<string> {
+    for (const key of this.declarations.keys()) yield key.replace(/^type /, "");
+    yield* this.nodeNames;
+  }
+
+  /** Makes the program for a cell. With `exported`, those names get into its declaration file. */
+  private load(file: TS.SourceFile, answers: Answers, exported: string[] = []): CheckedCell {
+    const annotated = new AnnotatedText(file.text, valueExpressions(file), answers.expressions);
+    const { found, words } = reachable(this.declarations, wordsOf(file.text));
+    for (const [name, type] of answers.variables) {
+      const keyword = VAGUE_VARIABLE.exec(found.get(name) ?? "")?.[1];
+      // A number says nothing of what a variable will hold next.
+      if (keyword === "const" || type !== "bigint") found.set(name, `declare ${keyword} ${name}: ${type};\n`);
+    }
+    const earlier = [...found.values()].join("");
+
+    const isTyped = annotated.text !== file.text || answers.variables.size > 0 || answers.structs.length > 0;
+    if (isTyped || [...words].some((word) => this.libraryNames.has(word))) this.project.include("library");
+    if (this.needsNodeTypes(file.text, earlier)) this.project.include("node");
+    const cell = exported.length > 0 ? `${annotated.text}\n;export { ${exported.join(", ")} };` : annotated.text;
+    return {
+      ...this.project.load({ cell, earlier, generated: HIDDEN_DECLARATIONS + answers.declarations }),
+      annotated,
+    };
+  }
+
+  /** The stand-in for `console` is right only for plain calls, and an import of anything may lead to Node's types. */
+  private needsNodeTypes(code: string, earlier: string): boolean {
+    if (/\b(import|globalThis|NodeJS)\b|\bconsole\b(?!\.(log|warn|error)\()/.test(code)) return true;
+    const names = wordsOf(code.replace(/"(?:\\.|[^"\n])*"|\/\/.*|(?<!\.)\.[\w$]+/g, ""));
+    return /\bNodeJS\b/.test(earlier) || names.some((name) => this.nodeNames.has(name) && !this.variables.has(name));
+  }
+
+  private check(file: TS.SourceFile, answers: Answers): { cell: CheckedCell; diagnostics: TS.Diagnostic[] } {
+    if (/\bimport\b/.test(file.text)) this.project.forgetResolutions();
+    const cell = this.load(file, answers, declaredNames(file));
+    if (/^\s*\/\/\s*@ts-nocheck\b/m.test(file.text)) return { cell, diagnostics: [] };
+    const { program, annotated } = cell;
+    const diagnostics = [
+      // The list of exports is no fault of the cell's.
+      ...program.getSemanticDiagnostics(cell.file).filter(({ start = 0 }) => start <= annotated.text.length),
+      ...this.importedFiles(file, cell).flatMap((imported) => [
+        ...syntaxErrors(imported),
+        ...program.getSemanticDiagnostics(imported),
+      ]),
+    ];
+    // Node's types also add to those of the language, and have names that are not values.
+    const mayNeedNode = ({ code, messageText }: TS.Diagnostic): boolean =>
+      (UNKNOWN_NAME.includes(code) && /'Buffer[A-Z]/.test(String(messageText))) ||
+      /'(Error|Symbol)Constructor'/.test(String(messageText));
+    if (diagnostics.some(mayNeedNode) && this.project.include("node")) return this.check(file, answers);
+    return { cell, diagnostics };
+  }
+
+  /** The user's own files, if this is a cell that loads them. */
+  private importedFiles(file: TS.SourceFile, { program, file: checked }: LoadedCell): TS.SourceFile[] {
+    if (!file.statements.some(ts.isImportDeclaration)) return [];
+    const isOwn = (other: TS.SourceFile): boolean =>
+      other !== checked && /(?<!\.d)\.m?ts$/.test(other.fileName) && !program.isSourceFileFromExternalLibrary(other);
+    return program.getSourceFiles().filter(isOwn);
+  }
+
+  private contextOf(file: TS.SourceFile, cell: CheckedCell, answers: Answers): Context {
+    for (const node of descendants(file)) {
+      if (ts.isPropertyAccessExpression(node) && isAssigned(node)) this.assignedProperties.add(node.name.text);
+    }
+    const original = (offset: number): number => cell.annotated.toOriginal(offset);
+    return {
+      checker: cell.checker,
+      structs: answers.structs,
+      assignedProperties: this.assignedProperties,
+      mayDefineGlobals: /\b(globalThis|global)\b|(?<!\.)\beval\b|\b(import|require) ?\(|\bimport ["']/.test(file.text),
+      isDefined: (name) => answers.globals.includes(name) || this.variables.has(name),
+      isLibraryName: (name) => this.libraryNames.has(name) && !/^[A-Z]/.test(name),
+      textOf: (node) =>
+        node.getSourceFile() === cell.file
+          ? file.text.slice(original(node.getStart()), original(node.end))
+          : node.getText(),
+    };
+  }
+
+  private declarationsOf(file: TS.SourceFile, cell: LoadedCell, variables: string[]): Declarations {
+    const { folder } = this.project;
+    const emitted = declaredNames(file).length > 0 ? emitDeclarations(cell.program, cell.file) : "";
+    const declarations = splitDeclarations(emitted, folder);
+    for (const name of variables) {
+      if (!declarations.has(name)) declarations.set(name, `declare let ${name}: any;\n`);
+    }
+    return declarations;
   }
 }

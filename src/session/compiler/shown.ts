@@ -1,5 +1,5 @@
 // Finds the expressions whose values a cell shows, which "Add as cell" builds on.
-import type TS from "@tslab/typescript-for-tslab";
+import type TS from "typescript";
 import type { Expression, ShownExpressions } from "../../explorer/origin.js";
 import { parseCell, syntaxErrors } from "./syntax.js";
 import { ts } from "./typescript.js";

@@ -1,91 +1,63 @@
-// Finds from a cell's syntax whether the cursor is somewhere that a target's names could stand.
-import type TS from "@tslab/typescript-for-tslab";
-import type { Path, Site, Template } from "../completion/site.js";
-import { parse } from "./syntax.js";
+// Works out what is being typed at the cursor, for completion from a target.
+import type TS from "typescript";
+import type { Site } from "../completion/site.js";
+import { Paths } from "./paths.js";
+import { nodeAt, parse } from "./syntax.js";
 import { ts } from "./typescript.js";
 
 /** Typed at the cursor, so that there is always a name or some text there. */
 const MARK = "x";
 
-function initialiserOf(use: TS.Identifier): TS.Expression | undefined {
-  let found: TS.Expression | undefined;
-  for (let block: TS.Node = use; block && !found; block = block.parent) {
-    if (!ts.isBlock(block) && !ts.isSourceFile(block)) continue;
-    for (const statement of block.statements.filter(ts.isVariableStatement)) {
-      for (const { name, initializer, end } of statement.declarationList.declarations) {
-        if (end <= use.pos && ts.isIdentifier(name) && name.text === use.text) found = initializer;
-      }
-    }
-  }
-  return found;
+const paths = new Paths();
+const unmarked = (text: string): string => text.slice(0, -MARK.length);
+
+/** The object whose method is given `argument`, as the table is in `table.filter(argument)`. */
+function receiverOf({ parent }: TS.Node): TS.Expression | undefined {
+  const isMethod = ts.isCallExpression(parent) && ts.isPropertyAccessExpression(parent.expression);
+  return isMethod ? (parent.expression as TS.PropertyAccessExpression).expression : undefined;
 }
 
-function templateOf(node: TS.TemplateLiteral): Template {
-  if (ts.isNoSubstitutionTemplateLiteral(node)) return { strings: [node.rawText ?? node.text], holes: [] };
-  return {
-    strings: [node.head, ...node.templateSpans.map(({ literal }) => literal)].map((part) => part.rawText ?? part.text),
-    holes: node.templateSpans.map(({ expression }) => pathOf(expression)),
-  };
+/** The table and column of a string in `filter({ type: "…" })` or `filter((row) => row.type === "…")`. */
+function columnOf(text: TS.StringLiteralLike): [table: TS.Expression | undefined, column: string] | null {
+  const { parent } = text;
+  if (ts.isPropertyAssignment(parent) && parent.initializer === text && !ts.isComputedPropertyName(parent.name))
+    return [receiverOf(parent.parent), parent.name.text];
+  if (!ts.isBinaryExpression(parent) || !/^[=!]==?$/.test(parent.operatorToken.getText())) return null;
+  if (!ts.isPropertyAccessExpression(parent.left)) return null;
+  const row = parent.left.expression.getText();
+  const test = ts.findAncestor(parent, (node) => ts.isFunctionLike(node) && node.parameters[0]?.name.getText() === row);
+  return test ? [receiverOf(test), parent.left.name.text] : null;
 }
 
-/** The `domain` of ``domain.c`…` ``. */
-function tagOwner({ tag }: TS.TaggedTemplateExpression): Path {
-  return ts.isPropertyAccessExpression(tag) && tag.name.text === "c" ? pathOf(tag.expression) : { kind: "unknown" };
-}
-
-function pathOf(node: TS.Expression): Path {
-  if (ts.isParenthesizedExpression(node) || ts.isNonNullExpression(node) || ts.isAsExpression(node))
-    return pathOf(node.expression);
-  if (ts.isStringLiteralLike(node)) return { kind: "literal", value: node.text };
-  if (ts.isNumericLiteral(node)) return { kind: "literal", value: Number(node.text) };
-  if (ts.isIdentifier(node)) {
-    const initialiser = initialiserOf(node);
-    return { kind: "variable", name: node.text, initial: initialiser && pathOf(initialiser) };
-  }
-  if (ts.isPropertyAccessExpression(node))
-    return { kind: "property", of: pathOf(node.expression), key: { kind: "literal", value: node.name.text } };
-  if (ts.isElementAccessExpression(node))
-    return { kind: "property", of: pathOf(node.expression), key: pathOf(node.argumentExpression) };
-  if (ts.isTaggedTemplateExpression(node))
-    return { kind: "template", of: tagOwner(node), template: templateOf(node.template) };
-  if (!ts.isCallExpression(node)) return { kind: "unknown" };
-  const [callee, args] = [node.expression, node.arguments.map(pathOf)];
+function stringSite(node: TS.StringLiteralLike): Site {
+  const [{ parent }, text] = [node, unmarked(node.text)];
+  const [table, column] = columnOf(node) ?? [];
+  if (table && column) return { kind: "column", of: paths.of(table), column, text };
+  if (!ts.isCallExpression(parent)) return { kind: "string", text };
+  const callee = parent.expression;
+  const earlier = parent.arguments.slice(0, -1).map((argument) => paths.of(argument));
   if (ts.isPropertyAccessExpression(callee))
-    return { kind: "call", of: pathOf(callee.expression), method: callee.name.text, args };
-  const isValueOf = ts.isIdentifier(callee) && callee.text === "valueOf" && args.length === 1;
-  return isValueOf ? { kind: "valueOf", of: args[0] } : { kind: "unknown" };
+    return { kind: "argument", of: paths.of(callee.expression), method: callee.name.text, earlier, text };
+  return { kind: "argument", of: null, method: callee.getText(), earlier, text };
 }
 
-function nodeAt(node: TS.Node, offset: number): TS.Node {
-  const holds = (child: TS.Node): TS.Node | undefined =>
-    child.getStart() <= offset && offset < child.end ? child : undefined;
-  const child = ts.forEachChild(node, holds);
-  return child ? nodeAt(child, offset) : node;
-}
-
-/** What is being typed at the end of `code`, if a target might know about it. */
+/** What is being typed at the end of `code`, if the session might know more about it than the compiler does. */
 export function siteAtEnd(code: string): Site | null {
   const node = nodeAt(parse(code + MARK), code.length);
   const { parent } = node;
-  const unmarked = (text: string): string => text.slice(0, -MARK.length);
   if (!parent) return null;
   if (ts.isPropertyAccessExpression(parent) && parent.name === node)
-    return { kind: "member", of: pathOf(parent.expression), prefix: unmarked(parent.name.text) };
-  if (ts.isStringLiteralLike(node) && ts.isCallExpression(parent) && ts.isPropertyAccessExpression(parent.expression)) {
-    const { expression, name } = parent.expression;
-    const earlier = parent.arguments.slice(0, -1).map(pathOf);
-    return { kind: "argument", of: pathOf(expression), method: name.text, earlier, text: unmarked(node.text) };
-  }
+    return { kind: "member", of: paths.of(parent.expression), prefix: unmarked(parent.name.text) };
   const tagged = ts.isTemplateTail(node) ? parent.parent.parent : ts.isNoSubstitutionTemplateLiteral(node) && parent;
-  if (!tagged || !ts.isTaggedTemplateExpression(tagged)) return null;
-  const template = templateOf(tagged.template);
+  if (!tagged || !ts.isTaggedTemplateExpression(tagged)) return ts.isStringLiteralLike(node) ? stringSite(node) : null;
+  const template = paths.template(tagged.template);
   template.strings.push(unmarked(template.strings.pop()!));
-  return { kind: "c", of: tagOwner(tagged), template };
+  return { kind: "c", of: paths.tagOwner(tagged), template };
 }
 
 /** The site at the end of the body of a `%%c` cell whose first line has `argument`. */
 export function siteInCCell(argument: string, body: string): Site | null {
   const last = parse(argument).statements.at(-1);
   if (!last || !ts.isExpressionStatement(last)) return null;
-  return { kind: "c", of: pathOf(last.expression), template: { strings: [body], holes: [] } };
+  return { kind: "c", of: paths.of(last.expression), template: { strings: [body], holes: [] } };
 }

@@ -1,9 +1,11 @@
-import type TS from "@tslab/typescript-for-tslab";
+import type TS from "typescript";
 import { ts } from "./typescript.js";
+
+const jsDocParsingMode = ts.JSDocParsingMode.ParseNone;
 
 /** Parses `text` as the kind of file that `name` ends in. */
 export function parse(text: string, name = "cell.ts"): TS.SourceFile {
-  return ts.createSourceFile(name, text, ts.ScriptTarget.ES2022, true);
+  return ts.createSourceFile(name, text, { languageVersion: ts.ScriptTarget.ESNext, jsDocParsingMode }, true);
 }
 
 /** The errors the parser found. */
@@ -27,6 +29,36 @@ export function importedNames({ importClause }: TS.ImportDeclaration): [local: s
   return names;
 }
 
+/** `node` and all that is inside it, each before its own children. */
+export function descendants(node: TS.Node, found: TS.Node[] = []): TS.Node[] {
+  found.push(node);
+  ts.forEachChild(node, (child) => void descendants(child, found));
+  return found;
+}
+
+/** The innermost node that holds the character at `offset`. */
+export function nodeAt(node: TS.Node, offset: number): TS.Node {
+  const holds = (child: TS.Node): TS.Node | undefined =>
+    child.getStart() <= offset && offset < child.end ? child : undefined;
+  const child = ts.forEachChild(node, holds);
+  return child ? nodeAt(child, offset) : node;
+}
+
+/** Whether `node` is what an assignment stores to. */
+export function isAssigned(node: TS.Node): boolean {
+  const { parent } = node;
+  if (!ts.isBinaryExpression(parent) || parent.left !== node) return false;
+  const { kind } = parent.operatorToken;
+  return kind >= ts.SyntaxKind.FirstAssignment && kind <= ts.SyntaxKind.LastAssignment;
+}
+
+/** Where the statements that begin on the first line of `code` end. */
+export function endOfFirstLine(code: string): number {
+  const { statements } = parse(code);
+  const next = statements.findIndex((statement) => code.slice(0, statement.getStart()).includes("\n"));
+  return next < 0 ? (statements.at(-1)?.end ?? 0) : (statements[next - 1]?.end ?? 0);
+}
+
 function endsInObject(file: TS.SourceFile): boolean {
   const last = file.statements.at(-1);
   if (syntaxErrors(file).length > 0 || !last || !ts.isExpressionStatement(last)) return false;
@@ -39,7 +71,7 @@ function endsInObject(file: TS.SourceFile): boolean {
 }
 
 /** A cell as the compiler should see it. Its lines are those of the original. */
-interface ParsedCell {
+export interface ParsedCell {
   file: TS.SourceFile;
   originalOffset(offset: number): number;
 }

@@ -4,8 +4,8 @@ import type { Reply, Request } from "./client.js";
 import { CompilerService } from "./service.js";
 import { saveCodeCache } from "./typescript.js";
 
-/** Longer than the gaps in a notebook that is run whole, and shorter than it takes to type a cell. */
-const PAUSE_MS = 2000;
+/** Longer than the gaps in a notebook that is run whole, and shorter than it takes to type a word. */
+const PAUSE_MS = 750;
 const CACHE_DELAY_MS = 500;
 
 const port = parentPort!;
@@ -24,15 +24,20 @@ function answer({ id, method, args }: Request): void {
 // A cell that is already waiting warms the compiler as well as any other.
 const waiting = receiveMessageOnPort(port);
 if (waiting) answer(waiting.message as Request);
-else service.compile("const warm = 1; warm", "warm-up");
+else service.compile("const warm = 1; warm");
 
-// Node's types are read in the first pause, so that cells which have no use for them need not wait.
-let pause: NodeJS.Timeout | undefined = setTimeout(() => {
-  pause = undefined;
-  service.compile("const warm = [1].map((n) => hex(n)); console.log(`${warm}`, process.pid); warm", "warm-up");
-}, PAUSE_MS);
+// A front end gives up on a completion after a second, so what the first would wait for is done in pauses.
+const steps = service.warmUp();
+let pause: NodeJS.Timeout | null = null;
+
+function warmUpAfter(milliseconds: number): void {
+  if (pause) clearTimeout(pause);
+  pause = setTimeout(() => steps.next().done || warmUpAfter(0), milliseconds);
+}
+
+warmUpAfter(PAUSE_MS);
 port.on("message", (request: Request) => {
   answer(request);
-  pause?.refresh();
+  warmUpAfter(PAUSE_MS);
 });
 setTimeout(saveCodeCache, CACHE_DELAY_MS);

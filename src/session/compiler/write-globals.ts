@@ -28,8 +28,8 @@ ${exportedNames()
   .join("")}
   /** Asks for a line of text and waits for it. With \`password\`, what is typed is hidden. */
   function input(prompt?: string, options?: { password?: boolean }): string;
-  /** Shows a one-screen guide. */
-  function help(): void;
+  /** Shows a one-screen guide or, given a function, class, object or name, its documentation. */
+  function help(subject?: unknown): void;
 }
 `;
 }

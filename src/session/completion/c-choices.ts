@@ -4,7 +4,7 @@ import { tokenise, type Token } from "../../domain/c/lexer.js";
 import type { Scope } from "../../domain/c/scope.js";
 import type { CSource } from "../../domain/c/source.js";
 import { breaksBetween, depthChange } from "../../domain/c/statements.js";
-import { pointee } from "./follow.js";
+import { arrowTarget, pointee } from "./follow.js";
 import { keywords, members, symbols, types, type Choice, type Offer } from "./offers.js";
 
 const C_NAME = /^[\p{ID_Start}$_][\p{ID_Continue}$]*(::[\p{ID_Continue}$]+)*$/u;
@@ -57,7 +57,9 @@ function offersAfter(tokens: Token[], scope: Scope): Offer[] {
   const last = tokens.at(-1);
   if (last?.text === "." || last?.text === "->") {
     const first = tokens[operandStart(tokens, tokens.length - 2)];
-    return first ? [members(pointee(typeOfSource(between(first, last), scope)))] : [];
+    if (!first) return [];
+    const type = typeOfSource(between(first, last), scope);
+    return [members(last.text === "->" ? arrowTarget(type, scope) : pointee(type))];
   }
   if (last && ["struct", "union", "enum", "class"].includes(last.text)) return [types(scope, `${last.text} `)];
   const container = macroType(tokens);

@@ -1,4 +1,5 @@
-// Works out what a TypeScript expression would give from types alone. No method that it names is called.
+// Works out what a TypeScript expression would give from types alone. It runs none of the user's code.
+import { Table } from "../../collections/table.js";
 import { isReference, isText } from "../../ctypes/classify.js";
 import { Namespace } from "../../ctypes/namespace.js";
 import { isStruct, PointerType, type CType } from "../../ctypes/types.js";
@@ -6,9 +7,16 @@ import { parseType, typeOfSource } from "../../domain/c/evaluate.js";
 import type { Scope } from "../../domain/c/scope.js";
 import { sourceOf, type CSource } from "../../domain/c/source.js";
 import { Domain } from "../../domain/domain.js";
+import { walkList } from "../../domain/lists.js";
 import { memberPath } from "../../domain/member-lookup.js";
-import { Value } from "../../domain/value.js";
+import { innermost, standInFor } from "../../domain/printers/access.js";
+import { isContents } from "../../domain/printers/contents.js";
+import { libraryDeref, libraryIndex, objectWithMember } from "../../domain/printers/operators.js";
+import { isSlice } from "../../domain/slices.js";
+import { Value, valueOf } from "../../domain/value.js";
 import { memoryOf } from "../../memory/array-memory.js";
+import { Process } from "../../program/process.js";
+import { Thread } from "../../program/thread.js";
 import { ElfFile } from "../../targets/elf-file.js";
 import { isInstance, peekProperty, peekView, prototypeChain } from "./peek.js";
 import type { Path, Template } from "./site.js";
@@ -19,13 +27,44 @@ const anyType = { prototype: [...prototypeChain(PointerType.prototype)].at(-1) a
 /** Gives the value of one of the session's variables. */
 export type Variables = (name: string) => unknown;
 
-/** Stands for a `Value`, its view, or a type. */
-class Shape {
+/** Stands for a `Value`, its view or contents, a type, or a list of views. */
+export class Shape {
   constructor(
-    readonly form: "value" | "view" | "type",
+    readonly form: "value" | "view" | "contents" | "type" | "list",
     readonly domain: Domain,
     readonly type: CType,
   ) {}
+}
+
+/** Stands for some of the rows of a table, in some order. */
+class SomeRows {
+  constructor(readonly origin: Table<unknown>) {}
+}
+
+/** The methods of a table that give some of its rows. */
+const SELECTIONS = ["filter", "sortBy", "slice", "select"];
+
+/** Noted before any cell can replace them. */
+const ownBacktraces = new Set([Thread, Process].map(({ prototype }) => peekProperty(prototype, "backtrace")));
+
+/** Half-typed code is often wrong, and a target may be closed or damaged. Either way there is just nothing to say. */
+export function quietly<T>(action: () => T | null): T | null {
+  try {
+    return action();
+  } catch {
+    return null;
+  }
+}
+
+/** A table that has all the rows of `subject`, and that runs none of the user's code when it is read; or null. */
+export function originOf(subject: unknown): Table<unknown> | null {
+  return isInstance(subject, SomeRows) || isInstance<Table<unknown>>(subject, Table) ? subject.origin : null;
+}
+
+/** A frame or thread, which has a scope of its own. Rows of other kinds lead to no target. */
+function rowOf(table: Table<unknown>, index: unknown): unknown {
+  const hasScopes = table.origin === table && ["frame", "thread"].includes(table.style.noun ?? "");
+  return hasScopes && typeof index === "number" ? table.at(index) : undefined;
 }
 
 /** The same names over no memory, since even finding a type can evaluate something, as in `int[n++]`. */
@@ -48,7 +87,7 @@ export function shapeOf(subject: unknown): Shape | null {
   if (isInstance(subject, Shape)) return subject;
   if (isInstance(subject, Value)) return new Shape("value", subject.domain, subject.type);
   const value = peekView(subject);
-  return value && new Shape("view", value.domain, value.type);
+  return value && new Shape(isContents(subject as object, value) ? "contents" : "view", value.domain, value.type);
 }
 
 /** The names that C text given to `subject` can use, in a scope that cannot reach the target. */
@@ -65,12 +104,19 @@ export function pointee(type: CType): CType {
   return resolved.kind === "pointer" || resolved.kind === "array" ? resolved.target : type;
 }
 
+/** What `->` leads to from a `type`, also through a smart pointer or an optional. */
+export function arrowTarget(type: CType, scope: Scope): CType {
+  const isPlain = type.resolved.kind === "pointer" && !isReference(type);
+  return pointee(isPlain ? type : innermost(scope.domain.at(0, type), standInFor).value.type);
+}
+
 function viewShape(domain: Domain, type: CType): Shape | undefined {
   const resolved = type.resolved;
   if (resolved.kind === "pointer") {
     const isFollowed = isReference(resolved) || isStruct(resolved.target.resolved);
     return isFollowed ? viewShape(domain, resolved.target) : undefined;
   }
+  if (isSlice(resolved)) return undefined;
   const isView = isStruct(resolved) || resolved.kind === "complex" || (resolved.kind === "array" && !isText(resolved));
   return isView ? new Shape("view", domain, type) : undefined;
 }
@@ -80,6 +126,7 @@ function memberType(holder: CType, name: string): CType {
 }
 
 function property(subject: unknown, key: unknown): unknown {
+  if (isInstance<Table<unknown>>(subject, Table) && typeof key === "number") return rowOf(subject, key);
   const shape = shapeOf(subject);
   if (!shape) return typeof key === "string" || typeof key === "number" ? peekProperty(subject, key) : undefined;
   const { form, domain, type } = shape;
@@ -102,8 +149,18 @@ export function typeArgument(argument: unknown, scope: Scope): CType | null {
 
 function valueMethodType(type: CType, method: string, [first]: unknown[], scope: Scope): CType | null {
   const pointerTo = (target: CType): CType => new PointerType(target, scope.domain.abi.pointerSize);
-  if (method === "field") return typeof first === "string" ? memberType(pointee(type), first) : null;
-  if (method === "index" || method === "deref") return pointee(type);
+  const standIn = (of: CType): Value => scope.domain.at(0, of);
+  const referent = isReference(type) ? pointee(type) : type;
+  if (method === "field" && typeof first === "string")
+    return memberType(objectWithMember(standIn(pointee(referent)), first, true).type, first);
+  if (method === "deref")
+    return pointee(type) === type ? (libraryDeref(standIn(type), true)?.type ?? null) : pointee(type);
+  if (method === "index" && pointee(referent) !== referent) return pointee(referent);
+  if (method === "index") {
+    // Which element of a tuple it is decides its type.
+    const key = typeof first === "number" || typeof first === "string" ? JSON.stringify(first) : null;
+    return (key && libraryIndex(standIn(referent), scope.domain.eval(key), true)?.type) || null;
+  }
   if (method === "addressOf") return pointerTo(type);
   const target = method === "cast" || method === "containerOf" ? typeArgument(first, scope) : null;
   return target && method === "containerOf" && type.resolved.kind === "pointer" ? pointerTo(target) : target;
@@ -116,12 +173,24 @@ function scopeMethodType(method: string, [first, second]: unknown[], scope: Scop
   return method === "variable" ? scope.findValue(first)?.type : null;
 }
 
-function call(subject: unknown, method: string, args: unknown[]): Shape | undefined {
+function call(subject: unknown, method: string, args: unknown[]): unknown {
+  if (isInstance<Table<unknown>>(subject, Table) && method === "at") return rowOf(subject, args[0]);
+  const origin = originOf(subject);
+  if (origin) return SELECTIONS.includes(method) ? new SomeRows(origin) : undefined;
+  const own = method === "backtrace" && peekProperty(subject, method);
+  if (typeof own === "function" && ownBacktraces.has(own)) return own.call(subject);
   const [shape, scope] = [shapeOf(subject), scopeOf(subject)];
   if (!scope) return undefined;
   if (shape && shape.form !== "value") return method === "at" ? (property(shape, 0) as Shape | undefined) : undefined;
   const type = shape ? valueMethodType(shape.type, method, args, scope) : scopeMethodType(method, args, scope);
   return type ? new Shape(method === "type" ? "type" : "value", scope.domain, type) : undefined;
+}
+
+function callFunction(callee: unknown, [first, , options]: unknown[]): Shape | undefined {
+  const shape = shapeOf(first);
+  if (shape && callee === valueOf) return new Shape("value", shape.domain, shape.type);
+  const type = shape && callee === walkList && typeArgument(peekProperty(options, "type"), scopeOf(shape)!);
+  return type ? new Shape("list", shape.domain, type) : undefined;
 }
 
 /** The C source of a template. An interpolation that cannot be followed is taken for a number. */
@@ -140,15 +209,13 @@ export function follow(path: Path, variables: Variables): unknown {
   if (path.kind === "unknown") return undefined;
   if (path.kind === "literal") return path.value;
   if (path.kind === "variable") return (path.initial && follow(path.initial, variables)) ?? variables(path.name);
+  if (path.kind === "object")
+    return Object.fromEntries(Array.from(path.properties, ([key, value]) => [key, follow(value, variables)]));
   const subject = follow(path.of, variables);
   if (path.kind === "property") return property(subject, follow(path.key, variables));
-  if (path.kind === "call") {
+  if (path.kind === "call" || path.kind === "function") {
     const args = path.args.map((argument) => follow(argument, variables));
-    return call(subject, path.method, args);
-  }
-  if (path.kind === "valueOf") {
-    const shape = shapeOf(subject);
-    return shape ? new Shape("value", shape.domain, shape.type) : undefined;
+    return path.kind === "call" ? call(subject, path.method, args) : callFunction(subject, args);
   }
   const scope = scopeOf(subject);
   if (!scope) return undefined;

@@ -18,10 +18,14 @@ function descriptorOf(value: unknown, key: PropertyKey): PropertyDescriptor | un
   return owner && Object.getOwnPropertyDescriptor(owner, key);
 }
 
-/** The getters of the library's own classes that lead towards a domain, noted before any cell can replace them. */
+const TOWARDS_A_DOMAIN = ["scope", "domain", "memory", "namespace", "structure", "header", "crashedThread", "thread"];
+const OF_A_FILE = ["sections", "segments", "symbols", "relocations", "dynamic", "notes", "versions"];
+const OF_A_PROCESS = ["process", "threads", "modules", "mappings", "auxv", "registers"];
+
+/** The getters of the library's own classes that lead to a domain or a table, noted before any cell can replace them. */
 const ownGetters = new Set(
   Object.values(library).flatMap((exported) =>
-    ["scope", "domain", "memory", "structure", "header", "crashedThread"].map(
+    [...TOWARDS_A_DOMAIN, ...OF_A_FILE, ...OF_A_PROCESS].map(
       (name) => descriptorOf((exported as { prototype?: object }).prototype, name)?.get,
     ),
   ),

@@ -13,7 +13,9 @@ export type Path =
   /** `initial` is what the cell itself, which may not have run yet, gives the variable. */
   | { kind: "variable"; name: string; initial?: Path }
   | { kind: "property"; of: Path; key: Path }
-  | { kind: "valueOf"; of: Path }
+  | { kind: "object"; properties: Map<string, Path> }
+  /** A call of a function by its name alone. */
+  | { kind: "function"; of: Path; args: Path[] }
   | { kind: "call"; of: Path; method: string; args: Path[] }
   | { kind: "template"; of: Path; template: Template };
 
@@ -21,4 +23,8 @@ export type Path =
 export type Site =
   | { kind: "member"; of: Path; prefix: string }
   | { kind: "c"; of: Path; template: Template }
-  | { kind: "argument"; of: Path; method: string; earlier: Path[]; text: string };
+  /** A string that is given to a method of `of`, or to a function if that is null. */
+  | { kind: "argument"; of: Path | null; method: string; earlier: Path[]; text: string }
+  /** A string that the `column` of a table's rows is compared with. */
+  | { kind: "column"; of: Path; column: string; text: string }
+  | { kind: "string"; text: string };
