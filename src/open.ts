@@ -42,7 +42,7 @@ const FORMATS: readonly Format[] = [
     open: openCore,
     mayBeCompressed: true,
   },
-  { matches: isElfHead, open: openPlainElf },
+  { matches: isElfHead, open: openPlainElf, mayBeCompressed: true },
   { matches: isRecording, open: (path) => openRecording(path) },
   { matches: isAs1, open: (path) => loadMemory(path) },
   { matches: isExacct, open: (path) => openExacct(path) },
@@ -52,8 +52,9 @@ const FORMATS: readonly Format[] = [
 function headOf(path: string): { head: Uint8Array; isCompressed: boolean } {
   const source = new FileSource(path);
   try {
-    const unpacked = unpackedStart(source);
-    return { head: unpacked ?? source.read(0, Math.min(source.size, HEAD_SIZE)), isCompressed: unpacked !== null };
+    const head = source.read(0, Math.min(source.size, HEAD_SIZE));
+    const unpacked = isArchive(head) ? null : unpackedStart(source);
+    return { head: unpacked ?? head, isCompressed: unpacked !== null };
   } finally {
     source.close();
   }
@@ -74,7 +75,7 @@ export function open(path: string, options: CoreOptions = {}): View {
   }
   if (format)
     throw new SeicentoError(
-      `${visible(path)} is compressed, and only cores and archives are opened like that; decompress it first`,
+      `${visible(path)} is compressed, and only cores, ELF files and archives are opened like that; decompress it first`,
     );
   throw new SeicentoError(
     `${visible(path)} is not a format that open() knows: ${isCompressed ? "once decompressed, " : ""}it seems to be ${identify(head)}. ` +

@@ -26,7 +26,7 @@ test("cores and archives may be compressed", () => {
       .at(0).function,
   ).toBe("rate_for");
   expect(open(gzipped("libweather.a")).members.length).toBe(open(sample("libweather.a")).members.length);
-  expect(() => open(gzipped("weather"))).toThrow(/decompress it first/);
+  expect(open(gzipped("weather")).kind).toBe("executable");
 });
 
 test("anything else is refused with what it seems to be", () => {

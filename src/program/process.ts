@@ -10,6 +10,7 @@ import type { AddressSpace } from "../memory/address-space.js";
 import { notConstructible } from "../support/arguments.js";
 import { attempt, SeicentoError } from "../support/errors.js";
 import { cached } from "../support/lazy.js";
+import type { Diagnosis } from "./diagnosis.js";
 import { keys } from "./journal/keys.js";
 import { markSignal } from "./signal-mark.js";
 import type { Frame } from "./stack/frame.js";
@@ -17,7 +18,7 @@ import type { StackHost } from "./stack/physical-frame.js";
 import * as is from "./journal/answers.js";
 import { auxvTable, type AuxiliaryEntry } from "./linux/auxv.js";
 import { Journal } from "./journal/journal.js";
-import { JournalledNamespace, journalledSymbol } from "./journal/journalled-namespace.js";
+import { JournalledNamespace } from "./journal/journalled-namespace.js";
 import type { Module } from "./modules/module.js";
 import { ProgramNamespace } from "./modules/program-namespace.js";
 import type { Mapping, Signal, Target, ThreadState } from "./target.js";
@@ -42,6 +43,8 @@ function shellWord(word: string): string {
 
 /** A running or dumped program: a domain with threads and modules. */
 export class Process extends Domain {
+  /** @internal Set by analysis/diagnosis/, which is in a later layer. */
+  static diagnose: (process: Process) => Diagnosis | null;
   /** @internal */
   readonly target: Target;
   /** @internal */
@@ -100,6 +103,11 @@ export class Process extends Domain {
   /** The signal that ended or stopped it, or null. */
   get signal(): Signal | null {
     return markSignal(this.target.signal());
+  }
+
+  /** What went wrong, with the evidence; null if it has neither taken a signal nor deadlocked. */
+  get diagnosis(): Diagnosis | null {
+    return Process.diagnose(this);
   }
 
   /** The command that started it, quoted as for a shell. */
@@ -172,20 +180,6 @@ export class Process extends Domain {
     return symbol.value === undefined
       ? this.journal.answer(key, is.value, () => super.valueOfSymbol(symbol))
       : super.valueOfSymbol(symbol);
-  }
-
-  /** @internal What a name means to code in a module: that module's hidden symbols come before all others. */
-  symbolSeenFrom(module: string | null, name: string, file?: string): CSymbol | null {
-    const home = this.target.modules().find((candidate) => candidate.name === module && !candidate.isExecutable);
-    const findHidden = (): CSymbol | null => {
-      const own = attempt(
-        () => home?.namespace?.findSymbol(name, { file }),
-        () => null,
-      );
-      return own && (!own.external || own.kind === "constant") ? own : null;
-    };
-    const hidden = home && journalledSymbol(this.journal, keys.symbolSeenFrom(name, file ?? module), findHidden);
-    return hidden ?? this.namespace.findSymbol(name, { file });
   }
 
   /** @internal */

@@ -1,5 +1,4 @@
 import { basename } from "node:path";
-import { FileSource } from "../bytes/file-source.js";
 import type { Table } from "../collections/table.js";
 import type { Namespace } from "../ctypes/namespace.js";
 import { Domain } from "../domain/domain.js";
@@ -8,6 +7,7 @@ import { ProgramFile } from "../domain/subject.js";
 import type { Value } from "../domain/value.js";
 import { DT, ET } from "../elf/constants.js";
 import { loadedMemory } from "../elf/loaded-memory.js";
+import { openElfSource } from "../elf/open-source.js";
 import { ElfReader } from "../elf/reader.js";
 import type {
   ElfDynamicEntry,
@@ -40,6 +40,7 @@ import { closeOnError, SeicentoError } from "../support/errors.js";
 import { lazy } from "../support/lazy.js";
 import { checkBufferSize } from "../support/limits.js";
 import { warnOfOptions } from "../support/options.js";
+import { withHomeExpanded } from "../support/paths.js";
 import { visible } from "../support/text.js";
 
 const ELF_OPTIONS = ["debugDirs", "sysroot", "sourceDirs", "debuginfod"] as const;
@@ -94,7 +95,7 @@ export class ElfFile extends ProgramFile {
     if (!(reader instanceof ElfReader)) throw notConstructible("ElfFile", "openElf()");
     this.path = reader.source.name;
     this.#elf = reader;
-    this.#namespace = new ModuleNamespace(reader, { ...options, name: basename(this.path) });
+    this.#namespace = new ModuleNamespace(reader, { ...withHomeExpanded(options), name: basename(this.path) });
   }
 
   /** @internal */
@@ -247,7 +248,7 @@ export class ElfFile extends ProgramFile {
 export function openElf(path: string, options: ElfOptions = {}): ElfFile {
   if (typeof path !== "string") throw new SeicentoError('openElf() needs a path, as in openElf("/bin/ls")');
   checkElfOptions("openElf", options);
-  const source = new FileSource(path);
+  const source = openElfSource(path);
   return closeOnError(source, () => {
     const file = new ElfFile(new ElfReader(source), options);
     noteLoaded({

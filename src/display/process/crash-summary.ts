@@ -1,12 +1,19 @@
+import { currentDiagnosis } from "../../analysis/diagnosis/diagnose.js";
+import type { Diagnosis } from "../../program/diagnosis.js";
+import { startDecoder } from "../../program/machine-code/instructions.js";
+import { isRuntimeFrame, ownFrameAmong } from "../../program/stack/own-frames.js";
 import type { Frame } from "../../program/stack/frame.js";
 import type { Module } from "../../program/modules/module.js";
 import type { Process } from "../../program/process.js";
 import type { Signal } from "../../program/target.js";
 import { whatIs, type AddressInfo } from "../../program/queries/what-is.js";
 import { attempt, messageOf } from "../../support/errors.js";
+import type { Thread } from "../../program/thread.js";
+import { lazy } from "../../support/lazy.js";
 import { hex } from "../../support/numbers.js";
 import { plural } from "../../support/text.js";
 import { placeText, renderBacktrace } from "./backtrace-view.js";
+import { renderExplanation } from "./diagnosis-view.js";
 import { h, styled, type Html } from "../render/html.js";
 import { INK } from "../render/palette.js";
 import type { Rendering } from "../render/picture.js";
@@ -26,10 +33,10 @@ export function signalText({ name, code, cause }: Signal): Html {
   return [styled(INK.alarm, name), code && styled(INK.faint, ` (${code})`), cause && `: ${cause}`];
 }
 
-function faultText(process: Process, address: bigint): Html {
+function faultText(process: Process, address: bigint, diagnosis: Diagnosis | null): Html {
   const { description, kind, mapping, thread } = whatIs(process, address);
   const isMapped = kind !== "unmapped" && mapping?.permissions;
-  const isBelowStack = thread && kind !== "stack";
+  const isBelowStack = thread && kind !== "stack" && diagnosis?.kind === "stack overflow";
   return [
     styled(INK.address, hex(address)),
     `, ${shorten(description, LONGEST_FACT)}`,
@@ -38,23 +45,31 @@ function faultText(process: Process, address: bigint): Html {
   ];
 }
 
-/** The source of the innermost frame that has any. */
-function sourceSection(frames: Iterable<Frame>): Rendering | null {
+/** The frames whose source is worth showing, best first: the user's own, and the runtime's only if there are no others. */
+function framesForSource(thread: Thread, diagnosis: Diagnosis | null): Frame[] {
+  const frames = (diagnosis?.frame?.thread ?? thread).backtrace().slice(0, FRAMES_SEARCHED_FOR_SOURCE).toArray();
+  const own = diagnosis?.frame ?? ownFrameAmong(frames);
+  return own ? [own, ...frames.slice(own.index + 1).filter((frame) => !isRuntimeFrame(frame))] : frames;
+}
+
+/** The source of the first of `frames` that has any. `shown` is the thread whose backtrace is above it. */
+function sourceSection(frames: Iterable<Frame>, shown: Thread): Rendering | null {
   let named: string | null = null;
   for (const frame of frames) {
     const source = renderSource(frame);
     named ??= frame.file;
     if (!source) continue;
-    const title = [h("b", {}, "Source"), styled(INK.faint, `  frame ${frame.index}, `), placeText(frame)];
+    const place = `  frame ${frame.index}${frame.thread === shown ? "" : ` of ${frame.thread}`}, `;
+    const title = [h("b", {}, "Source"), styled(INK.faint, place), placeText(frame)];
     return section(title, () => source);
   }
   if (!named) return null;
   return note(
-    `No source was found, such as ${shorten(named, LONGEST_FACT)}. Say where it is with the option sourceDirs.`,
+    `No source was found, such as ${shorten(named, LONGEST_FACT)}. Say where it is with the option sourceDirs, or fetch it with debuginfod.`,
   );
 }
 
-function threadSections(process: Process): (Rendering | null)[] {
+function threadSections(process: Process, diagnosis: () => Diagnosis | null): (Rendering | null)[] {
   const { withoutRegisters } = process.target;
   if (withoutRegisters) {
     const threads = section(titleLine("Threads", ".threads"), () => renderTable(process.threads));
@@ -64,10 +79,16 @@ function threadSections(process: Process): (Rendering | null)[] {
   if (!thread) return [];
   const isCrashed = thread === process.crashedThread;
   const name = `${isCrashed ? ".crashedThread" : ".threads.at(0)"}.backtrace()`;
+  const backtrace = (shown: Thread, code: string): Rendering | null =>
+    section(titleLine(threadTitle(shown), code), () => renderBacktrace(shown.backtrace(), BRIEF_ROWS, code));
+  const first = backtrace(thread, name);
+  // A deadlock, or a fatal error in Go, is not in the thread that took the signal.
+  const other = diagnosis()?.frame?.thread ?? thread;
   return [
-    section(titleLine(threadTitle(thread), name), () => renderBacktrace(thread.backtrace(), BRIEF_ROWS, name)),
+    first,
+    other === thread ? null : backtrace(other, ".diagnosis.frame.thread.backtrace()"),
     attempt(
-      () => sourceSection(thread.backtrace().slice(0, FRAMES_SEARCHED_FOR_SOURCE)),
+      () => sourceSection(framesForSource(thread, diagnosis()), thread),
       // The backtrace has said what is wrong.
       () => null,
     ),
@@ -76,10 +97,17 @@ function threadSections(process: Process): (Rendering | null)[] {
 
 /** Draws a process: what ran, what stopped it and where. Each part that cannot be read says so, and the rest still show. */
 export function renderProcess(process: Process): Rendering {
+  const diagnosis = lazy(() =>
+    attempt(
+      () => currentDiagnosis(process),
+      () => null,
+    ),
+  );
   const facts: Record<string, () => Html> = {
     ".commandLine": () => shorten(process.commandLine, LONGEST_FACT),
     ".signal": () => process.signal && signalText(process.signal),
-    ".signal.address": () => typeof process.signal?.address === "bigint" && faultText(process, process.signal.address),
+    ".signal.address": () =>
+      typeof process.signal?.address === "bigint" && faultText(process, process.signal.address, diagnosis()),
     ".threads": () => plural(process.threads.length, "thread"),
     ".modules": () => plural(process.modules.length, "module"),
     ".mappings": () => plural(process.mappings.length, "mapping"),
@@ -88,20 +116,29 @@ export function renderProcess(process: Process): Rendering {
   const title = titleLine(process.title, `${process.machine} process`);
   const problem = process.target.withoutRegisters && attempt(() => void process.threads, messageOf);
   if (problem) return stack(lines([title]), warning(problem));
+  // The diagnosis of a fault decodes an instruction, and the decoder can start while the stack is unwound.
+  if (
+    !process.journal.backend &&
+    attempt(
+      () => typeof process.signal?.address === "bigint",
+      () => false,
+    )
+  )
+    startDecoder();
+  const sections = attempt(
+    () => threadSections(process, diagnosis),
+    (error) => [warning(error.message)],
+  );
   const sheet = factSheet(
     title,
     Object.entries(facts).map(([name, fact]) => [name, attempt(fact, failure)]),
-  );
-  const sections = attempt(
-    () => threadSections(process),
-    (error) => [warning(error.message)],
   );
   // Unwinding opens modules, which may add warnings, so these come last.
   const problems = attempt(
     () => process.warnings,
     (error) => [error.message],
   );
-  return stack(sheet, ...sections, ...warnings(problems));
+  return stack(diagnosis() && renderExplanation(diagnosis()!), sheet, ...sections, ...warnings(problems));
 }
 
 /** Draws a signal. */

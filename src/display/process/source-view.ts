@@ -37,5 +37,8 @@ export function renderSource(frame: Frame): Rendering | null {
     const code = shorten(expandTabs(text.slice(0, LONGEST_LINE + 1)), LONGEST_LINE);
     return h("div", { style: isMarked ? MARKED : "" }, isMarked ? "> " : "  ", number, "  ", code, " ");
   });
-  return { text: rows.map((row) => htmlToText(row).trimEnd()).join("\n"), html: preformatted(rows) };
+  return {
+    text: rows.map((row) => htmlToText(row).trimEnd()).join("\n"),
+    html: h("div", { class: "seicento-source" }, preformatted(rows)),
+  };
 }

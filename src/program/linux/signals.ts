@@ -70,6 +70,17 @@ const OTHERS: Readonly<Record<string, Causes>> = {
   SIGSYS: { 1: ["SYS_SECCOMP", "a seccomp filter refused a system call"] },
 };
 
+const CODES_WITH_SENDER: readonly unknown[] = ["SI_USER", "SI_QUEUE", "SI_TKILL"];
+
+/** The process that sent a signal. Its `pid` is 0 if it was outside the receiver's PID namespace. */
+export interface Sender {
+  readonly pid: number;
+  readonly uid: number;
+}
+
+/** Kept apart, since a signal is a plain object that users compare, and that recordings hold. */
+const senders = new WeakMap<Signal, Sender>();
+
 /** A Linux signal of which only the number is known. `machine` is an ELF machine number. */
 export function signalNumbered(number: number, machine: number): Signal {
   const names = linuxFactsOf(machine).signals;
@@ -84,6 +95,14 @@ export function readSignalInfo(bytes: Uint8Array, abi: Abi, machine: number): Si
   const [code, cause] = (FAULTS[signal.name] ?? OTHERS[signal.name])?.[value] ?? SENDERS[value] ?? [null, null];
   // For a signal that was sent, the same bytes hold the sender's IDs.
   const hasAddress = signal.name in FAULTS && value > 0 && value < SI_KERNEL;
-  const address = hasAddress ? cursor.at(abi.pointerSize === 8 ? 16 : 12).word(abi.pointerSize) : null;
-  return { ...signal, code, cause, address };
+  const fields = cursor.at(abi.pointerSize === 8 ? 16 : 12);
+  const detailed = { ...signal, code, cause, address: hasAddress ? fields.word(abi.pointerSize) : null };
+  if (CODES_WITH_SENDER.includes(code) && fields.remaining >= 8)
+    senders.set(detailed, { pid: fields.i32(), uid: fields.u32() });
+  return detailed;
+}
+
+/** Who sent a signal that `readSignalInfo` read; null if no process did, or that is not known. */
+export function senderOf(signal: Signal): Sender | null {
+  return senders.get(signal) ?? null;
 }

@@ -50,14 +50,18 @@ function branchTarget(facts: DisassemblyFacts, { address, mnemonic, operands }: 
 // Capstone starts asynchronously.
 let worker: BlockingWorker<CapstoneService> | null = null;
 
+/** Lets Capstone start in the background, which takes a tenth of a second or so. */
+export function startDecoder(): BlockingWorker<CapstoneService> {
+  return (worker ??= new BlockingWorker(compiledFile("program/machine-code/capstone-worker.js")));
+}
+
 /** Up to `most` instructions from `code`, which is at `start`. */
 export function decodeInstructions(dialect: Dialect, code: Uint8Array, start: bigint, most: number): BareInstruction[] {
   const { machine, disassembly: facts } = disassembledMachine(dialect.machine);
   const { pointerSize, littleEndian } = dialect.abi;
   const decoding = { machine, pointerSize, littleEndian, compressed: dialect.thumb, att: dialect.syntax === "att" };
-  worker ??= new BlockingWorker(compiledFile("program/machine-code/capstone-worker.js"));
   const own = Uint8Array.from(code);
-  const rows = worker
+  const rows = startDecoder()
     .call(TIMEOUT_MS, "decode", decoding, own, start, most)
     .map(({ offset, size, mnemonic, operands }) => {
       const place = { address: start + BigInt(offset), bytes: own.slice(offset, offset + size) };

@@ -31,12 +31,7 @@ function containerOf(file: ElfReader): Container {
   return {
     name: file.source.name,
     littleEndian: file.header.littleEndian,
-    sections(name) {
-      const stored = file.section(name)?.name;
-      return file.sections
-        .filter((section) => section.name === stored && hasContents(section))
-        .map((section) => file.sectionSource(section));
-    },
+    sections: (name) => file.debugSections(name),
   };
 }
 

@@ -1,6 +1,8 @@
 import fs from "node:fs";
 import path from "node:path";
 import { FileSource } from "../../bytes/file-source.js";
+import { COMPRESSED_ENDINGS } from "../../bytes/unpack-file.js";
+import { openElfSource } from "../../elf/open-source.js";
 import { ElfReader } from "../../elf/reader.js";
 import { attempt } from "../../support/errors.js";
 import { withFileErrors } from "../../support/files.js";
@@ -66,7 +68,8 @@ export class FileSearch {
   first(paths: Iterable<string>, object: Objection): ElfReader | null {
     for (const file of paths) {
       if (this.#failures.has(file)) continue;
-      const outcome = this.#exists(file) ? tryToOpen(file, object) : NOT_FOUND;
+      const stored = ["", ...COMPRESSED_ENDINGS].map((ending) => file + ending).find((name) => this.#exists(name));
+      const outcome = stored ? tryToOpen(stored, object) : NOT_FOUND;
       if (outcome instanceof ElfReader) return outcome;
       this.#failures.set(file, outcome);
     }
@@ -128,7 +131,7 @@ function tryToOpen(file: string, object: Objection): ElfReader | Rejection {
 }
 
 function openIfSuitable(file: string, object: Objection): ElfReader | Rejection {
-  const source = new FileSource(file);
+  const source = openElfSource(file);
   let outcome: ElfReader | Rejection | undefined;
   try {
     const elf = new ElfReader(source);

@@ -6,6 +6,7 @@ import type { Entry } from "../../dwarf/entry.js";
 import { qualifiedName } from "../../dwarf/qualified-names.js";
 import { callsAt, type Call } from "../../dwarf/scopes.js";
 import { demangle } from "../../elf/demangle.js";
+import { askGoTable } from "../../elf/go-table.js";
 import { cached, lazy } from "../../support/lazy.js";
 import type { Module } from "../modules/module.js";
 import { frameRowAt } from "./unwind/tables.js";
@@ -84,6 +85,9 @@ export class PcInfo {
         call,
       })),
     );
-    return described ?? [{ function: namespace?.symbolCovering(this.address)?.name ?? null, source, call: null }];
+    if (described) return described;
+    const inGo = askGoTable(this.module.elf, (table) => table.callsAt(this.unbiased));
+    const calls = inGo ?? [{ function: namespace?.symbolCovering(this.address)?.name ?? null, source }];
+    return calls.map((call) => ({ ...call, call: null }));
   }
 }

@@ -45,7 +45,7 @@ it("shows threads, frames, signals and modules", () => {
 
 it("still shows a core whose program is missing", () => {
   const core = openCore(coreWith("alone", []));
-  expect(text(core)).toMatch(/SIGSEGV[^]*\?\?[^]*Warning: .*orders/);
+  expect(text(core)).toMatch(/SIGSEGV[^]*\n0 +orders\+0x3a9 [^]*Warning: .*orders/);
   expect(text(core.modules.at(0))).toContain(".tried");
 });
 

@@ -6,6 +6,7 @@ import { hasContents } from "../../../elf/sections.js";
 import { extentAt } from "../../../elf/segments.js";
 import { cached, lazy } from "../../../support/lazy.js";
 import type { Module } from "../../modules/module.js";
+import { goRowAt } from "./go-rows.js";
 
 function sectionOf(file: ElfReader | null | undefined, name: string): FrameSection | null {
   const section = file?.section(name);
@@ -39,7 +40,7 @@ function debugFrameOf(module: Module, elf: ElfReader): CallFrameTable | null {
 
 const tablesByModule = new WeakMap<Module, (() => CallFrameTable | null)[]>();
 
-/** The row of `.eh_frame`, or else of `.debug_frame`, for an address in the process. */
+/** The row of `.eh_frame`, or else of `.debug_frame` or of Go's own table, for an address in the process. */
 export function frameRowAt(module: Module, address: bigint): FrameRow | null {
   const { elf } = module;
   if (!elf) return null;
@@ -50,5 +51,5 @@ export function frameRowAt(module: Module, address: bigint): FrameRow | null {
     const row = table()?.rowAt(address - module.bias);
     if (row) return row;
   }
-  return null;
+  return goRowAt(elf, address - module.bias);
 }
