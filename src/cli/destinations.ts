@@ -2,10 +2,11 @@ import fs from "node:fs";
 import path from "node:path";
 import { SeicentoError } from "../support/errors.js";
 import { withFileErrors } from "../support/files.js";
+import { expandHome } from "../support/paths.js";
 import { visible } from "../support/text.js";
 
 function statusOf(file: string): fs.BigIntStats | undefined {
-  return withFileErrors("reach", file, () => fs.statSync(file, { bigint: true, throwIfNoEntry: false }));
+  return withFileErrors("reach", file, () => fs.statSync(expandHome(file), { bigint: true, throwIfNoEntry: false }));
 }
 
 /** Whether two paths lead to one file, by links or otherwise. */
@@ -20,7 +21,8 @@ export function prepareDestination(file: string): void {
     throw new SeicentoError(`Cannot write ${visible(file)}: it is not a regular file; give a file name`);
   }
   withFileErrors("write", file, () => {
-    fs.mkdirSync(path.dirname(file), { recursive: true });
-    fs.accessSync(path.dirname(file), fs.constants.W_OK);
+    const folder = path.dirname(expandHome(file));
+    fs.mkdirSync(folder, { recursive: true });
+    fs.accessSync(folder, fs.constants.W_OK);
   });
 }

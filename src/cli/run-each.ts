@@ -69,7 +69,7 @@ async function runJob(
   const value = settings.server || path.isAbsolute(job.match) ? job.match : path.relative(runner.folder, job.match);
   try {
     const result = await runner.run(withParameters(notebook, [[name, value]]));
-    await saveResults(file, result, job, () => undefined);
+    await saveResults({ file, folder: runner.folder }, result, job, () => undefined);
     return result.failure ? describeFailure(result.failure) : null;
   } catch (error) {
     if (!(error instanceof SeicentoError)) throw error;

@@ -40,7 +40,7 @@ async function runOnce(context: RunContext): Promise<number> {
     },
   });
   progress.stop();
-  await saveResults(file, result, settings, console.error);
+  await saveResults({ file, folder: runner.folder }, result, settings, console.error);
   const isSame = !settings.check || (await check(context, result));
   if (result.failure) console.error(`seicento: ${visible(file)} ${describeFailure(result.failure)}`);
   return isSame && !result.failure ? 0 : 1;

@@ -24,4 +24,6 @@ export interface AddressSpace {
   isMapped(address: Integer, length?: Integer): boolean;
   /** @internal Spaces that can lend their bytes offer this, for speed. Throws `MemoryFault`. */
   window?(address: bigint): MemoryWindow;
+  /** @internal The next address that should be read only if it is wanted, and never just ahead of need. */
+  edgeAfter?(address: bigint): bigint | undefined;
 }

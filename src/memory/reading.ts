@@ -1,5 +1,6 @@
 import { concatBytes } from "../bytes/integers.js";
 import { MemoryFault, UnrecordedFault } from "../support/errors.js";
+import { min } from "../support/numbers.js";
 import type { AddressSpace } from "./address-space.js";
 
 const STRING_CHUNK = 256n;
@@ -26,7 +27,9 @@ export function readTerminated(memory: AddressSpace, address: bigint, limit: num
   const chunks: Uint8Array[] = [];
   for (let done = 0; done < limit; done += chunks[chunks.length - 1].length) {
     const at = address + BigInt(done);
-    const prefix = readPrefix(memory, at, Math.min(limit - done, Number(STRING_CHUNK - (at % STRING_CHUNK))));
+    const chunkEnd = at - (at % STRING_CHUNK) + STRING_CHUNK;
+    const ahead = min(chunkEnd, memory.edgeAfter?.(at) ?? chunkEnd) - at;
+    const prefix = readPrefix(memory, at, Math.min(limit - done, Number(ahead)));
     const chunk = prefix.length ? prefix : memory.read(at, 1);
     const end = chunk.indexOf(0);
     if (end >= 0) return concatBytes([...chunks, chunk.subarray(0, end)]);

@@ -8,10 +8,11 @@ import type { JournalBackend } from "../../program/journal/journal.js";
 import { keys } from "../../program/journal/keys.js";
 import { flag } from "../../program/journal/schema.js";
 import { toAddress, toBytes, toCount } from "../../support/arguments.js";
-import { MemoryFault } from "../../support/errors.js";
+import { attempt, MemoryFault } from "../../support/errors.js";
 import { cached } from "../../support/lazy.js";
 import { checkBufferSize } from "../../support/limits.js";
 import { compare, hex, type Integer } from "../../support/numbers.js";
+import type { EnvironmentPieces } from "./environment.js";
 
 const PAGE_SIZE = 4096;
 const PAGE = BigInt(PAGE_SIZE);
@@ -22,22 +23,35 @@ interface Page {
   seen: Uint8Array | null;
 }
 
-/** Passes reads and writes on, and keeps each byte as it was when first seen: whole pages, where the target lends them. */
+/**
+ * Passes reads and writes on, and keeps each byte as it was when first seen. Where the target lends its bytes, that is
+ * the whole page around a read, except that a piece of the environment is kept only if it is read itself.
+ */
 export class NotedMemory implements AddressSpace {
   readonly faults = new Map<bigint, string>();
   readonly window?: (address: bigint) => MemoryWindow;
   readonly #inner: AddressSpace;
   readonly #backend: JournalBackend & { readonly isNoting: boolean };
   readonly #pages = new Map<bigint, Page>();
+  readonly #environment: EnvironmentPieces;
 
-  constructor(inner: AddressSpace, backend: JournalBackend & { readonly isNoting: boolean }) {
+  constructor(inner: AddressSpace, backend: JournalBackend & { readonly isNoting: boolean }, environment: EnvironmentPieces) {
+    this.#environment = environment;
     this.#inner = inner;
     this.#backend = backend;
     if (!inner.window) return;
     this.window = (address) => {
       const start = address - (address % PAGE);
-      return this.#noting(() => clipWindow(inner.window!(address), start, start + PAGE));
+      return this.#noting(() => environment.pieceAt(clipWindow(inner.window!(address), start, start + PAGE), address));
     };
+  }
+
+  edgeAfter(address: bigint): bigint | undefined {
+    const piece = attempt(
+      () => this.window?.(address),
+      () => undefined,
+    );
+    return piece ? piece.start + BigInt(piece.bytes.length) : this.#environment.edgeAfter(address);
   }
 
   read(address: Integer, length: Integer): Uint8Array {
@@ -103,9 +117,11 @@ export class NotedMemory implements AddressSpace {
           ? { bytes: part.slice(), seen: null }
           : { bytes: new Uint8Array(PAGE_SIZE), seen: new Uint8Array(PAGE_SIZE) },
       );
-      for (let at = 0; page.seen && at < part.length; at++)
-        if (!page.seen[offset + at]) page.bytes[offset + at] = part[at];
-      page.seen?.fill(1, offset, offset + part.length);
+      const seen = page.seen?.subarray(offset, offset + part.length);
+      if (seen?.includes(0)) {
+        for (let at = 0; at < part.length; at++) if (!seen[at]) page.bytes[offset + at] = part[at];
+        seen.fill(1);
+      }
       done += part.length;
     }
   }

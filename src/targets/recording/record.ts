@@ -10,6 +10,7 @@ import { expandHome } from "../../support/paths.js";
 import { visible } from "../../support/text.js";
 import { basicsOf, type Basics } from "./basics.js";
 import { Encoder } from "./codec.js";
+import { EnvironmentPieces } from "./environment.js";
 import { isRecording, writeRecording } from "./file.js";
 import { NotedMemory } from "./noted-memory.js";
 
@@ -37,7 +38,7 @@ class AnswerLog implements JournalBackend {
   constructor(process: Process) {
     this.#process = process;
     this.#moment = process.target.moment;
-    this.memory = new NotedMemory(process.target.memory, this);
+    this.memory = new NotedMemory(process.target.memory, this, new EnvironmentPieces(process));
   }
 
   get isNoting(): boolean {

@@ -12,12 +12,12 @@ import { Module } from "../../program/modules/module.js";
 import { Process } from "../../program/process.js";
 import type { Target } from "../../program/target.js";
 import { toAddress } from "../../support/arguments.js";
-import { attempt, MemoryFault, SeicentoError, UnrecordedFault } from "../../support/errors.js";
+import { closeOnError, attempt, MemoryFault, SeicentoError, UnrecordedFault } from "../../support/errors.js";
 import { cached } from "../../support/lazy.js";
 import type { Integer } from "../../support/numbers.js";
 import { basics as checkBasics, range, type Basics, type ModuleFacts } from "./basics.js";
 import { Decoder } from "./codec.js";
-import { readRecording, type RecordingParts } from "./file.js";
+import { readRecording } from "./file.js";
 import type { Note } from "./record.js";
 import {
   address,
@@ -166,7 +166,7 @@ class RecordedModule extends Module {
   }
 }
 
-function targetOf(basics: Basics, memory: RecordedMemory): Target {
+function targetOf(basics: Basics, memory: RecordedMemory, source: FileSource): Target {
   const modules = basics.modules.map((facts) => new RecordedModule(facts));
   const auxv = new Map(basics.auxv.map(({ key, value }) => [key, value]));
   // The journal answers for registers, so the threads themselves are never asked.
@@ -185,7 +185,8 @@ function targetOf(basics: Basics, memory: RecordedMemory): Target {
     signal: () => basics.signal,
     arguments: () => basics.arguments,
     warnings: () => basics.warnings,
-    close: () => undefined,
+    // All of the file has been read, but while it is open no output replaces it.
+    close: () => source.close(),
   };
 }
 
@@ -197,16 +198,16 @@ function parseJson(bytes: Uint8Array): unknown {
   }
 }
 
-function replayOf(parts: RecordingParts): Process {
+function replayOf(source: FileSource): Process {
+  const parts = readRecording(source);
   const notes = checkNotes(parseJson(parts.notes));
   // With no types to refer to, this cannot decode a type or a value, which need the process.
   const plain = new Decoder([], null);
   const basics = checkBasics(plain.decode(notes.basics));
   const decoder = new Decoder(notes.types, (): Process => process);
   const replay = new Replay(new Map(notes.answers as [unknown, unknown][]), decoder);
-  const process = new Process(
-    targetOf(basics, new RecordedMemory(parts.memory, checkMemory(plain.decode(notes.memory)), basics.ranges, replay)),
-  );
+  const memory = new RecordedMemory(parts.memory, checkMemory(plain.decode(notes.memory)), basics.ranges, replay);
+  const process = new Process(targetOf(basics, memory, source));
   process.journal.backend = replay;
   return process;
 }
@@ -216,11 +217,7 @@ export function openRecording(path: string): Process {
   if (typeof path !== "string")
     throw new SeicentoError('openRecording() needs a path, as in openRecording("crash.rec")');
   const source = new FileSource(path);
-  try {
-    const process = replayOf(readRecording(source));
-    noteLoaded({ name: path, kind: "recording", machine: process.machine, size: BigInt(source.size), buildId: null });
-    return process;
-  } finally {
-    source.close();
-  }
+  const process = closeOnError(source, () => replayOf(source));
+  noteLoaded({ name: path, kind: "recording", machine: process.machine, size: BigInt(source.size), buildId: null });
+  return process;
 }
