@@ -35,7 +35,11 @@ export class NotedMemory implements AddressSpace {
   readonly #pages = new Map<bigint, Page>();
   readonly #environment: EnvironmentPieces;
 
-  constructor(inner: AddressSpace, backend: JournalBackend & { readonly isNoting: boolean }, environment: EnvironmentPieces) {
+  constructor(
+    inner: AddressSpace,
+    backend: JournalBackend & { readonly isNoting: boolean },
+    environment: EnvironmentPieces,
+  ) {
     this.#environment = environment;
     this.#inner = inner;
     this.#backend = backend;
