@@ -3,6 +3,8 @@ import time
 
 import gdb
 
+# The core stops in C, where gdb's printer cannot find the type of a node.
+gdb.execute("set language c++")
 weights = gdb.parse_and_eval("weights")
 started = time.perf_counter()
 # The printer gives each key and then its value.

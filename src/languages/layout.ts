@@ -13,6 +13,7 @@ import { checkNesting } from "../support/limits.js";
 
 /** No address space holds more elements than this. */
 const MOST_ELEMENTS = 2n ** 48n;
+const LAST_ADDRESS = 2n ** 64n - 1n;
 
 /** Reads one kind of a library's values. */
 export type Reader = (value: Value) => Reading | null;
@@ -104,7 +105,8 @@ export function typeArgument(type: CType, index: number): CType {
 
 /** The value of `type` at an address that was read from the target. */
 export function valueAt(domain: Domain, address: bigint, type: CType): Value {
-  return new Value(domain, type, { kind: "memory", address: BigInt.asUintN(64, address) });
+  const fits = address >= 0n && address <= LAST_ADDRESS;
+  return new Value(domain, type, { kind: "memory", address: fits ? address : BigInt.asUintN(64, address) });
 }
 
 /** `length` elements at `address`, which are bytes if no type is given. */

@@ -1,7 +1,7 @@
 // Walks over linked nodes. Each checks every link, so that a broken one ends the walk before any node comes twice.
 import type { Domain } from "../domain/domain.js";
 import { checkRule, CorruptValue } from "../domain/printers/printer.js";
-import { wordAt } from "../domain/printers/words.js";
+import { linkReader, toLink, type Link } from "../domain/printers/words.js";
 import { attempt } from "../support/errors.js";
 import { hex } from "../support/numbers.js";
 
@@ -22,7 +22,7 @@ export interface TreeLinks {
 }
 
 /** How many different nodes a list has, given the node in its cycle at which the hare met the walk. */
-function nodesBeforeRepeat(first: bigint, meeting: bigint, after: (node: bigint) => bigint): number {
+function nodesBeforeRepeat(first: Link, meeting: Link, after: (node: Link) => Link): number {
   let count = 1;
   for (let node = after(meeting); node !== meeting; node = after(node)) count++;
   for (let [a, b] = [first, meeting]; a !== b; [a, b] = [after(a), after(b)]) count++;
@@ -30,53 +30,60 @@ function nodesBeforeRepeat(first: bigint, meeting: bigint, after: (node: bigint)
 }
 
 /** The nodes of a list that ends in null. */
-export function* singlyLinked(domain: Domain, first: bigint, next: number): Generator<bigint> {
-  const after = (node: bigint): bigint => wordAt(domain, node, next);
+export function* singlyLinked(domain: Domain, start: bigint, next: number): Generator<bigint> {
+  const [linkAt, first] = [linkReader(domain), toLink(start)];
+  const after = (node: Link): Link => linkAt(node, next);
   // Floyd's hare runs at twice the speed. In any cycle it meets the walk before the walk has gone round.
   let hare = first;
-  const leap = (): bigint => {
+  const leap = (): Link => {
     const middle = after(hare);
     return middle && after(middle);
   };
   let distinct = Infinity;
-  for (let node = first, count = 0; node !== 0n; count++) {
-    if (count > 0 && node === hare) [distinct, hare] = [nodesBeforeRepeat(first, node, after), 0n];
+  for (let node = first, count = 0; node !== 0; count++) {
+    if (count > 0 && node === hare) [distinct, hare] = [nodesBeforeRepeat(first, node, after), 0];
     if (count >= distinct) throw new CorruptValue(`its links go round in a circle at ${hex(node)}`);
     const following = after(node);
-    yield node;
+    yield BigInt(node);
     node = following;
-    if (hare !== 0n) hare = attempt(leap, () => 0n);
+    if (hare !== 0) hare = attempt(leap, () => 0);
   }
 }
 
-/** The nodes of a list that goes from `first` to `end`, which is its header or null. Each must point back. */
-export function* doublyLinked(domain: Domain, first: bigint, end: bigint, links: Links): Generator<bigint> {
-  for (let [previous, node] = [end, first]; node !== end; [previous, node] = [node, wordAt(domain, node, links.next)]) {
-    checkRule(node !== 0n, "a link is null");
-    if (wordAt(domain, node, links.previous) !== previous)
+/** The nodes of a list that goes from `first` to `header`, which may be null. Each must point back. */
+export function* doublyLinked(domain: Domain, first: bigint, header: bigint, links: Links): Generator<bigint> {
+  const [linkAt, end] = [linkReader(domain), toLink(header)];
+  let previous = end;
+  for (let node = toLink(first); node !== end; node = linkAt(node, links.next)) {
+    checkRule(node !== 0, "a link is null");
+    if (linkAt(node, links.previous) !== previous)
       throw new CorruptValue(`the node at ${hex(node)} does not link back to the one before it`);
-    yield node;
+    yield BigInt(node);
+    previous = node;
   }
 }
 
 /** The nodes of a binary tree in order. `header` is the root's parent, or null if that is not known. */
-export function* inOrder(domain: Domain, root: bigint, header: bigint | null, links: TreeLinks): Generator<bigint> {
-  const waiting: bigint[] = [];
-  let parent = header;
+export function* inOrder(domain: Domain, start: bigint, header: bigint | null, links: TreeLinks): Generator<bigint> {
+  const [linkAt, root, top] = [linkReader(domain), toLink(start), header === null ? null : toLink(header)];
+  // Each node that is yet to be given, and then its right child.
+  const waiting: Link[] = [];
+  let parent = top;
   for (let node = root; ;) {
-    for (; node !== 0n; node = wordAt(domain, node, links.left)) {
-      const isRootAgain = node === root && parent !== header;
-      if (node === header || isRootAgain || (parent !== null && wordAt(domain, node, links.parent) !== parent))
+    while (node !== 0) {
+      const isRootAgain = node === root && parent !== top;
+      if (node === top || isRootAgain || (parent !== null && linkAt(node, links.parent) !== parent))
         throw new CorruptValue(`the node at ${hex(node)} does not link back to its parent`);
-      checkRule(waiting.push(node) <= DEEPEST_TREE, "it is too deep to be balanced");
+      const left = linkAt(node, links.left);
+      const right = linkAt(node, links.right);
+      if (left !== 0 && left === right) throw new CorruptValue(`both children of the node at ${hex(node)} are the same`);
+      checkRule(waiting.push(node, right) <= 2 * DEEPEST_TREE, "it is too deep to be balanced");
       parent = node;
+      node = left;
     }
-    const next = waiting.pop();
-    if (next === undefined) return;
-    yield next;
-    parent = next;
-    node = wordAt(domain, next, links.right);
-    if (node !== 0n && node === wordAt(domain, next, links.left))
-      throw new CorruptValue(`both children of the node at ${hex(next)} are the same`);
+    if (waiting.length === 0) return;
+    node = waiting.pop()!;
+    parent = waiting.pop()!;
+    yield BigInt(parent);
   }
 }

@@ -58,6 +58,6 @@ it("stops a tree that is not one", () => {
   const walk = (links) => walked(inOrder(linked(links), node(1), node(0), { left: 0, right: 8, parent: 16 }));
   const leaf = [null, null, 1];
   expect(walk([[1], [2, 3, 0], leaf, leaf])).toEqual([2, 1, 3]);
-  expect(walk([[1], [2, 2, 0], leaf])).toEqual([2, 1, "both children of the node at 0x1020 are the same"]);
+  expect(walk([[1], [2, 2, 0], leaf])).toEqual(["both children of the node at 0x1020 are the same"]);
   expect(walk([[1], [2, 1, 0], leaf])).toEqual([2, 1, "the node at 0x1020 does not link back to its parent"]);
 });

@@ -17,6 +17,7 @@ import { LazyMap, LazySet } from "./lazy-collections.js";
 import { current, type Reading } from "./printer.js";
 import { printersFor, printersInForce, readingOf } from "./registry.js";
 import { textIn } from "./text.js";
+import { integerIn } from "./words.js";
 
 const factories = new WeakMap<object, WeakMap<Domain, ViewFactory>>();
 /** The contents that are of no class of their own. */
@@ -88,7 +89,7 @@ export function contentsOf(value: Value, depth = 0): View {
   if (reading) return readingContents(value, reading, depth);
   const type = value.type.resolved;
   if (isAbsent(value)) return null;
-  if (type.kind === "int") return value.read();
+  if (type.kind === "int") return integerIn(value, type);
   if (isText(type) || isWideText(type)) return textOf(value);
   if (type.kind === "array") return mark(arrayView(value, type, (element) => contentsOf(element)));
   if (type.kind === "pointer" && (isReference(type) || isStruct(type.target.resolved)))
