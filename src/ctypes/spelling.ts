@@ -6,6 +6,8 @@ import type { CType, EnumType, FunctionType, StructType } from "./types.js";
 type TagSpeller = (type: StructType | EnumType) => string;
 
 const LONGEST_PARAMETER_LIST = 4096;
+/** What a C++ container calls its elements. Nobody writes it, but an `auto` variable often gets it. */
+const ELEMENT_ALIAS = /^(std|__gnu_cxx)::.*>::((value|mapped|key|element)_type|(const_)?reference)$/s;
 
 const byTag: TagSpeller = (type) => (type.origin?.keywordless && type.tag) || `${type.keyword} ${type.tag ?? "{...}"}`;
 
@@ -50,6 +52,9 @@ export function declaration(type: CType, name: string, spellTag: TagSpeller = by
       case "union":
       case "enum":
         return around(spellTag(type));
+      case "typedef":
+        if (spellTag === byWrittenTag && ELEMENT_ALIAS.test(type.spelling)) break;
+        return around(type.spelling);
       default:
         return around(type.spelling);
     }

@@ -13,6 +13,7 @@ import { checkNesting } from "../support/limits.js";
 
 /** No address space holds more elements than this. */
 const MOST_ELEMENTS = 2n ** 48n;
+const INNER_NAME = /^(std|__gnu_cxx)::(.*>::\w+|[\w:]*_t<.*>)$/s;
 const LAST_ADDRESS = 2n ** 64n - 1n;
 
 /** Reads one kind of a library's values. */
@@ -80,7 +81,7 @@ export function part(value: Value, paths: string): Value {
 
 /** A type without the names that a template gives it, such as `std::vector<int>::value_type`. */
 export function asWritten(type: CType): CType {
-  for (let depth = 0; type.kind === "typedef" && /^(std|__gnu_cxx)::.*>::\w+$/s.test(type.spelling); type = type.target)
+  for (let depth = 0; type.kind === "typedef" && INNER_NAME.test(type.spelling); type = type.target)
     checkNesting(++depth, "A chain of typedefs");
   return type;
 }

@@ -76,7 +76,8 @@ export function* inOrder(domain: Domain, start: bigint, header: bigint | null, l
         throw new CorruptValue(`the node at ${hex(node)} does not link back to its parent`);
       const left = linkAt(node, links.left);
       const right = linkAt(node, links.right);
-      if (left !== 0 && left === right) throw new CorruptValue(`both children of the node at ${hex(node)} are the same`);
+      if (left !== 0 && left === right)
+        throw new CorruptValue(`both children of the node at ${hex(node)} are the same`);
       checkRule(waiting.push(node, right) <= 2 * DEEPEST_TREE, "it is too deep to be balanced");
       parent = node;
       node = left;

@@ -79,7 +79,12 @@ function holderSummary(reading: HolderReading, width: number, inner: Inner): Sum
   if (!held) return { kind: "null", text: visible(reading.empty ?? (reading.kind === "pointer" ? "NULL" : "empty")) };
   if (reading.kind === "pointer") {
     const address: Summary = { kind: "address", text: held.address === null ? "@" : hex(held.address) };
-    const hasTarget = width >= 1 && !reading.isArray && held.type.knownSize !== null;
+    // A recording may lack the target's type.
+    const size = attempt(
+      () => held.type.knownSize,
+      () => null,
+    );
+    const hasTarget = width >= 1 && !reading.isArray && size !== null;
     return followedBy(address, hasTarget ? afterArrow(targetSummary(held, width / 2, inner, reading.isDynamic)) : null);
   }
   if (width < LEAST_WIDTH) return plain("…");

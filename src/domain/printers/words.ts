@@ -75,8 +75,11 @@ export function linkReader(domain: Domain): (node: Link, offset: number) => Link
 export function integerIn(value: Value, type: IntType): number | bigint {
   const { place } = value;
   const { size } = type;
-  const isOrdinary = !value.bits && !storageOf(type) && !type.refusal && (size === 8 || size === 4 || size === 2 || size === 1);
-  return isOrdinary && place.kind === "memory" ? readerOf(value.domain).read(place.address, 0, size, type.signed) : value.read();
+  const isOrdinary =
+    !value.bits && !storageOf(type) && !type.refusal && (size === 8 || size === 4 || size === 2 || size === 1);
+  return isOrdinary && place.kind === "memory"
+    ? readerOf(value.domain).read(place.address, 0, size, type.signed)
+    : value.read();
 }
 
 /** The pointer or unsigned integer that a value is. */
@@ -88,6 +91,7 @@ export function word(value: Value): bigint {
 
 /** Gives `value` back, or throws `MemoryFault` if its first byte cannot be read. */
 export function probed(value: Value): Value {
-  if (value.place.kind === "memory" && value.type.knownSize) readerOf(value.domain).read(value.place.address, 0, 1, false);
+  if (value.place.kind === "memory" && value.type.knownSize)
+    readerOf(value.domain).read(value.place.address, 0, 1, false);
   return value;
 }

@@ -103,7 +103,10 @@ describe.each([0, 2])("rustc at opt-level %i", (level) => {
   if (level === 0)
     it("reads slices whose types come from a names file", () => {
       const slice = of("others.any").dynamic().deref();
-      const described = new Domain(names(clp64le, `typedef unsigned char u8; typedef unsigned long usize; ${toNames(slice.type)};`), subject.core.memory);
+      const described = new Domain(
+        names(clp64le, `typedef unsigned char u8; typedef unsigned long usize; ${toNames(slice.type)};`),
+        subject.core.memory,
+      );
       expect(described.at(slice.address!, "struct $26_str").view).toBe("payload");
     });
 });
