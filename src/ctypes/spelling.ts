@@ -7,7 +7,8 @@ type TagSpeller = (type: StructType | EnumType) => string;
 
 const LONGEST_PARAMETER_LIST = 4096;
 /** What a C++ container calls its elements. Nobody writes it, but an `auto` variable often gets it. */
-const ELEMENT_ALIAS = /^(std|__gnu_cxx)::.*>::((value|mapped|key|element)_type|(const_)?reference)$/s;
+const ELEMENT_ALIAS =
+  /^(std|__gnu_cxx)::.*>::((value|mapped|key|element)_type|(const_)?reference|__(unique_single|single_object))$/s;
 
 const byTag: TagSpeller = (type) => (type.origin?.keywordless && type.tag) || `${type.keyword} ${type.tag ?? "{...}"}`;
 

@@ -55,11 +55,12 @@ function* classesOfMethods(domain: Domain, table: bigint): Iterable<CType> {
   }
 }
 
-function findClass(domain: Domain, name: string, table: bigint, base: string): CType | null {
+function findClass(domain: Domain, name: string, table: bigint, base: string | null): CType | null {
   const wanted = comparableName(name);
   // DWARF leaves the function out of the name of a class that is inside one.
   const isNamed = (type: CType): boolean => `::${wanted}`.endsWith(`::${comparableName(tagOf(type))}`);
-  const fits = (type: CType): boolean => type.knownSize !== null && isNamed(type) && isOrDerivesFrom(type, base);
+  const fits = (type: CType): boolean =>
+    type.knownSize !== null && isNamed(type) && (base === null || isOrDerivesFrom(type, base));
   const named = domain.findTypes(name).filter(fits);
   if (named.length === 1) return named[0];
   for (const type of classesOfMethods(domain, table)) if (fits(type)) return type;
@@ -68,34 +69,56 @@ function findClass(domain: Domain, name: string, table: bigint, base: string): C
   return isOneClass ? (local[0] ?? null) : null;
 }
 
-function wholeObject(object: Value): Value {
-  const { domain } = object;
-  const { pointerSize } = domain.abi;
-  const table = wordAt(domain, object.address!);
+/** The name of the class whose vtable `table` points into, or null. */
+function vtableOwner(domain: Domain, table: bigint): string | null {
   // A vtable with no functions ends where its pointers point.
   const symbol = table > 0n ? symbolHolding(domain, table - 1n)?.symbol.name : undefined;
-  const name = /^(?:\{vtable\((.*)\)\}|vtable for (.*))$/s
-    .exec(symbol ?? "")
-    ?.slice(1)
-    .join("");
+  const [, braced, worded] = /^(?:\{vtable\((.*)\)\}|vtable for (.*))$/s.exec(symbol ?? "") ?? [];
+  return braced ?? worded ?? null;
+}
+
+/** How far the start of the whole object is from the part that points to `table`. */
+function offsetToTop(domain: Domain, table: bigint): bigint {
+  const { pointerSize } = domain.abi;
+  return BigInt.asIntN(pointerSize * 8, wordAt(domain, table - BigInt(2 * pointerSize)));
+}
+
+function knownClass(domain: Domain, name: string, table: bigint, base: string | null): CType | null {
+  const known = cached(classes, domain, () => new Map<string, CType | null>());
+  return cached(known, `${table} ${name} ${base}`, () => findClass(domain, name, table, base));
+}
+
+/**
+ * The class whose objects start with a pointer to `table`; null if that is no primary vtable. `type` is null where
+ * there is no debug info.
+ */
+export function classWithVtable(domain: Domain, table: bigint): { name: string; type: CType | null } | null {
+  const name = table % BigInt(domain.abi.pointerSize) === 0n ? vtableOwner(domain, table) : null;
+  const isPrimary = attempt(
+    () => name !== null && offsetToTop(domain, table) === 0n,
+    () => false,
+  );
+  return name !== null && isPrimary ? { name: shortName(name), type: knownClass(domain, name, table, null) } : null;
+}
+
+function wholeObject(object: Value): Value {
+  const { domain } = object;
+  const table = wordAt(domain, object.address!);
+  const name = vtableOwner(domain, table);
   const problem = `The run-time type of the object at ${hex(object.address!)} is not known`;
-  if (!name)
-    throw new SeicentoError(
-      `${problem}: ${hex(table)} is no class's vtable, so it may be freed, overwritten or unconstructed`,
-    );
+  if (name === null) {
+    const cause = "it may be freed, overwritten or unconstructed";
+    throw new SeicentoError(`${problem}: ${hex(table)} is no class's vtable, so ${cause}`);
+  }
   const base = tagOf(object.type);
   if (comparableName(name) === comparableName(base)) return object;
-  const known = cached(classes, domain, () => new Map<string, CType | null>());
-  const type = cached(known, `${table} ${name} ${base}`, () => findClass(domain, name, table, base));
-  if (!type) {
-    const [own, declared] = [name, base].map((spelling) => visible(shortName(spelling)));
-    throw new UndescribedClass(
-      `${problem}: it has the vtable of ${own}, which no debug info derives from ${declared}`,
-      own,
-    );
-  }
-  const toTop = BigInt.asIntN(pointerSize * 8, wordAt(domain, table - BigInt(2 * pointerSize)));
-  return valueAt(domain, object.address! + toTop, type);
+  const type = knownClass(domain, name, table, base);
+  if (type) return valueAt(domain, object.address! + offsetToTop(domain, table), type);
+  const [own, declared] = [name, base].map((spelling) => visible(shortName(spelling)));
+  throw new UndescribedClass(
+    `${problem}: it has the vtable of ${own}, which no debug info derives from ${declared}`,
+    own,
+  );
 }
 
 /** Finds the whole of a C++ object that has virtual functions or bases. */

@@ -3,6 +3,7 @@ import { beforeAll, describe, expect, it } from "vitest";
 import { childrenOf } from "../../../src/domain/printers/children.js";
 import { readingOf } from "../../../src/domain/printers/registry.js";
 import { diff, openRecording, pointerGraph, record, SeicentoError, tree, valueOf } from "../../../src/index.js";
+import { classWithVtable } from "../../../src/languages/c++/vtables.js";
 import { cells, plain } from "../../display/scenes.js";
 import { seeded } from "../../support/random.js";
 import { frameIn } from "../crashes/programs.js";
@@ -146,6 +147,9 @@ describe.each(BUILDS)("%s", (command, ...libraries) => {
     expect(others.field("animal").dynamic().contents.name).toBe("rex");
     expect(others.field("pet").deref().dynamic().type.name).toBe("zoo::Dog");
     expect([others.contents.herd.leader, others.contents.herd.age, others.contents.hidden.secret]).toEqual(["", 3, 5]);
+    const classAt = ({ address }) => classWithVtable(subject.core, subject.core.at(address, "unsigned long").read());
+    const animal = others.field("animal").deref();
+    expect([classAt(animal), classAt(animal.dynamic())?.type?.name]).toEqual([null, "zoo::Dog"]);
     expect(() => others.cast("zoo::Animal *").dynamic()).toThrow("is no class's vtable");
   });
 
