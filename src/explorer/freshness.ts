@@ -13,13 +13,22 @@ function firstBytes({ place, domain, type }: Value): string | null {
   );
 }
 
+/** The first bytes of a value, and of what it points to, since that is what the output of a pointer shows. */
+function contentOf(value: Value): string {
+  const target = attempt(
+    () => (value.type.resolved.kind === "pointer" ? firstBytes(value.deref()) : null),
+    () => null,
+  );
+  return `${firstBytes(value)} ${target}`;
+}
+
 /** Gives a test that says why an output no longer matches its target, or gives null while it still does. */
 export function staleness(domains: readonly Domain[], value: Value | null): () => string | null {
   const moments = (): string => domains.map((domain) => domain instanceof Process && domain.target.moment).join();
-  const [moment, bytes] = [moments(), value && firstBytes(value)];
+  const [moment, bytes] = [moments(), value && contentOf(value)];
   return () => {
     if (moments() !== moment) return "The program has run on since this was shown.";
     // A cell may have written to it, and an attached process never stops.
-    return value && firstBytes(value) !== bytes ? "The value has changed since this was shown." : null;
+    return value && contentOf(value) !== bytes ? "The value has changed since this was shown." : null;
   };
 }

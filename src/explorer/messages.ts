@@ -10,6 +10,9 @@ export const COMM_TARGET = "seicento.explorer";
 /** Goes up whenever these messages change, since the extension is a copy that may be older than the kernel. */
 export const MESSAGES_VERSION = 1;
 
+/** The step from a library's value to its real members, which are the same bytes seen another way. */
+export const RAW_STEP = "raw";
+
 /** Stands for the object that an output shows. */
 export interface Handle {
   readonly version: number;

@@ -1,4 +1,5 @@
 // Works out the TypeScript that gives an output's subject, and which domains its addresses belong to.
+import { Table } from "../collections/table.js";
 import { depictionOf } from "../display/depictions.js";
 import { Domain } from "../domain/domain.js";
 import { asDomain } from "../domain/subject.js";
@@ -7,7 +8,8 @@ import { Frame } from "../program/stack/frame.js";
 import { Thread } from "../program/thread.js";
 import { attempt, SeicentoError } from "../support/errors.js";
 import { ElfFile } from "../targets/elf-file.js";
-import { addressCode } from "./place.js";
+import { homeOf } from "../targets/table-homes.js";
+import { addressCode, literal } from "./place.js";
 import { threadCode } from "./places/stack.js";
 
 /** Code that would make a program run on if it were run again. */
@@ -71,6 +73,8 @@ export class Origin {
   /** The variables that hold domains and ELF files. */
   readonly #programs: [string, unknown][] = [];
   readonly #mentioned = new Set<Domain>();
+  /** The domain of the file that the subject is part of. */
+  readonly #home: Domain | undefined;
   #code: string | undefined;
 
   constructor(
@@ -91,10 +95,16 @@ export class Origin {
       const domain = words.has(name) && domainOf(value)?.domain;
       if (domain) this.#mentioned.add(domain);
     }
+    const home = shown instanceof Table ? homeOf(shown) : shown;
+    if (home instanceof ElfFile) {
+      this.#programs.push([`openElf(${literal(home.path)})`, home]);
+      this.#home = domainOf(home)?.domain;
+    }
   }
 
   /** For a subject that does not say where it belongs: the domains that its cell names, or else those with names. */
   get likelyDomains(): Domain[] {
+    if (this.#home) return [this.#home];
     if (this.#mentioned.size > 0) return [...this.#mentioned].slice(0, MOST_DOMAINS);
     // A cell that opens a file and gives it no name is about none of the others.
     if (/\bopen\w*\(/.test(this.cell.code)) return [];

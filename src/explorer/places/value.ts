@@ -17,7 +17,7 @@ import { lazy } from "../../support/lazy.js";
 import { LIMITS } from "../../support/limits.js";
 import { hex } from "../../support/numbers.js";
 import { groupAt, listing, remark, type Sequence } from "../listing.js";
-import type { Extent, TreeNode, ValueView } from "../messages.js";
+import { type Extent, RAW_STEP, type TreeNode, type ValueView } from "../messages.js";
 import { indexIn, noSuchPart, type Place, visibleCode } from "../place.js";
 import { plainText, textOf } from "../text.js";
 import { childCode, isSameObject, type Written } from "./value-code.js";
@@ -26,7 +26,7 @@ const MOST_HELD_BYTES = 256;
 const SUMMARY_WIDTH = 72;
 const UNFOLDED = { rows: 400, levels: 3, members: 16 };
 /** The row under a library's value that shows its real members. */
-const RAW = { step: "raw", name: "(members)", isLabel: true };
+const RAW = { step: RAW_STEP, name: "(members)", isLabel: true };
 
 /** How a row is named in its parent. */
 type Naming = Pick<TreeNode, "step"> & Pick<Child, "name" | "isLabel" | "field">;

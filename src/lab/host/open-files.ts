@@ -55,6 +55,8 @@ async function offerNotebook({ apputils }: Lab, app: App, path: string, kind: Ki
   // Renaming never replaces a file, so an earlier notebook of this name is safe, and the new one stays untitled.
   const named = await contents.rename(untitled.path, `${path}.ipynb`).catch(() => untitled);
   await app.commands.execute("docmanager:open", { path: named.path, factory: "Notebook" });
+  // The file browser may have missed the renaming while it was listing the new file.
+  if (app.commands.hasCommand("filebrowser:refresh")) await app.commands.execute("filebrowser:refresh");
 }
 
 /** The plugin that notices an ELF file or a core being opened. */

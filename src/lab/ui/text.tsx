@@ -3,8 +3,8 @@ import type { ComponentChildren, VNode } from "preact";
 import type { Path, Text } from "../../explorer/messages.js";
 import { useExploring } from "./context.js";
 
-/** The address that some text starts with. */
-export const LEADING_ADDRESS = /^0x[\da-f]{1,16}\b/;
+/** The address that some text starts with. That of a C++ reference follows an at sign. */
+export const LEADING_ADDRESS = /^@?(0x[\da-f]{1,16})\b/;
 
 let lastId = 0;
 
@@ -52,11 +52,15 @@ export function Address(props: {
 /** Coloured text. With `path`, its addresses can be clicked. */
 export function Line({ text, path }: { text: Text; path?: Path }): VNode {
   const runs = text.map(({ text: words, ink, tooltip }) => {
-    const address = path && ink === "address" && LEADING_ADDRESS.exec(words)?.[0];
+    const [link = "", address] = (ink === "address" && path && LEADING_ADDRESS.exec(words)) || [];
     return (
       <span class={ink && `sc-${ink}-ink`} title={tooltip}>
-        {address && <Address path={path} address={address} />}
-        {address ? words.slice(address.length) : words}
+        {address && (
+          <Address path={path!} address={address}>
+            {link}
+          </Address>
+        )}
+        {words.slice(link.length)}
       </span>
     );
   });

@@ -127,7 +127,7 @@ export function Bytes({ view, path }: { view: BytesView; path: Path }): VNode {
               onClick={() => chooseBytes(patch.end - 1n, patch.start)}
             >
               <span class={`sc-swatch ${patch.tint === undefined ? "sc-padding" : tintClass(patch.tint)}`} />
-              {patch.field.name} <Line text={patch.field.value} path={path} />
+              {patch.field.name} <span class="sc-faint-ink">=</span> <Line text={patch.field.value} path={path} />
             </div>
           ))}
           <div class="sc-caption">

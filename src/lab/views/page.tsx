@@ -29,7 +29,7 @@ function makeButton(element: HTMLElement, className: string, action: () => void)
 
 function linkAddresses(page: HTMLElement, { explain, openBelow }: Exploring): void {
   for (const span of page.querySelectorAll<HTMLElement>(ADDRESSES)) {
-    const address = LEADING_ADDRESS.exec(span.textContent)?.[0];
+    const address = LEADING_ADDRESS.exec(span.textContent)?.[1];
     if (address) makeButton(span, "sc-address", () => explain(span, [], address));
   }
   for (const { cells } of page.querySelectorAll<HTMLTableRowElement>("tr.seicento-region")) {

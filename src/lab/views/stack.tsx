@@ -110,6 +110,8 @@ export function Stack({ view, path, Place }: Nesting & { view: StackView }): VNo
         {(item, lead) => {
           const { name, value, type, hasSource } = item.node;
           const isFrame = hasSource !== undefined;
+          // Long arguments are cut short, but that a frame is inlined or guessed must still show.
+          const marks = isFrame ? value.filter(({ ink }) => ink === "constant" || ink === "warning") : [];
           return [
             lead,
             <span class={`sc-name ${isFrame ? "sc-faint-ink" : "sc-strong-ink"}${item === frame ? " sc-shown" : ""}`}>
@@ -117,8 +119,9 @@ export function Stack({ view, path, Place }: Nesting & { view: StackView }): VNo
             </span>,
             " ",
             <span class={`sc-call${hasSource === false ? " sc-foreign" : ""}`} title={plain(value)}>
-              <Line text={value} />
+              <Line text={value.filter((run) => !marks.includes(run))} />
             </span>,
+            <Line text={marks} />,
             " ",
             <span class="sc-whereabouts" title={type}>
               {type}

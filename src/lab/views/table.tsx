@@ -8,9 +8,9 @@ import { clickAddressIn, counted, Line, Notes, plain, uniqueId } from "../ui/tex
 
 const ROWS_IN_VIEW = 18;
 const TYPING_SETTLES_MS = 60;
-const WIDEST_COLUMN = 56;
-/** A column of text that is wider than this gives way when there is no room. */
-const NARROWEST_SQUEEZED = 22;
+const WIDEST_COLUMN = 100;
+/** Columns of text give way down to these widths when there is no room. The first long one is usually a name. */
+const NARROWEST = { first: 54, later: 26 };
 /** The padding of a cell, in characters. */
 const PADDING = 2.2;
 
@@ -26,9 +26,11 @@ async function download(ask: Exploring["ask"], path: Path, query: Query, name: s
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-function columnTrack(width: number, isNumeric: boolean): string {
+function columnTrack(widths: readonly number[], column: number, isNumeric: boolean): string {
+  const width = widths[column];
+  const isFirst = widths.findIndex((other) => other > NARROWEST.later) === column;
   const widest = Math.min(width, WIDEST_COLUMN) + PADDING;
-  const narrowest = isNumeric ? widest : Math.min(widest, NARROWEST_SQUEEZED);
+  const narrowest = isNumeric ? widest : Math.min(widest, isFirst ? NARROWEST.first : NARROWEST.later);
   return `minmax(${narrowest}ch,${widest}ch)`;
 }
 
@@ -127,7 +129,7 @@ export function Table({ view, path }: { view: TableView; path: Path }): VNode {
     for (const row of eachRow(start, end, rowAt)) {
       row?.cells.forEach((cell, column) => (widths[column] = Math.max(widths[column], plain(cell).length)));
     }
-    const tracks = widths.map((width, column) => columnTrack(width, columns[column].isNumeric)).join(" ");
+    const tracks = widths.map((_, column) => columnTrack(widths, column, columns[column].isNumeric)).join(" ");
     // The heading is outside what a scroll draws again, so the widths are set on what holds both.
     queueMicrotask(() => document.getElementById(id)?.style.setProperty("--sc-columns", tracks));
     return <>{eachRow(start, end, drawRow)}</>;

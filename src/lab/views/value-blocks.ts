@@ -1,5 +1,6 @@
 // Relates the rows of a value's tree to bytes. A row's block is the whole object that it is part of, which is what the
 // hex view shows.
+import { RAW_STEP } from "../../explorer/messages.js";
 import { type Bounds, boundsOf, holds } from "../ui/hex-layout.js";
 import type { Item } from "../ui/tree-model.js";
 
@@ -15,19 +16,25 @@ export function bytesOf(item: Item): Bounds | null {
   return extents.get(item)!;
 }
 
+function isRaw({ node }: Item): boolean {
+  return node.step === RAW_STEP;
+}
+
 function contains(outer: Bounds, inner: Bounds): boolean {
   return outer.start <= inner.start && inner.end <= outer.end;
 }
 
 function joinNeighbours(own: Bounds, siblings: readonly Item[]): Bounds {
-  const all = siblings.flatMap((sibling) => bytesOf(sibling) ?? []).sort((a, b) => Number(a.start - b.start));
+  const all = siblings
+    .flatMap((sibling) => (!isRaw(sibling) && bytesOf(sibling)) || [])
+    .sort((a, b) => Number(a.start - b.start));
   let run = all[0];
   for (const next of all) {
     if (next.start <= run.end + WIDEST_GAP) run = { start: run.start, end: next.end > run.end ? next.end : run.end };
     else if (contains(run, own)) break;
     else run = next;
   }
-  return run;
+  return run && contains(run, own) ? run : own;
 }
 
 /** The object that a row is part of, or null if it is not in memory. `roots` are the rows that have no parent. */
@@ -46,6 +53,6 @@ export function blockOf(item: Item, roots: readonly Item[]): Bounds | null {
 /** Whether a row's bytes are its own to colour: its parts are not on show, or they are somewhere else. */
 export function isLeaf(item: Item): boolean {
   const own = bytesOf(item);
-  const isInside = (child: Item): boolean => holds(own, bytesOf(child)?.start ?? -1n);
-  return own !== null && !(item.isOpen && !item.node.target && item.children!.some(isInside));
+  const isInside = (child: Item): boolean => (isRaw(child) ? child.isOpen : holds(own, bytesOf(child)?.start ?? -1n));
+  return own !== null && !isRaw(item) && !(item.isOpen && !item.node.target && item.children!.some(isInside));
 }

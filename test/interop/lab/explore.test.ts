@@ -270,6 +270,7 @@ describe.each(Object.entries(FRONT_ENDS))("%s", (_, { program, version, route })
   it("offers a notebook on a core or an ELF file that is opened from the file browser", async () => {
     const isLab = route.startsWith("lab");
     await visit(isLab ? "lab/tree/samples" : "tree/samples");
+    await page.waitForFunction("window.jupyterapp?.restored.then(() => true)");
     for (const [name, code] of [
       ["orders.core", 'openCore(\\"orders.core\\")'],
       ["weather", 'openElf(\\"weather\\")'],
@@ -278,6 +279,7 @@ describe.each(Object.entries(FRONT_ENDS))("%s", (_, { program, version, route })
       await button(page, "New notebook").click();
       const file = path.join(server.root, "samples", `${name}.ipynb`);
       await soon(() => fs.existsSync(file) && fs.readFileSync(file, "utf8")).toContain(code);
+      await page.locator(".jp-DirListing-item").getByText(`${name}.ipynb`).waitFor();
     }
     const opened = isLab ? page : (await soon(() => page.context().pages().length).toBe(3), page.context().pages()[2]);
     await opened.locator(".cm-content", { hasText: "anatomy(elf)" }).waitFor();
