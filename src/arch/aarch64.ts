@@ -1,5 +1,6 @@
 import type { Cursor } from "../bytes/cursor.js";
 import type { Architecture } from "./architecture.js";
+import { AARCH64_CALLS } from "./calls.js";
 import { Constants } from "./constants.js";
 import { noteOf, NT_FPREGSET } from "./core-notes.js";
 import { AARCH64_PARTS } from "./register-parts.js";
@@ -14,6 +15,12 @@ const NT_ARM_PAC_MASK = 0x406;
 
 function readVectorLength(note: Cursor, registers: Record<string, bigint>): void {
   if (note.remaining >= 10) registers.vg = BigInt(note.at(8).u16() >> 3);
+}
+
+/** Where there is SVE, a stub gives only the scalable registers, whose low bits are the `v` registers. */
+function lowOfScalable(name: string, registers: Readonly<Record<string, bigint>>): bigint | undefined {
+  const whole = /^v\d+$/.test(name) ? registers[`z${name.slice(1)}`] : undefined;
+  return whole === undefined ? undefined : BigInt.asUintN(128, whole);
 }
 
 /** The place of a pointer's signature is taken by copies of bit 55. */
@@ -45,16 +52,18 @@ export const aarch64: Architecture = {
     dwarf: numbered({ 0: "x0-30 sp pc", 46: "vg", 64: "v0-31" }),
     parts: AARCH64_PARTS,
     preserved: registerNames("x19-29 v8-15 vg tpidr"),
-    floatingPoint: /^[vd]\d+$/,
+    floatingPoint: /^[vdz]\d+$/,
     coreLayout: [GENERAL],
     frameChain: { register: "x29", previous: 0, returnAddress: 8, stack: 16 },
     signalTrampolines: [{ code: "681180d2010000d4", offset: 312, saved: GENERAL }],
     coreNotes: {
-      [NT_FPREGSET]: noteOf(registerRun(16, "v0-31"), registerRun(4, "fpsr fpcr")),
+      [NT_FPREGSET]: noteOf(registerRun(16, "v0-31"), registerRun(4, "fpsr fpcr _ _")),
       [NT_ARM_TLS]: noteOf(registerRun(8, "tpidr")),
       [NT_ARM_SVE]: readVectorLength,
     },
     returnSignature: { noteType: NT_ARM_PAC_MASK, maskIn: (note) => note.at(8).u64(), strip: stripSignature },
+    partOfAnother: lowOfScalable,
+    calls: AARCH64_CALLS,
     threadLocal: { pointer: ["tpidr"], vectorAt: 0, blocksFrom: 0 },
   },
   faults: AARCH64_FAULTS,
@@ -62,6 +71,8 @@ export const aarch64: Architecture = {
     name: /^aarch64/,
     layout: [registerRun(8, "x0-30 sp pc"), registerRun(4, "cpsr")],
     aliases: new Map([["tpidr_el0", "tpidr"]]),
+    systemCalls: ["010000d4"],
+    indirectFlow: /^(ret|br|blr)/,
     traps: { 4: "000020d4" },
     watchesTrapEarly: true,
   },

@@ -1,7 +1,9 @@
 import type { Cursor } from "../bytes/cursor.js";
 import type { Architecture } from "./architecture.js";
+import { ARM_CALLS } from "./calls.js";
 import { Constants } from "./constants.js";
 import { noteOf } from "./core-notes.js";
+import { cortexM } from "./cortex-m.js";
 import type { CodeVariant, WrittenInstruction } from "./disassembly.js";
 import { ARM_CODE, THUMB_CODE } from "./prologues.js";
 import { ARM_PARTS } from "./register-parts.js";
@@ -23,8 +25,10 @@ function halfOfDouble(name: string, registers: Readonly<Record<string, bigint>>)
   return whole === undefined ? undefined : BigInt.asUintN(32, whole >> BigInt(32 * (index & 1)));
 }
 
+const VFP = noteOf(registerRun(8, "d0-31"), registerRun(4, "fpscr"));
+
 function readVfp(note: Cursor, registers: Record<string, bigint>): void {
-  noteOf(registerRun(8, "d0-31"), registerRun(4, "fpscr"))(note, registers);
+  VFP(note, registers);
   for (const name of registerNames("s0-31")) {
     const half = halfOfDouble(name, registers);
     if (half !== undefined) registers[name] = half;
@@ -77,11 +81,15 @@ export const arm: Architecture = {
         saved: GENERAL,
       })),
     ],
-    coreNotes: { [NT_ARM_VFP]: readVfp, [NT_ARM_TLS]: noteOf(registerRun(4, "tpidruro")) },
+    coreNotes: {
+      [NT_ARM_VFP]: Object.assign(readVfp, { write: VFP.write }),
+      [NT_ARM_TLS]: noteOf(registerRun(4, "tpidruro")),
+    },
     savedSize: (name) => (/^d\d/.test(name) ? 8 : undefined),
     partOfAnother: halfOfDouble,
     modeOf: ({ cpsr }) => (cpsr === undefined ? undefined : Number((cpsr >> 5n) & 1n)),
     pushedArguments: registerNames("r0-3"),
+    calls: ARM_CALLS,
     threadLocal: { pointer: ["tpidruro"], vectorAt: 0, blocksFrom: 0 },
   },
   faults: ARM_FAULTS,
@@ -89,6 +97,8 @@ export const arm: Architecture = {
     name: /^arm/,
     layout: [registerRun(4, "r0-12 sp lr pc"), registerRun(12, "_f0-7"), registerRun(4, "_fps cpsr")],
     aliases: new Map(Object.entries({ r13: "sp", r14: "lr", r15: "pc" })),
+    variant: (names) => (names.has("xpsr") ? cortexM(arm.registers!) : null),
+    systemCalls: ["000000ef", "00df"],
     traps: { 2: "01de", 4: "f001f0e7" },
     watchesTrapEarly: true,
   },

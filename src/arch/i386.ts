@@ -1,12 +1,22 @@
 import type { Cursor } from "../bytes/cursor.js";
 import type { Architecture } from "./architecture.js";
+import { I386_CALLS } from "./calls.js";
 import { Constants } from "./constants.js";
 import { noteOf, NT_FPREGSET, padding } from "./core-notes.js";
 import { I386_PARTS } from "./register-parts.js";
 import { I386_FAULTS } from "./faults.js";
 import { numbered, registerNames, registerRun } from "./registers.js";
 import { x86Code } from "./x86-instructions.js";
-import { fxsave, NT_X86_XSTATE, X86_CODE, X86_FLOATING_POINT, X86_PROPERTIES } from "./x86.js";
+import {
+  fxsave,
+  NT_X86_XSTATE,
+  restartsCall,
+  wideVectors,
+  X86_CODE,
+  X86_FLOATING_POINT,
+  X86_PROPERTIES,
+  xsave,
+} from "./x86.js";
 
 const SIGNAL_CONTEXT = registerRun(4, "gs fs es ds edi esi ebp esp ebx edx ecx eax _trap _error eip cs eflags");
 
@@ -46,16 +56,22 @@ export const i386: Architecture = {
     ],
     coreNotes: {
       [NT_FPREGSET]: noteOf(padding(28), registerRun(10, "st0-7")),
-      [NT_PRXFPREG]: fxsave("xmm0-7"),
-      [NT_X86_XSTATE]: fxsave("xmm0-7"),
+      [NT_PRXFPREG]: fxsave(8),
+      [NT_X86_XSTATE]: xsave(8),
       [NT_386_TLS]: readSegmentBases,
     },
+    wholes: wideVectors(8),
+    calls: I386_CALLS,
     threadLocal: { pointer: ["gs_base"], vectorAt: 4, blocksFrom: null },
   },
   faults: I386_FAULTS,
   remote: {
     name: /^i386(:intel)?$/,
     layout: [registerRun(4, "eax ecx edx ebx esp ebp esi edi eip eflags cs ss ds es fs gs")],
+    widerNames: new Map(registerNames("ax bx cx dx si di bp sp ip").map((name) => [`r${name}`, `e${name}`])),
+    systemCalls: ["cd80", "0f34", "0f05"],
+    restartsCall: ({ eax, orig_eax }) => restartsCall(eax, orig_eax, 32),
+    indirectFlow: /^[\w ]*ret|\*/,
     xmlRegisters: "i386",
     traps: { 1: "cc" },
     trapAdvances: true,

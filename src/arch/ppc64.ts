@@ -1,11 +1,14 @@
 import type { Architecture } from "./architecture.js";
+import { PPC64_CALLS } from "./calls.js";
 import { Constants } from "./constants.js";
-import { noteOf, NT_FPREGSET } from "./core-notes.js";
+import { noteOf, NT_FPREGSET, padding } from "./core-notes.js";
 import { ppc } from "./ppc.js";
 import { PPC64_FAULTS } from "./faults.js";
 import { numbered, registerNames, registerRun } from "./registers.js";
 
 const GENERAL = registerRun(8, "r0-31 pc msr orig_r3 ctr lr xer cr");
+
+const [NT_PPC_VMX, NT_PPC_VSX] = [0x100, 0x102];
 
 /** 64-bit PowerPC, in either byte order. */
 export const ppc64: Architecture = {
@@ -22,8 +25,8 @@ export const ppc64: Architecture = {
     link: "lr",
     dwarf: numbered({ 0: "r0-31 f0-31 cr lr ctr pc", 108: "lr ctr" }),
     preserved: registerNames("r1-2 r13-31 f14-31"),
-    floatingPoint: /^(f|vs|vr)\d+$/,
-    coreLayout: [GENERAL],
+    floatingPoint: /^(f|vs|vr)\d+h?$/,
+    coreLayout: [GENERAL, padding(72)],
     floatInRegister: "as double",
     frameChain: { returnAddressInCaller: 16 },
     signalTrampolines: [
@@ -31,13 +34,20 @@ export const ppc64: Architecture = {
       // qemu-user has its own, and a larger gap below the signal frame.
       { code: "ac00003802000044", offset: 376, saved: GENERAL },
     ],
-    coreNotes: { [NT_FPREGSET]: noteOf(registerRun(8, "f0-31 fpscr")) },
+    coreNotes: {
+      [NT_FPREGSET]: noteOf(registerRun(8, "f0-31 fpscr")),
+      [NT_PPC_VMX]: noteOf(registerRun(16, "vr0-31 _ _")),
+      [NT_PPC_VSX]: noteOf({ names: registerNames("vs0-31").map((name) => `${name}h`), size: 8 }),
+    },
+    wholes: registerNames("f0-31").map((high, n) => ({ name: `vs${n}`, low: `vs${n}h`, high, halfBits: 64n })),
+    calls: PPC64_CALLS,
     threadLocal: { pointer: ["r13"], vectorAt: -0x7008, blocksFrom: -0x7000, muslBias: 0x8000 },
   },
   faults: PPC64_FAULTS,
   remote: {
     name: /^powerpc:common64/,
     layout: [registerRun(8, "r0-31 f0-31 pc msr"), registerRun(4, "cr"), registerRun(8, "lr ctr")],
+    systemCalls: ["02000044", "44000002", "01000044"],
     traps: { 4: "0800e07f" },
     watchesTrapEarly: true,
   },

@@ -1,9 +1,22 @@
 import type { Cursor } from "../bytes/cursor.js";
+import type { CallFacts } from "./calls.js";
 import type { RegisterParts } from "./register-parts.js";
 import type { TraceableCode } from "./x86-instructions.js";
 
-/** Adds what one note of a core holds to a thread's registers. */
-export type NoteReader = (note: Cursor, registers: Record<string, bigint>) => void;
+/** One kind of note in a core. Calling it adds what such a note holds to a thread's registers. */
+export interface NoteReader {
+  (note: Cursor, registers: Record<string, bigint>): void;
+  /** The note for a thread; null if its registers are not known. */
+  write?(registers: Readonly<Record<string, bigint>>, littleEndian: boolean): Uint8Array | null;
+}
+
+/** Registers that stubs and cores give in two halves. A half may be a whole that is listed earlier. */
+export type WholeRegisters = readonly {
+  readonly name: string;
+  readonly low: string;
+  readonly high: string;
+  readonly halfBits: bigint;
+}[];
 
 /** How a machine keeps a signature in the unused bits of a return address. */
 export interface ReturnSignature {
@@ -92,6 +105,8 @@ export interface RegisterFacts {
   readonly partOfAnother?: (name: string, registers: Readonly<Record<string, bigint>>) => bigint | undefined;
   /** Which instruction set a stopped thread is running, as bit 0 of an address would say, if its registers tell. */
   readonly modeOf?: (registers: Readonly<Record<string, bigint>>) => number | undefined;
+  readonly wholes?: WholeRegisters;
+  readonly calls?: CallFacts;
   readonly returnSignature?: ReturnSignature;
   /** The registers that a function with a variable number of arguments pushes before it makes its frame. */
   readonly pushedArguments?: readonly string[];
@@ -156,6 +171,16 @@ export interface RemoteFacts {
   readonly layout: readonly RegisterRun[];
   /** Other stubs' names for its registers, each with ours. */
   readonly aliases?: ReadonlyMap<string, string>;
+  /** For a machine whose programs also run on a wider one: the wider registers' names, each with ours. */
+  readonly widerNames?: ReadonlyMap<string, string>;
+  /** The facts for a processor with these registers and this size of pointer, if they are not the usual ones. */
+  readonly variant?: (registers: ReadonlySet<string>, pointerSize: number) => RegisterFacts | null;
+  /** The instructions that make a system call, in hex. */
+  readonly systemCalls?: readonly string[];
+  /** Whether a thread that is just past one of them will go back and make the call again. */
+  readonly restartsCall?: (registers: Readonly<Record<string, bigint>>) => boolean;
+  /** Matches an instruction, as Capstone writes it for AT&T, that goes somewhere its own bytes do not say. */
+  readonly indirectFlow?: RegExp;
   /** What to offer as `xmlRegisters`, if gdbserver describes no registers without it. */
   readonly xmlRegisters?: string;
   /** Breakpoint instructions in hex, by their length. */

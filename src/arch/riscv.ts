@@ -1,4 +1,5 @@
 import type { Architecture } from "./architecture.js";
+import { riscvCalls } from "./calls.js";
 import { Constants } from "./constants.js";
 import { noteOf, NT_FPREGSET } from "./core-notes.js";
 import type { WrittenInstruction } from "./disassembly.js";
@@ -38,18 +39,33 @@ export const riscv: Architecture = {
     dwarf: DWARF,
     parts: riscvParts(DWARF),
     preserved: registerNames("gp tp fp s1-11 fs0-11"),
-    floatingPoint: /^[fv]\d+$/,
+    floatingPoint: /^(f[tsa]?|v)\d+$/,
     coreLayout: [GENERAL],
     frameChain: { register: "fp", previous: -16, returnAddress: -8, stack: 0 },
     instructionSets: [riscvCode(DWARF)],
     signalTrampolines: [{ code: "9308b00873000000", offset: 304, saved: GENERAL }],
     coreNotes: { [NT_FPREGSET]: noteOf(registerRun(8, FLOATS), registerRun(4, "fcsr")) },
+    calls: riscvCalls(8),
     threadLocal: { pointer: ["tp"], vectorAt: -16, blocksFrom: 0, muslBias: 0x800 },
   },
   faults: RISCV_FAULTS,
   remote: {
     name: /^riscv/,
     layout: [registerRun(8, `zero ${INTEGERS} pc`)],
+    // Prologues and signal frames are known only for 64 bits.
+    variant: (_, wordSize) =>
+      wordSize === 4
+        ? {
+            ...riscv.registers!,
+            wordSize,
+            coreLayout: [{ ...GENERAL, size: 4 }],
+            frameChain: { register: "fp", previous: -8, returnAddress: -4, stack: 0 },
+            instructionSets: undefined,
+            signalTrampolines: [],
+            calls: riscvCalls(4),
+          }
+        : null,
+    systemCalls: ["73000000"],
     traps: { 2: "0290" },
     watchesTrapEarly: true,
   },

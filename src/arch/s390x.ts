@@ -1,10 +1,13 @@
 import type { Architecture } from "./architecture.js";
+import { S390X_CALLS } from "./calls.js";
 import { Constants } from "./constants.js";
 import { noteOf, NT_FPREGSET } from "./core-notes.js";
 import { S390X_FAULTS } from "./faults.js";
 import { numbered, registerNames, registerRun } from "./registers.js";
 
 const GENERAL = registerRun(8, "pswm pswa r0-15");
+
+const [NT_S390_VXRS_LOW, NT_S390_VXRS_HIGH] = [0x309, 0x30a];
 
 /** IBM Z. */
 export const s390x: Architecture = {
@@ -20,7 +23,7 @@ export const s390x: Architecture = {
     link: "r14",
     dwarf: numbered({ 0: "r0-15 f0 f2 f4 f6 f1 f3 f5 f7 f8 f10 f12 f14 f9 f11 f13 f15", 48: "acr0-15 pswm pswa" }),
     preserved: registerNames("r6-13 f8-15 acr0-1"),
-    floatingPoint: /^[fv]\d+$/,
+    floatingPoint: /^[fv]\d+l?$/,
     coreLayout: [GENERAL, registerRun(4, "acr0-15"), registerRun(8, "orig_r2")],
     frameAddressBias: 160,
     floatInRegister: "high half",
@@ -29,7 +32,13 @@ export const s390x: Architecture = {
       { code: "0a77", offset: 176, saved: GENERAL },
       { code: "0aad", offset: 336, saved: GENERAL },
     ],
-    coreNotes: { [NT_FPREGSET]: noteOf(registerRun(4, "fpc _"), registerRun(8, "f0-15")) },
+    coreNotes: {
+      [NT_FPREGSET]: noteOf(registerRun(4, "fpc _"), registerRun(8, "f0-15")),
+      [NT_S390_VXRS_LOW]: noteOf({ names: registerNames("v0-15").map((name) => `${name}l`), size: 8 }),
+      [NT_S390_VXRS_HIGH]: noteOf(registerRun(16, "v16-31")),
+    },
+    wholes: registerNames("f0-15").map((high, n) => ({ name: `v${n}`, low: `v${n}l`, high, halfBits: 64n })),
+    calls: S390X_CALLS,
     threadLocal: { pointer: ["acr0", "acr1"], vectorAt: 8, blocksFrom: null },
   },
   faults: S390X_FAULTS,
@@ -37,6 +46,7 @@ export const s390x: Architecture = {
     name: /^s390:64/,
     bigEndian: true,
     layout: [GENERAL, registerRun(4, "acr0-15 fpc"), registerRun(8, "f0-15")],
+    systemCalls: ["0a00"],
     traps: { 2: "0001" },
     trapAdvances: true,
   },

@@ -1,5 +1,6 @@
 import type { Cursor } from "../bytes/cursor.js";
 import type { Architecture } from "./architecture.js";
+import { X86_64_CALLS } from "./calls.js";
 import { Constants } from "./constants.js";
 import { NT_FPREGSET } from "./core-notes.js";
 import { signedOperand, type WrittenInstruction } from "./disassembly.js";
@@ -7,7 +8,16 @@ import { X86_64_PARTS } from "./register-parts.js";
 import { X86_64_FAULTS } from "./faults.js";
 import { numbered, registerNames, registerRun } from "./registers.js";
 import { x86Code } from "./x86-instructions.js";
-import { fxsave, NT_X86_XSTATE, X86_CODE, X86_FLOATING_POINT, X86_PROPERTIES } from "./x86.js";
+import {
+  fxsave,
+  NT_X86_XSTATE,
+  restartsCall,
+  wideVectors,
+  X86_CODE,
+  X86_FLOATING_POINT,
+  X86_PROPERTIES,
+  xsave,
+} from "./x86.js";
 
 /** The slot that a stub jumps through: `jmp *disp(%rip)`, perhaps after `endbr64` and `bnd`. */
 function linkageSlot(stub: Cursor, address: bigint): bigint | null {
@@ -39,6 +49,7 @@ export const x86_64: Architecture = {
       0: "rax rdx rcx rbx rsi rdi rbp rsp r8-15 rip xmm0-15 st0-7",
       49: "eflags",
       58: "fs_base gs_base",
+      67: "xmm16-31",
     }),
     parts: X86_64_PARTS,
     preserved: registerNames("rbx rbp r12-15 fs_base gs_base"),
@@ -58,13 +69,19 @@ export const x86_64: Architecture = {
         saved: registerRun(8, "r8-15 rdi rsi rbp rbx rdx rax rcx rsp rip eflags"),
       },
     ],
-    coreNotes: { [NT_FPREGSET]: fxsave("xmm0-15"), [NT_X86_XSTATE]: fxsave("xmm0-15") },
+    coreNotes: { [NT_FPREGSET]: fxsave(16), [NT_X86_XSTATE]: xsave(16) },
+    wholes: wideVectors(32),
+    calls: X86_64_CALLS,
     threadLocal: { pointer: ["fs_base"], vectorAt: 8, blocksFrom: null },
   },
   faults: X86_64_FAULTS,
   remote: {
-    name: /^i386:x86-64/,
+    name: /^(i386:x86-64|x86_64$)/,
+    aliases: new Map([["rflags", "eflags"]]),
+    systemCalls: ["0f05", "cd80"],
+    restartsCall: ({ rax, orig_rax }) => restartsCall(rax, orig_rax, 64),
     layout: [registerRun(8, "rax rbx rcx rdx rsi rdi rbp rsp r8-15 rip"), registerRun(4, "eflags cs ss ds es fs gs")],
+    indirectFlow: /^[\w ]*ret|\*/,
     xmlRegisters: "i386",
     traps: { 1: "cc" },
     trapAdvances: true,

@@ -5,6 +5,8 @@ import { closeOnError, SeicentoError } from "../support/errors.js";
 import type { Integer } from "../support/numbers.js";
 import { GdbLink } from "../targets/gdb/link.js";
 import { RemoteMemory } from "../targets/gdb/memory.js";
+import { signalDigits } from "../targets/gdb/signal-codes.js";
+import { readStopPacket } from "../targets/gdb/stop-packet.js";
 import { isError, oddReply, Stub } from "../targets/gdb/stub.js";
 
 const EVERYTHING = [{ start: 0n, length: 2n ** 64n - 1n }];
@@ -41,10 +43,12 @@ class StubConnection implements TcpConnection {
   readonly memory: AddressSpace;
   /** Why the target was stopped when we connected; null once it has run. */
   firstStop: string | null;
+  readonly stub: Stub;
 
   constructor(readonly link: GdbLink) {
     // Without swbreak, x86 gdbserver leaves the program counter inside the instruction, and callers cannot move it.
-    this.memory = new RemoteMemory(new Stub(link, "qSupported:swbreak+"), {
+    this.stub = new Stub(link, "qSupported:swbreak+");
+    this.memory = new RemoteMemory(this.stub, {
       readAhead: false,
       map: null,
       ranges: () => EVERYTHING,
@@ -68,8 +72,16 @@ function connectionOf(fd: TcpConnection): StubConnection {
 
 function resume(fd: TcpConnection, packet: string): void {
   const connection = connectionOf(fd);
-  connection.link.resume(packet);
+  connection.link.resume({ packet });
   connection.firstStop = null;
+}
+
+/** gdbserver gives a bare `s` whatever range of addresses is left on its stack, and may step on for ever within it. */
+function step(fd: TcpConnection, action: string): string {
+  const { stub, link, firstStop } = connectionOf(fd);
+  const thread = readStopPacket(firstStop ?? link.peek(0)?.reply ?? "")?.thread;
+  resume(fd, thread && stub.resumesWith(action[0]) ? `vCont;${action}:${thread}` : action);
+  return gdbrecvpkt(fd);
 }
 
 function trapArguments(type: Integer, addr: Integer, len: Integer): string {
@@ -80,8 +92,12 @@ function trapArguments(type: Integer, addr: Integer, len: Integer): string {
 
 /** Connects to the gdb stub at `host:port`. */
 export function tcpopen(address: string): TcpConnection {
-  const link = new GdbLink(parseEndpoint(address));
-  return closeOnError(link, () => new StubConnection(link));
+  const endpoint = parseEndpoint(address);
+  const link = new GdbLink("detach");
+  return closeOnError(link, () => {
+    link.open(endpoint);
+    return new StubConnection(link);
+  });
 }
 
 /** Interrupts the target if it is running. `gdbrecvpkt` then gives the stop reply. */
@@ -97,21 +113,19 @@ export function gdbc(fd: TcpConnection): void {
 /** Waits for the stop reply, the only packet that no other function has taken. A stopped target gives its last again. */
 export function gdbrecvpkt(fd: TcpConnection): string {
   const { link, firstStop } = connectionOf(fd);
-  return firstStop ?? link.stopReply()!;
+  return firstStop ?? link.outcome()!.reply;
 }
 
-/** Sends `s`, and gives the stop reply. */
+/** Runs one instruction, and gives the stop reply. */
 export function gdbs(fd: TcpConnection): string {
-  resume(fd, "s");
-  return gdbrecvpkt(fd);
+  return step(fd, "s");
 }
 
-/** Sends `S`, which steps with a signal in gdb's numbering, and gives the stop reply. */
+/** Steps with a signal in gdb's numbering, and gives the stop reply. */
 export function gdbS(fd: TcpConnection, signal: Integer): string {
   const number = toCount(signal, "signal");
   if (number > LAST_SIGNAL) throw new SeicentoError(`The signal must be from 0 to ${LAST_SIGNAL}, not ${number}`);
-  resume(fd, `S${number.toString(16).padStart(2, "0")}`);
-  return gdbrecvpkt(fd);
+  return step(fd, `S${signalDigits(number)}`);
 }
 
 /** Sends `g`, and gives the registers as bytes. Those that the stub does not have are zero. */

@@ -23,6 +23,20 @@ export interface LineStart {
   readonly line: number;
 }
 
+/** The code from one row of a line table up to the next. */
+export interface LineRow extends Extent, SourceLocation {
+  /** Whether the compiler recommends its start as a place to stop. */
+  readonly isStatement: boolean;
+}
+
+/** Whether a row has no code of its own before a row of another file. As in gdb, a program cannot be stopped there. */
+function isOvertaken(rows: Uint32Array, row: number, files: ReadonlySet<number>): boolean {
+  if (!files.has(rows[row + FILE])) return false;
+  for (let later = row + ROW_SIZE; rows[later + OFFSET] === rows[row + OFFSET]; later += ROW_SIZE)
+    if (!files.has(rows[later + FILE])) return true;
+  return false;
+}
+
 /** The table that one program in `.debug_line` describes. Its addresses have no load bias. */
 export class LineTable {
   readonly #header: LineHeader;
@@ -37,15 +51,29 @@ export class LineTable {
 
   /** The line that `address` belongs to. Of several rows at one address, the last statement is taken. */
   sourceAt(address: bigint): SourceLocation | null {
+    const row = this.rowAt(address);
+    return row && { file: row.file, line: row.line, column: row.column };
+  }
+
+  /** The same, with the extent of the row's code. */
+  rowAt(address: bigint): LineRow | null {
     const found = this.#rowAt(address);
     if (!found) return null;
-    const { rows, row: last } = found;
+    const { rows, row: last, start, end } = found;
     let row = last;
     while (!(rows[row + FLAGS] & IS_STATEMENT) && rows[row - ROW_SIZE + OFFSET] === rows[last + OFFSET])
       row -= ROW_SIZE;
     if (!(rows[row + FLAGS] & IS_STATEMENT)) row = last;
     const file = this.#header.path(rows[row + FILE]);
-    return file === null ? null : { file, line: rows[row + LINE], column: rows[row + COLUMN] };
+    if (file === null) return null;
+    return {
+      file,
+      line: rows[row + LINE],
+      column: rows[row + COLUMN],
+      start: start + BigInt(rows[row + OFFSET]),
+      end: last + ROW_SIZE < rows.length ? start + BigInt(rows[last + ROW_SIZE + OFFSET]) : end,
+      isStatement: (rows[row + FLAGS] & IS_STATEMENT) !== 0,
+    };
   }
 
   /** Where each run of statements starts in the files with these numbers. */
@@ -54,6 +82,7 @@ export class LineTable {
       let [previousFile, previousLine] = [-1, -1];
       for (let row = 0; row < rows.length; row += ROW_SIZE) {
         const [file, line] = [rows[row + FILE], rows[row + LINE]];
+        if (isOvertaken(rows, row, files)) continue;
         if (!(rows[row + FLAGS] & IS_STATEMENT) || (file === previousFile && line === previousLine)) continue;
         [previousFile, previousLine] = [file, line];
         const address = files.has(file) ? start + BigInt(rows[row + OFFSET]) : end;

@@ -47,6 +47,7 @@ export class Thread {
   readonly id: number;
   readonly #process: Process;
   readonly #state: ThreadState;
+  #hidden: { registers: Registers; pc: bigint | undefined; count: number } | null = null;
   #unwound: { registers: Registers; revision?: number; backend: unknown; frames: Table<Frame> } | null = null;
 
   /** @internal */
@@ -73,6 +74,21 @@ export class Thread {
       this.#state.registers(),
     );
     return markRegisters(registers, this.#process);
+  }
+
+  /** @internal How many inlined calls are left out of its backtrace until it next runs, as not yet entered. */
+  get hiddenCalls(): number {
+    return this.#hidden?.registers === this.registers && this.#hidden.pc === this.#pc ? this.#hidden.count : 0;
+  }
+
+  /** @internal */
+  set hiddenCalls(count: number) {
+    if (count !== this.hiddenCalls) this.#unwound = null;
+    this.#hidden = { registers: this.registers, pc: this.#pc, count };
+  }
+
+  get #pc(): bigint | undefined {
+    return this.registers[this.#process.target.architecture.registers?.pc ?? "pc"];
   }
 
   /** @internal Its innermost frame, for the table of threads. */
@@ -174,7 +190,9 @@ export class Thread {
       setRegister:
         this.#state.setRegister && ((name: string, value: bigint) => this.#storeRegister(registers, name, value)),
     };
-    return unwindFrames(this.#process.stackHost, this.registers, access);
+    const frames = unwindFrames(this.#process.stackHost, this.registers, access);
+    for (let left = this.hiddenCalls; left > 0; left--) frames.next();
+    return frames;
   }
 
   #newBacktrace(registers: Registers): Table<Frame> {

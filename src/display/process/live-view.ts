@@ -22,6 +22,7 @@ const TITLES: Record<Stop["reason"], string> = {
   step: "Stopped after a step",
   interrupt: "Stopped on request",
   signal: "Stopped by a signal",
+  exec: "Stopped at the start of another program",
   exited: "Exited",
   killed: "Killed by a signal",
 };
@@ -34,6 +35,7 @@ export function renderStop({
   exitStatus,
   oldValue,
   newValue,
+  returnValue,
   thread,
   frame,
 }: Stop): Rendering {
@@ -51,6 +53,7 @@ export function renderStop({
     [".signal", signal && signalText(signal)],
     [".oldValue", oldValue && valueText(oldValue)],
     [".newValue", newValue && valueText(newValue)],
+    [".returnValue", returnValue && valueText(returnValue)],
     [".thread", threadText],
     [".frame", where],
   ]);

@@ -1,92 +1,189 @@
-// Turns a location such as `main` or `list.c:12` into the addresses of its code.
-import { TAG } from "../../dwarf/constants.js";
-import type { Entry } from "../../dwarf/entry.js";
-import { matchName, splitName } from "../../dwarf/qualified-names.js";
+// Where to put a breakpoint that is given as a function, `file:function` or `file:line`.
+import { isSameFile } from "../../ctypes/namespace.js";
+import { AT, TAG } from "../../dwarf/constants.js";
 import { extentsOf } from "../../dwarf/ranges.js";
-import { SHN } from "../../elf/constants.js";
 import { versionedName } from "../../elf/symbol-index.js";
-import { checkNesting } from "../../support/limits.js";
+import { attempt } from "../../support/errors.js";
+import { cached } from "../../support/lazy.js";
 import { compare } from "../../support/numbers.js";
-import { PcInfo } from "../stack/pc-info.js";
-import type { ModuleNamespace } from "./module-namespace.js";
 import type { Process } from "../process.js";
+import { PcInfo, type Level } from "../stack/pc-info.js";
+import { readWord } from "../stack/unwind/step.js";
+import { parseFunctionName } from "./function-names.js";
+import { copiesInDebugInfo, copiesInSymbols, importsFunction } from "./function-search.js";
+import type { FunctionCopy, WantedFunction } from "./function-search.js";
+import type { Module } from "./module.js";
+
+/** Their debug info is large, and is seldom what is meant, so it is read only if there is some reason to. */
+const SYSTEM_LIBRARY = /^(libc|libm|ld)[-.\d]/;
+
+/** An instruction to stop at, and how many inlined calls there are inside the function that was asked for. */
+export interface CodePlace {
+  readonly address: bigint;
+  readonly hiddenCalls: number;
+}
+
+/** A place with the line that it is for, which is the next that has code if the one asked for has none. */
+type Found = CodePlace & { readonly line?: number; readonly isIndirect?: boolean };
 
 /** Where a function's body starts, so that its arguments can be read there. Any other address is left as it is. */
-function pastPrologue(process: Process, address: bigint): bigint {
-  const module = process.moduleAt(address);
-  const entry = module && PcInfo.at(module, address).subprogram();
+function pastPrologue(module: Module, address: bigint): bigint {
+  const entry = PcInfo.at(module, address).subprogram();
   const code = entry && extentsOf(entry).find(({ start }) => start + module.bias === address);
-  return code ? (entry.unit.lines?.afterPrologue(code) ?? code.start) + module.bias : address;
+  const lines = entry && (entry.unit.skeleton ?? entry.unit).lines;
+  return code ? (lines?.afterPrologue(code) ?? code.start) + module.bias : address;
+}
+
+function placeOfCopy(module: Module, { address: start, inlined, isIndirect }: FunctionCopy): Found {
+  const address = inlined || isIndirect ? start : pastPrologue(module, start);
+  const levels = PcInfo.at(module, address).levels();
+  const depth = inlined ? levels.findIndex(({ call }) => inlined.is(call?.[0] ?? null)) : levels.length - 1;
+  return { address, hiddenCalls: Math.max(0, depth), isIndirect };
+}
+
+/** Whether an inlined call is of a function that cannot be the one that has the line. */
+function isElsewhere({ call }: Level, file: string, line: number): boolean {
+  const entry = call?.[0];
+  if (entry?.tag !== TAG.inlined_subroutine) return false;
+  const declared = entry.file(AT.decl_file);
+  return (
+    declared !== null &&
+    (!isSameFile(declared, file) || (entry.holderOf(AT.decl_line).number(AT.decl_line) ?? 0) > line)
+  );
 }
 
 /** The first instruction for a line in each function or inlined call that has some; or for the next line that has. */
-function lineAddresses(process: Process, file: string, wanted: number): bigint[] {
-  const later = [...process.namespace.lineAddresses(file)].filter(({ line }) => line >= wanted);
-  const nearest = later.reduce((least, { line }) => Math.min(least, line), Infinity);
-  const byCall = new Map<string, bigint>();
-  for (const { address } of later
-    .filter(({ line }) => line === nearest)
-    .sort((a, b) => compare(b.address, a.address))) {
-    const module = process.moduleAt(address);
-    const call = module && PcInfo.at(module, address).levels()[0].call?.[0];
-    byCall.set(call ? `${module.start} ${call.unit.header.start} ${call.offset}` : String(address), address);
+function placesOfLine(module: Module, file: string, wanted: number): Found[] {
+  const later = [...(module.namespace?.lineAddresses(file) ?? [])].filter(({ line }) => line >= wanted);
+  const line = later.reduce((least, start) => Math.min(least, start.line), Infinity);
+  const byCall = new Map<string, Found>();
+  for (const start of later.filter((other) => other.line === line).sort((a, b) => compare(b.address, a.address))) {
+    const address = pastPrologue(module, start.address);
+    const levels = PcInfo.at(module, address).levels();
+    const depth = levels.findIndex((level) => !isElsewhere(level, file, line));
+    // Code of the line can also be in the middle of a call from another line, which must not then be what is shown.
+    const hiddenCalls = levels[depth]?.source?.line === line ? depth : 0;
+    const call = levels[hiddenCalls].call?.[0];
+    byCall.set(call ? `${call.unit.header.start} ${call.offset}` : String(address), { address, hiddenCalls, line });
   }
   return [...byCall.values()];
 }
 
-/** Where each copy of one of `originals` starts, among the entries inside `scope`. */
-function copiesInside(scope: Entry, originals: readonly Entry[], depth = 0): bigint[] {
-  checkNesting(depth, "A DWARF entry");
-  return [...scope.children()].flatMap((child) => {
-    const isCode = child.tag === TAG.subprogram || child.tag === TAG.inlined_subroutine;
-    if (!isCode && child.tag !== TAG.lexical_block && child.tag !== TAG.namespace) return [];
-    const own = isCode && originals.some((original) => original.is(child.origin)) ? extentsOf(child).slice(0, 1) : [];
-    return [...own.map(({ start }) => start), ...copiesInside(child, originals, depth + 1)];
-  });
-}
+/** A location as it was written, which can be looked for again as modules come and go. */
+export class CodeLocation {
+  readonly #file: string | null;
+  readonly #line: number | null;
+  readonly #function: WantedFunction;
+  readonly #inOwnModules = new WeakMap<Module, Found[]>();
+  readonly #inSystemModules = new WeakMap<Module, Found[]>();
 
-/** The inlined and specialised copies of a function, which have no symbol of its name. */
-function copyAddresses({ debugInfo, bias }: ModuleNamespace, name: string): bigint[] {
-  const parts = splitName(name);
-  if (!debugInfo || parts.length === 0) return [];
-  const entries = [...debugInfo.names.candidates(parts[parts.length - 1], "inlined")].filter(
-    (entry) => matchName(parts, entry) === "exact",
-  );
-  const originals = entries.map(({ origin }) => origin);
-  return [...new Set(entries.map(({ unit }) => unit))]
-    .flatMap(({ root }) => debugInfo.salvage([], () => copiesInside(root, originals)))
-    .map((address) => address + bias);
-}
-
-/** The functions called `name` in the first module that has any. */
-function functionAddresses(process: Process, name: string): bigint[] {
-  for (const { namespace } of process.target.modules()) {
-    // The symbol tables say quickly whether a library is worth a search of its debug info.
-    const isWorthwhile =
-      namespace &&
-      (process.target.modules()[0].namespace === namespace ||
-        name.includes("::") ||
-        namespace.elfSymbols.findSymbols(name).length > 0);
-    if (!isWorthwhile) continue;
-    const found = namespace.findSymbols(name).filter(({ kind, address }) => kind === "function" && address !== null);
-    const addresses = [...found.map(({ address }) => address!), ...copyAddresses(namespace, name)];
-    if (addresses.length > 0) return addresses;
+  constructor(
+    private readonly process: Process,
+    private readonly text: string,
+  ) {
+    const unquote = (part: string): string => part.trim().replace(/^(['"])(.*)\1$/s, "$2");
+    const [, file, rest = text] = /^(.*[^:]):\s*(\d+)\s*$/s.exec(text) ?? /^([^:<(]+):(?!:)(.+)$/s.exec(text) ?? [];
+    const name = unquote(rest);
+    const resolve = (word: string): string => this.#typeBehind(word);
+    this.#file = file === undefined ? null : unquote(file).replace(/^(\.\/)+/, "");
+    this.#line = file !== undefined && /^\d+$/.test(name) ? Number(name) : null;
+    this.#function = { text: name, name: parseFunctionName(name, resolve), resolve };
   }
-  return [];
+
+  /** Its places in all the modules that are loaded. */
+  find(): CodePlace[] {
+    const modules = this.process.target.modules().filter(({ namespace }) => namespace);
+    const isSystem = (module: Module): boolean => !module.isExecutable && SYSTEM_LIBRARY.test(module.name);
+    let found = modules.flatMap((module) =>
+      cached(this.#inOwnModules, module, () => this.#search(module, !isSystem(module))),
+    );
+    if (found.length === 0 && !this.isImported())
+      found = modules
+        .filter(isSystem)
+        .flatMap((module) => cached(this.#inSystemModules, module, () => this.#search(module, true)));
+    const nearest = found.reduce((least, { line = Infinity }) => Math.min(least, line), Infinity);
+    const places = found
+      .filter(({ line = nearest }) => line === nearest)
+      .flatMap((place) => (place.isIndirect ? this.#chosenBy(place.address) : [place]))
+      .sort((a, b) => compare(a.address, b.address) || a.hiddenCalls - b.hiddenCalls);
+    return [...new Map(places.map((place) => [place.address, place])).values()];
+  }
+
+  /** Whether it is a function that the executable needs from some library, which may not be loaded yet. */
+  isImported(): boolean {
+    const elf = this.process.target.modules()[0]?.elf;
+    return Boolean(elf && this.#file === null && importsFunction(elf, this.#function));
+  }
+
+  /** What to tell the user if it is nowhere. */
+  whyMissing(): string {
+    const { namespace } = this.process;
+    if (this.#line !== null) return namespace.notFound("line with code", this.text, []).message;
+    return namespace.notFound("function", this.text, namespace.symbolNames()).message;
+  }
+
+  #search(module: Module, isThorough: boolean): Found[] {
+    const file = this.#file;
+    if (this.#line !== null) return isThorough ? placesOfLine(module, file!, this.#line) : [];
+    const namespace = module.namespace!;
+    const symbols = copiesInSymbols(namespace, this.#function);
+    const described = isThorough || symbols.length > 0 ? copiesInDebugInfo(namespace, this.#function) : [];
+    const choosers = new Set(symbols.filter(({ isIndirect }) => isIndirect).map(({ address }) => address));
+    const places = [...symbols, ...described.filter(({ address }) => !choosers.has(address))].map((copy) =>
+      placeOfCopy(module, copy),
+    );
+    const isInFile = ({ address, hiddenCalls }: CodePlace): boolean =>
+      isSameFile(PcInfo.at(module, address).levels()[hiddenCalls].source?.file, file!);
+    return file === null ? places : places.filter(isInFile);
+  }
+
+  /** The code that an indirect function, such as `strlen`, has chosen, as far as the loader has yet stored it anywhere. */
+  #chosenBy(chooser: bigint): Found[] {
+    const { process } = this;
+    const home = process.moduleAt(chooser)!;
+    const slots = process.target.modules().flatMap((module) =>
+      (module === home || module.isExecutable ? (module.elf?.relocationTables ?? []) : []).flatMap((table) =>
+        Array.from({ length: table.count() }, (_, at) => table.get(at))
+          .filter(({ symbol: index, addend }) =>
+            index > 0 && table.symbols
+              ? index < table.symbols.count &&
+                versionedName({ table: table.symbols, index }).name === this.#function.text
+              : module === home && addend === chooser - home.bias,
+          )
+          .map(({ offset }) => offset + module.bias),
+      ),
+    );
+    const targets = slots.map((slot) =>
+      attempt(
+        () => readWord(process.stackHost, slot),
+        () => 0n,
+      ),
+    );
+    // Until it is filled in, a slot leads into the linkage table.
+    const isChosen = (address: bigint): boolean =>
+      address !== chooser && process.moduleAt(address) !== null && !inLinkageTable(process.moduleAt(address)!, address);
+    return targets.filter(isChosen).map((address) => placeOfCopy(process.moduleAt(address)!, { address }));
+  }
+
+  #typeBehind(word: string): string {
+    const type = attempt(
+      () =>
+        /^(const|volatile|unsigned|signed|int|long|short|char|void)$/.test(word)
+          ? null
+          : this.process.namespace.findType(word),
+      () => null,
+    );
+    if (type?.kind === "typedef") return type.resolved.name;
+    return type && type.name.includes("::") ? type.name : word;
+  }
 }
 
-/** The addresses to stop at for a function's name or `file:line`; none if no loaded module has it. */
-export function addressesOfLocation(process: Process, location: string): bigint[] {
-  const [, file, line] = /^(.*[^:]):(\d+)$/s.exec(location) ?? [];
-  const found = file ? lineAddresses(process, file, Number(line)) : functionAddresses(process, location);
-  return [...new Set(found.map((address) => pastPrologue(process, address)))].sort(compare);
-}
+const LINKAGE_SECTIONS = [".plt", ".plt.sec", ".plt.got", ".iplt", ".glink"];
 
-/** Whether the executable needs a symbol from some library, which may not be loaded yet. */
-export function isImported(process: Process, name: string): boolean {
-  return (process.target.modules()[0]?.elf?.symbolTables ?? []).some((table) => {
-    for (let index = 1; index < table.count; index++)
-      if (table.shndx(index) === SHN.UNDEF && versionedName({ table, index }).name === name) return true;
-    return false;
+/** Whether an address is in one of the stubs that lead to the functions of other modules. */
+export function inLinkageTable({ elf, bias }: Module, address: bigint): boolean {
+  return LINKAGE_SECTIONS.some((name) => {
+    const section = elf?.section(name);
+    return section && address - bias >= section.address && address - bias < section.address + section.size;
   });
 }

@@ -1,5 +1,6 @@
 import type { Architecture } from "../../arch/architecture.js";
 import { noteOf } from "../../arch/core-notes.js";
+import { joinRegisters } from "../../arch/whole-registers.js";
 import { Cursor } from "../../bytes/cursor.js";
 import type { Header } from "../../elf/header.js";
 import { SeicentoError } from "../../support/errors.js";
@@ -21,5 +22,6 @@ export function readRegisters(
   if (!(facts.pc in registers && facts.sp in registers))
     throw new SeicentoError("The thread's NT_PRSTATUS note is damaged: it is too short to hold the registers");
   for (const [type, data] of notes) facts.coreNotes[type]?.(new Cursor(data, littleEndian, "A note"), registers);
+  joinRegisters(facts.wholes, registers);
   return registers;
 }

@@ -2,9 +2,15 @@ import type { Value } from "../../domain/value.js";
 import type { Frame } from "../../program/stack/frame.js";
 import { visible } from "../../support/text.js";
 import type { Trap } from "./traps.js";
+import type { WatchScope } from "./watch-scope.js";
 
 /** Says whether a hit should stop the program. It is given the innermost frame. */
 export type Condition = (frame: Frame) => unknown;
+
+/** @internal A trap, and for one on code how many inlined calls there are inside the function that it is meant for. */
+export interface Site extends Trap {
+  readonly hiddenCalls?: number;
+}
 
 /** @internal What a breakpoint is made from. */
 export interface BreakpointParts {
@@ -14,9 +20,13 @@ export interface BreakpointParts {
   readonly condition?: Condition;
   /** The value that a watchpoint is on. */
   readonly value?: Value;
-  /** Given if it must be placed again whenever libraries come or go. */
-  readonly relocate?: () => Trap[];
-  traps: readonly Trap[];
+  /** The call that a watched local belongs to. */
+  readonly scope?: WatchScope;
+  /** Given if it must be placed again whenever modules come or go. */
+  readonly relocate?: () => Site[];
+  /** Set for the goal of `runTo`, which lasts until the next stop. */
+  readonly isGoal?: boolean;
+  traps: readonly Site[];
   /** A watched value as it was when last seen. */
   seen?: Value;
   hits: number;

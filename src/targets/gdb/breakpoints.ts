@@ -1,13 +1,16 @@
 import { addressText } from "../../domain/summary.js";
 import type { Value } from "../../domain/value.js";
-import { addressesOfLocation, isImported } from "../../program/modules/code-locations.js";
+import { CodeLocation } from "../../program/modules/code-locations.js";
 import type { Module } from "../../program/modules/module.js";
 import type { Process } from "../../program/process.js";
+import { AUX } from "../../program/raw-process.js";
+import { readWord } from "../../program/stack/unwind/step.js";
 import { attempt, SeicentoError } from "../../support/errors.js";
 import { hex } from "../../support/numbers.js";
-import { Breakpoint, type BreakpointParts, type Condition } from "./breakpoint.js";
+import { Breakpoint, type BreakpointParts, type Condition, type Site } from "./breakpoint.js";
 import type { Remote } from "./remote.js";
-import { Traps, type Trap } from "./traps.js";
+import { isOnCode, type Trap } from "./traps.js";
+import { scopeHolding } from "./watch-scope.js";
 
 /** The dynamic loader calls this whenever its list of libraries changes. */
 const LOADER_HOOK = "_dl_debug_state";
@@ -17,7 +20,7 @@ export interface BreakOptions {
   readonly condition?: Condition;
   /** Uses a debug register rather than changing the code. */
   readonly hardware?: boolean;
-  /** Allows a location that only a library loaded later will have. */
+  /** Allows a location that only a library or program loaded later will have. */
   readonly pending?: boolean;
 }
 
@@ -33,58 +36,119 @@ export function snapshot(value: Value): Value {
 /** The breakpoints and watchpoints of one target, and the traps that they need. */
 export class Breakpoints {
   readonly all = new Set<Breakpoint>();
-  readonly #traps: Traps;
   #made = 0;
-  #hook: Trap[] = [];
+  #hasStarted = false;
+  #hook: Trap | null = null;
   #placedFor: readonly Module[] | null = null;
+  /** The traps that a step in progress needs. */
+  #temporary: readonly Trap[] = [];
 
   constructor(
     private readonly process: Process,
     private readonly remote: Remote,
-  ) {
-    this.#traps = new Traps(remote);
-  }
+  ) {}
 
   /** Every trap that should be in the target when it runs. */
   get traps(): Trap[] {
     const all = [...this.all].map(({ parts }) => parts);
-    return [...all.flatMap(({ traps }) => traps), ...(all.some(({ relocate }) => relocate) ? this.#hook : [])];
+    const hook = this.#hook && all.some(({ relocate }) => relocate) ? [this.#hook] : [];
+    const exits = all.flatMap(({ scope }) => (scope ? [this.remote.traps.at(scope.returnAddress)] : []));
+    return [...all.flatMap(({ traps }) => traps), ...hook, ...exits, ...this.#temporary];
   }
 
-  /** Puts the traps in the target, except those that are in the way of one step. */
-  arrange(isInTheWay: (trap: Trap) => boolean = () => false): void {
-    this.#followLibraries();
-    this.#traps.arrange(this.traps.filter((trap) => !isInTheWay(trap)));
+  /** Whether the program will stop in the loader before it gets to its own code. */
+  get awaitsLibraries(): boolean {
+    if (this.#hasStarted || !this.remote.isLoaderWatched) return false;
+    const { process } = this;
+    const base = this.remote.auxv().get(AUX.BASE);
+    const debug = base && process.moduleAt(base)?.namespace?.elfSymbols.findSymbols("_r_debug").at(0)?.address;
+    const member = (index: number): bigint =>
+      readWord(process.stackHost, debug! + BigInt(index * process.abi.pointerSize));
+    // The second member of r_debug is its list, and the fourth is 0 unless that is being changed.
+    this.#hasStarted =
+      !base || (debug ? member(1) !== 0n && member(3) === 0n : this.remote.modules()[0].linkMap !== null);
+    return !this.#hasStarted;
   }
 
-  addBreakpoint(location: string | bigint, { condition, hardware, pending }: BreakOptions): Breakpoint {
-    const kind = hardware ? "hardware" : "software";
+  /** Whether `pc` is where the loader tells of a change to its list. */
+  isLoaderHook(pc: bigint | undefined): boolean {
+    return this.#hook !== null && this.#hook.address === pc;
+  }
+
+  /** The breakpoints at an instruction, each with its trap there. */
+  at(pc: bigint | undefined): [Breakpoint, Site][] {
+    return [...this.all].flatMap((breakpoint) => {
+      const site = breakpoint.parts.traps.find((trap) => isOnCode(trap) && trap.address === pc);
+      return site ? [[breakpoint, site] as [Breakpoint, Site]] : [];
+    });
+  }
+
+  /** Puts the traps in the target, with more at the `temporary` addresses, and gives them all. */
+  arrange(temporary: readonly bigint[] = []): Trap[] {
+    this.followModules();
+    this.#temporary = temporary.map((address) => this.remote.traps.at(address));
+    const { traps } = this;
+    this.remote.traps.arrange(traps);
+    this.remote.isLoaderWatched = traps.includes(this.#hook!);
+    return traps;
+  }
+
+  /** Places the breakpoints that go by name again, if the modules have changed. */
+  followModules(): void {
+    const following = [...this.all].filter(({ parts }) => parts.relocate);
+    const modules = following.length > 0 ? this.remote.modules() : null;
+    if (!modules || modules === this.#placedFor) return;
+    for (const { parts } of following) parts.traps = parts.relocate!();
+    // A program that is linked dynamically may have a hook of its own that is never called.
+    const base = this.remote.auxv().get(AUX.BASE);
+    const loader = base ? this.process.moduleAt(base) : null;
+    const hook = (loader ? [loader] : modules)
+      .map(({ namespace }) => namespace?.elfSymbols.findSymbols(LOADER_HOOK).at(0)?.address)
+      .find(Boolean);
+    this.#hook = hook ? this.remote.traps.at(hook) : null;
+    this.#placedFor = modules;
+  }
+
+  /** After an `exec`, names are looked for again, and what went by address is gone. */
+  followExec(): void {
+    for (const breakpoint of this.all) if (!breakpoint.parts.relocate) this.all.delete(breakpoint);
+    [this.#temporary, this.#placedFor, this.#hasStarted] = [[], null, false];
+    this.followModules();
+  }
+
+  /** Forgets the goal of `runTo`. Its traps go when the target is next resumed. */
+  dropGoals(): void {
+    for (const breakpoint of this.all) if (breakpoint.parts.isGoal) this.all.delete(breakpoint);
+  }
+
+  addBreakpoint(location: string | bigint, { condition, hardware, pending }: BreakOptions, isGoal = false): Breakpoint {
+    const { process, remote } = this;
+    const common = { kind: hardware ? "hardware" : "software", condition, isGoal } as const;
     if (typeof location === "bigint")
-      return this.#add({ kind, condition, location: hex(location), traps: [this.#trapAt(location, kind)] });
-    const place = (): Trap[] =>
-      addressesOfLocation(this.process, location).map((address) => this.#trapAt(address, kind));
-    const traps = place();
-    const isInLibrary = traps.some(({ address }) => !this.process.moduleAt(address)?.isExecutable);
-    const follows = pending || isInLibrary || (traps.length === 0 && isImported(this.process, location));
-    if (traps.length > 0 || follows)
-      return this.#add({ kind, condition, location, traps, relocate: follows ? place : undefined });
-    const { namespace } = this.process;
-    const { message } = /:\d+$/.test(location)
-      ? namespace.notFound("line with code", location, [])
-      : namespace.notFound("function", location, namespace.symbolNames());
-    throw new SeicentoError(`${message}\nIf it is in a library that is not loaded yet, give { pending: true }.`);
+      return this.#add({ ...common, location: hex(location), traps: [remote.traps.at(location, hardware)] });
+    const wanted = new CodeLocation(process, location);
+    const relocate = (): Site[] =>
+      wanted.find().map(({ address, hiddenCalls }) => ({ ...remote.traps.at(address, hardware), hiddenCalls }));
+    const traps = relocate();
+    if (traps.length > 0 || pending || wanted.isImported()) return this.#add({ ...common, location, traps, relocate });
+    throw new SeicentoError(
+      `${wanted.whyMissing()}\nIf it is in a library that is not loaded yet, give { pending: true }.`,
+    );
   }
 
   addWatchpoint(value: Value, kind: "write" | "read" | "access", condition?: Condition): Breakpoint {
     const { address, bits } = value;
     if (address === null)
       throw new SeicentoError("Only a value in memory can be watched; this one is in a register, or was calculated");
+    this.remote.checkStopped();
     const length = bits ? Math.ceil((bits.offset + bits.size) / 8) : value.type.size;
+    const scope = scopeHolding(this.process, address) ?? undefined;
     const add = (trapKind: Trap["kind"]): Breakpoint =>
       this.#add({
         kind,
         condition,
         value,
+        scope,
         seen: snapshot(value),
         location: addressText(this.process, address),
         traps: [{ kind: trapKind, address, length }],
@@ -100,36 +164,13 @@ export class Breakpoints {
 
   #add(parts: Omit<BreakpointParts, "id" | "hits" | "remove">): Breakpoint {
     this.remote.checkStopped();
-    this.#traps.arrange([...this.traps, ...parts.traps]);
+    this.remote.traps.arrange([...this.traps, ...parts.traps]);
     const remove = (): void => {
       // While the target runs, the trap stays until the next stop, which passes over it.
       if (this.all.delete(breakpoint) && this.remote.isStopped) this.arrange();
     };
-    const breakpoint = new Breakpoint({ ...parts, id: ++this.#made, hits: 0, remove });
+    const breakpoint = new Breakpoint({ ...parts, id: parts.isGoal ? 0 : ++this.#made, hits: 0, remove });
     this.all.add(breakpoint);
     return breakpoint;
-  }
-
-  #followLibraries(): void {
-    const following = [...this.all].filter(({ parts }) => parts.relocate);
-    const modules = following.length > 0 ? this.remote.modules() : null;
-    if (!modules || modules === this.#placedFor) return;
-    for (const { parts } of following) parts.traps = parts.relocate!();
-    const hook = modules
-      .map(({ namespace }) => namespace?.elfSymbols.findSymbols(LOADER_HOOK).at(0)?.address)
-      .find(Boolean);
-    this.#hook = hook ? [this.#trapAt(hook, "software")] : [];
-    this.#placedFor = modules;
-  }
-
-  /** The length tells the stub which instruction set the code is in. */
-  #trapAt(address: bigint, kind: Trap["kind"]): Trap {
-    const { remote: facts, compressedSet } = this.remote.architecture;
-    const lengths = Object.keys(facts?.traps ?? { 4: "" }).map(Number);
-    if (!compressedSet) return { kind, address, length: Math.min(...lengths) };
-    const module = this.process.moduleAt(address);
-    const symbol = module?.elf?.symbolIndex.covering(address - module.bias);
-    const isCompressed = ((symbol ? symbol.table.value(symbol.index) : address) & 1n) === 1n;
-    return { kind, address: address & ~1n, length: isCompressed ? compressedSet.unit : Math.max(...lengths) };
   }
 }

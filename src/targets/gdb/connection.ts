@@ -4,37 +4,31 @@ import { messageOf } from "../../support/errors.js";
 import { framePacket, PacketReader, type Received } from "./framing.js";
 
 const MOST_RETRIES = 8;
-const CONSOLE_OUTPUT = /^O(?:[\da-fA-F]{2})+$/;
+/** OpenOCD sends it with no text, to show that it is still there. */
+const CONSOLE_OUTPUT = /^O(?:[\da-fA-F]{2})*$/;
 
-/** A request that will have to be taken back before leaving, such as a breakpoint; a null `packet` says it has been. */
-export interface Undo {
-  readonly key: string;
-  readonly packet: string | null;
-}
-
-/** One conversation with a stub, with one request in flight. It runs in a worker, where nothing interrupts it. */
+/** The wire to a stub: framing, acknowledgements and time limits. Its user keeps to one packet in flight. */
 export class Connection {
   /** Called with what the program prints through the stub. */
   onOutput: (text: string) => void = () => undefined;
   readonly #toStub: Writable;
-  readonly #timeout: number;
   readonly #reader = new PacketReader();
   readonly #console = new StringDecoder();
-  readonly #undo = new Map<string, string>();
   readonly #watchers = new Set<() => void>();
-  #queue: Promise<unknown> = Promise.resolve();
   #failure: string | null = null;
   #acknowledges = true;
   #retries = 0;
   #sent = "";
   #isExpecting = false;
   #reply: string | null = null;
-  #isRunning = false;
-  #stopReply: string | null = null;
+  #signsOfLife = 0;
 
-  constructor(fromStub: Readable, toStub: Writable, timeout: number) {
+  constructor(
+    fromStub: Readable,
+    toStub: Writable,
+    readonly timeout: number,
+  ) {
     this.#toStub = toStub;
-    this.#timeout = timeout;
     fromStub.on("data", (chunk: Buffer) => {
       try {
         for (const received of this.#reader.read(chunk.toString("latin1"))) this.#receive(received);
@@ -49,54 +43,38 @@ export class Connection {
     toStub.write("+");
   }
 
+  /** Why the conversation has ended; null if it has not. */
+  get failure(): string | null {
+    return this.#failure;
+  }
+
   /** Sends a packet and gives the reply, which is empty if the stub does not know the request. */
-  request(packet: string, undo?: Undo): Promise<string> {
-    return this.#inTurn(async () => {
-      this.#send(packet);
-      [this.#isExpecting, this.#reply] = [true, null];
-      const answered = await this.until(() => this.#reply !== null, this.#timeout);
-      // A late reply would be taken for the answer to the next request, so the connection cannot be used again.
-      if (!answered)
-        throw this.fail(`The stub did not answer within ${this.#timeout} ms, so the connection was closed`);
-      const reply = this.#reply!;
-      if (undo?.packet === null) this.#undo.delete(undo.key);
-      else if (undo && reply === "OK") this.#undo.set(undo.key, undo.packet);
-      return reply;
-    });
+  async ask(packet: string): Promise<string> {
+    this.#send(packet);
+    // A stub that is busy for long, as with erasing flash, says meanwhile that it is alive.
+    for (let heard = -1; heard !== this.#signsOfLife;) {
+      heard = this.#signsOfLife;
+      if (await this.until(() => this.#reply !== null, this.timeout)) return this.#reply!;
+    }
+    // A late reply would be taken for the answer to the next request, so the connection cannot be used again.
+    throw this.fail(`The stub did not answer within ${this.timeout} ms, so the connection was closed`);
   }
 
-  /** Sends a packet whose only reply is that the target has stopped again. */
-  resume(packet: string): Promise<void> {
-    return this.#inTurn(async () => {
-      this.#send(packet);
-      [this.#isRunning, this.#stopReply] = [true, null];
-    });
+  /** Sends a packet that sets the target running, and gives the reply, however long that takes. */
+  async run(packet: string): Promise<string> {
+    this.#send(packet);
+    await this.until(() => this.#reply !== null, Infinity);
+    return this.#reply!;
   }
 
-  /** The reply to the last resume, or null if there is none within `timeout` or before `orUntil`. Asking does not use it up. */
-  async stopReply(timeout: number, orUntil: () => boolean = () => false): Promise<string | null> {
-    await this.#queue;
-    await this.until(() => !this.#isRunning || orUntil(), timeout);
-    return this.#stopReply;
+  /** Sends the byte that asks a running target to stop. */
+  sendBreak(): void {
+    if (!this.#failure) this.#toStub.write("\x03");
   }
 
-  /** Stops the target if it is running, and gives its stop reply. */
-  async interrupt(): Promise<string | null> {
-    await this.#queue;
-    if (this.#isRunning && !this.#failure) this.#toStub.write("\x03");
-    if (await this.until(() => !this.#isRunning, this.#timeout)) return this.#stopReply;
-    throw new Error(
-      `The target did not stop within ${this.#timeout} ms. It may be blocking SIGINT, or the stub may have hung`,
-    );
-  }
-
-  /** Takes back every breakpoint and sends `farewell`, unless the program has gone. */
-  async leave(farewell: string): Promise<void> {
-    const stop = await this.interrupt();
-    if (stop !== null && /^[WX]/.test(stop)) return;
-    for (const [key, packet] of this.#undo) await this.request(packet, { key, packet: null });
-    // A stub may exit rather than answer.
-    await this.request(farewell).catch(() => undefined);
+  /** Passes on bytes that the program has printed. */
+  print(bytes: Uint8Array): void {
+    this.onOutput(this.#console.write(bytes));
   }
 
   /** Ends the conversation, and gives the error that every later request gets. */
@@ -122,27 +100,23 @@ export class Connection {
         if (holds() || !this.#failure) resolve(holds());
         else reject(new Error(this.#failure));
       };
-      const timer = setTimeout(look, timeout, true);
+      // After a stall of the whole machine, a reply that is already there is read before time is called.
+      const timer = timeout === Infinity ? undefined : setTimeout(() => setImmediate(look, true), timeout);
       this.#watchers.add(look);
-      look();
+      look(timeout === 0);
     });
-  }
-
-  #inTurn<T>(action: () => Promise<T>): Promise<T> {
-    const result = this.#queue.then(action);
-    this.#queue = result.catch(() => undefined);
-    return result;
   }
 
   #send(packet: string): void {
     if (this.#failure) throw new Error(this.#failure);
-    if (this.#isRunning) throw new Error("The target is running; wait() for it or stop() it first");
     [this.#sent, this.#retries] = [packet, 0];
+    [this.#isExpecting, this.#reply] = [true, null];
     this.#toStub.write(framePacket(packet), "latin1");
   }
 
   #receive(received: Received): void {
     if (received.kind === "ack") return;
+    if (received.kind === "notification") return void this.#signsOfLife++;
     if (received.kind !== "packet") {
       const canRetry = this.#acknowledges && ++this.#retries <= MOST_RETRIES;
       if (canRetry) this.#toStub.write(received.kind === "nak" ? framePacket(this.#sent) : "-", "latin1");
@@ -152,9 +126,10 @@ export class Connection {
     }
     if (this.#acknowledges) this.#toStub.write("+");
     const { body } = received;
-    if (CONSOLE_OUTPUT.test(body)) this.onOutput(this.#console.write(Buffer.from(body.slice(1), "hex")));
-    else if (this.#isRunning) [this.#isRunning, this.#stopReply] = [false, body];
-    else if (this.#isExpecting && !this.#isUnasked(body)) {
+    if (CONSOLE_OUTPUT.test(body)) {
+      this.#signsOfLife++;
+      this.print(Buffer.from(body.slice(1), "hex"));
+    } else if (this.#isExpecting && !this.#isUnasked(body)) {
       [this.#isExpecting, this.#reply] = [false, body];
       if (this.#sent === "QStartNoAckMode" && body === "OK") this.#acknowledges = false;
     }

@@ -15,17 +15,26 @@ export interface RemoteRegister {
   readonly number: number;
   readonly size: number;
   readonly offset: number;
+  /** Less than `size` where the program is narrower than the machine that runs it. */
+  readonly usedSize: number;
+}
+
+/** A register as a description has it. Only lldb-server gives offsets. */
+interface DescribedRegister extends Pick<RemoteRegister, "name" | "number" | "size"> {
+  readonly offset?: number;
+  /** Set for one that only names part of another. */
+  readonly isPart?: boolean;
 }
 
 /** What a stub says of its machine. */
 export interface Description {
   readonly architecture: string | null;
-  readonly registers: readonly Omit<RemoteRegister, "offset">[];
+  readonly registers: readonly DescribedRegister[];
 }
 
 /** Reads `target.xml` and what it includes. A stub with none gives an empty description. */
 export function readDescription(stub: Stub): Description {
-  const registers: Description["registers"][number][] = [];
+  const registers: DescribedRegister[] = [];
   let architecture: string | null = null;
   let documents = 0;
   function read(annex: string): void {
@@ -37,12 +46,15 @@ export function readDescription(stub: Stub): Description {
       if (name !== "reg") continue;
       const number = Number(attributes.regnum ?? (registers.at(-1)?.number ?? -1) + 1);
       const size = Number(attributes.bitsize) / 8;
-      if (!Number.isSafeInteger(number) || !Number.isInteger(size) || size < 0 || size > WIDEST_REGISTER) {
+      const offset = attributes.offset === undefined ? undefined : Number(attributes.offset);
+      const isPlaced = Number.isSafeInteger(number) && Number.isSafeInteger(offset ?? 0) && (offset ?? 0) >= 0;
+      if (!isPlaced || !Number.isInteger(size) || size < 0 || size > WIDEST_REGISTER) {
         throw new SeicentoError(
           `The stub's target description is damaged at the register ${visible(attributes.name ?? "")}`,
         );
       }
-      registers.push({ name: (attributes.name ?? `_${number}`).toLowerCase(), number, size });
+      const isPart = attributes.value_regnums !== undefined;
+      registers.push({ name: (attributes.name ?? `_${number}`).toLowerCase(), number, size, offset, isPart });
     }
   }
   read("target.xml");
@@ -59,19 +71,18 @@ export function architectureNamed(name: string): Architecture | undefined {
 /** The registers in the order of a `g` reply: as described, or else as gdb assumes for the architecture. */
 export function registerLayout(description: Description, architecture: Architecture): RemoteRegister[] {
   const assumed = architecture.remote?.layout.flatMap(({ names, size }) => names.map((name) => ({ name, size }))) ?? [];
-  const registers = description.registers.length
+  const registers: readonly DescribedRegister[] = description.registers.length
     ? description.registers
     : assumed.map((register, number) => ({ ...register, number }));
+  const { aliases, widerNames } = architecture.remote ?? {};
   let end = 0;
   return registers
-    .toSorted((a, b) => a.number - b.number)
-    .map(({ name, number, size }) => {
-      const alias = architecture.remote?.aliases?.get(name);
-      return {
-        name: alias ?? name,
-        number,
-        size,
-        offset: (end += size) - size,
-      };
+    .filter(({ isPart }) => !isPart)
+    .sort((a, b) => a.number - b.number)
+    .map(({ name, number, size, offset = end }) => {
+      const narrow = widerNames?.get(name);
+      const usedSize = narrow ? architecture.registers!.wordSize : size;
+      end = offset + size;
+      return { name: narrow ?? aliases?.get(name) ?? name, number, size, usedSize, offset };
     });
 }

@@ -1,92 +1,103 @@
-import { hexDigits } from "../../bytes/integers.js";
-import type { Value } from "../../domain/value.js";
 import type { Process } from "../../program/process.js";
-import { attempt, SeicentoError } from "../../support/errors.js";
-import { lazy } from "../../support/lazy.js";
-import type { Breakpoint } from "./breakpoint.js";
+import type { Thread } from "../../program/thread.js";
+import { attempt } from "../../support/errors.js";
 import { snapshot, type Breakpoints } from "./breakpoints.js";
+import { Hits, stopOf } from "./hits.js";
 import type { Remote } from "./remote.js";
-import { GDB_SIGNAL, isRoutine, parseStopReply, type StopReply } from "./stop-reply.js";
+import type { Move } from "./returning.js";
+import type { Outcome } from "./runner.js";
+import type { Plan } from "./stepping.js";
+import { readStopPacket, TRAP, type StopReply } from "./stop-packet.js";
+import { parseStopReply } from "./stop-reply.js";
 import { Stop } from "./stop.js";
+import { ThreadMoves, type Run, type WantedStep } from "./thread-moves.js";
 import type { RemoteThread } from "./threads.js";
-import { isOnCode, type Trap } from "./traps.js";
 
-/** The hardware may report any address in the aligned word that a watched value shares. */
-const WATCH_GRAIN = 8n;
-const STEP_PATIENCE_MS = 1000;
-/** What x86 Linux says of a SIGTRAP from the debug hardware, and not of one from `int3` or `raise`. */
-const DEBUG_TRAP_CODES: readonly unknown[] = ["TRAP_BRKPT", "TRAP_HWBKPT"];
+/** How long `cont()` waits for a step off a trap, or for the libraries to load. */
+const PATIENCE_MS = 2000;
+/** What Linux says of the SIGTRAP that ends a step. */
+const STEP_CODES: readonly unknown[] = ["TRAP_TRACE", "TRAP_BRKPT"];
 
-/**
- * What the target was last set going for. To leave a breakpoint, or to let a watched access happen where the trap comes
- * before it, is one step with those traps lifted.
- */
-interface Run {
-  readonly purpose: "continue" | "step" | "leave breakpoint" | "finish access";
-  /** The thread that is being stepped. */
-  readonly thread?: RemoteThread;
-  readonly watchedAddress?: bigint;
-  /** The place of the breakpoint that is being left. */
-  readonly leaving?: string;
-  /** What the user asked for. */
-  readonly asked: "continue" | "step";
-}
-
-function haveSameBytes(a: Value, b: Value): boolean {
-  return attempt(
-    () => Buffer.compare(a.bytes(), b.bytes()) === 0,
-    () => false,
-  );
+/** A plan that one thread is carrying out. */
+interface Task {
+  readonly thread: Thread;
+  readonly state: RemoteThread;
+  readonly plan: Plan;
+  move: Move;
+  /** Where the thread was when it went to handle a signal in the middle of a step. */
+  detour: { readonly pc: bigint; readonly place: string } | null;
+  /** Set on coming back from there. The next signal then waits, or a fast timer would keep the step from being made. */
+  mustAdvance: boolean;
 }
 
 /** Runs and stops a target, and decides which of the stub's stops the user should hear of. */
 export class Execution {
   /** The last stop that the user should hear of; null from when the target is resumed until the next. */
   current: Stop | null;
-  #run: Run = { purpose: "continue", asked: "continue" };
-  /** The traps that were in the target when it was last resumed. One may have been removed since. */
-  #armed: readonly Trap[] = [];
-  /** Every address that has had a breakpoint. Another thread's hit may be reported long after it is removed. */
-  readonly #everArmed = new Set<bigint | undefined>();
+  readonly #hits: Hits;
+  readonly #moves: ThreadMoves;
+  #run: Run = { order: {} };
+  #outcome: Outcome | null = null;
+  #task: Task | null = null;
+  /** Threads whose step was overtaken by another thread's stop. The stub may report its end later. */
+  readonly #overtaken = new Set<RemoteThread>();
   #wasInterrupted = false;
-  /** Hits that were reported before a signal got in the way, and that will happen again after its handler. */
-  readonly #repeats = new Set<string>();
-  #stubRewinds = false;
-  readonly #hasVCont = lazy(() => {
-    const offer = this.remote.stub.ask("vCont?").split(";");
-    return ["c", "C", "s", "S"].every((action) => offer.includes(action));
-  });
+  #awaitsLibraries = false;
 
   constructor(
     private readonly process: Process,
     private readonly remote: Remote,
     private readonly breakpoints: Breakpoints,
   ) {
-    this.current = this.#stopAt("start");
+    this.#hits = new Hits(process, remote, breakpoints);
+    this.#moves = new ThreadMoves(remote);
+    this.current = stopOf(process, "start");
+    const { code } = remote.lastStop!;
+    const isForDebugger = [0, TRAP, remote.signalCodes.codeOf("SIGINT"), remote.signalCodes.codeOf("SIGSTOP")];
+    if (!isForDebugger.includes(code)) this.#moves.owe(remote.eventThread()!, { code }, true);
     remote.stub.link.driver = new WeakRef(this);
   }
 
-  /** Sets the target running, or one thread stepping. */
-  resume(asked: Run["asked"], stepped?: RemoteThread): void {
-    this.remote.checkStopped();
-    this.#wasInterrupted = false;
-    for (const { parts } of this.breakpoints.all) if (parts.value) parts.seen = snapshot(parts.value);
-    this.#proceed(asked, stepped);
+  /** Sets the target running. */
+  resume(): void {
+    this.#begin(this.remote.eventThread());
+    this.#task = null;
+    this.#proceed();
   }
 
-  /** Sees the step off a breakpoint through, unless it blocks, so that the target is really running. */
+  /** Sets a thread carrying out a plan, unless that needs no move. */
+  carryOut(thread: Thread, state: RemoteThread, plan: Plan): void {
+    this.#begin(state);
+    const first = plan.next();
+    if (first.done) return void (this.current = stopOf(this.process, "step", { thread }, first.value.hiddenCalls));
+    this.#task = { thread, state, plan, move: first.value, detour: null, mustAdvance: false };
+    this.#proceed();
+  }
+
+  /** Sees to the stops that come at once and are of no interest, so that the target is really running. */
   getGoing(): void {
-    const reply = this.#run.purpose === "leave breakpoint" ? this.remote.stub.link.stopReply(STEP_PATIENCE_MS) : null;
-    if (reply !== null) this.#settle(reply, true);
+    const deadline = performance.now() + PATIENCE_MS;
+    while (this.#run.order.alone || this.#run.stepped || this.#awaitsLibraries) {
+      const left = deadline - performance.now();
+      if (left <= 0 || !this.tidy(left, !this.#awaitsLibraries && !!this.#run.order.alone)) return;
+    }
+  }
+
+  /** Sets the target going again if it has stopped only for something of ours, and says whether it had. */
+  tidy(timeout = 0, isForLoneMove = false): boolean {
+    const outcome = this.remote.lastStop ? null : this.remote.stub.link.peek(timeout, isForLoneMove);
+    if (!outcome || !this.#isRoutine(outcome)) return false;
+    this.#settle(outcome, true);
+    return true;
   }
 
   /** The next stop that matters; null if there is none within `timeout` milliseconds. */
   wait(timeout: number): Stop | null {
     const deadline = performance.now() + timeout;
     while (!this.current) {
-      const reply = this.remote.lastStop ? null : this.remote.stub.link.stopReply(deadline - performance.now());
-      if (!this.remote.lastStop && reply === null) return null;
-      this.#settle(reply, true);
+      const outcome = this.remote.lastStop ? null : this.remote.stub.link.outcome(deadline - performance.now());
+      if (!this.remote.lastStop && !outcome) return null;
+      this.#settle(outcome, true);
       if (performance.now() > deadline) break;
     }
     return this.current;
@@ -95,224 +106,236 @@ export class Execution {
   /** Stops the target, if it is running. */
   interrupt(): Stop {
     this.#wasInterrupted = true;
+    // A plan that was cut off in the middle cannot be resumed.
+    this.#task = null;
     if (!this.current) this.#settle(this.remote.lastStop ? null : this.remote.stub.link.interrupt(), false);
-    return (this.current ??= this.#stopAt("interrupt"));
+    this.breakpoints.dropGoals();
+    return (this.current ??= stopOf(this.process, "interrupt"));
   }
 
   /** A program that has hit a breakpoint unheard may be in the middle of an instruction, and cannot be left there. */
   prepareToLeave(): void {
     const { remote } = this;
-    if (remote.lastStop || this.#armed.length === 0 || !remote.architecture.remote?.trapAdvances) return;
-    const reply = (remote.lastStop = parseStopReply(remote.stub.link.interrupt() ?? ""));
-    if (reply.kind !== "stopped" || reply.code !== GDB_SIGNAL.trap) return;
+    if (remote.lastStop || this.#hits.armed.length === 0 || !remote.architecture.remote?.trapAdvances) return;
+    const outcome = remote.stub.link.interrupt();
+    const reply = (remote.lastStop = parseStopReply(outcome?.reply ?? ""));
+    if (reply.kind !== "stopped" || reply.event || reply.code !== TRAP) return;
     const thread = remote.eventThread()!;
-    if (thread !== this.#run.thread && reply.watchedAddress === null && !reply.isBreakpoint) this.#rewind(thread);
+    if (!this.#hasStepped(thread, outcome!) && reply.watchedAddress === null && !reply.isBreakpoint)
+      this.#hits.rewind(thread, this.#moves.pcOf(thread));
   }
 
-  /** Takes in a stop reply, or with null looks again at the last, and resumes if it does not matter and that is allowed. */
-  #settle(reply: string | null, mayResume: boolean): void {
+  #begin(thread: RemoteThread | null): void {
+    this.remote.checkStopped();
+    this.#wasInterrupted = false;
+    for (const { parts } of this.breakpoints.all) if (parts.value) parts.seen = snapshot(parts.value);
+    // A thread that was stopped by chance just before a breakpoint has yet to hit it.
+    const isByChance = this.current?.reason === "signal" || this.current?.reason === "interrupt";
+    const hasTraps = this.breakpoints.all.size > 0 || thread !== this.remote.eventThread();
+    if (hasTraps && !(isByChance && this.#hits.hadTrapAt(this.#moves.pcOf(thread!)))) this.#moves.rest(thread!);
+  }
+
+  /** Whether an outcome can be seen to without running any of the user's conditions, or telling them of it. */
+  #isRoutine({ reply, wasAlone, registers }: Outcome): boolean {
+    const stop = readStopPacket(reply);
+    const { signalCodes, allThreads, architecture } = this.remote;
+    if (stop?.kind !== "stopped" || stop.event === "exec" || stop.watchedAddress !== null || this.#task) return false;
+    if (stop.event || signalCodes.routine.includes(stop.code)) return true;
+    if (stop.code !== TRAP || this.#run.watchedAddress !== undefined) return false;
+    if (wasAlone || (this.#run.stepped && !this.#run.order.alone)) return !stop.isBreakpoint || !!this.#run.outrun;
+    const pc =
+      registers === null ? undefined : allThreads.registers.decode(registers)[architecture.registers?.pc ?? "pc"];
+    return stop.isBreakpoint && this.#hits.everHadTrapAt(pc) && this.breakpoints.at(pc).length === 0;
+  }
+
+  /** Takes in an outcome, or with null looks again at the last, and resumes if it does not matter and that is allowed. */
+  #settle(outcome: Outcome | null, mayResume: boolean): void {
     const { remote } = this;
     const before = this.#run;
     try {
-      if (reply !== null) remote.lastStop = parseStopReply(reply);
+      if (outcome) this.#takeIn(outcome);
       this.current = remote.lastStop && this.#explain(remote.lastStop, mayResume);
+      if (!this.current && remote.lastStop && mayResume) this.#proceed();
     } catch (error) {
       // The target is stopped whatever went wrong, and a faulty condition must not leave it looking busy.
       remote.lastStop ??= this.#run === before ? parseStopReply("S00") : null;
-      if (remote.lastStop) this.current = this.#stopAt("interrupt");
+      if (remote.lastStop) this.current = stopOf(this.process, "interrupt");
       throw error;
+    } finally {
+      if (this.current) [this.#task, this.#awaitsLibraries] = [null, false];
+      if (this.current) this.breakpoints.dropGoals();
     }
-    if (!this.current && remote.lastStop && mayResume)
-      this.#proceed(this.#run.asked, this.#run.asked === "step" ? this.#run.thread : undefined);
+  }
+
+  /** Notes what an outcome says, once, since `#explain` may be cut off and run again. */
+  #takeIn(outcome: Outcome): void {
+    const { remote } = this;
+    const { stepped, order, outrun } = this.#run;
+    this.#outcome = outcome;
+    const reply = (remote.lastStop = parseStopReply(outcome.reply));
+    if (reply.kind !== "stopped") return;
+    if (reply.child) remote.followChild();
+    if (reply.event === "exec") remote.followExec();
+    if (reply.child || reply.event === "exec") return this.#forgetThreads();
+    const thread = remote.eventThread()!;
+    if (outcome.registers !== null) thread.offer(outcome.registers);
+    const hasMoved = (order.alone && !outcome.wasAlone) || (thread === stepped && reply.code === TRAP);
+    if (outrun && thread === stepped && !outrun.to.includes(this.#moves.pcOf(thread)!) && reply.code === TRAP)
+      this.#moves.expectBack(outrun.from);
+    if (this.#isStarved(reply)) this.#moves.starved = thread;
+    if (stepped && hasMoved) this.#moves.moved(stepped);
+    if (stepped && !hasMoved && thread !== stepped) this.#overtaken.add(stepped);
+    for (const signal of outcome.held) this.#moves.owe(stepped!, signal, false);
+    if (this.#isProgramsSignal(reply) && !this.#isStarved(reply)) this.#moves.owe(thread, { code: reply.code }, true);
+  }
+
+  #forgetThreads(): void {
+    this.#task = null;
+    this.#moves.forget();
+    this.#overtaken.clear();
+  }
+
+  /** Whether a lone move was given up. The signal that it ended with is among those held. */
+  #isStarved({ code, event }: StopReply): boolean {
+    return !event && (this.#outcome?.held.some((signal) => signal.code === code) ?? false) && this.#outcome!.wasAlone;
+  }
+
+  /** A whole machine has no signals, and says `SIGINT` whoever paused it. */
+  #isProgramsSignal({ code, event }: StopReply): boolean {
+    const { isProcess, signalCodes } = this.remote;
+    const isPause = this.#outcome?.isInterrupt || (!isProcess && code === signalCodes.codeOf("SIGINT"));
+    return !event && !isPause && code !== 0 && code !== TRAP;
   }
 
   #explain(reply: StopReply, mayResume: boolean): Stop | null {
-    const { remote } = this;
-    const run = this.#run;
+    const { remote, process } = this;
     if (reply.kind !== "stopped") {
-      const stop = new Stop(
-        reply.kind,
-        reply.kind === "exited" ? { exitStatus: reply.code } : { signal: remote.signal() },
-      );
+      const details = reply.kind === "exited" ? { exitStatus: reply.code } : { signal: remote.signal() };
       remote.stub.link.close();
-      return stop;
+      remote.local?.close();
+      return new Stop(reply.kind, details);
     }
-    if (reply.code === GDB_SIGNAL.interrupt || reply.code === GDB_SIGNAL.none) return this.#stopAt("interrupt");
-    if (reply.code !== GDB_SIGNAL.trap)
-      return isRoutine(reply.code) ? null : this.#stopAt("signal", { signal: remote.signal() });
+    if (reply.event === "exec") {
+      this.breakpoints.followExec();
+      return stopOf(process, "exec");
+    }
+    if (reply.event) return null;
+    if (reply.code === TRAP) return this.#explainTrap(reply, mayResume);
+    if (!this.#isProgramsSignal(reply)) return stopOf(process, "interrupt");
+    return remote.signalCodes.routine.includes(reply.code)
+      ? null
+      : stopOf(process, "signal", { signal: remote.signal() });
+  }
 
+  #hasStepped(thread: RemoteThread, { wasAlone }: Outcome): boolean {
+    const { stepped, order, outrun } = this.#run;
+    if (thread !== stepped || (outrun && !outrun.to.includes(this.#moves.pcOf(thread)!))) return false;
+    return wasAlone || !order.alone;
+  }
+
+  #explainTrap(reply: StopReply, mayResume: boolean): Stop | null {
+    const { remote } = this;
+    const [hits, moves, run] = [this.#hits, this.#moves, this.#run];
     const thread = remote.eventThread()!;
-    const watchedAddress = reply.watchedAddress ?? run.watchedAddress ?? this.#unnamedWatch(reply, thread);
-    if (
-      watchedAddress !== undefined &&
-      run.purpose !== "finish access" &&
-      remote.architecture.remote?.watchesTrapEarly
-    ) {
-      if (mayResume)
-        this.#send(
-          { purpose: "finish access", thread, watchedAddress, asked: run.asked },
-          (trap) => !isOnCode(trap) || trap.address === this.#pcOf(thread),
-        );
+    const hasStepped = this.#hasStepped(thread, this.#outcome!);
+    const isBare = !hasStepped && !reply.isBreakpoint && reply.watchedAddress === null;
+    const isLateStep = this.#overtaken.delete(thread) && isBare && STEP_CODES.includes(remote.signal()?.code);
+    const isUnexplained = isBare && !isLateStep;
+    const watched =
+      reply.watchedAddress ?? run.watchedAddress ?? (isUnexplained ? hits.unnamedWatch(moves.pcOf(thread)) : undefined);
+    const isWantedStep = hasStepped && Boolean(run.isWantedStep);
+    if (watched !== undefined && run.watchedAddress === undefined && remote.architecture.remote?.watchesTrapEarly) {
+      if (mayResume) this.#send(moves.finishAccess(thread, this.breakpoints.traps, watched, isWantedStep));
       return null;
     }
-    const hasStepped = thread === run.thread;
-    if (!hasStepped && watchedAddress === undefined && !reply.isBreakpoint) this.#rewind(thread);
-    const pc = this.#pcOf(thread);
+    if (isUnexplained && watched === undefined) hits.rewind(thread, moves.pcOf(thread));
+    const pc = moves.pcOf(thread);
+    const isOnTrap = hits.hadTrapAt(pc) || (reply.isBreakpoint && hits.everHadTrapAt(pc));
+    const isOurs =
+      isOnTrap || watched !== undefined || isLateStep || (hasStepped && (!reply.isBreakpoint || !!run.outrun));
+    if (!isOurs) return this.#ownTrap(thread, reply);
+
+    moves.rest(thread);
+    hits.keepHouse(thread, pc);
+    const isRepeat = moves.isBackFromHandler(thread);
+    const task = this.#task?.state === thread ? this.#task : null;
+    const isOneInstruction = isWantedStep && task?.move.kind === "step" && !task.move.isForSource;
     const hit =
-      (watchedAddress === undefined ? null : this.#watchHit(watchedAddress)) ??
-      (hasStepped && run.asked === "step" ? this.#stopAt("step") : this.#breakHit(pc));
-    const isLateHit = reply.isBreakpoint && this.#everArmed.has(pc);
-    const isOurs = hasStepped || watchedAddress !== undefined || this.#hadTrapAt(pc) || isLateHit;
-    if (!isOurs && reply.isBreakpoint) this.#passOwnTrap(thread);
-    return (
-      hit ??
-      (isOurs
-        ? null
-        : this.#wasInterrupted
-          ? this.#stopAt("interrupt")
-          : this.#stopAt("signal", { signal: remote.signal() }))
-    );
+      (watched === undefined ? null : hits.watchHit(watched)) ??
+      (isRepeat || isOneInstruction ? null : hits.breakHit(pc));
+    if (!task || (hit && task.move.kind === "step")) return hit;
+    return this.#advance(task, isWantedStep, hit);
   }
 
-  /** A busy virtual machine can lose x86's record of which debug register fired, and the stub then gives a bare SIGTRAP. */
-  #unnamedWatch(reply: StopReply, thread: RemoteThread): bigint | undefined {
-    const watches = [...this.breakpoints.all].map(({ parts }) => parts).filter(({ value }) => value);
-    if (watches.length === 0 || reply.isBreakpoint || thread === this.#run.thread) return undefined;
-    if (!this.remote.architecture.remote?.trapAdvances || this.#hadTrapAt(this.#pcOf(thread))) return undefined;
-    if (!DEBUG_TRAP_CODES.includes(this.remote.signal()?.code)) return undefined;
-    const changed = watches.find(({ seen, value }) => !haveSameBytes(seen!, snapshot(value!)));
-    return (changed ?? (watches.length === 1 ? watches[0] : undefined))?.traps[0].address;
+  /** A SIGTRAP that is none of ours. Unless the program has a handler for it, it was meant for a debugger. */
+  #ownTrap(thread: RemoteThread, reply: StopReply): Stop {
+    const { remote, process } = this;
+    if (reply.isBreakpoint) this.#hits.passOwnTrap(thread, this.#moves.pcOf(thread));
+    if (this.#wasInterrupted && !remote.isProcess) return stopOf(process, "interrupt");
+    if (remote.handles(TRAP)) this.#moves.owe(thread, { code: TRAP }, true);
+    return stopOf(process, "signal", { signal: remote.signal() });
   }
 
-  /** The stub also winds back to a trap instruction of the program's own, which would then be hit for ever. */
-  #passOwnTrap(thread: RemoteThread): void {
-    const { registers, remote: facts } = this.remote.architecture;
-    const pc = this.#pcOf(thread);
-    if (pc === undefined || !facts?.trapAdvances) return;
-    const [[length, instruction]] = Object.entries(facts.traps);
-    if (hexDigits(this.remote.memory.read(pc, Number(length))) === instruction)
-      thread.setRegister(registers!.pc, pc + BigInt(length));
-  }
-
-  #hadTrapAt(pc: bigint | undefined): boolean {
-    return this.#armed.some((trap) => isOnCode(trap) && trap.address === pc);
-  }
-
-  /** A stub that does not name the reason may leave the program counter just past the trap instruction. */
-  #rewind(thread: RemoteThread): void {
-    const { registers, remote: facts } = this.remote.architecture;
-    const pc = this.#pcOf(thread);
-    if (pc === undefined || !facts?.trapAdvances) return;
-    const trap = this.#armed.find(
-      ({ kind, address, length }) => kind === "software" && address + BigInt(length) === pc,
-    );
-    const isOnTrap = this.#armed.some(({ kind, address }) => kind === "software" && address === pc);
-    if (!trap) this.#stubRewinds ||= isOnTrap;
-    // Between two traps, only what the stub has done before tells which was hit.
-    else if (!this.#hadTrapAt(pc) || !this.#stubRewinds || this.remote.memory.isPlanted(trap.address))
-      thread.setRegister(registers!.pc, trap.address);
-  }
-
-  /** Tells one arrival at an instruction from those of other threads, and of signal handlers. */
-  #placeOf(thread: RemoteThread): string {
-    return `${thread.id} ${this.#pcOf(thread)} ${thread.registers()[this.remote.architecture.registers?.sp ?? "sp"]}`;
-  }
-
-  #breakHit(pc: bigint | undefined): Stop | null {
-    if (this.#repeats.delete(this.#placeOf(this.remote.eventThread()!))) return null;
-    const here = [...this.breakpoints.all].filter(({ parts }) =>
-      parts.traps.some((trap) => isOnCode(trap) && trap.address === pc),
-    );
-    for (const breakpoint of here) {
-      const stop = this.#hit("breakpoint", breakpoint);
-      if (stop) return stop;
+  /** Goes on with a plan if its thread has made its move. A breakpoint that was `hit` there ends it all the same. */
+  #advance(task: Task, hasStepped: boolean, hit: Stop | null): Stop | null {
+    const { move, state, detour } = task;
+    if (detour) {
+      if (detour.place === this.#moves.placeOf(state)) [task.detour, task.mustAdvance] = [null, true];
+      return hit;
     }
-    return null;
-  }
-
-  #watchHit(address: bigint): Stop | null {
-    const covers = (trap: Trap, grain: bigint): boolean =>
-      !isOnCode(trap) &&
-      address >= trap.address - (trap.address % grain) &&
-      address < trap.address + BigInt(trap.length);
-    const within = (grain: bigint): Breakpoint[] =>
-      [...this.breakpoints.all].filter(({ parts }) => parts.traps.some((trap) => covers(trap, grain)));
-    for (const breakpoint of within(1n).length ? within(1n) : within(WATCH_GRAIN)) {
-      const { parts } = breakpoint;
-      const [oldValue, newValue] = [parts.seen!, (parts.seen = snapshot(parts.value!))];
-      const wasWrite = parts.kind === "read" && parts.traps[0].kind === "access" && !haveSameBytes(oldValue, newValue);
-      const stop = wasWrite ? null : this.#hit("watchpoint", breakpoint, { oldValue, newValue });
-      if (stop) return stop;
+    if (move.kind === "step" ? !hasStepped : !move.to.includes(this.#moves.pcOf(state)!)) return hit;
+    task.mustAdvance = false;
+    const next = task.plan.next();
+    if (!next.done) {
+      task.move = next.value;
+      return hit;
     }
-    return null;
+    const { hiddenCalls, returnValue = null } = next.value;
+    if (hit) return new Stop(hit.reason, { ...hit, returnValue });
+    return stopOf(this.process, "step", { thread: task.thread, returnValue }, hiddenCalls);
   }
 
-  #hit(reason: Stop["reason"], breakpoint: Breakpoint, details: Partial<Stop> = {}): Stop | null {
-    const stop = this.#stopAt(reason, { breakpoint, ...details });
-    const { condition } = breakpoint.parts;
-    if (condition && !stop.frame)
-      throw new SeicentoError(`The condition of ${breakpoint} needs a frame, but the stack cannot be read`);
-    if (condition && !condition(stop.frame!)) return null;
-    breakpoint.parts.hits++;
-    return stop;
-  }
-
-  #stopAt(reason: Stop["reason"], details: Partial<Stop> = {}): Stop {
-    const thread = this.process.crashedThread;
-    return new Stop(reason, { thread, frame: thread?.frame ?? null, ...details });
-  }
-
-  #pcOf(thread: RemoteThread): bigint | undefined {
-    return thread.registers()[this.remote.architecture.registers?.pc ?? "pc"];
-  }
-
-  #proceed(asked: Run["asked"], stepped?: RemoteThread): void {
-    const thread = stepped ?? this.remote.eventThread()!;
-    const pc = this.breakpoints.all.size > 0 ? this.#pcOf(thread) : undefined;
-    const isHere = (trap: Trap): boolean => isOnCode(trap) && trap.address === pc;
-    // Some stubs would stop again at once at a breakpoint under the program counter.
-    if (asked === "step") this.#send({ purpose: "step", thread, asked }, isHere);
-    else if (!this.breakpoints.traps.some(isHere)) this.#send({ purpose: "continue", asked });
-    else if (Object.values<number>(GDB_SIGNAL).includes(this.remote.lastStop!.code))
-      this.#send({ purpose: "leave breakpoint", thread, asked, leaving: this.#placeOf(thread) }, isHere);
-    else {
-      // A step would only enter the signal's handler, which comes back to the breakpoint.
-      if (this.#run.leaving === this.#placeOf(thread)) this.#repeats.add(this.#run.leaving);
-      this.#send({ purpose: "continue", asked });
+  /** The step that the task needs now. A signal's handler is first run through, with a trap where it returns to. */
+  #wantedStep(task: Task): WantedStep | null {
+    const { move, state } = task;
+    if (move.kind !== "step" || task.detour) return null;
+    const owed = this.#moves.owedTo(state);
+    const isRoutine = owed === "routine" || this.remote.signalCodes.routine.includes(this.remote.lastStop!.code);
+    const entersHandler = owed !== null && !move.isForSource && !isRoutine;
+    this.#moves.rest(state);
+    if (owed && !entersHandler) {
+      task.detour = { pc: this.#moves.pcOf(state)!, place: this.#moves.placeOf(state) };
+      this.#moves.hurry(state);
+      return null;
     }
+    return { thread: state, range: move.range, isAlone: task.mustAdvance || !move.isForSource, entersHandler };
   }
 
-  #send(run: Run, isInTheWay?: (trap: Trap) => boolean): void {
+  #proceed(): void {
+    const task = this.#task;
+    const step = task && this.#wantedStep(task);
+    const temporary = task?.detour ? [task.detour.pc] : task?.move.kind === "run" ? task.move.to : [];
+    const traps = this.breakpoints.arrange(temporary);
+    this.#awaitsLibraries = attempt(
+      () => this.remote.local !== null && this.breakpoints.awaitsLibraries,
+      () => false,
+    );
+    this.#send(this.#moves.next(traps, step));
+  }
+
+  #send(run: Run): void {
     const { remote } = this;
-    this.breakpoints.arrange(isInTheWay);
-    const packet = this.#resumePacket(run.thread);
-    this.#armed = this.breakpoints.traps;
-    for (const { address } of this.#armed.filter(isOnCode)) this.#everArmed.add(address);
-    if (this.#armed.length === 0) this.#repeats.clear();
+    this.#hits.arm(this.breakpoints.traps);
     this.#run = run;
     remote.forget();
     // A cell may be interrupted while the packet is on its way, and the target must not then look stopped.
     const before = [remote.lastStop, this.current] as const;
     [remote.lastStop, this.current] = [null, null];
     try {
-      remote.stub.link.resume(packet);
+      remote.stub.link.resume(run.order);
     } catch (error) {
       [remote.lastStop, this.current] = before;
       throw error;
     }
-  }
-
-  /** A signal that stopped the program is delivered as it goes on, unless it was the debugger's own. */
-  #resumePacket(stepped?: RemoteThread): string {
-    const { stub, lastStop } = this.remote;
-    const signalled = this.remote.eventThread()!;
-    const isOwn = Object.values<number>(GDB_SIGNAL).includes(lastStop!.code) || (stepped && stepped !== signalled);
-    const letter = stepped ? "s" : "c";
-    const action = isOwn ? letter : letter.toUpperCase() + lastStop!.code.toString(16).padStart(2, "0");
-    const { remoteId } = stepped ?? signalled;
-    if (remoteId === null) return action;
-    if (this.#hasVCont()) return action === "c" ? "vCont;c" : `vCont;${action}:${remoteId}${stepped ? "" : ";c"}`;
-    stub.ask("Hc", stepped ? remoteId : "-1");
-    return action;
   }
 }

@@ -4,9 +4,9 @@ import { LIMITS } from "../../support/limits.js";
 
 const RUN_LENGTH_BIAS = 29;
 
-/** Something that a stub sent. A `corrupt` packet failed its checksum. */
+/** Something that a stub sent. A `corrupt` packet failed its checksum, and a `notification` needs no answer. */
 export type Received =
-  { readonly kind: "ack" | "nak" | "corrupt" } | { readonly kind: "packet"; readonly body: string };
+  { readonly kind: "ack" | "nak" | "corrupt" | "notification" } | { readonly kind: "packet"; readonly body: string };
 
 function checksumOf(body: string): number {
   let sum = 0;
@@ -43,7 +43,7 @@ export function unescapeBinary(text: string): Uint8Array {
   );
 }
 
-/** Finds packets in a stream of bytes, however it is cut up. Notifications and noise between packets are dropped. */
+/** Finds packets in a stream of bytes, however it is cut up. Noise between packets is dropped. */
 export class PacketReader {
   #opener: string | null = null;
   #body = "";
@@ -64,8 +64,8 @@ export class PacketReader {
       } else if ((this.#checksum += chunk[at++]).length === 2) {
         const [opener, body, checksum] = [this.#opener, this.#body, parseInt(this.#checksum, 16)];
         [this.#opener, this.#body, this.#checksum] = [null, "", null];
-        if (opener === "$")
-          yield checksum === checksumOf(body) ? { kind: "packet", body: expandRuns(body) } : { kind: "corrupt" };
+        if (opener === "%") yield { kind: "notification" };
+        else yield checksum === checksumOf(body) ? { kind: "packet", body: expandRuns(body) } : { kind: "corrupt" };
       }
     }
   }

@@ -2,6 +2,7 @@ import { arrayRows } from "../../collections/rows.js";
 import { Table } from "../../collections/table.js";
 import { asValue, type Value } from "../../domain/value.js";
 import { Process } from "../../program/process.js";
+import { Frame } from "../../program/stack/frame.js";
 import type { Signal } from "../../program/target.js";
 import { Thread } from "../../program/thread.js";
 import { describeArgument, toAddress } from "../../support/arguments.js";
@@ -13,7 +14,11 @@ import type { Breakpoint, Condition } from "./breakpoint.js";
 import { Breakpoints, type BreakOptions } from "./breakpoints.js";
 import { Execution } from "./execution.js";
 import type { Remote } from "./remote.js";
+import { finishFrame, instructionStep, lineStep, type Plan } from "./stepping.js";
 import type { Stop } from "./stop.js";
+
+/** How often a target that nobody is waiting for is looked at, in case it has stopped only to load a library. */
+const TIDY_INTERVAL_MS = 25;
 
 function optionsOf<Options extends { condition?: Condition }>(
   caller: string,
@@ -26,11 +31,33 @@ function optionsOf<Options extends { condition?: Condition }>(
   throw new SeicentoError('A condition is a function, as in (frame) => frame.eval("i == 3").read()');
 }
 
+function timeoutOf(caller: string, options: { readonly timeout?: number }): number {
+  checkOptions(caller, options, ["timeout"]);
+  const { timeout = Infinity } = options;
+  if (typeof timeout === "number" && timeout >= 0) return timeout;
+  throw new SeicentoError("A timeout is a number of milliseconds");
+}
+
+/** The timer holds the target weakly, so that one that is forgotten can still be collected. */
+function tidyWhileIdle(held: WeakRef<Execution>): NodeJS.Timeout {
+  const timer = setInterval(() => {
+    const execution = held.deref();
+    try {
+      if (execution && !execution.current) return void execution.tidy();
+    } catch {
+      // Whatever went wrong will be met again, and thrown, by whoever waits.
+    }
+    clearInterval(timer);
+  }, TIDY_INTERVAL_MS);
+  return timer.unref();
+}
+
 /** A program under the control of a gdb stub. It can be read and changed while it is stopped. */
 export class GdbTarget extends Process {
   readonly #remote: Remote;
   readonly #breakpoints: Breakpoints;
   readonly #execution: Execution;
+  #tidier: NodeJS.Timeout | undefined;
 
   /** @internal */
   constructor(remote: Remote) {
@@ -40,11 +67,11 @@ export class GdbTarget extends Process {
     this.#execution = new Execution(this, remote, this.#breakpoints);
   }
 
-  /** It counts as running until `wait()` or `stop()` has returned. */
+  /** It counts as running until `wait()` or `stop()` has returned, and as closed once its stub has gone. */
   get state(): "stopped" | "running" | "ended" | "closed" {
     const { lastStop, stub } = this.#remote;
     if (lastStop && lastStop.kind !== "stopped") return "ended";
-    return stub.link.isClosed ? "closed" : lastStop ? "stopped" : "running";
+    return stub.link.isClosed || stub.link.hasFailed ? "closed" : lastStop ? "stopped" : "running";
   }
 
   /** The signal that stopped or ended it. The traps behind breakpoints and steps do not count. */
@@ -60,26 +87,27 @@ export class GdbTarget extends Process {
   /** The breakpoints and watchpoints that are set. */
   get breakpoints(): Table<Breakpoint> {
     const columns = ["id", "kind", "location", "addresses", "hits"].map((name) => ({ name }));
-    return new Table(arrayRows([...this.#breakpoints.all]), { columns, noun: "breakpoint" });
+    if (this.#remote.isStopped) this.#breakpoints.followModules();
+    const listed = [...this.#breakpoints.all].filter(({ parts }) => !parts.isGoal);
+    return new Table(arrayRows(listed), { columns, noun: "breakpoint" });
   }
 
   /** Sets a breakpoint at a function, a `file:line` or an address. With a condition, it stops only when that is truthy. */
   breakAt(location: string | Integer | Value, options: Condition | BreakOptions = {}): Breakpoint {
-    this.#remote.checkStopped();
-    const value = asValue(location);
-    const written = typeof location === "string" ? /^\*?(0x[\da-f]+)$/i.exec(location)?.[1] : undefined;
-    const place = value ? value.cast("void *").scalar() : written ? BigInt(written) : (location as string | Integer);
-    const settings = optionsOf("breakAt", options, ["condition", "hardware", "pending"]);
-    return this.#breakpoints.addBreakpoint(typeof place === "string" ? place : toAddress(place), settings);
+    const place = this.#placeOf(location);
+    return this.#breakpoints.addBreakpoint(place, optionsOf("breakAt", options, ["condition", "hardware", "pending"]));
   }
 
-  /** Stops the program when it writes, reads or does either to a value, or to what a C expression names. */
+  /**
+   * Stops the program when it writes, reads or does either to a value, or to what a C expression names. The watch on a
+   * local variable ends when its function returns.
+   */
   watch(
     subject: Value | string,
     kind: "write" | "read" | "access" = "write",
     options: Condition | { readonly condition?: Condition } = {},
   ): Breakpoint {
-    const value = typeof subject === "string" ? this.eval(subject) : asValue(subject);
+    const value = typeof subject === "string" ? this.#evalAnywhere(subject) : asValue(subject);
     if (value?.domain !== this)
       throw new SeicentoError('watch() needs a value of this target, as in watch(target.eval("count"))');
     if (!["write", "read", "access"].includes(kind))
@@ -89,27 +117,16 @@ export class GdbTarget extends Process {
 
   /** Lets the program run, and returns at once. Conditions are tested only during `wait()`. */
   cont(): void {
-    this.#execution.resume("continue");
-    this.#execution.getGoing();
+    this.#stoppingIfInterrupted(() => {
+      this.#execution.resume();
+      this.#execution.getGoing();
+    });
+    this.#leaveRunning();
   }
 
   /** Waits for the program to stop or end. After `timeout` milliseconds it throws, and the program runs on. */
   wait(options: { readonly timeout?: number } = {}): Stop {
-    checkOptions("wait", options, ["timeout"]);
-    const { timeout = Infinity } = options;
-    if (typeof timeout !== "number" || !(timeout >= 0))
-      throw new SeicentoError("A timeout is a number of milliseconds");
-    const stopQuietly = (): unknown =>
-      attempt(
-        () => this.stop(),
-        () => null,
-      );
-    const stop = whenInterrupted(stopQuietly, () => this.#execution.wait(timeout));
-    if (!stop)
-      throw new SeicentoError(
-        `The target is still running after the timeout of ${timeout} ms; wait() again, or stop() it`,
-      );
-    return stop;
+    return this.#waitAfter(() => undefined, timeoutOf("wait", options));
   }
 
   /** Stops the program wherever it is. */
@@ -119,23 +136,108 @@ export class GdbTarget extends Process {
 
   /** Runs one instruction of a thread: by default, the one that last stopped. */
   step(thread?: Thread): Stop {
-    const state = thread && this.#remote.threads().find(({ id }) => id === thread.id);
-    if (thread && !state)
-      throw new SeicentoError(
-        `The target has no ${thread instanceof Thread ? thread : `thread that is ${describeArgument(thread)}`}`,
-      );
-    this.#execution.resume("step", state);
-    return this.wait();
+    return this.#carryOut(thread, instructionStep);
+  }
+
+  /** Runs a thread to the start of another line, going into any call that has source. */
+  stepLine(thread?: Thread): Stop {
+    return this.#carryOut(thread, (own) => lineStep(own, true));
+  }
+
+  /** Runs a thread to the start of another line, going over calls. */
+  next(thread?: Thread): Stop {
+    return this.#carryOut(thread, (own) => lineStep(own, false));
+  }
+
+  /** Runs until a frame returns: by default, the innermost of the thread that last stopped. The stop has `returnValue`. */
+  finish(subject?: Frame | Thread): Stop {
+    if (!(subject instanceof Frame)) return this.#carryOut(subject, (own) => finishFrame(own, 0));
+    return this.#carryOut(subject.thread, (own) => {
+      if (own.backtrace().at(subject.index) !== subject)
+        throw new SeicentoError("The program has changed since this backtrace was taken; take a new one");
+      return finishFrame(own, subject.index);
+    });
+  }
+
+  /** Runs until some thread reaches a location, which is written as for `breakAt`, or until anything else stops it. */
+  runTo(location: string | Integer | Value, options: { readonly timeout?: number } = {}): Stop {
+    const timeout = timeoutOf("runTo", options);
+    const place = this.#placeOf(location);
+    return this.#waitAfter(() => {
+      this.#breakpoints.dropGoals();
+      this.#breakpoints.addBreakpoint(place, {}, true);
+      this.#execution.resume();
+    }, timeout);
   }
 
   /** Removes the breakpoints and lets the program run on without us. */
   detach(): void {
-    this.#remote.stub.link.farewell = detachPacket(this.#remote);
+    this.#remote.stub.link.farewell = "detach";
     this.close();
   }
-}
 
-/** The packet that leaves the program running. */
-export function detachPacket({ pid }: Remote): string {
-  return pid === null ? "D" : `D;${pid.toString(16)}`;
+  /** An address, or a location in full. A bare line number is in the file where the program stopped. */
+  #placeOf(location: string | Integer | Value): string | bigint {
+    this.#remote.checkStopped();
+    if (typeof location !== "string")
+      return toAddress((asValue(location)?.cast("void *").scalar() ?? location) as Integer);
+    const text = location.trim();
+    const digits = /^\*?\s*(0x[\da-f]+)$/i.exec(text)?.[1];
+    if (digits) return toAddress(BigInt(digits));
+    if (text.startsWith("*")) return this.#placeOf(this.#evalAnywhere(`(char *)${text.slice(1)}`));
+    if (!/^[+-]?\d+$/.test(text)) return location;
+    const { file, line } = this.lastStop?.frame ?? {};
+    if (!file || !line)
+      throw new SeicentoError(`The program is in no source file, so write the line as "file.c:${text}"`);
+    return `${file}:${Math.max(1, Number(text) + (/^[+-]/.test(text) ? line : 0))}`;
+  }
+
+  /** The value of an expression among the globals, or failing that in the frame that stopped. */
+  #evalAnywhere(expression: string): Value {
+    return attempt(
+      () => this.eval(expression),
+      (error) => {
+        const frame = this.#remote.isStopped ? this.crashedThread?.frame : null;
+        if (!frame) throw error;
+        return frame.eval(expression);
+      },
+    );
+  }
+
+  #carryOut(given: Thread | undefined, planFor: (thread: Thread) => Plan): Stop {
+    this.#remote.checkStopped();
+    const state = given ? this.#remote.threads().find(({ id }) => id === given.id) : this.#remote.eventThread();
+    if (!state)
+      throw new SeicentoError(
+        `The target has no ${given instanceof Thread ? given : `thread that is ${describeArgument(given)}`}`,
+      );
+    const thread = given ? this.threads.find(({ id }) => id === state.id)! : this.crashedThread!;
+    return this.#waitAfter(() => this.#execution.carryOut(thread, state, planFor(thread)), Infinity);
+  }
+
+  #waitAfter(start: () => void, timeout: number): Stop {
+    const stop = this.#stoppingIfInterrupted(() => {
+      start();
+      return this.#execution.wait(timeout);
+    });
+    if (stop) return stop;
+    this.#leaveRunning();
+    throw new SeicentoError(
+      `The target is still running after the timeout of ${timeout} ms; wait() again, or stop() it`,
+    );
+  }
+
+  #stoppingIfInterrupted<T>(action: () => T): T {
+    const stopQuietly = (): unknown =>
+      attempt(
+        () => this.stop(),
+        () => null,
+      );
+    return whenInterrupted(stopQuietly, action);
+  }
+
+  #leaveRunning(): void {
+    clearInterval(this.#tidier);
+    if (this.#remote.isProcess) this.#tidier = tidyWhileIdle(new WeakRef(this.#execution));
+  }
 }

@@ -1,8 +1,8 @@
 // Works out which architecture a stub's program is for.
 import type { Architecture } from "../../arch/architecture.js";
 import { ARCHITECTURES } from "../../arch/index.js";
-import { FileSource } from "../../bytes/file-source.js";
 import type { Abi } from "../../ctypes/abi.js";
+import { openElfSource } from "../../elf/open-source.js";
 import { ElfReader } from "../../elf/reader.js";
 import { SeicentoError } from "../../support/errors.js";
 import { visible } from "../../support/text.js";
@@ -14,8 +14,13 @@ interface RemoteMachine {
   readonly abi: Abi;
 }
 
+interface MachineOptions {
+  readonly executable?: string;
+  readonly architecture?: string;
+}
+
 function machineOfFile(path: string): RemoteMachine {
-  const source = new FileSource(path);
+  const source = openElfSource(path);
   try {
     const { architecture, abi } = new ElfReader(source);
     return { architecture, abi };
@@ -24,11 +29,16 @@ function machineOfFile(path: string): RemoteMachine {
   }
 }
 
+/** The machine, in the variant that the stub's registers show it to be. */
+export function identifyMachine(description: Description, options: MachineOptions): RemoteMachine {
+  const { architecture, abi } = machineFamily(description, options);
+  const names = new Set(description.registers.map(({ name }) => name));
+  const registers = architecture.remote?.variant?.(names, abi.pointerSize);
+  return { architecture: registers ? { ...architecture, registers } : architecture, abi };
+}
+
 /** Takes the machine from the executable, which also has its byte order, or else from what the user or the stub calls it. */
-export function identifyMachine(
-  description: Description,
-  options: { executable?: string; architecture?: string },
-): RemoteMachine {
+function machineFamily(description: Description, options: MachineOptions): RemoteMachine {
   const name = options.architecture ?? description.architecture;
   const named = name === null ? undefined : architectureNamed(name);
   if (options.executable !== undefined) {

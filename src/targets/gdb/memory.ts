@@ -8,7 +8,7 @@ import { MemoryFault } from "../../support/errors.js";
 import { cached } from "../../support/lazy.js";
 import { checkBufferSize } from "../../support/limits.js";
 import { hex, min, type Integer } from "../../support/numbers.js";
-import type { Undo } from "./connection.js";
+import type { Undo } from "./changes.js";
 import { unescapeBinary } from "./framing.js";
 import { isError, oddReply, type Stub } from "./stub.js";
 
@@ -25,6 +25,8 @@ interface MemoryFacts {
   /** Throws unless the target is stopped. */
   checkStopped(): void;
   onWrite(): void;
+  /** A quicker way to some of the bytes, which gives null for those that must come from the stub. */
+  readDirectly?(address: bigint, length: number): Uint8Array | null;
 }
 
 /** The memory of a stopped target. */
@@ -112,6 +114,11 @@ export class RemoteMemory implements AddressSpace {
     return this.#planted.delete(address);
   }
 
+  /** For when the program that held them has been replaced. */
+  forgetPlanted(): void {
+    this.#planted.clear();
+  }
+
   isPlanted(address: bigint): boolean {
     return this.#planted.has(address);
   }
@@ -141,6 +148,8 @@ export class RemoteMemory implements AddressSpace {
   /** As many of `length` bytes as the stub gives, carrying on after short replies. */
   #fetch(address: bigint, length: number): Uint8Array {
     this.#facts.checkStopped();
+    const direct = this.#facts.readDirectly?.(address, length);
+    if (direct) return direct;
     const region = this.#map && rangeAt(this.#map, address);
     const end = !this.#map ? address + BigInt(length) : min(address + BigInt(length), region ? endOf(region) : address);
     const isBinary = this.#stub.supports("binary-upload");

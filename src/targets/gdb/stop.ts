@@ -7,8 +7,9 @@ import type { Breakpoint } from "./breakpoint.js";
 
 /** Why and where a program stopped, or how it ended. What does not apply is null. */
 export class Stop {
-  /** "start" is how it was found on connecting; "killed" is an end by a signal. */
-  readonly reason: "start" | "breakpoint" | "watchpoint" | "step" | "interrupt" | "signal" | "exited" | "killed";
+  /** "start" is how it was found on connecting, "exec" is the start of another program, and "killed" an end by a signal. */
+  readonly reason:
+    "start" | "breakpoint" | "watchpoint" | "step" | "interrupt" | "signal" | "exec" | "exited" | "killed";
   readonly thread: Thread | null = null;
   /** The innermost frame. Its variables can be read until the program runs again. */
   readonly frame: Frame | null = null;
@@ -20,6 +21,8 @@ export class Stop {
   readonly oldValue: Value | null = null;
   /** A copy of a watched value from after it. */
   readonly newValue: Value | null = null;
+  /** After `finish()`, what the function returned; null if it is `void`, was inlined or has no debug info. */
+  readonly returnValue: Value | null = null;
 
   /** @internal */
   constructor(reason: Stop["reason"], details: Partial<Stop> = {}) {

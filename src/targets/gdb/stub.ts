@@ -3,13 +3,15 @@ import { concatBytes, hexDigits } from "../../bytes/integers.js";
 import { SeicentoError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
 import { decodeText, encodeText, quote } from "../../support/text.js";
-import type { Undo } from "./connection.js";
+import type { Undo } from "./changes.js";
 import { unescapeBinary } from "./framing.js";
 import type { GdbLink } from "./link.js";
 
 /** The offer is made before the machine is known, so it has what any of them needs. */
 const XML_REGISTERS = new Set(ARCHITECTURES.flatMap(({ remote }) => remote?.xmlRegisters ?? []));
-const OFFER = `qSupported:multiprocess+;swbreak+;hwbreak+;vContSupported+;xmlRegisters=${[...XML_REGISTERS].join(",")}`;
+// lldb-server 14 overlooks the first feature, so that is one that it does not have.
+const FEATURES = "swbreak+;hwbreak+;multiprocess+;fork-events+;vfork-events+;exec-events+;no-resumed+;vContSupported+";
+const OFFER = `qSupported:${FEATURES};xmlRegisters=${[...XML_REGISTERS].join(",")}`;
 const SMALL_PACKET = 400;
 const LARGEST_PACKET = 2 ** 20;
 /** Room for a packet's command, address and framing. */
@@ -37,6 +39,7 @@ export class Stub {
   readonly payloadSize: number;
   readonly #features: ReadonlySet<string>;
   readonly #unknown = new Set<string>();
+  #actions: readonly string[] | null = null;
 
   /** `offer` is the `qSupported` packet, which says what the client understands. */
   constructor(
@@ -52,6 +55,12 @@ export class Stub {
 
   supports(feature: string): boolean {
     return this.#features.has(`${feature}+`);
+  }
+
+  /** Whether it takes each of these actions in a `vCont` packet. */
+  resumesWith(...actions: string[]): boolean {
+    this.#actions ??= this.ask("vCont?").split(";");
+    return actions.every((action) => this.#actions!.includes(action));
   }
 
   /** The reply to an optional request. A stub that does not know its `kind` gives "", and is not asked again. */

@@ -2,17 +2,12 @@ import type { ThreadState } from "../../program/target.js";
 import { checkString } from "../../support/arguments.js";
 import { cached } from "../../support/lazy.js";
 import type { RegisterFile } from "./registers.js";
+import { processOf } from "./stop-packet.js";
 import { isError, oddReply, type Stub } from "./stub.js";
 import { elementsOf } from "./xml.js";
 
 const MOST_THREADS = 1_000_000;
-const THREAD_ID = /^(?:p([\da-f]+)\.)?([\da-f]+)$/i;
-
-/** The process number in a thread ID of the form `pPID.TID`. */
-export function processOf(thread: string | null): number | null {
-  const pid = THREAD_ID.exec(thread ?? "")?.[1];
-  return pid ? parseInt(pid, 16) : null;
-}
+const THREAD_ID = /^(?:p[\da-f]+\.)?([\da-f]+)$/i;
 
 /** One thread of a stub's target. It stays the same object from stop to stop. */
 export class RemoteThread implements ThreadState {
@@ -24,7 +19,7 @@ export class RemoteThread implements ThreadState {
     private readonly all: RemoteThreads,
     readonly remoteId: string | null,
   ) {
-    this.id = parseInt(THREAD_ID.exec(remoteId ?? "")?.[2] ?? "1", 16);
+    this.id = parseInt(THREAD_ID.exec(remoteId ?? "")?.[1] ?? "1", 16);
   }
 
   get name(): string | null {
@@ -43,7 +38,13 @@ export class RemoteThread implements ThreadState {
     checkString("setRegister", name, "the name of a register");
     const registers = this.registers();
     this.all.revision++;
-    registers[name] = this.all.select(this).write(name, value);
+    this.all.select(this).write(name, value, registers);
+  }
+
+  /** Takes registers that came with a stop. */
+  offer(block: string): void {
+    const file = this.all.registers;
+    if (file.isComplete(block)) this.#registers ??= file.decode(block);
   }
 
   forget(): void {
@@ -55,12 +56,14 @@ export class RemoteThread implements ThreadState {
 export class RemoteThreads {
   /** Advances at each write, after which a backtrace may be out of date. */
   revision = 0;
+  /** The process whose threads these are, if the stub says. */
+  pid: number | null = null;
   readonly #known = new Map<number, RemoteThread>();
   #listed: Map<RemoteThread, string | null> | null = null;
 
   constructor(
     private readonly stub: Stub,
-    private readonly registers: RegisterFile,
+    public registers: RegisterFile,
     private readonly checkStopped: () => void,
   ) {}
 
@@ -93,14 +96,22 @@ export class RemoteThreads {
     for (const thread of this.#known.values()) thread.forget();
   }
 
+  /** For when these are no longer the threads of the program. */
+  forgetAll(): void {
+    this.forget();
+    this.#known.clear();
+  }
+
   #list(): Map<RemoteThread, string | null> {
     if (this.#listed) return this.#listed;
     this.checkStopped();
     const described = elementsOf(this.stub.transferText("threads") ?? "").filter(({ name }) => name === "thread");
-    const entries = described.length
+    const entries: { id?: string; name?: string | null }[] = described.length
       ? described.map(({ attributes }) => attributes)
       : this.#plainIds().map((id) => ({ id, name: null }));
-    const listed = new Map(entries.map(({ id, name }) => [this.withId(id ?? null), name ?? null]));
+    // The stub may also have the parent of a child that is being followed.
+    const own = entries.filter(({ id }) => [null, this.pid].includes(processOf(id ?? null)) || this.pid === null);
+    const listed = new Map(own.map(({ id, name }) => [this.withId(id ?? null), name ?? null]));
     return (this.#listed = listed.size > 0 ? listed : new Map([[this.withId(null), null]]));
   }
 

@@ -13,7 +13,8 @@ export interface Trap {
   readonly length: number;
 }
 
-function keyOf({ kind, address, length }: Trap): string {
+/** How packets name a trap. */
+export function keyOf({ kind, address, length }: Trap): string {
   return `${TRAP_KINDS.indexOf(kind)},${address.toString(16)},${length.toString(16)}`;
 }
 
@@ -36,6 +37,35 @@ export class Traps {
     if (this.#changing) this.#change(this.#changing, false);
     for (const [key, trap] of this.#inserted) if (!byKey.has(key)) this.#change(trap, false);
     for (const [key, trap] of byKey) if (!this.#inserted.has(key)) this.#change(trap, true);
+  }
+
+  /** Whether any of these bytes may be a trap instruction, and not the program's own. */
+  covers(start: bigint, length: number): boolean {
+    const end = start + BigInt(length);
+    const isInside = (trap: Trap): boolean =>
+      trap.kind === "software" && trap.address < end && trap.address + BigInt(trap.length) > start;
+    return this.#changing !== null || [...this.#inserted.values()].some(isInside);
+  }
+
+  /** For when the program that held them has been replaced. */
+  forget(): void {
+    this.#inserted.clear();
+    this.#changing = null;
+    this.remote.memory.forgetPlanted();
+  }
+
+  /** A trap on the instruction at `address`. Its length tells the stub which instruction set that is in. */
+  at(address: bigint, wantsHardware = false): Trap {
+    const { remote } = this;
+    const kind = wantsHardware || remote.isReadOnly(address) ? "hardware" : "software";
+    const { remote: facts, compressedSet, registers } = remote.architecture;
+    const lengths = Object.keys(facts?.traps ?? { 4: "" }).map(Number);
+    if (!compressedSet) return { kind, address, length: Math.min(...lengths) };
+    const module = remote.modules().find(({ start, end }) => start <= address && address < end);
+    const symbol = module?.elf?.symbolIndex.covering(address - module.bias);
+    const isOdd = ((symbol ? symbol.table.value(symbol.index) : address) & 1n) === 1n;
+    const isCompressed = isOdd || registers?.modeOf?.({}) === 1;
+    return { kind, address: address & ~1n, length: isCompressed ? compressedSet.unit : Math.max(...lengths) };
   }
 
   #change(trap: Trap, isWanted: boolean): void {

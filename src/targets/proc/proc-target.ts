@@ -54,7 +54,7 @@ export class ProcTarget implements Target {
   readonly architecture: Architecture;
   readonly abi: Abi;
   readonly memory: ProcMemory;
-  readonly withoutRegisters = "Registers and backtraces need connectGdb(), because attach() never stops a process";
+  readonly withoutRegisters: string;
   readonly #folder: ProcFolder;
   readonly #options: ProgramOptions;
   /** Modules that have been unloaded stay open for as long as their types are in use. */
@@ -68,6 +68,7 @@ export class ProcTarget implements Target {
     this.#folder = folder;
     this.#options = options;
     this.title = `pid ${folder.pid}`;
+    this.withoutRegisters = `Registers and backtraces need a stopped process: use attach(${folder.pid}, { stop: true }), or connectGdb()`;
     ({ architecture: this.architecture, abi: this.abi } = kindOf(folder));
     this.memory = new ProcMemory(folder, () => this.mappings());
   }

@@ -14,7 +14,7 @@ describe("breakpoints", () => {
     const executable = compile(files.path(compiler + level), [level, "-no-pie"], compiler);
     const locations = [
       ...["main", "add", "loop", "triple", "work", "threads", "signals", "spin", "crash", "halve"],
-      ...["doubling", "adding", "looping", "calling", "blank", "halving"].map(lineOf),
+      ...["doubling", "adding", "looping", "calling", "blank", "halving"].map((word) => lineOf(word)),
     ];
     const commands = [
       ...locations.map((location) => `break ${location}`),

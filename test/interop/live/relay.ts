@@ -40,12 +40,8 @@ interface ServedStub {
 }
 
 /** Starts a program under gdbserver. */
-export async function serveGdbserver(executable: string, args: string[] = []): Promise<ServedStub> {
-  const stub = spawn(pathTool("gdbserver"), ["--once", "-", executable, ...args], {
-    stdio: ["pipe", "pipe", "ignore"],
-  });
-  onTestFinished(() => void stub.kill("SIGKILL"));
-  return { address: await relay([], [stub.stdout, stub.stdin]), pid: stub.pid! };
+export function serveGdbserver(executable: string, args: string[] = []): Promise<ServedStub> {
+  return serveOverPipes("gdbserver", ["--once", "-", executable, ...args]);
 }
 
 /** Starts a program under qemu-user's stub. */
@@ -60,6 +56,22 @@ export async function serveQemu(machine: Machine, executable: string, args: stri
   onTestFinished(() => void stub.kill("SIGKILL"));
   while (!fs.existsSync(socket) && stub.exitCode === null) await sleep(10);
   return { address: await relay([socket]), pid: stub.pid! };
+}
+
+/** Starts a stub that talks on its standard input and output. */
+export async function serveOverPipes(command: string, args: string[]): Promise<ServedStub> {
+  const stub = spawn(pathTool(command), args, { stdio: ["pipe", "pipe", "ignore"] });
+  onTestFinished(() => void stub.kill("SIGKILL"));
+  return { address: await relay([], [stub.stdout, stub.stdin]), pid: stub.pid! };
+}
+
+/** Starts a program under lldb-server, which is given one end of a pair of sockets and so never uses the address. */
+export async function serveLldb(executable: string, args: string[] = []): Promise<ServedStub> {
+  const stub = spawn(pathTool("lldb-server"), ["gdbserver", "--fd", "3", "127.0.0.1:0", "--", executable, ...args], {
+    stdio: ["ignore", "ignore", "ignore", "pipe"],
+  });
+  onTestFinished(() => void stub.kill("SIGKILL"));
+  return { address: await relay([], [stub.stdio[3]!, stub.stdio[3]!]), pid: stub.pid! };
 }
 
 /** The lines of the kernel's TCP tables that belong to a process. */

@@ -13,9 +13,9 @@ export function compile(output: string, flags: string[] = [], compiler = "gcc", 
 }
 
 /** The `file:line` of the subject's line that has `word` as its comment. */
-export function lineOf(word: string): string {
-  const lines = fs.readFileSync(path.join(SOURCES, "subject.c"), "utf8").split("\n");
-  return `subject.c:${lines.findIndex((line) => line.includes(`/* ${word} */`)) + 1}`;
+export function lineOf(word: string, source = "subject.c"): string {
+  const lines = fs.readFileSync(path.join(SOURCES, source), "utf8").split("\n");
+  return `${source}:${lines.findIndex((line) => line.includes(`/* ${word} */`)) + 1}`;
 }
 
 /** Closes a target at the end of the test. */

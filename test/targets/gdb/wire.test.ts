@@ -11,7 +11,7 @@ it("finds the same packets wherever the stream is cut", () => {
     const reader = new PacketReader();
     const found = [...reader.read(stream.slice(0, cut)), ...reader.read(stream.slice(cut))];
     expect(found.map((item) => (item.kind === "packet" ? item.body : item.kind))).toEqual([
-      ...["ack", "OK", "nak", "0000", "corrupt", "\xff"],
+      ...["ack", "OK", "nak", "notification", "0000", "corrupt", "\xff"],
     ]);
   }
 });

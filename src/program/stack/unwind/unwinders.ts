@@ -8,6 +8,7 @@ import type { Module } from "../../modules/module.js";
 import { PcInfo } from "../pc-info.js";
 import { stepByArmIndex } from "./by-arm-index.js";
 import { stepByFramePointer, stepFromWildCall, stepOverSignal, trampolineAt } from "./by-convention.js";
+import { stepOverException } from "./by-exception-frame.js";
 import { stepByPrologue } from "./by-prologue.js";
 import { stepByTable } from "./by-table.js";
 import { stepByTracing } from "./by-tracing.js";
@@ -33,6 +34,10 @@ export interface Callee {
 export type Unwinder = (callee: Callee) => Step | null;
 
 const trampolines = new WeakMap<PcInfo, SignalTrampoline | null>();
+
+function byExceptionFrame({ host, registers, pc }: Callee): Step | null {
+  return stepOverException(host, registers, pc);
+}
 
 function bySignalTrampoline({ host, registers, pc, module, row }: Callee): Step | null {
   // Where calls use a link register, a trampoline's table gives too little, if there is one at all.
@@ -78,4 +83,10 @@ function byConvention(callee: Callee): Step | null {
 }
 
 /** Every unwinder, the most trustworthy first. */
-export const UNWINDERS: readonly Unwinder[] = [bySignalTrampoline, byCallFrameInformation, byArmIndex, byConvention];
+export const UNWINDERS: readonly Unwinder[] = [
+  byExceptionFrame,
+  bySignalTrampoline,
+  byCallFrameInformation,
+  byArmIndex,
+  byConvention,
+];
