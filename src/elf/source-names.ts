@@ -1,10 +1,10 @@
 // Finds C++ and Rust symbols by the names that they have in source code, demangling only those that could match.
+import { BoundedMap } from "../support/bounded-map.js";
 import { cached } from "../support/lazy.js";
 import { partitionPoint } from "../support/numbers.js";
 import { demangle } from "./demangle.js";
 import type { SymbolTable } from "./symbol-table.js";
 
-const MOST_REMEMBERED = 4096;
 /** Mangling abbreviates these, so they need not be spelt out in a symbol. */
 const ABBREVIATED = /^(std|allocator|basic_string|string|(basic_)?(i|o|io)stream)$/;
 /** What a demangled name may have that its source does not. */
@@ -82,8 +82,7 @@ function search(table: SymbolTable, name: string): number[] {
 /** The mangled symbols of a table, imports included, that `app::start` or `app::start(int)` names. */
 export function symbolsWithSourceName(table: SymbolTable, name: string): readonly number[] {
   if (/^_[ZR]/.test(name)) return [];
-  const found = cached(foundByTable, table, () => new Map<string, number[]>());
-  if (found.size > MOST_REMEMBERED) found.clear();
+  const found = cached(foundByTable, table, () => new BoundedMap<string, number[]>());
   return cached(found, name, () => search(table, name));
 }
 

@@ -1,4 +1,5 @@
 // Keeps recent parses, so that an expression in a loop is parsed once.
+import { BoundedMap } from "../../support/bounded-map.js";
 import type { CSource } from "./source.js";
 
 const MOST_KEPT = 512;
@@ -6,9 +7,14 @@ const LONGEST_KEPT = 1024;
 
 type IsTypeName = (name: string) => boolean;
 
+interface Parse<Syntax> {
+  readonly syntax: Syntax;
+  readonly answers: readonly (readonly [name: string, isType: boolean])[];
+}
+
 /** A parse depends only on its text and on which names were types, so it holds wherever the answers are the same. */
 export class ParseCache<Syntax> {
-  readonly #kept = new Map<string, { syntax: Syntax; answers: (readonly [name: string, isType: boolean])[] }>();
+  readonly #kept = new BoundedMap<string, Parse<Syntax>>(MOST_KEPT);
 
   constructor(private readonly parse: (source: CSource, isTypeName: IsTypeName) => Syntax) {}
 
@@ -22,7 +28,6 @@ export class ParseCache<Syntax> {
       answers.push([name, isType]);
       return isType;
     });
-    if (this.#kept.size >= MOST_KEPT) this.#kept.clear();
     this.#kept.set(source.text, { syntax, answers });
     return syntax;
   }

@@ -10,6 +10,7 @@ import { SHT } from "../../elf/constants.js";
 import { demangle } from "../../elf/demangle.js";
 import type { ElfReader } from "../../elf/reader.js";
 import { ElfSymbolNamespace } from "../../elf/symbol-namespace.js";
+import { BoundedMap } from "../../support/bounded-map.js";
 import { cached, lazy } from "../../support/lazy.js";
 import { visible } from "../../support/text.js";
 import { DebugFiles } from "./debug-files.js";
@@ -18,7 +19,6 @@ import { typeSourcesOf } from "./type-sources/index.js";
 import type { PlacedSymbol, TypeSource } from "./type-sources/source.js";
 
 const WARNINGS_IN_HINT = 3;
-const MOST_CHOICES_KEPT = 4096;
 /** A mangled name, or one that the compiler made up from a source name, such as `count.0`. */
 const LINKER_SPELLING = /^_[ZR]|\./;
 
@@ -42,7 +42,7 @@ export class ModuleNamespace extends Namespace {
   readonly #sources: readonly TypeSource[] = typeSourcesOf(this);
   readonly #quickestFirst = this.#sources.toReversed();
   readonly #definitions = new Map<string, CType | null>();
-  readonly #chosen = new Map<string, CSymbol | null>();
+  readonly #chosen = new BoundedMap<string, CSymbol | null>();
   readonly #debugInfo = lazy(() => {
     const container = this.files.container();
     return container && new DebugInfo(container);
@@ -147,7 +147,6 @@ export class ModuleNamespace extends Namespace {
   override findSymbol(name: string, options: { file?: string } = {}): CSymbol | null {
     const { file } = checkSymbolLookup("findSymbol", name, options);
     if (file !== undefined) return super.findSymbol(name, { file });
-    if (this.#chosen.size > MOST_CHOICES_KEPT) this.#chosen.clear();
     return cached(this.#chosen, name, () => {
       const symbol = super.findSymbol(name);
       if (symbol?.kind === "function") this.checkNotOverloaded(lacksScopes(name, symbol.name) ? symbol.name : name);

@@ -6,7 +6,9 @@ import { rootNamespace } from "../../ctypes/roots.js";
 import { checkSymbolLookup } from "../../ctypes/symbol-lookup.js";
 import type { CType } from "../../ctypes/types.js";
 import { OPTIMISED_OUT } from "../../domain/place.js";
+import { BoundedMap } from "../../support/bounded-map.js";
 import { attempt } from "../../support/errors.js";
+import { cached } from "../../support/lazy.js";
 import { visible } from "../../support/text.js";
 import { moduleLabelled } from "./module-labels.js";
 import type { ModuleNamespace } from "./module-namespace.js";
@@ -25,6 +27,8 @@ interface ModuleList {
 export class ProgramNamespace extends Namespace {
   readonly #list: ModuleList;
   readonly #root: Namespace;
+  /** What names mean, for as long as the list of modules is the same. */
+  readonly #chosen = new WeakMap<readonly Module[], Map<string, CSymbol | null>>();
 
   constructor(
     readonly abi: Abi,
@@ -66,6 +70,12 @@ export class ProgramNamespace extends Namespace {
   /** What the executable would mean by `name`, where even its static hides a library's symbol; or else the only one. */
   override findSymbol(name: string, options: { file?: string } = {}): CSymbol | null {
     const { file } = checkSymbolLookup("findSymbol", name, options);
+    if (file !== undefined) return this.#choose(name, file);
+    const chosen = cached(this.#chosen, this.#list.modules(), () => new BoundedMap<string, CSymbol | null>());
+    return cached(chosen, name, () => this.#choose(name));
+  }
+
+  #choose(name: string, file?: string): CSymbol | null {
     const executable = this.#list.modules().find(({ isExecutable }) => isExecutable);
     if (!executable || typeof name !== "string") return this.#onlySymbol(name, file);
     const imported = (): CSymbol | null => (file === undefined ? importedSymbol(executable, name) : null);

@@ -5,8 +5,9 @@ import type { CType } from "../../ctypes/types.js";
 import { isUntyped } from "../../ctypes/untyped.js";
 import { OPTIMISED_OUT } from "../../domain/place.js";
 import { addressOf } from "../../elf/symbol-index.js";
+import { BoundedMap } from "../../support/bounded-map.js";
 import { attempt } from "../../support/errors.js";
-import { lazy } from "../../support/lazy.js";
+import { cached, lazy } from "../../support/lazy.js";
 import { DynamicLinkage, placeKey } from "../libc/exports.js";
 import type { Module } from "./module.js";
 
@@ -16,6 +17,9 @@ interface Dynamic {
   readonly linkage: DynamicLinkage;
   readonly index: number;
 }
+
+/** What names mean to each module, for as long as the list of modules is the same. */
+const seenByModules = new WeakMap<readonly Module[], Map<string, CSymbol | null>>();
 
 /** A copy of `symbol` with some facts replaced. Copying descriptors leaves those that are read lazily unread. */
 function withFacts(symbol: CSymbol, facts: Partial<CSymbol>): CSymbol {
@@ -148,6 +152,11 @@ export function symbolInScope(module: Module, name: string): CSymbol | null {
 
 /** What `name` means in `module` itself: what it imports, then what it defines, and then what the loader would find. */
 export function symbolSeenFrom(module: Module, name: string): CSymbol | null {
+  const known = cached(seenByModules, module.siblings, () => new BoundedMap<string, CSymbol | null>());
+  return cached(known, `${module.start} ${name}`, () => findSeenFrom(module, name));
+}
+
+function findSeenFrom(module: Module, name: string): CSymbol | null {
   const imported = importedSymbol(module, name);
   if (imported) return imported;
   const own = attempt(

@@ -10,6 +10,7 @@ import { entriesNamed } from "../../dwarf/index/lookup.js";
 import { matchName, qualifiedName, splitName } from "../../dwarf/qualified-names.js";
 import { readSymbol } from "../../dwarf/symbols.js";
 import { attempt } from "../../support/errors.js";
+import { cached } from "../../support/lazy.js";
 import { DynamicLinkage } from "../libc/exports.js";
 import { moduleLabelled } from "../modules/module-labels.js";
 import type { ModuleNamespace } from "../modules/module-namespace.js";
@@ -31,6 +32,7 @@ export class FrameGlobals {
   readonly #context: FrameContext;
   readonly #module: Module;
   readonly #namespace: ModuleNamespace;
+  readonly #definitions = new WeakMap<Entry, CSymbol | null>();
 
   constructor(subprogram: Entry, context: FrameContext) {
     this.#subprogram = subprogram;
@@ -90,7 +92,7 @@ export class FrameGlobals {
     if (entry.tag === TAG.template_value_parameter) return this.variable(entry);
     // A plain C name is all that the linker goes by, and a recording then notes it once for all frames.
     if (entry.unit.language === "c" && isExternal(entry) && linkageNameOf(entry) === entry.name) return null;
-    const symbol = this.#definitionOf(entry);
+    const symbol = cached(this.#definitions, entry, () => this.#definitionOf(entry));
     if (symbol) return this.#valueOf(symbol);
     if (entry.holderOf(AT.const_value).has(AT.const_value)) return this.variable(entry);
     const { reader } = this.#namespace;

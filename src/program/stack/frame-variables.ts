@@ -12,8 +12,9 @@ import { qualifiedName } from "../../dwarf/qualified-names.js";
 import { declaredIn, type Call } from "../../dwarf/scopes.js";
 import { KEYWORDS } from "../../dwarf/types.js";
 import { demangle } from "../../elf/demangle.js";
+import { BoundedMap } from "../../support/bounded-map.js";
 import { attempt } from "../../support/errors.js";
-import { lazy } from "../../support/lazy.js";
+import { cached, lazy } from "../../support/lazy.js";
 import type { ModuleNamespace } from "../modules/module-namespace.js";
 import { capturesOf, isArtificial } from "./captures.js";
 import type { FrameContext } from "./frame-context.js";
@@ -74,6 +75,8 @@ export class FrameVariables implements FrameNames {
   readonly #namespace: ModuleNamespace;
   readonly #lookup: () => NameLookup;
   readonly #globals = lazy(() => new FrameGlobals(this.#call[0], this.#context));
+  readonly #meanings = lazy(() => new BoundedMap<string, Meaning[]>());
+  readonly #types = lazy(() => new BoundedMap<string, CType | null>());
   /** Innermost block first. */
   readonly #variables = lazy(() => this.#salvage(() => this.#call.toReversed().flatMap(declaredIn).filter(isVariable)));
 
@@ -111,14 +114,14 @@ export class FrameVariables implements FrameNames {
   }
 
   findValue(name: string): Value | null {
-    const meanings = this.#meaningsOf(name);
+    const meanings = cached(this.#meanings(), name, () => this.#meaningsOf(name));
     const [first] = meanings;
     const isOwn = typeof first === "object" && this.#isOwn(first) && !isArtificial(first);
     const captured = isOwn ? undefined : this.#captures().get(name);
     if (captured || first === undefined) return captured ?? null;
     if (isInstanceMember(first)) return this.#memberOfThis(name, meanings.filter(isInstanceMember));
-    const titles = [...new Set(meanings.map(titleOf))];
-    if (titles.length > 1 && this.#hasImports) {
+    const titles = meanings.length > 1 && this.#hasImports ? [...new Set(meanings.map(titleOf))] : [];
+    if (titles.length > 1) {
       if (meanings.every(isFunction)) throw overloadAmbiguity(name, titles);
       throw ambiguity(name, `${titles.length} scopes that are in use here have that name. ${CHOOSE_BY_SCOPE}`, titles);
     }
@@ -127,6 +130,10 @@ export class FrameVariables implements FrameNames {
   }
 
   findType(name: string): CType | null {
+    return cached(this.#types(), name, () => this.#typeCalled(name));
+  }
+
+  #typeCalled(name: string): CType | null {
     const [, keyword, tag] = /^(?:(struct|class|union|enum) )?(.*)$/s.exec(name)!;
     const accepts = (entry: Entry): boolean => {
       const own = KEYWORDS.get(entry.tag);

@@ -8,6 +8,9 @@ import { tailCallsBetween } from "./tail-calls.js";
 import type { Machine, Registers, Step } from "./unwind/step.js";
 import { UNWINDERS } from "./unwind/unwinders.js";
 
+/** Go's runtime makes it seem that an interrupted instruction called these, though it has not yet run. */
+const INJECTED_CALLS = /^runtime\.(sigpanic0?|asyncPreempt)$/;
+
 /** The process, as far as walking a stack needs it. */
 export interface StackHost extends Machine {
   /** Whether bit 0 of a return address chooses an instruction set. */
@@ -127,7 +130,8 @@ export class PhysicalFrame {
     if (this.#isContextStart) return null;
     if (!step) return this.#step as string;
     const address = step.registers[host.facts.pc];
-    const how = step.method === "signal frame" ? "stopped" : "call";
+    const isInjected = INJECTED_CALLS.test(this.code?.levels().at(-1)?.function ?? "");
+    const how = step.method === "signal frame" || isInjected ? "stopped" : "call";
     if (address === undefined || (address === 0n && how === "call")) return step.problem ?? null;
     const pc = host.modeInLowBit ? address & ~1n : address;
     const special = host.facts.exceptionFrames?.meaningOf(address);

@@ -4,18 +4,50 @@ import { c32le, clp64le } from "../../../src/ctypes/roots.js";
 import { names } from "../../../src/domain/names/names.js";
 import { Domain } from "../../../src/domain/domain.js";
 import { memoryOf } from "../../../src/memory/array-memory.js";
+import { openCore, openElf } from "../../../src/index.js";
 import { seeded } from "../../support/random.js";
 import { scratch } from "../../support/scratch.js";
+import { makeCore } from "../support/cores.js";
 import { run } from "../support/tools.js";
 
 const files = scratch();
 const COUNT = 3000;
 const SIZED = ["char", "short", "int", "long", "long long"];
 const INTEGERS = [...SIZED, ...SIZED.map((name) => `unsigned ${name}`), "signed char", "_Bool", "enum up", "enum down"];
-const BIT_FIELDS = ["int 3", "unsigned 5", "unsigned 31", "unsigned 32", "int 32", "unsigned long long 20", "_Bool 1"];
+const BIT_FIELDS = [
+  "int 3",
+  "unsigned 5",
+  "unsigned 31",
+  "unsigned 32",
+  "int 32",
+  "unsigned long long 20",
+  "_Bool 1",
+].concat(["unsigned long long 40", "long long 33", "long long 48", "unsigned long long 48", "unsigned long long 63"]);
+/** Each is just beside a tie between two floats, which rounding by way of a double would turn into a tie. */
+const NEAR_TIES = ["9007199791611905LL", "-9007199791611905LL", "0x8000008000000001ULL", "0x7fffffbfffffffffLL"];
+const LITERALS = [
+  '(char[]){"abc"}',
+  '(char[8]){"abc"}',
+  '(char[3]){"abc"}',
+  '(char[][4]){"a", "bcd"}',
+  '(char *[]){"abc"}',
+  "(int[]){1, [5] = 2}",
+];
 const MEMBERS = [...INTEGERS.map((_, n) => `v${n}`), ...BIT_FIELDS.map((_, n) => `bf${n}`)];
 const EDGES = [7, 8, 15, 16, 31, 32, 63].flatMap((bits) => [(1n << BigInt(bits)) - 1n, 1n << BigInt(bits)]);
-const FLOATS = ["1.5", ".1f", "2.", "1e3", "3.3e-2F", "0x1.8p3", "0x.4p-1f", "16777217.0", "s.f", "s.d"];
+const FLOATS = [
+  "1.5",
+  ".1f",
+  "2.",
+  "1e3",
+  "3.3e-2F",
+  "0x1.8p3",
+  "0x.4p-1f",
+  "16777217.0",
+  "1.00000005960464477539062500001f",
+  "s.f",
+  "s.d",
+];
 const CONSTANTS = ["ZERO", "BIG", "MINUS", "'a'", "'\\n'", "'\\377'", "'\\x7f'", "L'z'"];
 const COMPARISONS = ["==", "!=", "<", ">", "<=", ">="];
 const TOTAL_OPERATORS = ["+", "-", "*", "+", "-", "*", "&", "|", "^", "&&", "||", ...COMPARISONS];
@@ -39,6 +71,7 @@ function randomExpression(random) {
   const oneOf = (...makers) => pick(makers)();
   // Promotion hides the deliberate departures, and gcc will not take the type of a bit-field.
   const promoted = (text) => (/bf|'|ZERO|BIG|MINUS/.test(text) ? `+(${text})` : text);
+  const array = () => pick(['"a"', '"bcd"', "s.items[1].bytes", "s.items[2].bytes"]);
 
   function literal() {
     const number = pick([BigInt(below(10)), pick(EDGES), random.bigint(1 + below(64))]);
@@ -87,6 +120,8 @@ function randomExpression(random) {
       () => `(${either()} / ${pick(FLOATS)})`,
       () => `(${pick(["float", "double"])})${either()}`,
       () => `(-${real(depth - 1)})`,
+      () => `(float)${pick(NEAR_TIES)}`,
+      () => `(float)(_Float16)${pick([`(${integer(depth - 1)} & 0x3fff)`, `${2049 + 2 * below(1024)}`, pick(FLOATS)])}`,
       () => `(${integer(depth - 1)} ? ${real(depth - 1)} : ${either()})`,
       () => (firstUse("sum") ? `(s.sum ${pick(["=", "+=", "*="])} ${either()})` : pick(FLOATS)),
     );
@@ -119,6 +154,10 @@ function randomExpression(random) {
       () => `(unsigned long)${pointer(depth - 1)}`,
       () =>
         `(sizeof(${pick([...INTEGERS, "struct item", "char *[3]", "s.items", '"abc"', "(0, s.items)"])}) - ${next()})`,
+      () => `(sizeof(${pick(LITERALS)}) + sizeof ${pick(LITERALS)})`,
+      () => `(char[6]){"abc"}[${below(6)}]`,
+      () => ((each) => `(sizeof(${next()} ? ${each} : ${each}) + (${next()} ? ${each} : ${each})[1])`)(array()),
+      () => `(_Alignof(${pick([...INTEGERS, "struct item", "double", "short[3]"])}) + ${next()})`,
       () => `(sizeof(${promoted(next())}) + offsetof(struct state, items[2].wide))`,
     );
   }
@@ -175,4 +214,38 @@ test.each([
     return ours === gcc && sameEffects ? [] : [{ text, ours, gcc, sameEffects }];
   });
   expect(differences.sort((a, b) => a.text.length - b.text.length).slice(0, 8)).toEqual([]);
+});
+
+test.each(["gcc", "clang"])("_Alignof gives what %s does, from its debug info", (compiler) => {
+  const declarations = `typedef int wide __attribute__((aligned(64))); typedef wide wider; typedef wide *to_wide;
+    typedef float vector __attribute__((vector_size(16))); typedef char pair __attribute__((vector_size(2)));
+    typedef struct { char c; vector v; } holds_vector; typedef struct { char c; wide w; } holds_wide;
+    typedef struct { char c; _Alignas(32) short s; } member; typedef struct __attribute__((aligned(128))) { int i; } whole;
+    typedef vector vectors[3]; typedef const wide constant; typedef struct __attribute__((packed)) { char c; int i; } packed;`;
+  const types = "wide wider to_wide vector pair holds_vector holds_wide member whole vectors constant packed".split(
+    " ",
+  );
+  const uses = types.map((type) => `${type} a_${type}; int of_${type} = _Alignof(${type});`);
+  const source = files.write("aligned.c", `${declarations} ${uses.join(" ")} int main(void) {}`);
+  run(compiler, ["-g", source, "-o", files.path("aligned")]);
+  const { domain } = openElf(files.path("aligned"));
+  const all = (spell) => types.map((type) => `${type} ${domain.eval(spell(type)).read()}`);
+  expect(all((type) => `_Alignof(${type})`)).toEqual(all((type) => `of_${type}`));
+});
+
+test.each([
+  ["-m64", "eax ebx esi edi ebp ax bx si al ah bh sil dil r8d r9w r10l r15d"],
+  ["-m32", "ax bx cx si di al ah bl bh dh"],
+])("parts of registers have gdb's sizes and values, with %s", (flag, names) => {
+  const text = `int main(void) { __asm__ volatile("ud2" : : "a"(0x8182f3f4L), "b"(-0x1234567L), "S"(0x7fff80f0L), "D"(-2L)); }`;
+  run("gcc", [flag, files.write("registers.c", text), "-o", files.path("registers")]);
+  const file = makeCore(files.folder, files.path("registers"));
+  const expressions = names.split(" ").flatMap((name) => [`(long long)$${name}`, `sizeof($${name})`]);
+  const commands = expressions.flatMap((expression) => ["-ex", `print ${expression}`]);
+  const gdb = run("gdb", ["-nx", "-batch", files.path("registers"), file, ...commands]);
+  const core = openCore(file);
+  expect(expressions.map((expression) => String(core.eval(expression).read()))).toEqual(
+    [...gdb.matchAll(/^\$\d+ = (\S+)/gm)].map(([, value]) => value),
+  );
+  expect(() => core.backtrace().at(1).eval("$ax").read()).toThrow("not saved in this frame");
 });

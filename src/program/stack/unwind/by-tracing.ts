@@ -1,6 +1,7 @@
 // Unwinds x86 code that has neither a table nor a frame pointer, such as musl's, by following its instructions.
 import type { StackEffect, TraceableCode } from "../../../arch/x86-instructions.js";
 import { readPrefix } from "../../../memory/reading.js";
+import { BoundedMap } from "../../../support/bounded-map.js";
 import { attempt } from "../../../support/errors.js";
 import { cached } from "../../../support/lazy.js";
 import { trampolineAt } from "./by-convention.js";
@@ -9,7 +10,6 @@ import { readWord, restore, startStep, type Machine, type Registers, type Step }
 const MOST_INSTRUCTIONS = 4000;
 const MOST_SLOTS_SEARCHED = 4096;
 const MOST_CALLS_TRIED = 48;
-const MOST_ARRIVALS_KEPT = 10_000;
 /** The lengths that a call can have, the direct one first. */
 const CALL_LENGTHS = [5, 6, 2, 3, 4, 7];
 
@@ -102,8 +102,7 @@ function* reachable(host: Host, address: bigint, anchor: number | null): Iterabl
 
 /** The states in which a function that starts at `start` can come to the frame's program counter. */
 function arrivals({ host, pc, module }: TracedFrame, start: bigint): Point[] {
-  const known = cached(arrivalsByModule, module, () => new Map<string, Point[]>());
-  if (known.size > MOST_ARRIVALS_KEPT) known.clear();
+  const known = cached(arrivalsByModule, module, () => new BoundedMap<string, Point[]>());
   return cached(known, `${start} ${pc}`, () =>
     [...reachable(host, start, null)].flatMap(([point]) => (point.address === pc ? [point] : [])),
   );
