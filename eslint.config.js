@@ -20,7 +20,7 @@ const rows = [
   ["session"],
   ["jupyter"],
   ["notebook"],
-  ["cli", "lab"],
+  ["cli"],
 ];
 
 const layering = rows.flatMap((row, depth) =>
@@ -34,6 +34,9 @@ const layering = rows.flatMap((row, depth) =>
     };
   }),
 );
+
+// The extension runs in the browser, and shares only the explorer's messages with the kernel.
+const outsideLab = `^(node:|(\\.\\./)+(?!explorer/messages\\.js$)(${rows.flat().join("|")})(/|$))`;
 
 export default [
   { ignores: ["dist", "out", ".venv", ".cache"] },
@@ -58,4 +61,11 @@ export default [
     },
   },
   ...layering,
+  {
+    files: ["src/lab/**"],
+    languageOptions: { globals: globals.browser },
+    rules: {
+      "no-restricted-imports": ["error", { patterns: [{ regex: outsideLab, message: "See docs/architecture.md." }] }],
+    },
+  },
 ];

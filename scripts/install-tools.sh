@@ -5,6 +5,7 @@ cd "$(dirname "$0")/.."
 
 apt_packages=(
   acct
+  avr-libc
   binutils
   binutils-{aarch64-linux-gnu,arm-linux-gnueabihf,powerpc64le-linux-gnu,riscv64-linux-gnu,s390x-linux-gnu}
   chromium
@@ -15,12 +16,18 @@ apt_packages=(
   dwz
   elfutils
   fonts-dejavu-core
+  fp-compiler
   g++
   gcc
+  gcc-avr
   gcc-multilib
+  gcc-xtensa-lx106
   gdb
   gdb-multiarch
   gdbserver
+  gdc
+  gfortran
+  gnat
   golang-1.19-go
   libc6-{arm64,armhf,i386,m68k,mips,mips64el,powerpc,ppc64,ppc64el,riscv64,s390x,sparc64}-cross
   libc++-dev
@@ -28,16 +35,22 @@ apt_packages=(
   libc6-dbg
   {libc6-dev,libgcc-12-dev}-{arm64,armhf,ppc64el,riscv64,s390x}-cross
   linux-libc-dev-{mips,sparc64}-cross
+  libjemalloc2
   libp11-kit-dev
+  libtcmalloc-minimal4
   lld
+  lldb
   llvm
   lz4
   musl-tools
+  nginx-light
+  openocd
   openssl
   pigz
   python3-venv
   time
   python3.11-dbg
+  qemu-system-{arm,misc,x86}
   qemu-user
   util-linux
   valgrind

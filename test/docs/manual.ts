@@ -15,7 +15,7 @@ export const PAGES = [
 ];
 
 /** The pages whose examples need Linux or gdbserver, and so run among the interop tests. */
-export const INTEROP_PAGES = ["docs/attach.md", "docs/gdb-and-drgn.md", "docs/live.md"];
+export const INTEROP_PAGES = ["docs/attach.md", "docs/heap.md", "docs/gdb-and-drgn.md", "docs/live.md"];
 
 export function textOf(page: string): string {
   return fs.readFileSync(path.join(ROOT, page), "utf8");

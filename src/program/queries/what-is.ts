@@ -9,6 +9,7 @@ import { attempt, SeicentoError } from "../../support/errors.js";
 import { lazy } from "../../support/lazy.js";
 import { compare, hex, type Integer } from "../../support/numbers.js";
 import { plural, visible } from "../../support/text.js";
+import { placeInHeap } from "../libc/malloc/block-note.js";
 import type { Module } from "../modules/module.js";
 import { Process } from "../process.js";
 import type { Mapping } from "../target.js";
@@ -90,7 +91,7 @@ function rangesAsMappings({ memory }: Domain): Mapping[] {
 }
 
 /** The memory of the program break. A core does not label it, so with no C library to ask, it is known by its place. */
-function heapOf(process: Process, mappings: readonly Mapping[]): Mapping | undefined {
+function breakMapping(process: Process, mappings: readonly Mapping[]): Mapping | undefined {
   const labelled = mappings.find(({ path }) => path === "[heap]");
   const executable = process.target.modules().find(({ isExecutable }) => isExecutable);
   if (labelled || !executable) return labelled;
@@ -126,7 +127,7 @@ function stacksOf(process: Process, mappings: readonly Mapping[]): Map<Mapping, 
 export function describer(domain: Domain): (address: bigint) => AddressInfo {
   const process = domain instanceof Process ? domain : null;
   const mappings = lazy(() => process?.target.mappings() ?? rangesAsMappings(domain));
-  const heap = lazy(() => process && heapOf(process, mappings()));
+  const heap = lazy(() => process && breakMapping(process, mappings()));
   const stacks = lazy(() => (process ? stacksOf(process, mappings()) : null));
 
   function threadAt(mapping: Mapping, address: bigint): Thread | null {
@@ -152,7 +153,11 @@ export function describer(domain: Domain): (address: bigint) => AddressInfo {
     if (symbol) return { ...symbol, mapping, module };
     const thread = threadAt(mapping, address);
     if (thread) return { kind: "stack", description: `stack of thread ${thread.id}`, offset, mapping, thread };
-    if (mapping === heap()) return { kind: "heap", description: plus("heap", offset), offset, mapping };
+    const place = process && placeInHeap(process, address);
+    if (mapping === heap() || place) {
+      const where = plus(mapping === heap() ? "heap" : labelOf(mapping), offset);
+      return { kind: "heap", description: place ? `${where}, ${place}` : where, offset, mapping };
+    }
     if (module) {
       const inModule = address - module.start;
       return { kind: "module", description: plus(module.name, inModule), offset: inModule, mapping, module };

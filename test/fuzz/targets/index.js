@@ -1,3 +1,4 @@
+import { explorerRequests } from "./explorer.js";
 import { accounting, archive, as1, exacctFile, logins } from "./formats.js";
 import { expression, namesFile, pkcs11Conf, pkcs11Uri } from "./languages.js";
 import { core, dwarf, elf, recording, unwind } from "./programs.js";
@@ -11,7 +12,7 @@ export const TARGETS = {
   core: { run: core, weight: 2 },
   recording: { run: recording, weight: 2 },
   names: { run: namesFile, weight: 4 },
-  expression: { run: expression, weight: 28 },
+  expression: { run: expression, weight: 27 },
   as1: { run: as1, weight: 6 },
   exacct: { run: exacctFile, weight: 3 },
   archive: { run: archive, weight: 6 },
@@ -21,6 +22,7 @@ export const TARGETS = {
   "pkcs11-conf": { run: pkcs11Conf, weight: 6 },
   "gdb-packets": { run: gdbPackets, weight: 10 },
   "gdb-replies": { run: gdbReplies, weight: 2 },
+  "explorer-requests": { run: explorerRequests, weight: 1 },
   "sctl-requests": { run: sctlRequests, weight: 10 },
   "sctl-replies": { run: sctlReplies, weight: 3 },
 };
