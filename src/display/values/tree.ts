@@ -4,6 +4,7 @@ import { SeicentoError } from "../../support/errors.js";
 import { hex } from "../../support/numbers.js";
 import { checkOptions } from "../../support/options.js";
 import { plural } from "../../support/text.js";
+import { depicting } from "../depictions.js";
 import { h, styled, htmlToText, type Html } from "../render/html.js";
 import { INK, RULE } from "../render/palette.js";
 import { Picture, type Rendering } from "../render/picture.js";
@@ -123,5 +124,5 @@ export function tree(subject: Value | object, options: TreeOptions = {}): Pictur
   const value = asValue(subject);
   if (!value) throw new SeicentoError('tree() needs a Value or a view of one, as in tree(domain.variable("name"))');
   checkOptions("tree", options, ["depth", "items", "open", "raw"]);
-  return new Picture(renderTree(value, options));
+  return depicting(new Picture(renderTree(value, options)), { view: "tree", of: subject, options });
 }

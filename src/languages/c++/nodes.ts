@@ -5,7 +5,7 @@ import { isType, type CType } from "../../ctypes/types.js";
 import type { Value } from "../../domain/value.js";
 import { cached } from "../../support/lazy.js";
 import { alignUp } from "../../support/numbers.js";
-import { arrayAt, findArgument, findField, tagOf, typeArgument, valueAt } from "../layout.js";
+import { arrayAt, fieldOf, findArgument, findField, tagOf, typeArgument, valueAt } from "../layout.js";
 
 const NODE =
   /^std::(__\w+::)*(_Rb_tree_node|_List_node|_Fwd_list_node|_Hash_node|__(tree|list|forward_list|hash)_node)</;
@@ -39,8 +39,16 @@ function findPair(node: CType): CType | null {
   return isType(stored) && findField(stored, "second") ? stored : null;
 }
 
+/** The element type, or the key and value types. gcc gives libc++'s maps no arguments, but does give their trees some. */
+function storedTypes(container: CType, isMap: boolean): CType[] {
+  if (findArgument(container, 0) !== null) return (isMap ? [0, 1] : [0]).map((index) => typeArgument(container, index));
+  const stored = typeArgument(fieldOf(container, "__tree_|__table_").type, 0);
+  if (!isMap) return [stored];
+  return ["first", "second"].map((name) => fieldOf(stored, `__cc_.${name}|__cc.${name}|${name}`).type);
+}
+
 function workOut(container: CType, isMap: boolean, linkBytes: number, abi: Abi): NodeLayout {
-  const types = [typeArgument(container, 0), ...(isMap ? [typeArgument(container, 1)] : [])];
+  const types = storedTypes(container, isMap);
   const node = findNodeType(container);
   const stated = node && findField(node, "_M_storage|_M_value_field|_M_data|__value_")?.offset;
   const offset = stated ?? alignUp(linkBytes, Math.max(...types.map((type) => alignmentOf(type, abi))));

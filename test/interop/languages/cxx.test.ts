@@ -95,6 +95,7 @@ describe.each(BUILDS)("%s", (command, ...libraries) => {
     expect(subject.printed).toHaveLength(60);
     for (const [expression, expected] of subject.printed) {
       const { contents } = subject.core.eval(expression);
+      expect(Symbol.iterator in contents, expression).toBe(true);
       expect(copied(contents), expression).toEqual(expected);
       expect(contents.length ?? contents.size, expression).toBe((expected as []).length);
     }

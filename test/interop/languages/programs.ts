@@ -46,6 +46,8 @@ export function subjects() {
 
 /** Contents as JSON has them: maps as lists of pairs, sets as lists, and all numbers alike. */
 export function copied(contents) {
+  // Members that no printer has read lead round in circles.
+  if (Object(contents) === contents && ("_M_parent" in contents || "__left_" in contents)) return "a node";
   if (typeof contents === "bigint") return Number(contents);
   if (typeof contents !== "object" || contents === null) return contents;
   if (Symbol.iterator in contents) return Array.from(contents, copied);
