@@ -69,7 +69,7 @@ export function nameForHelp(subject: unknown, variables: ReadonlyMap<string, unk
 /** If `error` comes from calling a variable that hides one of the library's functions, adds how to get that back. */
 export function withShadowingAdvice(error: CellError, peek: (name: string) => unknown): CellError {
   const name = error.name === "TypeError" && /^(\w+) is not a (function|constructor)/.exec(error.message)?.[1];
-  const own: unknown = name && peekProperty(library, name);
+  const own: unknown = name && Object.hasOwn(library, name) && Reflect.get(library, name);
   if (!name || typeof own !== "function") return error;
   const cure =
     peek(name) === own ? "Give the variable another name." : `To get it back, run: import { ${name} } from "seicento"`;

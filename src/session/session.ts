@@ -93,14 +93,14 @@ export class Session implements CellRunner {
   }
 
   inputs(): Input[] {
-    return openedInputs().filter(({ name }) => !this.magics.workshop.holds(name));
+    return openedInputs().filter(({ name }) => !this.magics.made(name));
   }
 
   async close(): Promise<void> {
     this.abandon();
     this.release();
     this.variables.clear();
-    this.magics.workshop.close();
+    this.magics.close();
     await this.compiler.close();
   }
 

@@ -94,6 +94,7 @@ const unknownName: Rule = (node, message, context) => {
   if (!ts.isIdentifier(node)) return { message };
   const isValue = !ts.findAncestor(node, ts.isTypeNode);
   if ((isValue && context.isDefined(node.text)) || ts.isTypeOfExpression(node.parent)) return null;
+  if (context.mayDefineGlobals && context.assignedProperties.has(node.text)) return null;
   const suggestion = / Did you mean .*\?/.exec(message)?.[0] ?? "";
   const advice = isAssigned(node) ? " To make a variable, write const or let before it." : suggestion;
   return {

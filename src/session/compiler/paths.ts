@@ -5,6 +5,8 @@ import { descendants, isAssigned } from "./syntax.js";
 import { ts } from "./typescript.js";
 
 const UNKNOWN: Path = { kind: "unknown" };
+/** A variable stands for its initial value, so a cell of a few lines could make a path of any size. */
+const MOST_STEPS = 200;
 
 function declarationBefore(use: TS.Identifier): TS.VariableDeclaration | undefined {
   let found: TS.VariableDeclaration | undefined;
@@ -46,8 +48,10 @@ export function bindingCounts(file: TS.SourceFile): Map<string, number> {
   return counts;
 }
 
-/** Makes the paths of one cell's expressions. */
+/** Makes the path of one expression, or those of the few at a cursor. */
 export class Paths {
+  private steps = 0;
+
   /**
    * With `bindings`, paths are certain: a variable that the cell sets is never taken to have the value that it has now.
    * Without, they are good guesses, which is enough for completion.
@@ -55,6 +59,7 @@ export class Paths {
   constructor(private readonly bindings?: ReadonlyMap<string, number>) {}
 
   of(node: TS.Expression): Path {
+    if (++this.steps > MOST_STEPS) return UNKNOWN;
     if (ts.isParenthesizedExpression(node) || ts.isNonNullExpression(node) || ts.isAsExpression(node))
       return this.of(node.expression);
     if (ts.isStringLiteralLike(node)) return { kind: "literal", value: node.text };

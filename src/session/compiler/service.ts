@@ -9,8 +9,7 @@ import { type Answers, NO_ANSWERS, type Questions } from "../types/questions.js"
 import { AnnotatedText, HIDDEN_DECLARATIONS, TYPED, valueExpressions, withCNames } from "./annotations.js";
 import { candidatesAt } from "./candidates.js";
 import { type Completeness, completeness } from "./completeness.js";
-import { addDeclarations, type Declarations, declaredNames, reachable } from "./declarations.js";
-import { splitDeclarations, wordsOf } from "./declarations.js";
+import { addDeclarations, type Declarations, declaredNames, reachable, splitDeclarations, wordsOf } from "./declarations.js";
 import { describeAt, type Description } from "./descriptions.js";
 import { type Context, judge, UNKNOWN_NAME } from "./findings.js";
 import { emitDeclarations } from "./internals.js";
@@ -29,6 +28,9 @@ const VAGUE_VARIABLE = /^declare (const|let) [^:=]+: [^\n{]*(\b(any|Value|TypedV
 interface CheckedCell extends LoadedCell {
   annotated: AnnotatedText;
 }
+
+/** What the checker adds to a cell that may run. */
+type Verdict = Pick<CompiledCell, "declarations" | "warnings">;
 
 function problemOf({ messageText, start = 0, length = 0 }: TS.Diagnostic): Problem {
   return { message: ts.flattenDiagnosticMessageText(messageText, "\n"), start, length };
@@ -80,11 +82,10 @@ export class CompilerService {
   questions(code: string, isEditing = false): Questions {
     const file = isEditing ? parse(code) : this.parsed(code).file;
     const bindings = bindingCounts(file);
-    const paths = new Paths(isEditing ? undefined : bindings);
     const names = new Set(wordsOf(code));
     const isVague = (name: string): boolean => VAGUE_VARIABLE.test(this.declarations.get(name) ?? "");
     return {
-      expressions: valueExpressions(file).map((expression) => paths.of(expression)),
+      expressions: valueExpressions(file).map((expression) => new Paths(isEditing ? undefined : bindings).of(expression)),
       variables: [...names].filter((name) => isVague(name) && (isEditing || !bindings.has(name))),
       words: reachable(this.declarations, names).words,
       mustBeCertain: !isEditing,
@@ -93,38 +94,27 @@ export class CompilerService {
 
   /** Checks and translates a cell. Nothing is remembered until `accept`. */
   compile(code: string, answers: Answers = NO_ANSWERS): CompiledCell | RefusedCell {
-    const { file, originalOffset } = this.parsed(code);
+    const { file } = this.parsed(code);
     const malformed = syntaxErrors(file).map(problemOf);
     if (malformed.length > 0) return { name: "SyntaxError", errors: malformed };
 
     const { outputText: javascript, sourceMapText } = transpile(file.text);
     const changes = rewrite(javascript, this.reserved, (name) => this.variables.has(name));
-    const { cell, diagnostics } = this.check(file, answers);
-    const locate = (diagnostic: TS.Diagnostic): Problem => {
-      const problem = problemOf(diagnostic);
-      const { fileName: path, text } = diagnostic.file!;
-      if (diagnostic.file !== cell.file) return { ...problem, file: { path, text } };
-      const [start, end] = [problem.start, problem.start + problem.length].map((at) => cell.annotated.toOriginal(at));
-      return { ...problem, start: originalOffset(start), length: end - start };
-    };
-
-    const rejected = diagnostics.length > 0 && rejection(functionSource({ ...changes, javascript }));
-    if (rejected) {
-      const grammatical = diagnostics.find((diagnostic) => diagnostic.code < 2000) ?? diagnostics[0];
-      return { name: "SyntaxError", errors: [{ ...locate(grammatical), message: rejected }] };
+    const translated = { ...changes, javascript, sourceMap: sourceMapText! };
+    let verdict: Verdict | RefusedCell;
+    try {
+      verdict = this.examine(this.parsed(code), translated, answers);
+    } catch (error) {
+      // A fault in the checker is no reason not to run the cell.
+      this.project.forgetResolutions();
+      const message = `The cell could not be checked: ${messageOf(error).split("\n")[0]}`;
+      verdict = { declarations: new Map(), warnings: [{ message, start: 0, length: 0 }] };
     }
-    const context = this.contextOf(file, cell, answers);
-    const findings = diagnostics.flatMap((diagnostic) => {
-      const finding = judge(diagnostic, context);
-      return finding ? [{ ...locate(diagnostic), ...finding }] : [];
-    });
-    const errors = findings.filter((finding) => finding.isFatal && !finding.file);
-    if (errors.length > 0) return { name: "TypeError", errors };
-    const broken = this.importedFiles(file, cell).flatMap((imported) => syntaxErrors(imported));
-    if (broken.length > 0 && diagnostics.length > 0) return { name: "SyntaxError", errors: broken.map(locate) };
-
-    const declarations = this.declarationsOf(file, cell, changes.variables);
-    return { ...changes, javascript, sourceMap: sourceMapText!, declarations, warnings: findings };
+    if ("errors" in verdict) return verdict;
+    for (const name of changes.variables) {
+      if (!verdict.declarations.has(name)) verdict.declarations.set(name, `declare let ${name}: any;\n`);
+    }
+    return { ...translated, ...verdict };
   }
 
   /** Remembers what a cell declared, as far as it ran. */
@@ -228,6 +218,39 @@ export class CompilerService {
     return /\bNodeJS\b/.test(earlier) || names.some((name) => this.nodeNames.has(name) && !this.variables.has(name));
   }
 
+  private examine(
+    { file, originalOffset }: ParsedCell,
+    translated: Omit<CompiledCell, keyof Verdict>,
+    answers: Answers,
+  ): Verdict | RefusedCell {
+    const { cell, diagnostics } = this.check(file, answers);
+    const locate = (diagnostic: TS.Diagnostic): Problem => {
+      const problem = problemOf(diagnostic);
+      const { fileName: path, text } = diagnostic.file!;
+      if (diagnostic.file !== cell.file) return { ...problem, file: { path, text } };
+      const [start, end] = [problem.start, problem.start + problem.length].map((at) => cell.annotated.toOriginal(at));
+      return { ...problem, start: originalOffset(start), length: end - start };
+    };
+
+    const rejected = diagnostics.length > 0 && rejection(functionSource(translated));
+    if (rejected) {
+      const grammatical = diagnostics.find((diagnostic) => diagnostic.code < 2000) ?? diagnostics[0];
+      return { name: "SyntaxError", errors: [{ ...locate(grammatical), message: rejected }] };
+    }
+    const context = this.contextOf(file, cell, answers);
+    const findings = diagnostics.flatMap((diagnostic) => {
+      const finding = judge(diagnostic, context);
+      return finding ? [{ ...locate(diagnostic), ...finding }] : [];
+    });
+    const errors = findings.filter((finding) => finding.isFatal && !finding.file);
+    if (errors.length > 0) return { name: "TypeError", errors };
+    const broken = this.importedFiles(file, cell).flatMap((imported) => syntaxErrors(imported));
+    if (broken.length > 0 && diagnostics.length > 0) return { name: "SyntaxError", errors: broken.map(locate) };
+
+    const emitted = declaredNames(file).length > 0 ? emitDeclarations(cell.program, cell.file) : "";
+    return { declarations: splitDeclarations(emitted, this.project.folder), warnings: findings };
+  }
+
   private check(file: TS.SourceFile, answers: Answers): { cell: CheckedCell; diagnostics: TS.Diagnostic[] } {
     if (/\bimport\b/.test(file.text)) this.project.forgetResolutions();
     const cell = this.load(file, answers, declaredNames(file));
@@ -274,15 +297,5 @@ export class CompilerService {
           ? file.text.slice(original(node.getStart()), original(node.end))
           : node.getText(),
     };
-  }
-
-  private declarationsOf(file: TS.SourceFile, cell: LoadedCell, variables: string[]): Declarations {
-    const { folder } = this.project;
-    const emitted = declaredNames(file).length > 0 ? emitDeclarations(cell.program, cell.file) : "";
-    const declarations = splitDeclarations(emitted, folder);
-    for (const name of variables) {
-      if (!declarations.has(name)) declarations.set(name, `declare let ${name}: any;\n`);
-    }
-    return declarations;
   }
 }

@@ -8,7 +8,6 @@ import { ts } from "./typescript.js";
 /** Typed at the cursor, so that there is always a name or some text there. */
 const MARK = "x";
 
-const paths = new Paths();
 const unmarked = (text: string): string => text.slice(0, -MARK.length);
 
 /** The object whose method is given `argument`, as the table is in `table.filter(argument)`. */
@@ -29,7 +28,7 @@ function columnOf(text: TS.StringLiteralLike): [table: TS.Expression | undefined
   return test ? [receiverOf(test), parent.left.name.text] : null;
 }
 
-function stringSite(node: TS.StringLiteralLike): Site {
+function stringSite(node: TS.StringLiteralLike, paths: Paths): Site {
   const [{ parent }, text] = [node, unmarked(node.text)];
   const [table, column] = columnOf(node) ?? [];
   if (table && column) return { kind: "column", of: paths.of(table), column, text };
@@ -43,13 +42,14 @@ function stringSite(node: TS.StringLiteralLike): Site {
 
 /** What is being typed at the end of `code`, if the session might know more about it than the compiler does. */
 export function siteAtEnd(code: string): Site | null {
+  const paths = new Paths();
   const node = nodeAt(parse(code + MARK), code.length);
   const { parent } = node;
   if (!parent) return null;
   if (ts.isPropertyAccessExpression(parent) && parent.name === node)
     return { kind: "member", of: paths.of(parent.expression), prefix: unmarked(parent.name.text) };
   const tagged = ts.isTemplateTail(node) ? parent.parent.parent : ts.isNoSubstitutionTemplateLiteral(node) && parent;
-  if (!tagged || !ts.isTaggedTemplateExpression(tagged)) return ts.isStringLiteralLike(node) ? stringSite(node) : null;
+  if (!tagged || !ts.isTaggedTemplateExpression(tagged)) return ts.isStringLiteralLike(node) ? stringSite(node, paths) : null;
   const template = paths.template(tagged.template);
   template.strings.push(unmarked(template.strings.pop()!));
   return { kind: "c", of: paths.tagOwner(tagged), template };
@@ -59,5 +59,5 @@ export function siteAtEnd(code: string): Site | null {
 export function siteInCCell(argument: string, body: string): Site | null {
   const last = parse(argument).statements.at(-1);
   if (!last || !ts.isExpressionStatement(last)) return null;
-  return { kind: "c", of: paths.of(last.expression), template: { strings: [body], holes: [] } };
+  return { kind: "c", of: new Paths().of(last.expression), template: { strings: [body], holes: [] } };
 }

@@ -73,6 +73,7 @@ function withoutMemory(scope: Scope): Scope {
   return {
     domain,
     findType: (name) => scope.findType(name),
+    isNearerType: (name) => scope.isNearerType?.(name) ?? false,
     valueNames: () => scope.valueNames(),
     findValue(name, file) {
       const value = scope.findValue(name, file);

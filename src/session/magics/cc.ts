@@ -47,8 +47,11 @@ export class Workshop {
     const language = asked ?? (ONLY_IN_CPP.test(compilation.body.replace(COMMENTS_AND_STRINGS, "")) ? "c++" : "c");
     const { failure, remarks } = await this.build(compilation, language, output);
     if (!failure) return { file: openElf(output), remarks };
-    const advice = language === "c" && !asked ? "\nIt was compiled as C. For C++, add -x c++." : "";
-    throw new SeicentoError(`${remarks.trimEnd() || `The compiler ended ${failure}.`}${advice}`);
+    // Much C++, such as a struct with methods, looks like C until it is compiled.
+    const mayBeCpp = language === "c" && !asked && failure.startsWith("with status");
+    const second = mayBeCpp ? await this.build(compilation, "c++", output).catch(() => null) : null;
+    if (second && !second.failure) return { file: openElf(output), remarks: second.remarks };
+    throw new SeicentoError(remarks.trimEnd() || `The compiler ended ${failure}`);
   }
 
   close(): void {

@@ -29,7 +29,7 @@ function duration(milliseconds: number): string {
 /** Carries out a session's magics. */
 export class Magics {
   private readonly programs = new Programs();
-  readonly workshop = new Workshop(this.programs);
+  private readonly workshop = new Workshop(this.programs);
   private label = "";
   private timer: { wall: number; cpu: NodeJS.CpuUsage } | undefined;
   private previousFolder: string | undefined;
@@ -107,6 +107,16 @@ export class Magics {
   /** Stops any program that a magic is waiting for. */
   interrupt(): void {
     this.programs.interrupt();
+  }
+
+  /** Whether `path` is a file that `%%cc` made, which is no input of the notebook's. */
+  made(path: string): boolean {
+    return this.workshop.holds(path);
+  }
+
+  close(): void {
+    this.programs.close();
+    this.workshop.close();
   }
 
   /** `file` is the script's, which is called by the name of its cell. */

@@ -31,6 +31,12 @@ function signal(child: ChildProcess, name: NodeJS.Signals): void {
 /** The programs that a session is waiting for. */
 export class Programs {
   private readonly running = new Set<ChildProcess>();
+  /** In groups of their own, they would outlive a kernel that is shut down. */
+  private readonly killAll = (): void => this.running.forEach((child) => signal(child, "SIGKILL"));
+
+  constructor() {
+    process.on("exit", this.killAll);
+  }
 
   /** Runs a program with no input. Gives null if it succeeds, and otherwise how it ended, as in "with status 2". */
   run(program: string, args: string[], listener: Listener): Promise<string | null> {
@@ -56,6 +62,11 @@ export class Programs {
         child.on("close", finish);
       });
     });
+  }
+
+  close(): void {
+    process.off("exit", this.killAll);
+    this.killAll();
   }
 
   /** Stops them all, as Ctrl+C would and then by force. */
