@@ -34,6 +34,8 @@ describe("what would work is not even warned of", () => {
     ["typeof WebAssembly.Module + typeof neverDeclared", "'functionundefined'"],
     ["globalThis.planted = 4; planted", "4"],
     ["planted + 1", "5"],
+    ["class Point { constructor(x, y) { this.x = x } twice() { return this.x * 2 } }; new Point(2).twice()", "4"],
+    ['let column = "size"; elf.symbols.sortBy(column).length > 0', "true"],
     ["new Date(5) - new Date(2)", "3"],
     ["await new Promise((done) => done())", undefined],
     ["const seen = new Set(); seen.add('ab'); [...seen][0].length", "2"],
@@ -68,6 +70,11 @@ describe("a warning is one line, and the cell runs", () => {
     ["header.view.e_phoff === 64", "header.view.e_phoff is a bigint, so it is never === a number. Write 64n."],
     ["elf.header.view.e_type !== 2n", "elf.header.view.e_type is a number, so it is never === a bigint. Write 2."],
     ["() => head.weight + 1n", "head.weight is a number, which cannot be mixed with a bigint. Write 1."],
+    ['dump.eval("queue").head', 'A Value has no property head. Write .view.head or .field("head").'],
+    ['dump.eval("queue->length") === 5', "is a Value. Compare its .read()."],
+    ["head.next === 0n", "head.next is a view, or null for a null pointer."],
+    ["elf.symbols[0].nmae", "Did you mean name?"],
+    ["hex()", "Expected 1-2 arguments, but got 0."],
     ["const text: string = 5", "Type 'number' is not assignable to type 'string'."],
     ["function later() { return notYet }", "Cannot find name 'notYet'."],
     ["try { absent } catch {}", "Cannot find name 'absent'."],
@@ -82,6 +89,11 @@ describe("a warning is one line, and the cell runs", () => {
   test("types last through functions and variables of earlier cells", async () => {
     await run('function heaviest() { return dump.eval("queue->heaviest").view }\nconst pair = { of: head.customer }');
     expect((await run("heaviest().customer.nmae; pair.of.zon")).stderr).toMatch(/mean name\?.*\n.*mean zone\?/);
+  });
+
+  test("a variable that is given another type warns once", async () => {
+    expect((await run('let fickle = 1; fickle = "a"')).stderr).toContain("not assignable");
+    expect(await run("fickle.toUpperCase()")).toMatchObject({ result: "'A'", stderr: "" });
   });
 
   test("where the checker cannot know, a missing member is undefined and warns once", async () => {
@@ -175,7 +187,10 @@ describe("Jupyter's habits", () => {
   });
 
   test("a command that fails warns, and a script that fails is an error at its line", async () => {
-    expect(await run("!exit 3\n2")).toMatchObject({ result: "2", stderr: "Warning: The command ended with status 3.\n" });
+    expect(await run("!exit 3\n2")).toMatchObject({
+      result: "2",
+      stderr: "Warning: The command ended with status 3.\n",
+    });
     const { error, stderr, label } = await attempt("%%sh\ntrue\nno-such-program");
     expect(error.message).toBe("The script ended with status 127");
     expect(stderr.replace(label, "CELL")).toMatch(/^CELL: (line )?3: no-such-program/);
@@ -193,14 +208,20 @@ describe("Jupyter's habits", () => {
     const TIME = String.raw`Wall time: [\d.]+ m?s, CPU time: [\d.]+ m?s\n`;
     const { result, stdout } = await run('%time const timed = [\n2] // two\nconsole.log("after")\n%time timed[0] * 2');
     expect([result, stdout]).toEqual(["4", expect.stringMatching(`^${TIME}after\n${TIME}$`)]);
-    expect(await run("%%time\n1\ntimed")).toMatchObject({ result: "[ 2 ]", stdout: expect.stringMatching(`^${TIME}$`) });
+    expect(await run("%%time\n1\ntimed")).toMatchObject({
+      result: "[ 2 ]",
+      stdout: expect.stringMatching(`^${TIME}$`),
+    });
     expect((await attempt("1\n%time absent")).error.traceback).toContain("      %time absent");
   });
 
   test("%cd moves files, commands and imports, and earlier imports keep their types", async () => {
     files.write("a folder/near.ts", "export const near = 3");
     expect((await run('%cd "a folder"')).stdout).toBe(`${files.path("a folder")}\n`);
-    expect(await run('import { near } from "./near.ts"\n!ls .\nnear')).toMatchObject({ result: "3", stdout: "near.ts\n" });
+    expect(await run('import { near } from "./near.ts"\n!ls .\nnear')).toMatchObject({
+      result: "3",
+      stdout: "near.ts\n",
+    });
     expect((await run("%cd -")).stdout).toBe(`${files.folder}\n`);
     expect((await run("near.absent")).stderr).toContain("'absent' does not exist");
     expect((await attempt("%cd absent")).error.message).toMatch(/^Cannot go to absent: no such file or folder/);
@@ -274,9 +295,12 @@ describe("gdb's habits", () => {
     expect((await attempt("break main")).error.message).toMatch(/: const app = launch\(elf\); app\.breakAt\("main"\)$/);
   });
 
-  test.each(["n", "x", "x = 1", "p + 1", "c * 2", "list.length", "next"])("%s is just an unknown name", async (code) => {
-    expect((await attempt(code)).error.message).toMatch(/^Cannot find name/);
-  });
+  test.each(["n", "x", "x = 1", "p + 1", "c * 2", "list.length", "next"])(
+    "%s is just an unknown name",
+    async (code) => {
+      expect((await attempt(code)).error.message).toMatch(/^Cannot find name/);
+    },
+  );
 });
 
 describe("Tab and Shift+Tab", () => {
@@ -323,7 +347,7 @@ describe("Tab and Shift+Tab", () => {
     ["early.map((o) => o.it¦em)", /^char item\[24\]$/],
     ["head", /^const head: struct order$/],
     ["hexdump(header, ", /Options:\n {2}width: number +Bytes in a row; 16 by default\.\n {2}offset/],
-    ['dump.variable(hex(1), ¦)', /Options:\n {2}file: string/],
+    ["dump.variable(hex(1), ¦)", /Options:\n {2}file: string/],
   ])("%s is described", async (code, expected) => {
     expect(await described(code)).toMatch(expected);
   });

@@ -74,5 +74,6 @@ export class AnnotatedText {
 
 /** Text from the compiler, with the structs in it called what C calls them. */
 export function withCNames(text: string, structs: readonly DeclaredStruct[]): string {
-  return text.replace(/\$\w+/g, (id) => structs.find((struct) => struct.id === id)?.name ?? id);
+  const plain = text.replace(/\bTypedValue<([^<>]*?)(, any)?>/g, "Value<$1>");
+  return plain.replace(/\$\w+/g, (id) => structs.find((struct) => struct.id === id)?.name ?? id);
 }

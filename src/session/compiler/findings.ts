@@ -27,6 +27,8 @@ export interface Finding {
   /** Whether running the cell could not succeed. */
   isFatal?: boolean;
   missingMember?: string;
+  /** A variable that is given a value of another type, so that its declared type no longer holds. */
+  retyped?: string;
 }
 
 /** Gives null for what is no fault. `message` is the compiler's own. */
@@ -68,6 +70,10 @@ function structOf(type: TS.Type, { structs }: Context): DeclaredStruct | undefin
   return structs.find(({ id }) => id === type.symbol?.name);
 }
 
+function isValue(type: TS.Type): boolean {
+  return ["Value", "TypedValue"].includes(type.symbol?.name);
+}
+
 /** The operation that a diagnostic at `node` is about. It spans either that or one of its operands. */
 function operationAt(node: TS.Node): TS.BinaryExpression | undefined {
   return ts.isBinaryExpression(node) ? node : ts.findAncestor(node, ts.isBinaryExpression);
@@ -92,8 +98,8 @@ function mixture([big, small]: [TS.Node, TS.Node], consequence: string, { textOf
 
 const unknownName: Rule = (node, message, context) => {
   if (!ts.isIdentifier(node)) return { message };
-  const isValue = !ts.findAncestor(node, ts.isTypeNode);
-  if ((isValue && context.isDefined(node.text)) || ts.isTypeOfExpression(node.parent)) return null;
+  const isInType = ts.findAncestor(node, ts.isTypeNode);
+  if ((!isInType && context.isDefined(node.text)) || ts.isTypeOfExpression(node.parent)) return null;
   if (context.mayDefineGlobals && context.assignedProperties.has(node.text)) return null;
   const suggestion = / Did you mean .*\?/.exec(message)?.[0] ?? "";
   const advice = isAssigned(node) ? " To make a variable, write const or let before it." : suggestion;
@@ -118,14 +124,20 @@ const missingProperty: Rule = (node, message, context) => {
   const struct = structOf(owner, context);
   if (struct)
     return { message: `${struct.name} has no member ${name}.${didYouMean(name, struct.members)}`, missingMember: name };
+  const { checker, assignedProperties } = context;
+  const view = isValue(owner) && owner.getProperty("view");
+  const viewed = view && structOf(checker.getTypeOfSymbol(view), context);
+  if (viewed && viewed.members.includes(name))
+    return { message: `A Value has no property ${name}. Write .view.${name} or .field("${name}").` };
   const mayHaveIt = (type: TS.Type): boolean =>
-    Boolean(type.getProperty(name)) ||
+    Boolean(checker.getApparentType(type).getProperty(name)) ||
     Boolean(type.flags & (ts.TypeFlags.Unknown | ts.TypeFlags.NonPrimitive | ts.TypeFlags.Never)) ||
-    (context.assignedProperties.has(name) && Boolean(type.flags & ts.TypeFlags.Object)) ||
-    context.checker.typeToString(type) === "{}";
-  if (alternatives(owner).some((type) => mayHaveIt(type) || context.checker.getApparentType(type).getProperty(name)))
-    return null;
-  return { message: message.replace(/ Do you need to change your target library.*/, "") };
+    (assignedProperties.has(name) && Boolean(type.flags & (ts.TypeFlags.Object | ts.TypeFlags.TypeParameter))) ||
+    checker.typeToString(type) === "{}";
+  if (alternatives(owner).some(mayHaveIt)) return null;
+  const known = owner.getApparentProperties().map((property) => property.name);
+  const suggestion = message.includes("Did you mean") ? "" : didYouMean(name, known);
+  return { message: message.replace(/ Do you need to change your target library.*/, "") + suggestion };
 };
 
 const comparison: Rule = (node, message, context) => {
@@ -136,11 +148,16 @@ const comparison: Rule = (node, message, context) => {
   const operands = mixedOperands(operation, context);
   if (/^[=!]=$/.test(operation.operatorToken.getText())) {
     // These convert their operands, and a `Value` converts to its number.
-    const converts = (type: TS.Type): boolean => isAll(type, primitive) || /Value$/.test(type.symbol?.name ?? "");
+    const converts = (type: TS.Type): boolean => isAll(type, primitive) || isValue(type);
     if (sides.every(converts)) return null;
   } else if (operands) {
     return mixture(operands, "so it is never ===", context);
   }
+  const [left, right] = sides;
+  const subject = context.textOf(operation.left);
+  if (isValue(left) && isAll(right, primitive)) return { message: `${subject} is a Value. Compare its .read().` };
+  if (structOf(left, context) && isAll(right, primitive))
+    return { message: `${subject} is a view, or null for a null pointer. Its address is valueOf(${subject}).address.` };
   // A constant is compared with another when a cell's parameters are set by editing it.
   return sides.every((side) => side.flags & ts.TypeFlags.Literal && side.flags === sides[0].flags) ? null : { message };
 };
@@ -158,12 +175,22 @@ const arithmetic: Rule = (node, message, context) => {
 const assignment: Rule = (node, message) => {
   // An element of a view takes either kind of integer.
   const isElement = ts.isElementAccessExpression(node) && isAssigned(node);
-  return isElement && /^Type '(bigint|number)' .* type '(bigint|number)'/.test(message) ? null : { message };
+  if (isElement && /^Type '(bigint|number)' .* type '(bigint|number)'/.test(message)) return null;
+  return { message, retyped: ts.isIdentifier(node) && isAssigned(node) ? node.text : undefined };
 };
 
 const argument: Rule = (node, message) => {
   const call = node.parent;
   return ts.isCallExpression(call) && call.expression.getText() === "BigInt" ? null : { message };
+};
+
+/** As in JavaScript, a function whose parameters have no types may be given any number of arguments. */
+const argumentCount: Rule = (node, message, { checker }) => {
+  const call = ts.findAncestor(node, (outer) => ts.isCallOrNewExpression(outer) && outer !== node) ?? node;
+  const signature = ts.isCallOrNewExpression(call) ? checker.getResolvedSignature(call) : undefined;
+  const isOwn = /\[(cell|earlier)\]/.test(signature?.declaration?.getSourceFile().fileName ?? "");
+  const isUntyped = signature?.parameters.every((one) => checker.getTypeOfSymbol(one).flags & ts.TypeFlags.Any);
+  return isOwn && isUntyped ? null : { message };
 };
 
 /** A cell may use a variable's old value to make its new one. */
@@ -182,6 +209,7 @@ const RULES = new Map<number, Rule>(
       [[2362, 2363, 2365], arithmetic],
       [[2322], assignment],
       [[2345], argument],
+      [[2554], argumentCount],
       [[2448, 2449, 2450, 2454], usedEarly],
       [[2348, 2349, 2351], notCallable],
       // A cast, an unused @ts-expect-error, `resolve()` with no value, a comma, a constant condition and a bare return.
@@ -209,6 +237,9 @@ export function judge(diagnostic: TS.Diagnostic, context: Context): Finding | nu
   if (ts.isRegularExpressionLiteral(node) && diagnostic.code < 2000) return null;
   const whole = ts.flattenDiagnosticMessageText(diagnostic.messageText, "\n");
   if (/'unknown'|ArrayBufferLike|'TypedList<.*'LinkedList'/.test(whole)) return null;
+  // A string in a variable may well be one of the words that are wanted.
+  if (/^(Argument of type|Type) 'string' is not assignable to .*type '[^']*("|keyof )/.test(headline(diagnostic)))
+    return null;
   const rule = RULES.get(diagnostic.code);
   const finding = rule ? rule(node, headline(diagnostic), context) : { message: headline(diagnostic) };
   if (!finding) return null;

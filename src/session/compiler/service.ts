@@ -9,7 +9,14 @@ import { type Answers, NO_ANSWERS, type Questions } from "../types/questions.js"
 import { AnnotatedText, HIDDEN_DECLARATIONS, TYPED, valueExpressions, withCNames } from "./annotations.js";
 import { candidatesAt } from "./candidates.js";
 import { type Completeness, completeness } from "./completeness.js";
-import { addDeclarations, type Declarations, declaredNames, reachable, splitDeclarations, wordsOf } from "./declarations.js";
+import {
+  addDeclarations,
+  type Declarations,
+  declaredNames,
+  reachable,
+  splitDeclarations,
+  wordsOf,
+} from "./declarations.js";
 import { describeAt, type Description } from "./descriptions.js";
 import { type Context, judge, UNKNOWN_NAME } from "./findings.js";
 import { emitDeclarations } from "./internals.js";
@@ -31,6 +38,10 @@ interface CheckedCell extends LoadedCell {
 
 /** What the checker adds to a cell that may run. */
 type Verdict = Pick<CompiledCell, "declarations" | "warnings">;
+
+function untyped(name: string): string {
+  return `declare let ${name}: any;\n`;
+}
 
 function problemOf({ messageText, start = 0, length = 0 }: TS.Diagnostic): Problem {
   return { message: ts.flattenDiagnosticMessageText(messageText, "\n"), start, length };
@@ -63,7 +74,7 @@ function rejection(source: string): string | null {
 /** The compiler's side of a session: it knows the type of everything that earlier cells declared. */
 export class CompilerService {
   private readonly project = new Project();
-  private readonly declarations: Declarations = new Map([["_", "declare let _: any;\n"]]);
+  private readonly declarations: Declarations = new Map([["_", untyped("_")]]);
   private readonly variables = new Set<string>();
   private readonly assignedProperties = new Set<string>();
   private readonly libraryNames = libraryNames();
@@ -85,7 +96,9 @@ export class CompilerService {
     const names = new Set(wordsOf(code));
     const isVague = (name: string): boolean => VAGUE_VARIABLE.test(this.declarations.get(name) ?? "");
     return {
-      expressions: valueExpressions(file).map((expression) => new Paths(isEditing ? undefined : bindings).of(expression)),
+      expressions: valueExpressions(file).map((expression) =>
+        new Paths(isEditing ? undefined : bindings).of(expression),
+      ),
       variables: [...names].filter((name) => isVague(name) && (isEditing || !bindings.has(name))),
       words: reachable(this.declarations, names).words,
       mustBeCertain: !isEditing,
@@ -112,7 +125,7 @@ export class CompilerService {
     }
     if ("errors" in verdict) return verdict;
     for (const name of changes.variables) {
-      if (!verdict.declarations.has(name)) verdict.declarations.set(name, `declare let ${name}: any;\n`);
+      if (!verdict.declarations.has(name)) verdict.declarations.set(name, untyped(name));
     }
     return { ...translated, ...verdict };
   }
@@ -248,7 +261,11 @@ export class CompilerService {
     if (broken.length > 0 && diagnostics.length > 0) return { name: "SyntaxError", errors: broken.map(locate) };
 
     const emitted = declaredNames(file).length > 0 ? emitDeclarations(cell.program, cell.file) : "";
-    return { declarations: splitDeclarations(emitted, this.project.folder), warnings: findings };
+    const declarations = splitDeclarations(emitted, this.project.folder);
+    for (const { retyped: name } of findings) {
+      if (name && (this.variables.has(name) || declarations.has(name))) declarations.set(name, untyped(name));
+    }
+    return { declarations, warnings: findings };
   }
 
   private check(file: TS.SourceFile, answers: Answers): { cell: CheckedCell; diagnostics: TS.Diagnostic[] } {

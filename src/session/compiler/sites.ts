@@ -49,7 +49,8 @@ export function siteAtEnd(code: string): Site | null {
   if (ts.isPropertyAccessExpression(parent) && parent.name === node)
     return { kind: "member", of: paths.of(parent.expression), prefix: unmarked(parent.name.text) };
   const tagged = ts.isTemplateTail(node) ? parent.parent.parent : ts.isNoSubstitutionTemplateLiteral(node) && parent;
-  if (!tagged || !ts.isTaggedTemplateExpression(tagged)) return ts.isStringLiteralLike(node) ? stringSite(node, paths) : null;
+  if (!tagged || !ts.isTaggedTemplateExpression(tagged))
+    return ts.isStringLiteralLike(node) ? stringSite(node, paths) : null;
   const template = paths.template(tagged.template);
   template.strings.push(unmarked(template.strings.pop()!));
   return { kind: "c", of: paths.tagOwner(tagged), template };

@@ -3,7 +3,7 @@
 import { MAGICS, type Problem } from "../compiled-cell.js";
 import { unknownMagic } from "./summaries.js";
 
-const MAGIC_LINE = /^(!|%%?[a-z])/i;
+const MAGIC_LINE = /^(!|%%?([a-z]|\s*$))/i;
 const quote = JSON.stringify;
 
 /** Finds where the statements that begin on the first line of some code end. */

@@ -4,7 +4,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
 import { memberPaths } from "../../../src/ctypes/members.js";
-import { Domain, memoryOf, openElf, valueOf } from "../../../src/index.js";
+import { Domain, openElf, valueOf } from "../../../src/index.js";
 import { viewType } from "../../../src/session/types/view-types.js";
 import { seicento } from "../../cli/seicento.js";
 import { ROOT } from "../../docs/manual.js";
@@ -30,7 +30,8 @@ describe("%%cc", () => {
     await follow("c");
     expect((await run("live.backtrace()[0].line")).result).toBe("4");
     expect((await follow("p amount + total")).result).toMatch(/\b9$/);
-    for (const command of ["x/4i $pc", "disas add", "info locals", "finish", "delete", "watch total"]) await follow(command);
+    for (const command of ["x/4i $pc", "disas add", "info locals", "finish", "delete", "watch total"])
+      await follow(command);
     await run("live.close()");
     expect(session().inputs()).toEqual([]);
   });
@@ -46,7 +47,9 @@ describe("%%cc", () => {
 
   test("keeps the types of a cell that has nothing else, and tells C++ from C", async () => {
     await run("%%cc shapes\nstruct s { char c; long class; };");
-    expect((await run('[shapes.domain.type("struct s").size, shapes.domain.type("struct s").language]')).result).toBe("[ 16, 'c' ]");
+    expect((await run('[shapes.domain.type("struct s").size, shapes.domain.type("struct s").language]')).result).toBe(
+      "[ 16, 'c' ]",
+    );
     await run("%%cc methods\nstruct s { int n; int twice() { return 2 * n; } } one;");
     expect((await run('methods.domain.variable("one").type.language')).result).toBe("'c++'");
   });
@@ -69,7 +72,9 @@ describe("%%cc", () => {
     expect(await matches('shop.field("best").deref().view.')).toEqual(ITEM);
     expect(await matches('shop.field("items").index(0).view.')).toEqual(ITEM);
     expect(await matches('cpp.domain.eval("shop.best->')).toEqual(ITEM);
-    const { stderr } = await run("() => [shop.contents.best.label.length, shop.contents.base.more, shop.contents.best.lable]");
+    const { stderr } = await run(
+      "() => [shop.contents.best.label.length, shop.contents.base.more, shop.contents.best.lable]",
+    );
     expect(stderr).toMatch(/^Warning: \S*Item has no member lable\. Did you mean label\? \(line 1\)\n$/);
   });
 });
@@ -78,7 +83,7 @@ describe("seicento types", () => {
   test("gives tsc a program's types", () => {
     fs.mkdirSync(files.path("script/node_modules"), { recursive: true });
     fs.symlinkSync(ROOT, files.path("script/node_modules/seicento"));
-    expect(seicento(["types", sample("orders"), "-o", files.path("script/orders.d.ts")]).stderr).toBe("");
+    expect(seicento(["types", sample("orders"), "-o", files.path("script/orders.ts")]).stderr).toBe("");
     files.write("script/package.json", '{ "type": "module" }');
     files.write(
       "script/main.ts",
@@ -93,9 +98,26 @@ describe("seicento types", () => {
       walkList(head).filter((order) => order.weigth);
       const wrong: number = core.variable("refunds").view.pence;`,
     );
-    const options = ["--noEmit", "--strict", "--module", "nodenext", "--lib", "es2023", "--types", "node"];
-    const tsc = [path.join(ROOT, "node_modules/typescript/bin/tsc"), "--typeRoots", path.join(ROOT, "node_modules/@types")];
-    const { stdout } = spawnSync(process.execPath, [...tsc, ...options, "main.ts"], { cwd: files.path("script"), encoding: "utf8" });
+    const options = [
+      "--noEmit",
+      "--strict",
+      "--skipLibCheck",
+      "--module",
+      "nodenext",
+      "--lib",
+      "es2023",
+      "--types",
+      "node",
+    ];
+    const tsc = [
+      path.join(ROOT, "node_modules/typescript/bin/tsc"),
+      "--typeRoots",
+      path.join(ROOT, "node_modules/@types"),
+    ];
+    const { stdout } = spawnSync(process.execPath, [...tsc, ...options, "main.ts"], {
+      cwd: files.path("script"),
+      encoding: "utf8",
+    });
     expect(stdout.trim().split("\n")).toEqual([
       expect.stringMatching(/^main\.ts\(9,.*Did you mean 'weight'/),
       expect.stringMatching(/^main\.ts\(10,.*'bigint' is not assignable to type 'number'/),
@@ -104,7 +126,11 @@ describe("seicento types", () => {
 
   test("can be limited to some names, and refuses those that are not there", () => {
     const { stdout } = seicento(["types", sample("orders"), "struct customer", "refunds"]);
-    expect(stdout.match(/(?<=interface )struct_\w+/g)).toEqual(["struct_customer", "struct_refund", "struct_list_head"]);
+    expect(stdout.match(/(?<=interface )struct_\w+/g)).toEqual([
+      "struct_customer",
+      "struct_refund",
+      "struct_list_head",
+    ]);
     expect(seicento(["types", sample("orders"), "struct ordre"])).toMatchObject({
       status: 1,
       stderr: expect.stringContaining("Did you mean struct order"),
@@ -113,11 +139,16 @@ describe("seicento types", () => {
 
   test("declares each member of Python's structs as what its view gives", () => {
     const { namespace } = openElf("/usr/bin/python3.11-dbg").domain;
-    const domain = new Domain(namespace, memoryOf(new Uint8Array(1 << 16).fill(1)));
-    const kindOf = (seen) => (Array.isArray(seen) ? "array" : typeof seen === "object" ? valueOf(seen).type.resolved.kind : typeof seen);
+    // No pointer in a struct is null, and each leads to zeros.
+    const read = (address, length) => new Uint8Array(Number(length)).fill(address < 1 << 16 ? 1 : 0);
+    const domain = new Domain(namespace, { read, write() {}, isMapped: () => true, ranges: () => [] });
+    const kindOf = (seen) =>
+      Array.isArray(seen) ? "array" : typeof seen === "object" ? valueOf(seen).type.resolved.kind : typeof seen;
     const names = [...new Set(namespace.typeNames())].filter((name) => /^(struct|union) \w+$/.test(name));
     let compared = 0;
-    for (const type of names.map((name) => namespace.type(name)).filter(({ knownSize }) => knownSize && knownSize < 1 << 16)) {
+    for (const type of names
+      .map((name) => namespace.type(name))
+      .filter(({ knownSize }) => knownSize && knownSize < 1 << 16)) {
       const { view } = domain.at(0, type);
       for (const [member, fields] of memberPaths(type)) {
         const declared = viewType(fields.at(-1).type, (struct) => struct.kind).replace(/.*\[\]$/, "array");
