@@ -58,16 +58,14 @@ export class FileSource implements ByteSource {
     this.path = expandHome(path);
     const descriptor = opened ?? withFileErrors("open", path, () => openForReading(this.path));
     const status = fs.fstatSync(descriptor);
-    const pages = (): [number, Uint8Array][] =>
-      Array.from(this.#pages.entries(), ([index, page]) => [index * PAGE_SIZE, page]);
-    try {
-      const kind = status.isDirectory() ? "a folder" : "not a regular file";
-      if (!status.isFile()) throw new SeicentoError(`Cannot open ${visible(path)}: it is ${kind}`);
-      this.#watch = withFileErrors("read", name, () => new FileWatch(descriptor, status, pages));
-    } catch (error) {
+    if (!status.isFile()) {
       fs.closeSync(descriptor);
-      throw error;
+      const kind = status.isDirectory() ? "a folder" : "not a regular file";
+      throw new SeicentoError(`Cannot open ${visible(path)}: it is ${kind}`);
     }
+    this.#watch = new FileWatch(descriptor, status, () =>
+      Array.from(this.#pages.entries(), ([index, page]) => [index * PAGE_SIZE, page]),
+    );
     this.size = status.size;
     this.#descriptor = descriptor;
     this.#input = holdInput(name, status);

@@ -42,7 +42,7 @@ export class FileWatch {
   /** Keeps the start of a read that will not be cached, to compare later. */
   sample(offset: number, bytes: Uint8Array): void {
     if (this.#samples.size < MOST_SAMPLES && !this.#samples.has(offset))
-      this.#samples.set(offset, Uint8Array.from(bytes.subarray(0, SAMPLE_SIZE)));
+      this.#samples.set(offset, new Uint8Array(bytes.subarray(0, SAMPLE_SIZE)));
   }
 
   /** Looks at the file. Gives true if it is exactly as it was at the last look, so that a read between them is sound. */
@@ -69,6 +69,11 @@ export class FileWatch {
 
   #readNow(offset: number, length: number): Uint8Array {
     const bytes = new Uint8Array(length);
-    return bytes.subarray(0, fs.readSync(this.#descriptor, bytes, 0, length, offset));
+    try {
+      return bytes.subarray(0, fs.readSync(this.#descriptor, bytes, 0, length, offset));
+    } catch {
+      // A bad sector, or a hole in a file of /proc, matters only to a read that needs it.
+      return bytes.subarray(0, 0);
+    }
   }
 }

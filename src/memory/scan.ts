@@ -10,6 +10,7 @@ import { WindowedMemory } from "./windowed-memory.js";
 
 const CHUNK = 256n * 1024n;
 const PAGE = 4096n;
+const IS_HOST_LITTLE_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
 
 /** Something of a fixed length to look for. */
 export interface Pattern {
@@ -58,29 +59,29 @@ export function wordPattern(lowest: bigint, highest: bigint, size: number, littl
   }
   function offsetsIn(bytes: Uint8Array, first: number, step: number): number[] {
     const view = dataViewOf(bytes);
-    const end = bytes.length - size + lowHalf + 1;
+    const canSkip = littleEndian === IS_HOST_LITTLE_ENDIAN && step % 4 === 0 && (bytes.byteOffset + first) % 4 === 0;
+    const start = first + lowHalf;
+    const count = canSkip ? Math.floor((bytes.length - start) / 4) : 0;
+    const halves = count > 0 ? new Int32Array(bytes.buffer, bytes.byteOffset + start, count) : null;
     const offsets: number[] = [];
-    for (let at = first + lowHalf; at < end; at += step) {
-      at = nextHalfInSpan(view, at, end, step, littleEndian, lowestHalf, span);
-      if (at < end && isMatch(view, at - lowHalf)) offsets.push(at - lowHalf);
+    for (let at = first, last = bytes.length - size; at <= last; at += step) {
+      if (halves) at = first + 4 * skipOutsideSpan(halves, (at - first) >> 2, step / 4, lowestHalf, span);
+      if (at <= last && isMatch(view, at)) offsets.push(at);
     }
     return offsets;
   }
   return { length: size, offsetsIn };
 }
 
-/** The next offset before `end` of 32 bits that are at most `span` above `lowest`, wrapping round; or one past them. */
-function nextHalfInSpan(
-  view: DataView,
-  from: number,
-  end: number,
-  step: number,
-  littleEndian: boolean,
-  lowest: number,
-  span: number,
-): number {
+/** Steps past `halves` that are not from `lowest` to `span` above it. Taking four at a time halves what that costs. */
+function skipOutsideSpan(halves: Int32Array, from: number, step: number, lowest: number, span: number): number {
   let at = from;
-  while (at < end && (view.getInt32(at, littleEndian) - lowest) >>> 0 > span) at += step;
+  for (const end = halves.length - 3 * step; at < end; at += 4 * step) {
+    if ((halves[at] - lowest) >>> 0 <= span) return at;
+    if ((halves[at + step] - lowest) >>> 0 <= span) return at + step;
+    if ((halves[at + 2 * step] - lowest) >>> 0 <= span) return at + 2 * step;
+    if ((halves[at + 3 * step] - lowest) >>> 0 <= span) return at + 3 * step;
+  }
   return at;
 }
 

@@ -1,6 +1,8 @@
 import fs from "node:fs";
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
 import { FileSource } from "../../src/bytes/file-source.js";
+import { openCore } from "../../src/index.js";
+import { sample } from "../support/orders.js";
 import { seeded } from "../support/random.js";
 import { scratch } from "../support/scratch.js";
 
@@ -82,4 +84,13 @@ test("cached pages are read without a look at the file", () => {
   source.read(UNREAD, 8);
   expect(fstat).toHaveBeenCalledOnce();
   fstat.mockRestore();
+});
+
+test("a program that is overwritten under its core is no longer matched", () => {
+  const executable = files.write("orders", fs.readFileSync(sample("orders")));
+  const core = openCore(sample("orders.core"), { executable });
+  expect(core.modules.at(0).status).toBe("matched");
+  fs.writeFileSync(executable, fs.readFileSync(sample("weather")));
+  expect(core.modules.at(0).status).toBe("changed");
+  expect(core.warnings[0]).toMatch(/orders has .* since it was opened; open it again/);
 });

@@ -1,0 +1,26 @@
+// Compressed files, and compressed sections, which are decoded without a worker.
+import fs from "node:fs";
+import { deflateSync, gzipSync } from "node:zlib";
+import { decompress } from "../../../dist/bytes/decompress.js";
+import { FileSource } from "../../../dist/bytes/file-source.js";
+import { unpackFile } from "../../../dist/bytes/unpack-file.js";
+import { mutateBytes } from "../mutate.js";
+import { fixture } from "./fixtures.js";
+
+const read = (name) => fs.readFileSync(fixture(`compression/${name}`));
+const PACKED = {
+  gzip: gzipSync(read("build.sh")),
+  zlib: deflateSync(read("build.sh")),
+  zstd: read("sample.zst"),
+  xz: read("sample.xz"),
+  lzma: read("sample.lzma"),
+  lz4: read("sample.lz4"),
+};
+
+export function compressed({ random, step, open, write }) {
+  const format = random.pick(Object.keys(PACKED));
+  const bytes = mutateBytes(random, PACKED[format]);
+  if (format === "zstd" || format === "xz") step(() => decompress(format, bytes, "The sample"));
+  const packed = open(() => new FileSource(write("damaged.packed", bytes)));
+  step(() => unpackFile(packed, () => undefined)?.source.close());
+}
