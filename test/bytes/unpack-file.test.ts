@@ -61,7 +61,7 @@ test.runIf(process.platform === "linux")("an interrupt closes the half-unpacked 
   let hasStarted = false;
   function unpack() {
     unpackFile(new FileSource(file), () => {
-      for (hasStarted = true; ; );
+      for (hasStarted = true; ;);
     });
   }
   // A time-out terminates code as an interrupt does, but may come before there is any content.

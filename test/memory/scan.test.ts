@@ -11,7 +11,8 @@ test("a search for words finds what a plain loop does, for any size, order, alig
     const start = BigInt(random.below(9));
     const [size, littleEndian, align] = [random.pick([4, 8]), random.chance(0.7), random.pick([1, 2, 4, 8, 12, 16])];
     const view = new DataView(bytes.buffer);
-    const wordAt = (at) => (size === 4 ? BigInt(view.getUint32(at, littleEndian)) : view.getBigUint64(at, littleEndian));
+    const wordAt = (at) =>
+      size === 4 ? BigInt(view.getUint32(at, littleEndian)) : view.getBigUint64(at, littleEndian);
     const offsets = Array.from({ length: bytes.length - size + 1 }, (_, at) => at).filter(
       (at) => (Number(start) + at) % align === 0,
     );

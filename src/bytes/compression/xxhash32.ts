@@ -46,7 +46,10 @@ export class XxHash32 {
   #takeStripes(bytes: Uint8Array): number {
     const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     const end = bytes.length - (bytes.length % STRIPE_SIZE);
-    let [a, b, c, d] = this.#lanes;
+    let a = this.#lanes[0];
+    let b = this.#lanes[1];
+    let c = this.#lanes[2];
+    let d = this.#lanes[3];
     for (let at = 0; at < end; at += STRIPE_SIZE) {
       a = round(a, view.getInt32(at, true));
       b = round(b, view.getInt32(at + 4, true));

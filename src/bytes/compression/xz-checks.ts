@@ -35,17 +35,30 @@ const remainders = lazy(() => {
 });
 
 class Crc64 implements BlockCheck {
-  #low = -1;
-  #high = -1;
+  /** The low half and the high. */
+  readonly #state = Int32Array.of(-1, -1);
 
   update(bytes: Uint8Array): void {
     const { lows, highs } = remainders();
-    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    let low = this.#low;
-    let high = this.#high;
-    let at = 0;
-    for (; at + 4 <= bytes.length; at += 4) {
-      const word = low ^ view.getInt32(at, true);
+    const state = this.#state;
+    const tail = bytes.length % 4;
+    this.#takeWords(new DataView(bytes.buffer, bytes.byteOffset, bytes.length - tail), lows, highs);
+    for (const byte of bytes.subarray(bytes.length - tail)) {
+      const index = (state[0] ^ byte) & 0xff;
+      state[0] = ((state[0] >>> 8) | (state[1] << 24)) ^ lows[index];
+      state[1] = (state[1] >>> 8) ^ highs[index];
+    }
+  }
+
+  digest(): Uint8Array {
+    return bytesOf(~this.#state[0], ~this.#state[1]);
+  }
+
+  #takeWords(words: DataView, lows: Int32Array, highs: Int32Array): void {
+    let low = this.#state[0] | 0;
+    let high = this.#state[1] | 0;
+    for (let at = 0, end = words.byteLength; at < end; at += 4) {
+      const word = low ^ words.getInt32(at, true);
       const a = 768 + (word & 0xff);
       const b = 512 + ((word >> 8) & 0xff);
       const c = 256 + ((word >> 16) & 0xff);
@@ -53,17 +66,7 @@ class Crc64 implements BlockCheck {
       low = high ^ lows[a] ^ lows[b] ^ lows[c] ^ lows[d];
       high = highs[a] ^ highs[b] ^ highs[c] ^ highs[d];
     }
-    for (; at < bytes.length; at++) {
-      const index = (low ^ bytes[at]) & 0xff;
-      low = ((low >>> 8) | (high << 24)) ^ lows[index];
-      high = (high >>> 8) ^ highs[index];
-    }
-    this.#low = low;
-    this.#high = high;
-  }
-
-  digest(): Uint8Array {
-    return bytesOf(~this.#low, ~this.#high);
+    this.#state.set([low, high]);
   }
 }
 
