@@ -1,3 +1,5 @@
+import { heapGrowth, type TypeGrowth } from "../../analysis/heap/growth.js";
+import { Heap } from "../../analysis/heap/heap.js";
 import type { Table } from "../../collections/table.js";
 import { namedTypes, typeChange, typeChanges, typesUnder } from "../../ctypes/changes.js";
 import { Namespace } from "../../ctypes/namespace.js";
@@ -127,17 +129,20 @@ export function diff(before: CType, after: CType): TypeDiff;
 export function diff(before: Namespace | Domain | ElfFile, after: Namespace | Domain | ElfFile): TypeDiff;
 /** Shows which exported symbols were added, removed or changed between two results of `libraryInterface`. */
 export function diff(before: Table<ExportedSymbol>, after: Table<ExportedSymbol>): InterfaceDiff;
+/** The types whose blocks differ in number or size between two heaps, with the most growth first. */
+export function diff(before: Heap, after: Heap): Table<TypeGrowth>;
 /** Shows how two values or views differ, by field and by byte, or two stretches of memory or arrays by byte. */
 export function diff(
   before: Value | Uint8Array | MemoryStretch | object,
   after: Value | Uint8Array | MemoryStretch | object,
 ): DataDiff;
-export function diff(before: unknown, after: unknown): Picture {
+export function diff(before: unknown, after: unknown): Picture | Table<TypeGrowth> {
+  if (before instanceof Heap && after instanceof Heap) return heapGrowth(before, after);
   for (const compare of COMPARISONS) {
     const picture = compare(before, after);
     if (picture) return picture;
   }
   throw new SeicentoError(
-    "diff() compares two types, or two namespaces, domains or ELF files; or two library interfaces; or two values, views, byte arrays or { memory, start, length }",
+    "diff() compares two types, or two namespaces, domains or ELF files; or two library interfaces, or two heaps; or two values, views, byte arrays or { memory, start, length }",
   );
 }

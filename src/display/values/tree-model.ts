@@ -25,7 +25,7 @@ import { hex } from "../../support/numbers.js";
 import { plural } from "../../support/text.js";
 import { htmlToText, styled, type Html } from "../render/html.js";
 import { INK } from "../render/palette.js";
-import { BYTES_PER_LINE, byteLine, failure, isByteArray, typeText, valueText } from "./value-text.js";
+import { BYTES_PER_LINE, byteLine, failure, freedMark, isByteArray, typeText, valueText } from "./value-text.js";
 
 const MOST_ROWS = 1200;
 const MOST_LEVELS = 64;
@@ -198,6 +198,7 @@ class TreeGrower {
     const target = refineForDisplay(this.extent.raw ? declared : wholeIfKnown(declared));
     const type = target.type.resolved;
     const reading = this.#readingOf(target);
+    node.value = [node.value, freedMark(target)];
     if (!type.knownSize || (isInLine && (reading ? reading.kind === "text" : isScalar(type)))) return;
     const earlier = target.address === null ? undefined : this.#shown.get(this.#key(target));
     if (earlier) {

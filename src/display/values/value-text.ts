@@ -9,6 +9,7 @@ import { isWideText } from "../../domain/characters.js";
 import { readingOf } from "../../domain/printers/registry.js";
 import { failureMark, prefersHex, summaryOf, type Summary } from "../../domain/summary.js";
 import type { Value } from "../../domain/value.js";
+import { blockNoteAt } from "../../program/libc/malloc/block-note.js";
 import { attempt, type SeicentoError } from "../../support/errors.js";
 import { hex } from "../../support/numbers.js";
 import { styled, type Html } from "../render/html.js";
@@ -30,6 +31,16 @@ const SUMMARY_INKS: Readonly<Record<Summary["kind"], string>> = {
 /** The mark that stands in for something that could not be read. */
 export function failure(error: SeicentoError): Html {
   return styled(INK.failure, failureMark(error));
+}
+
+/** Whether a value is in a block of the heap that has been freed. */
+export function isFreed({ domain, address }: Value): boolean {
+  return address !== null && blockNoteAt(domain, address)?.isFree === true;
+}
+
+/** The mark for a pointer whose `target` is in a freed block; nothing for any other. */
+export function freedMark(target: Value): Html {
+  return isFreed(target) && styled(INK.failure, " <freed block>");
 }
 
 /** The type of a value, with a bit-field's width, and without the tags that are made up for anonymous types. */

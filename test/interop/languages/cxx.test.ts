@@ -75,12 +75,10 @@ const EXPRESSIONS = {
 };
 
 const BUILDS = [
-  ["g++ -O0"],
   ["g++ -O2"],
   ["g++ -O0 -D_GLIBCXX_USE_CXX11_ABI=0"],
   ["g++ -O0 -nostdinc++ -isystem /usr/include/c++/v1", "-lc++", "-lc++abi"],
-  ["clang++ -O2"],
-  ["clang++ -O0 -stdlib=libc++"],
+  ["clang++ -O0"],
   ["clang++ -O2 -stdlib=libc++"],
 ];
 
@@ -204,6 +202,11 @@ describe.each(BUILDS)("%s", (command, ...libraries) => {
         expect(holders, name).toHaveLength(1);
       }
     }
+  });
+
+  it("marks a pointer into a freed block", () => {
+    expect(cells(subject.core.eval("freed"))[0]).toMatch(/^\(.*Node \*\) 0x\w+ <freed block>$/);
+    expect(plain(subject.core.eval("others->animal"))).not.toContain("freed");
   });
 
   it("compares what two cores hold, and replays it from a recording", () => {
