@@ -4,7 +4,7 @@ import os
 
 import gdb
 
-for setting in ["print repeats unlimited", "print elements unlimited", "print symbol off", "width unlimited"]:
+for setting in ["print repeats unlimited", "print elements 300", "print symbol off", "width unlimited"]:
     gdb.execute("set " + setting)
 
 frame = gdb.newest_frame()
