@@ -13,6 +13,7 @@ import { chainOf, isSigned, statedSize } from "./subranges.js";
 import { attributeRefusal, isKnownTag, refusedType, tagRefusal } from "./vocabulary.js";
 
 const COLUMN_MAJOR = 1;
+const MOST_FORTRAN_DIMENSIONS = 15;
 const CHARACTER = new IntType("char", 1, false, "character");
 
 /** What reading an array needs of the module's types. */
@@ -86,6 +87,9 @@ function readArrayLayout(entry: Entry, home: ArrayHome): ArrayLayout | string {
     if (typeof dimension === "string") return dimension;
     checkNesting(dimensions.push(dimension), "An array type");
   }
+  // Before DWARF 5, gfortran gives an array of assumed rank every dimension that it could have.
+  if (dialect === "fortran" && dimensions.length === MOST_FORTRAN_DIMENSIONS && entry.has(AT.data_location))
+    return "it seems to be of assumed rank, but has no DW_AT_rank";
   const isLikeC = dialect === "ordinary" || dialect === "from zero" || dialect === "unknown";
   const character = isLikeC ? null : characterType(entry.type);
   const byteStride = readQuantity(entry, AT.byte_stride, home);

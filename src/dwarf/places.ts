@@ -1,6 +1,7 @@
 // Evaluates a variable's location, to find where its bytes are.
 import { decodeUnsigned, encodeInteger } from "../bytes/integers.js";
 import { integerOf } from "../ctypes/classify.js";
+import { isDynamic } from "../ctypes/storage.js";
 import type { CType } from "../ctypes/types.js";
 import { UnavailableValue, type Place } from "../domain/place.js";
 import { decodeScalar, encodeScalar, storageOf } from "../domain/scalars.js";
@@ -43,7 +44,8 @@ function bitsOf(piece: Piece, bitSize: number, context: VariableContext, type?: 
 
 function assemble(pieces: readonly Piece[], type: CType, context: VariableContext): Place {
   const { littleEndian } = context.abi;
-  const { size } = type;
+  // A descriptor is as large as its pieces, whatever it describes.
+  const size = isDynamic(type) ? Math.ceil(pieces.reduce((bits, piece) => bits + (piece.bitSize ?? 64), 0) / 8) : type.size;
   if (size > LARGEST_HELD) throw optimisedOut();
   let [bits, mask, used] = [0n, 0n, 0];
   for (const piece of pieces) {

@@ -10,7 +10,7 @@ function gdbWords(text: string): string[] {
   const bare = text
     .replace(/\(PTR TO -> \(.*?\)\) (?=0x)|^\(.*[*&].*\) (?=0x)/g, "")
     .replace(/(0x[0-9a-f]+) ("[^"]*"|'[^']*')/g, "$1")
-    .replace(/(\d+) '[^']*'/g, "$1")
+    .replace(/\b(\d+) '.'/g, "$1")
     .replace(/[\w-]+ (=>|=) /g, "")
     .replace(/\.(TRUE|FALSE)\./g, (_, word) => word.toLowerCase());
   const words = bare.match(/<[^>]*>|(4_)?'[^']*'|"[^"]*"|[(){}]|[^\s,(){}]+/g) ?? [];
@@ -42,7 +42,7 @@ function ourWords(value): string[] {
  */
 export function compareWithGdb(program: string, corePath: string, frame, functionName: string, skipped = "") {
   const env = { ...process.env, FUNCTION: functionName, SKIPPED: skipped, DEBUGINFOD_URLS: "" };
-  const output = run("gdb", ["-nx", "-batch", "-x", SCRIPT, program, corePath], { env, timeout: 60_000, killSignal: "SIGKILL" });
+  const output = run("gdb", ["-nx", "-batch", "-x", SCRIPT, program, corePath], { env, timeout: 20_000, killSignal: "SIGKILL" });
   const outcome = { equal: [] as string[], refused: [] as string[], different: {} as Record<string, string> };
   for (const { name, text } of JSON.parse(/^VALUES (.*)/m.exec(output)![1])) {
     const short = name.split("::").at(-1);

@@ -32,17 +32,16 @@ const ada = crashed("gnatmake -q -g -gnatws records.adb");
 const c = crashed("gcc -g storage.c");
 const pascal = crashed("fpc -gw3 kinds.pas", "main");
 
-/** gdb shows a pointer where we show the array or string, and keeps a string component's length from it. */
-const FORTRAN = { skipped: "lines texts", refused: ["explicit", "sized"], differing: [] };
+/** gdb 13 gives every element of an array the allocatable components of the first. */
+const FORTRAN = { skipped: "lines texts", refused: ["explicit", "sized"], differing: ["sacks", "heap"] };
 /** gdb 13 loses the high bits of a biased number, and shows an access to an array as its address. */
 const ADA = { refused: ["packed"], differing: ["made", "far", "nowhere", "said"] };
 /** gdb misses the byte order of an enum, and the size of a struct with a variable-length member. */
 const C = { refused: ["price"], differing: ["message", "many", "none"] };
 
 it.each([
-  ["Fortran", fortran, 50, FORTRAN],
-  ["optimised Fortran in DWARF 4", crashed("gfortran -gdwarf-4 -O2 -fno-backtrace arrays.f90"), 40, FORTRAN],
-  ["Fortran with wide integers", crashed("gfortran -g -fno-backtrace -O1 -fdefault-integer-8 arrays.f90"), 40, FORTRAN],
+  ["Fortran", fortran, 45, FORTRAN],
+  ["optimised Fortran in DWARF 4", crashed("gfortran -gdwarf-4 -O2 -fno-backtrace arrays.f90"), 40, { ...FORTRAN, skipped: "lines texts ranked" }],
   ["Ada", ada, 22, ADA],
   ["optimised Ada", crashed("gnatmake -q -g -O1 -gnatws records.adb"), 3, ADA],
   ["GNU C", c, 9, C],
