@@ -25,8 +25,8 @@ export function settledValue(declared: Value): Value | null {
 }
 
 /** Whether `value` is an array that is not allocated or not associated, and so reads as null. */
-export function isAbsent({ place }: Value): boolean {
-  return place.kind === "missing" && (place.reason === ABSENT.allocated || place.reason === ABSENT.associated);
+export function isAbsent({ place, type }: Value): boolean {
+  return place.kind === "missing" && (place.reason === ABSENT.allocated || place.reason === ABSENT.associated) && isDynamic(type);
 }
 
 /** Element `position` of an array or behind a pointer; null if it is where C would find it. */
@@ -104,10 +104,10 @@ export function countedText(value: Value, maxLength: number): string {
 /** The element that the source code's own subscripts mean, as in Fortran's `m(2, 3)`. Unlike `index`, it checks bounds. */
 export function subscripted(array: Value, subscripts: readonly bigint[]): Value {
   let value = array.type.resolved.kind === "pointer" ? array.deref() : array;
+  if (value.place.kind === "missing") throw new UnavailableValue(value.place.reason);
   const outermost = value.type.resolved;
   if (outermost.kind !== "array" || outermost.storage?.lowerBound === undefined)
-    throw new SeicentoError("Functions cannot be called, and only an array with declared bounds takes subscripts");
-  if (value.place.kind === "missing") return value.index(0);
+    throw new SeicentoError("Only an array with declared bounds takes subscripts in round brackets; use [ and ]");
   let rank = 1;
   for (let type = outermost; type.storage?.hasInnerDimension; type = type.target.resolved as ArrayType) rank++;
   if (subscripts.length !== rank)

@@ -1,10 +1,9 @@
 // Evaluates a variable's location, to find where its bytes are.
 import { decodeUnsigned, encodeInteger } from "../bytes/integers.js";
-import { integerOf } from "../ctypes/classify.js";
 import { isDynamic } from "../ctypes/storage.js";
 import type { CType } from "../ctypes/types.js";
 import { UnavailableValue, type Place } from "../domain/place.js";
-import { decodeScalar, encodeScalar, storageOf } from "../domain/scalars.js";
+import { decodeScalar, storageOf } from "../domain/scalars.js";
 import type { Value } from "../domain/value.js";
 import { attempt, SeicentoError } from "../support/errors.js";
 import { encodeText } from "../support/text.js";
@@ -74,22 +73,14 @@ function assemble(pieces: readonly Piece[], type: CType, context: VariableContex
   return { kind: "held", bytes, known: encodeInteger(mask, size, littleEndian), store };
 }
 
-/** A constant is the number itself, except that a fixed-point one is given without its scale. */
-function storedConstant(number: bigint, type: CType, { abi }: VariableContext): Uint8Array {
-  if (integerOf(type)) return encodeScalar(type, number, abi.littleEndian);
-  return encodeInteger(number, type.size, storageOf(type)?.littleEndian ?? abi.littleEndian);
-}
-
 function constantPlace(entry: Entry, type: CType, context: VariableContext): Place {
   const number = entry.constant(AT.const_value);
   const text = entry.string(AT.const_value);
   const stored = entry.block(AT.const_value) ?? encodeText(text ?? "");
   const size = type.knownSize ?? stored.length + 1;
   if (size > LARGEST_HELD && size > stored.length) throw optimisedOut();
-  const bytes =
-    number !== null && storageOf(type)
-      ? storedConstant(number, type, context)
-      : encodeInteger(number ?? 0n, size, context.abi.littleEndian);
+  // A constant is given as it is stored, without its bias or scale.
+  const bytes = encodeInteger(number ?? 0n, size, storageOf(type)?.littleEndian ?? context.abi.littleEndian);
   bytes.set(stored.subarray(0, size));
   return { kind: "held", bytes };
 }

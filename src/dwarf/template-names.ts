@@ -44,7 +44,8 @@ function scopedName(entry: Entry, depth: number): string {
   const unnamed =
     real.tag === TAG.namespace ? "(anonymous namespace)" : `(unnamed at ${real.unit.header.start + real.offset})`;
   const name = written === null ? unnamed : withTemplateArguments(holder, written, depth + 1);
-  const { parent } = real.origin;
+  let { parent } = real.origin;
+  if (parent?.tag === TAG.enumeration_type && !parent.flag(AT.enum_class)) ({ parent } = parent);
   return parent && SCOPES.has(parent.tag) ? `${scopedName(parent, depth + 1)}::${name}` : name;
 }
 
@@ -93,6 +94,8 @@ function speltValue(parameter: Entry, depth: number): string {
   // An argument that cannot be spelt must still differ from every other.
   if (value === null || !type) return `(value at ${parameter.unit.header.start + parameter.offset})`;
   const name = scopedName(type, depth);
+  const enumerator = [...type.children()].find((child) => child.constant(AT.const_value) === value);
+  if (enumerator) return scopedName(enumerator, depth);
   if (type.number(AT.encoding) === ATE.boolean) return value ? "true" : "false";
   if (Object.hasOwn(SUFFIXES, name)) return `${value}${SUFFIXES[name]}`;
   const isPrintable = name === "char" && value >= 0x20n && value < 0x7fn && value !== 0x27n && value !== 0x5cn;

@@ -7,6 +7,7 @@ import * as seicento from "../../../dist/index.js";
 import { readRecording } from "../../../dist/targets/recording/file.js";
 import { some, useDomain, useProcess, useStacks, useTables, useValue } from "../exercise.js";
 import { mutateBytes, mutateJson } from "../mutate.js";
+import { dwarfTypes } from "./dwarf-types.js";
 import { fixture, sample } from "./fixtures.js";
 
 const { openCore, openElf, toBundle } = seicento;
@@ -80,6 +81,7 @@ export function elf(trial) {
 export function dwarf(trial) {
   const { random, open, write } = trial;
   if (random.chance(0.25)) return crashWithDamagedProgram(trial, [...DWARF, /^\.debug_(loc|rng|ranges)/]);
+  if (random.chance(0.3)) return dwarfTypes(trial);
   const original = random.pick(WITH_DWARF);
   const bytes = damage(random, original, ...DWARF);
   const split = original.path.includes("split") && WITH_DWARF.filter(({ path }) => /split(\.dwp)?$/.test(path));

@@ -18,7 +18,7 @@ while block:
     for symbol in block:
         name = symbol.name.split("::")[-1]
         is_value = symbol.is_variable or symbol.is_argument or symbol.is_constant
-        if not is_value or name in values or not name[0].isalpha() or name in os.environ["SKIPPED"].split():
+        if not is_value or "." in name or name in values or not name[0].isalpha() or name in os.environ["SKIPPED"].split():
             continue
         try:
             values[name] = {"name": symbol.name, "text": gdb.execute("output " + name, to_string=True)}

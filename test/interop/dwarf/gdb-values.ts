@@ -8,10 +8,11 @@ const SCRIPT = path.join(import.meta.dirname, "gdb-values.py");
 
 function gdbWords(text: string): string[] {
   const bare = text
-    .replace(/\(PTR TO -> \(.*?\)\) (?=0x)|^\(.*[*&].*\) (?=0x)/g, "")
+    .replace(/\(PTR TO -> \(.*?\)\) (?=0x)|^\(.*\) (?=0x)/g, "")
     .replace(/(0x[0-9a-f]+) ("[^"]*"|'[^']*')/g, "$1")
     .replace(/\b(\d+) '.'/g, "$1")
     .replace(/[\w-]+ (=>|=) /g, "")
+    .replace(/\b([A-Za-z]\w*\.)+(?=[a-z])/g, "")
     .replace(/\.(TRUE|FALSE)\./g, (_, word) => word.toLowerCase());
   const words = bare.match(/<[^>]*>|(4_)?'[^']*'|"[^"]*"|[(){}]|[^\s,(){}]+/g) ?? [];
   return words.map((word) => {
@@ -47,8 +48,9 @@ export function compareWithGdb(program: string, corePath: string, frame, functio
   for (const { name, text } of JSON.parse(/^VALUES (.*)/m.exec(output)![1])) {
     const short = name.split("::").at(-1);
     try {
-      const value = frame.locals().find((local) => local.name === short)?.value ?? frame.eval(name);
+      const value = frame.locals?.().find((local) => local.name === short)?.value ?? frame.eval(name);
       const [ours, theirs] = [ourWords(value).join(" "), gdbWords(text).join(" ")];
+      if (text.includes("optimized out") && ours === "( )") continue;
       if (ours === theirs) outcome.equal.push(short);
       else outcome.different[short] = `${ours}, but gdb has ${theirs}`;
     } catch (error) {

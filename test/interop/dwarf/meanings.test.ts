@@ -21,7 +21,7 @@ function crashed(command, functionName = "inner") {
     run(compiler, [...args, ...(compiler === "fpc" ? ["-FE.", "-oprogram"] : ["-o", "program"])], { cwd: folder });
     const program = path.join(folder, "program");
     const corePath = makeCore(folder, program);
-    const frameIn = (process) => [...process.backtrace()].find((frame) => frame.function?.includes(functionName));
+    const frameIn = (process) => [...process.backtrace()].find((frame) => frame.function?.includes(functionName)) ?? process;
     const core = openCore(corePath);
     return { program, corePath, core, frame: frameIn(core), frameIn, functionName };
   });
@@ -51,7 +51,6 @@ it.each([
 ])("agrees with gdb on %s", (_, build, least, expected) => {
   const { program, corePath, frame, functionName } = build();
   const { equal, refused, different } = compareWithGdb(program, corePath, frame, functionName, expected.skipped);
-  console.log(_, equal.length, refused, different);
   expect(Object.entries(different).filter(([name]) => !expected.differing.includes(name))).toEqual([]);
   expect(refused.filter((name) => !expected.refused.includes(name))).toEqual([]);
   expect(equal.length).toBeGreaterThanOrEqual(least);
@@ -161,7 +160,7 @@ it.each([
   const { corePath, frameIn } = build();
   const show = (process) => {
     const frame = frameIn(process);
-    const values = [...frame.locals().map(({ value }) => value), ...expressions.split(" ").map((text) => frame.eval(text))];
+    const values = [...(frame.locals?.() ?? []).map(({ value }) => value), ...expressions.split(" ").map((text) => frame.eval(text))];
     return values.map((value) => [value.type.name, String(value), toBundle(value)["text/plain"]]);
   };
   const core = record(openCore(corePath));
