@@ -26,7 +26,11 @@ export function settledValue(declared: Value): Value | null {
 
 /** Whether `value` is an array that is not allocated or not associated, and so reads as null. */
 export function isAbsent({ place, type }: Value): boolean {
-  return place.kind === "missing" && (place.reason === ABSENT.allocated || place.reason === ABSENT.associated) && isDynamic(type);
+  return (
+    place.kind === "missing" &&
+    (place.reason === ABSENT.allocated || place.reason === ABSENT.associated) &&
+    isDynamic(type)
+  );
 }
 
 /** Element `position` of an array or behind a pointer; null if it is where C would find it. */

@@ -44,7 +44,9 @@ function bitsOf(piece: Piece, bitSize: number, context: VariableContext, type?: 
 function assemble(pieces: readonly Piece[], type: CType, context: VariableContext): Place {
   const { littleEndian } = context.abi;
   // A descriptor is as large as its pieces, whatever it describes.
-  const size = isDynamic(type) ? Math.ceil(pieces.reduce((bits, piece) => bits + (piece.bitSize ?? 64), 0) / 8) : type.size;
+  const size = isDynamic(type)
+    ? Math.ceil(pieces.reduce((bits, piece) => bits + (piece.bitSize ?? 64), 0) / 8)
+    : type.size;
   if (size > LARGEST_HELD) throw optimisedOut();
   let [bits, mask, used] = [0n, 0n, 0];
   for (const piece of pieces) {

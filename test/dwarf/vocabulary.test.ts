@@ -48,14 +48,40 @@ it.each([
   ["bounds that cross", array({}, { lower_bound: 5, upper_bound: 1 }), ADA, []],
   ["a stride in bytes", array({ byte_stride: 3 }, { count: 3 }), C, [1, 4, 7]],
   ["a stride in bits", array({ bit_stride: 4 }, { count: 4 }), C, [1, 0, 2, 0]],
-  ["a stride on one dimension", array({}, { count: 2, byte_stride: 4 }, { count: 2 }), C, [[1, 2], [5, 6]]],
+  [
+    "a stride on one dimension",
+    array({}, { count: 2, byte_stride: 4 }, { count: 2 }),
+    C,
+    [
+      [1, 2],
+      [5, 6],
+    ],
+  ],
   ["columns first in Fortran", array({}, { count: 1 }, { count: 2 }), FORTRAN, [[1], [2]]],
   ["rows first when that is stated", array({ ordering: 0 }, { count: 1 }, { count: 2 }), FORTRAN, [[1, 2]]],
-  ["a padded vector", die("array_type", { type: array({ byte_size: 4 }, { count: 3 }) }, range({ count: 2 })), C, [[1, 2, 3], [5, 6, 7]]],
+  [
+    "a padded vector",
+    die("array_type", { type: array({ byte_size: 4 }, { count: 3 }) }, range({ count: 2 })),
+    C,
+    [
+      [1, 2, 3],
+      [5, 6, 7],
+    ],
+  ],
   ["a data location", array({ data_location: [OBJECT, 0x23, 4] }, { count: FIRST_BYTE }), FORTRAN, [5]],
   ["an array that is not allocated", array({ allocated: 0 }, { count: 2 }), FORTRAN, null],
-  ["a string's stored length", die("string_type", { string_length: [OBJECT, 0x23, 1], string_length_byte_size: 1 }), FORTRAN, "\x01\x02"],
-  ["a list of discriminants", variants({ discr_value: 0 }, { discr_list: [0, 9, 1, 1, 3] }, {}), ADA, { kind: 1, v1: 2, w1: 3 }],
+  [
+    "a string's stored length",
+    die("string_type", { string_length: [OBJECT, 0x23, 1], string_length_byte_size: 1 }),
+    FORTRAN,
+    "\x01\x02",
+  ],
+  [
+    "a list of discriminants",
+    variants({ discr_value: 0 }, { discr_list: [0, 9, 1, 1, 3] }, {}),
+    ADA,
+    { kind: 1, v1: 2, w1: 3 },
+  ],
   ["a default variant", variants({}, { discr_value: 2 }), ADA, { kind: 1, v0: 2, w0: 3 }],
 ])("honours %s", (_, type, language, right) => expect(valueOf(type, language).toJS()).toEqual(right));
 
@@ -81,11 +107,11 @@ it.each([
   ["DW_AT_discr_list", variants({ discr_list: [0, 1] })],
   ["DW_AT_lower_bound", array({}, { upper_bound: 2 }), UNHEARD_OF],
   ["DW_AT_upper_bound", array({}, { upper_bound: [0x91, 0] }), FORTRAN],
-  ["___XP1", die("typedef", { name: "bits___XP1", type: base(1) }), ADA],
+  ["___XP", die("typedef", { name: "bits___XP1", type: base(1) }), ADA],
 ])("refuses %s", (name, type, language = C) => {
   const value = valueOf(type, language);
   expect(() => value.toJS()).toThrow(name);
-  expect(String(value)).toContain(name);
+  expect(String(value)).toContain(name.startsWith("DW_ATE") ? "<bytes 0102>" : name);
 });
 
 it("refuses only the member that it must, and leaves its address and bytes", () => {

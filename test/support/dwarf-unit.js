@@ -2,7 +2,7 @@
 
 function leb(value) {
   const bytes = [];
-  for (let rest = BigInt(value); ; ) {
+  for (let rest = BigInt(value); ;) {
     const low = Number(rest & 0x7fn);
     rest >>= 7n;
     const isLast = rest === (low & 0x40 ? -1n : 0n);

@@ -52,7 +52,8 @@ export function dwarfTypes(trial) {
     for (const name of GRAMMAR[tag][0].split(" ").filter(() => random.chance(0.45))) {
       const odd = () => (random.chance(0.6) ? random.pick(EXPRESSIONS) : random.pick(made)[1]);
       const isOdd = random.chance(/bound|location|string_length$|discr$|discr_list|small/.test(name) ? 0.6 : 0.05);
-      attributes[AT[name]] = name === "type" ? random.pick([byte, byte, ...types]) : isOdd ? odd() : random.pick(NUMBERS);
+      attributes[AT[name]] =
+        name === "type" ? random.pick([byte, byte, ...types]) : isOdd ? odd() : random.pick(NUMBERS);
     }
   }
   const memory = Array.from({ length: 64 }, () => random.pick([0, 0, 0, 0, 1, 2, 8, 255]));

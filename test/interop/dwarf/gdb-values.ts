@@ -43,7 +43,11 @@ function ourWords(value): string[] {
  */
 export function compareWithGdb(program: string, corePath: string, frame, functionName: string, skipped = "") {
   const env = { ...process.env, FUNCTION: functionName, SKIPPED: skipped, DEBUGINFOD_URLS: "" };
-  const output = run("gdb", ["-nx", "-batch", "-x", SCRIPT, program, corePath], { env, timeout: 20_000, killSignal: "SIGKILL" });
+  const output = run("gdb", ["-nx", "-batch", "-x", SCRIPT, program, corePath], {
+    env,
+    timeout: 20_000,
+    killSignal: "SIGKILL",
+  });
   const outcome = { equal: [] as string[], refused: [] as string[], different: {} as Record<string, string> };
   for (const { name, text } of JSON.parse(/^VALUES (.*)/m.exec(output)![1])) {
     const short = name.split("::").at(-1);

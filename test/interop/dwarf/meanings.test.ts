@@ -21,7 +21,8 @@ function crashed(command, functionName = "inner") {
     run(compiler, [...args, ...(compiler === "fpc" ? ["-FE.", "-oprogram"] : ["-o", "program"])], { cwd: folder });
     const program = path.join(folder, "program");
     const corePath = makeCore(folder, program);
-    const frameIn = (process) => [...process.backtrace()].find((frame) => frame.function?.includes(functionName)) ?? process;
+    const frameIn = (process) =>
+      [...process.backtrace()].find((frame) => frame.function?.includes(functionName)) ?? process;
     const core = openCore(corePath);
     return { program, corePath, core, frame: frameIn(core), frameIn, functionName };
   });
@@ -41,7 +42,12 @@ const C = { refused: ["price"], differing: ["message", "many", "none"] };
 
 it.each([
   ["Fortran", fortran, 45, FORTRAN],
-  ["optimised Fortran in DWARF 4", crashed("gfortran -gdwarf-4 -O2 -fno-backtrace arrays.f90"), 40, { ...FORTRAN, skipped: "lines texts ranked" }],
+  [
+    "optimised Fortran in DWARF 4",
+    crashed("gfortran -gdwarf-4 -O2 -fno-backtrace arrays.f90"),
+    40,
+    { ...FORTRAN, skipped: "lines texts ranked" },
+  ],
   ["Ada", ada, 22, ADA],
   ["optimised Ada", crashed("gnatmake -q -g -O1 -gnatws records.adb"), 3, ADA],
   ["GNU C", c, 9, C],
@@ -65,7 +71,13 @@ describe("Fortran", () => {
     ["grid::ids", [1, 2, 3]],
     ["grid::hollow", []],
     ["grid::words", ["ab  ", "cdef"]],
-    ["shaped", [[11, 21], [13, 23]]],
+    [
+      "shaped",
+      [
+        [11, 21],
+        [13, 23],
+      ],
+    ],
     ["grid::holed", "a\0bc"],
     ["grid::nothing", ""],
     ["grid::wide", "abc"],
@@ -125,7 +137,13 @@ describe("Fortran", () => {
 it("gives the source's values where gdb gives others", () => {
   const plain = (build, ...expressions) => expressions.map((expression) => build().frame.eval(expression).toJS());
   expect(plain(ada, "made", "made * 100", "packed.when_made", "far", "far(-1)", "nowhere", "said")).toEqual([
-    2009, 200900, 2013, [7, 8], 8, null, "spoken",
+    2009,
+    200900,
+    2013,
+    [7, 8],
+    8,
+    null,
+    "spoken",
   ]);
   expect(plain(ada, "*open", "price * price > 152.27")).toEqual([{ length: 5, tail: 98, text: "vwxyz" }, 1]);
   expect(plain(c, "message.kind", "many[1].tail", "pointer->v", "sizeof s")).toEqual([2, 78, [0, 1, 2], 20]);
@@ -160,7 +178,10 @@ it.each([
   const { corePath, frameIn } = build();
   const show = (process) => {
     const frame = frameIn(process);
-    const values = [...(frame.locals?.() ?? []).map(({ value }) => value), ...expressions.split(" ").map((text) => frame.eval(text))];
+    const values = [
+      ...(frame.locals?.() ?? []).map(({ value }) => value),
+      ...expressions.split(" ").map((text) => frame.eval(text)),
+    ];
     return values.map((value) => [value.type.name, String(value), toBundle(value)["text/plain"]]);
   };
   const core = record(openCore(corePath));

@@ -35,7 +35,11 @@ it.each([
   const { domain } = file;
   const { first } = { first: domain.variable("first").view };
   expect([first.weight, first.name, first.next.name, Number(first.next.total), first.next.next]).toEqual([
-    0x304, "first", "last", 70000, null,
+    0x304,
+    "first",
+    "last",
+    70000,
+    null,
   ]);
   const two = domain.variable("two").address;
   expect([domain.eval("chosen").read(), domain.sourceAt(two).line]).toEqual([two, 4]);
@@ -74,18 +78,21 @@ it("refuses the debug info and data of an object whose relocations it cannot app
   expect(() => domain.at(address, "void *").read()).toThrow("relocation of type 0x6 cannot be applied");
 });
 
-it.each(["", "-Wa,--compress-debug-sections=zlib"])("follows references between an object's .debug_info sections %s", (flag) => {
-  const unit = (id, entries) =>
-    `.section .debug_info,"",@progbits,unique,${id}\n.long 2f - 1f\n1: .short 3\n.long .Labbrev\n.byte 8, 1, 12\n${entries}\n.fill 200\n2:\n`;
-  const text = `.data\n.globl level\n.type level, @object\nlevel: .short 300\n.size level, 2
+it.each(["", "-Wa,--compress-debug-sections=zlib"])(
+  "follows references between an object's .debug_info sections %s",
+  (flag) => {
+    const unit = (id, entries) =>
+      `.section .debug_info,"",@progbits,unique,${id}\n.long 2f - 1f\n1: .short 3\n.long .Labbrev\n.byte 8, 1, 12\n${entries}\n.fill 200\n2:\n`;
+    const text = `.data\n.globl level\n.type level, @object\nlevel: .short 300\n.size level, 2
     .section .debug_abbrev,"",@progbits
     .Labbrev: .byte 1, 0x11, 1, 0x13, 0x0b, 0, 0,  2, 0x24, 0, 0x03, 0x08, 0x0b, 0x0b, 0x3e, 0x0b, 0, 0
     .byte 3, 0x34, 0, 0x03, 0x08, 0x49, 0x10, 0x3f, 0x0c, 0x02, 0x0a, 0, 0, 0
     ${unit(1, '.byte 3\n.asciz "level"\n.long .Lshort\n.byte 1, 9, 3\n.quad level')}
     ${unit(2, '.Lshort: .byte 2\n.asciz "short"\n.byte 2, 5')}
     ${unit(3, '.byte 2\n.asciz "char"\n.byte 1, 6')}`;
-  expect(build(`gcc -c ${flag}`.trim(), "several.s", text).domain.variable("level").read()).toBe(300);
-});
+    expect(build(`gcc -c ${flag}`.trim(), "several.s", text).domain.variable("level").read()).toBe(300);
+  },
+);
 
 describe("PowerPC's long double", () => {
   const NUMBERS = "long double half = 1.5L, third = 1.0L / 3, tenth = 0.1L;";
@@ -138,7 +145,10 @@ it("gives templates the same names with -gsimple-template-names as without", () 
 });
 
 it("completes a declared template from the instance with its own arguments", () => {
-  const other = files.write("b.cc", "template <class T> struct Pair { T a, b; }; Pair<char> chars{1, 2}; Pair<long> longs{1000, 2000};");
+  const other = files.write(
+    "b.cc",
+    "template <class T> struct Pair { T a, b; }; Pair<char> chars{1, 2}; Pair<long> longs{1000, 2000};",
+  );
   const text = "template <class T> struct Pair; extern Pair<long> longs; Pair<long> *pair = &longs; int main() {}";
   expect(build(`clang++ -g -gsimple-template-names ${other}`, "a.cc", text).domain.eval("pair->a").read()).toBe(1000n);
 });
