@@ -6,6 +6,8 @@ import fs from "node:fs";
 const END_SIZE = 1024;
 const SAMPLE_SIZE = 128;
 const MOST_SAMPLES = 2048;
+/** A file that has grown this often is taken for a log. Comparing all of one at each new record would be quadratic. */
+const GROWTHS_OF_A_LOG = 3;
 
 /** Bytes that were read from the file, and their offset. */
 type Sample = readonly [offset: number, bytes: Uint8Array];
@@ -26,8 +28,10 @@ export class FileWatch {
   readonly #descriptor: number;
   readonly #size: number;
   readonly #pages: () => Sample[];
+  readonly #ends: readonly Sample[];
   readonly #samples = new Map<number, Uint8Array>();
   #stamp: fs.Stats;
+  #growths = 0;
 
   /** `pages` gives the cached pages, which are compared with the file when its times change. */
   constructor(descriptor: number, status: fs.Stats, pages: () => Sample[]) {
@@ -35,8 +39,8 @@ export class FileWatch {
     this.#size = status.size;
     this.#stamp = status;
     this.#pages = pages;
-    for (const offset of [0, Math.max(0, status.size - END_SIZE)])
-      this.#samples.set(offset, this.#readNow(offset, Math.min(END_SIZE, status.size)));
+    const length = Math.min(END_SIZE, status.size);
+    this.#ends = [0, status.size - length].map((offset) => [offset, this.#readNow(offset, length)]);
   }
 
   /** Keeps the start of a read that will not be cached, to compare later. */
@@ -58,9 +62,11 @@ export class FileWatch {
 
   #changeBetween(before: fs.Stats, now: fs.Stats): string | null {
     if (now.size < this.#size) return "has shrunk";
-    const pages = this.#pages();
     const isAsRead = ([offset, bytes]: Sample): boolean =>
       Buffer.compare(this.#readNow(offset, bytes.length), bytes) === 0;
+    if (!this.#ends.every(isAsRead)) return "has been overwritten";
+    if (now.size > before.size && ++this.#growths > GROWTHS_OF_A_LOG) return null;
+    const pages = this.#pages();
     if (![...this.#samples, ...pages].every(isAsRead)) return "has been overwritten";
     const isAllCompared = pages.reduce((total, [, bytes]) => total + bytes.length, 0) === this.#size;
     const wasWrittenInPlace = now.size === before.size && now.mtimeMs !== before.mtimeMs && !looksTouched(before, now);

@@ -77,7 +77,11 @@ function isCompressed(file: FileSource): boolean {
   return formatOf(file.read(0, Math.min(file.size, MAGIC_SIZE))) !== undefined;
 }
 
-function unpackInto(descriptor: number, packed: FileSource, checkStart: (start: Uint8Array) => void): Unpacked {
+function unpackInto(
+  descriptor: number,
+  packed: FileSource,
+  checkStart: (start: Uint8Array) => void,
+): Omit<Unpacked, "source"> {
   const writer = new SparseWriter(descriptor);
   const failure = unpackInWorker(packed, (chunk, position) => {
     if (writer.size === 0 && chunk.length >= START_SIZE) checkStart(chunk.slice(0, START_SIZE));
@@ -90,7 +94,7 @@ function unpackInto(descriptor: number, packed: FileSource, checkStart: (start: 
   if (damage && (writer.size < START_SIZE || failure.kind === "unsupported")) throw new SeicentoError(damage);
   inTemporaryFolder(() => writer.finish());
   const doubtfulFrom = failure && failure.vouched < writer.size ? failure.vouched : null;
-  return { source: new UnpackedFile(packed, descriptor), damage, doubtfulFrom };
+  return { damage, doubtfulFrom };
 }
 
 /**
@@ -105,7 +109,8 @@ export function unpackFile(packed: FileSource, checkStart: (start: Uint8Array) =
     copy.close();
     packed.close();
   }
-  return whenInterrupted(abandon, () => closeOnError(copy, () => unpackInto(descriptor, packed, checkStart)));
+  const outcome = whenInterrupted(abandon, () => closeOnError(copy, () => unpackInto(descriptor, packed, checkStart)));
+  return { source: new UnpackedFile(packed, descriptor), ...outcome };
 }
 
 /** The first bytes of a compressed file's content, without unpacking the rest; null if it is not compressed. */

@@ -94,3 +94,16 @@ test("a program that is overwritten under its core is no longer matched", () => 
   expect(core.modules.at(0).status).toBe("changed");
   expect(core.warnings[0]).toMatch(/orders has .* since it was opened; open it again/);
 });
+
+test("a file that keeps growing is not compared all over again each time", () => {
+  const { file, source } = opened();
+  const read = vi.spyOn(fs, "readSync");
+  for (let round = 0; round < 200; round++) {
+    fs.appendFileSync(file, "a record");
+    source.readInto(new Uint8Array(8), 8 * round);
+  }
+  expect(read.mock.calls.length).toBeLessThan(4 * 200);
+  read.mockRestore();
+  fs.writeFileSync(file, other);
+  expect(source.change()).toMatch(/overwritten/);
+});
