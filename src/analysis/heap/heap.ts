@@ -12,7 +12,7 @@ import { Process } from "../../program/process.js";
 import { addressOf } from "../../program/queries/what-is.js";
 import { notConstructible, wrongArgument } from "../../support/arguments.js";
 import { SeicentoError } from "../../support/errors.js";
-import { cached, lazy } from "../../support/lazy.js";
+import { lazy } from "../../support/lazy.js";
 import { compare, hex, type Integer } from "../../support/numbers.js";
 import { plural } from "../../support/text.js";
 import { Analysis } from "./analysis.js";
@@ -78,7 +78,8 @@ function totalsByType({ blocks, typing: { types } }: Analysis): TypeTotal[] {
   for (let block = 0; block < blocks.count; block++) {
     if (blocks.isFree(block)) continue;
     const verdict = blocks.places[block] === PLACE.threadCache ? null : types.verdict(block);
-    const total = byVerdict.get(verdict) ?? cached(byVerdict, verdict, () => ({ count: 0, size: 0 }));
+    let total = byVerdict.get(verdict);
+    if (!total) byVerdict.set(verdict, (total = { count: 0, size: 0 }));
     total.count++;
     total.size += blocks.sizes[block];
   }

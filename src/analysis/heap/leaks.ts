@@ -1,6 +1,7 @@
 // Finds the used blocks that nothing reaches, and for each the leaked block that leads to it.
 import { PLACE } from "../../program/libc/malloc/block-list.js";
 import type { References } from "./references.js";
+import { Worklist } from "./worklist.js";
 
 /** Marks a block in `Leaks.leaders` that is free, or that something reaches. */
 export const NOT_LEAKED = -1;
@@ -16,73 +17,58 @@ export interface Leaks {
   readonly groupSizes: ReadonlyMap<number, number>;
 }
 
-/** Marks as `mark` what can be reached from the blocks on `stack`, by way of blocks that are marked `open`. */
-function spread(
-  { firstEdge, targets }: References,
-  marks: Int32Array,
-  stack: Int32Array,
-  height: number,
-  mark: number,
-  open: number,
-): void {
-  while (height > 0) {
-    const block = stack[--height];
+/** Marks as `mark` each of `starts` that is unseen, and every unseen block that those lead to. */
+function spread(references: References, marks: Int32Array, waiting: Worklist, starts: ArrayLike<number>, mark: number): void {
+  const { firstEdge, targets } = references;
+  for (let index = 0; index < starts.length; index++) {
+    if (marks[starts[index]] !== UNSEEN) continue;
+    marks[starts[index]] = mark;
+    waiting.add(starts[index]);
+  }
+  for (let block = waiting.take(); block >= 0; block = waiting.take()) {
     for (let edge = firstEdge[block]; edge < firstEdge[block + 1]; edge++) {
       const target = targets[edge];
-      if (marks[target] !== open) continue;
+      if (marks[target] !== UNSEEN) continue;
       marks[target] = mark;
-      stack[height++] = target;
+      waiting.add(target);
     }
   }
 }
 
 /** The leaked blocks, ordered so that one which no earlier one reaches is reached by no later one, except round a cycle. */
-function sourcesFirst(references: References, leaders: Int32Array, stack: Int32Array): number[] {
-  const PASSED = -3;
+function sourcesFirst(references: References, leaders: Int32Array, waiting: Worklist, leaked: Int32Array): number[] {
   const starts: number[] = [];
-  for (let block = 0; block < leaders.length; block++) {
+  for (const block of leaked) {
     if (leaders[block] !== UNSEEN) continue;
-    starts.push((stack[0] = block));
-    leaders[block] = PASSED;
-    spread(references, leaders, stack, 1, PASSED, UNSEEN);
+    starts.push(block);
+    spread(references, leaders, waiting, [block], block);
   }
-  for (let block = 0; block < leaders.length; block++) if (leaders[block] === PASSED) leaders[block] = UNSEEN;
+  for (const block of leaked) leaders[block] = UNSEEN;
   // A search reaches only into the ground of those before it.
   return starts.reverse();
 }
 
+function unseenBlocks(leaders: Int32Array): Int32Array {
+  const unseen: number[] = [];
+  for (let block = leaders.indexOf(UNSEEN); block >= 0; block = leaders.indexOf(UNSEEN, block + 1)) unseen.push(block);
+  return Int32Array.from(unseen);
+}
+
 /** `held` are blocks that registers point into. Any pointer into a block keeps it, whatever its type or offset. */
-export function findLeaks(references: References, held: Iterable<number>): Leaks {
+export function findLeaks(references: References, held: readonly number[]): Leaks {
   const { count, places, sizes } = references.heap.blocks;
   const leaders = new Int32Array(count);
   for (let block = 0; block < count; block++) leaders[block] = places[block] < PLACE.threadCache ? UNSEEN : NOT_LEAKED;
-  const stack = new Int32Array(count);
-  let height = 0;
-  for (const blocks of [held, references.targets.subarray(references.firstRootEdge, references.count)]) {
-    for (const block of blocks) {
-      if (leaders[block] !== UNSEEN) continue;
-      leaders[block] = NOT_LEAKED;
-      stack[height++] = block;
-    }
-  }
-  spread(references, leaders, stack, height, NOT_LEAKED, UNSEEN);
+  const waiting = new Worklist(count);
+  for (const roots of [held, references.targets.subarray(references.firstRootEdge, references.count)])
+    spread(references, leaders, waiting, roots, NOT_LEAKED);
 
-  for (const block of sourcesFirst(references, leaders, stack)) {
-    if (leaders[block] !== UNSEEN) continue;
-    leaders[block] = stack[0] = block;
-    spread(references, leaders, stack, 1, block, UNSEEN);
-  }
+  const leaked = unseenBlocks(leaders);
+  for (const block of sourcesFirst(references, leaders, waiting, leaked)) spread(references, leaders, waiting, [block], block);
   const groupSizes = new Map<number, number>();
-  let leaked = 0;
-  for (let block = 0; block < count; block++) {
-    if (leaders[block] === NOT_LEAKED) continue;
-    groupSizes.set(leaders[block], (groupSizes.get(leaders[block]) ?? 0) + sizes[block]);
-    stack[leaked++] = block;
-  }
+  for (const block of leaked) groupSizes.set(leaders[block], (groupSizes.get(leaders[block]) ?? 0) + sizes[block]);
   const rank = (block: number): number => (leaders[block] === block ? -1 : block);
-  const inOrder = stack
-    .slice(0, leaked)
-    .sort((a, b) =>
+  const inOrder = leaked.sort((a, b) =>
       leaders[a] === leaders[b]
         ? rank(a) - rank(b)
         : groupSizes.get(leaders[b])! - groupSizes.get(leaders[a])! || leaders[a] - leaders[b],

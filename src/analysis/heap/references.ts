@@ -2,7 +2,7 @@
 import { PLACE } from "../../program/libc/malloc/block-list.js";
 import type { MallocHeap } from "../../program/libc/malloc/malloc-heap.js";
 import { alignDown, type Extent } from "../../program/libc/malloc/words.js";
-import { MemoryFault } from "../../support/errors.js";
+import { attempt, MemoryFault } from "../../support/errors.js";
 import { partitionPoint } from "../../support/numbers.js";
 import { withProgress } from "../../support/progress.js";
 import { doubled } from "../../support/typed-arrays.js";
@@ -39,10 +39,16 @@ export class References {
     this.slots = new Uint32Array(room);
     this.offsets = new Uint32Array(room);
     withProgress("Finding pointers", count, (advance) => {
-      for (let block = 0; block < count; block++) {
-        if (places[block] < PLACE.threadCache) this.#search(addresses[block], addresses[block] + sizes[block]);
-        this.firstEdge[block + 1] = this.#count;
-        if (block % BLOCKS_PER_REPORT === 0) advance(BLOCKS_PER_REPORT);
+      for (let block = 0, reported = 0; block < count; ) {
+        const next = places[block] < PLACE.threadCache ? this.#searchSmallBlocks(block) : block;
+        if (next === block) {
+          if (places[block] < PLACE.threadCache) this.#search(addresses[block], addresses[block] + sizes[block]);
+          this.firstEdge[block + 1] = this.#count;
+        }
+        block = Math.max(next, block + 1);
+        if (block - reported < BLOCKS_PER_REPORT) continue;
+        advance(block - reported);
+        reported = block;
       }
     });
     areas.forEach(({ start, end }, index) => {
@@ -93,6 +99,23 @@ export class References {
     );
   }
 
+  /** Searches the blocks from `first` on that lie wholly in the bytes borrowed for it, and gives the first that does not. */
+  #searchSmallBlocks(first: number): number {
+    const { blocks, survey } = this.heap;
+    const { addresses, sizes, places, count } = blocks;
+    const span = attempt(
+      () => survey.words.bank.span(addresses[first], 1),
+      () => null,
+    );
+    let block = first;
+    for (; span && block < count && addresses[block] + sizes[block] <= span.end; block++) {
+      const at = (addresses[block] - span.start) | 0;
+      if (places[block] < PLACE.threadCache) this.#searchWords(span.data, at, (at + sizes[block]) | 0, 0);
+      this.firstEdge[block + 1] = this.#count;
+    }
+    return block;
+  }
+
   #search(start: number, end: number): void {
     const { size } = this.heap.survey.words;
     for (let at = start; at + size <= end;) {
@@ -109,20 +132,24 @@ export class References {
 
   /** Searches as far as the borrowed bytes at `from` go, and gives where to go on. */
   #searchSpan(start: number, from: number, end: number): number {
+    const { bank, size } = this.heap.survey.words;
+    const span = bank.span(from, size);
+    const past = Math.min(end, span.end);
+    this.#searchWords(span.data, (from - span.start) | 0, (past - span.start) | 0, (from - start) / size);
+    return from + alignDown(past - from, size);
+  }
+
+  #searchWords(data: DataView, from: number, past: number, firstSlot: number): void {
     const { blocks, survey } = this.heap;
     const { words } = survey;
+    const { lowest, highest } = blocks;
     const { size } = words;
-    const span = words.bank.span(from, size);
-    const { data } = span;
-    const last = (Math.min(end, span.end) - size - span.start) | 0;
-    let at = (from - span.start) | 0;
-    for (; at <= last; at += size) {
+    for (let at = from, slot = firstSlot; at + size <= past; at += size, slot++) {
       const pointer = words.in(data, at);
-      if (pointer < blocks.lowest || pointer >= blocks.highest) continue;
+      if (pointer < lowest || pointer >= highest) continue;
       const target = blocks.indexOf(pointer);
-      if (target >= 0) this.#add(target, (span.start + at - start) / size, pointer - blocks.addresses[target]);
+      if (target >= 0) this.#add(target, slot, pointer - blocks.addresses[target]);
     }
-    return span.start + at;
   }
 
   #add(target: number, slot: number, offset: number): void {

@@ -12,7 +12,6 @@ import type { Process } from "../../program/process.js";
 import { attempt } from "../../support/errors.js";
 import { cached } from "../../support/lazy.js";
 import { withProgress } from "../../support/progress.js";
-import { doubled } from "../../support/typed-arrays.js";
 import { BlockTypes, WEIGHT } from "./evidence.js";
 import { Fitting } from "./fitting.js";
 import { Headers } from "./headers.js";
@@ -20,6 +19,7 @@ import type { References } from "./references.js";
 import { type Shape, Shapes, type Slot } from "./shapes.js";
 import { isOneString } from "./strings.js";
 import type { Variable } from "./variables.js";
+import { Worklist } from "./worklist.js";
 
 const DEEPEST_RECURSION = 32;
 const BLOCKS_PER_REPORT = 2 ** 14;
@@ -31,6 +31,13 @@ export interface DanglingPointer {
   /** Where the pointer is; 0 if it is in a register. */
   readonly from: number;
   readonly block: number;
+}
+
+/** A value to visit once the stack is shallow again. */
+interface Postponed {
+  readonly value: Value;
+  readonly name: string;
+  readonly anchor: number;
 }
 
 /** Where a variable is known by a number among blocks, this gives the number from its index, and the index from that. */
@@ -55,9 +62,8 @@ export class Typing {
   readonly #fitting: Fitting;
   readonly #vtables = new Map<number, number>();
   readonly #reported = new Set<string>();
-  #queue = new Int32Array(1024);
-  #queued = 0;
-  #later: { value: Value; name: string; anchor: number }[] = [];
+  readonly #waiting: Worklist;
+  readonly #later: Postponed[] = [];
   /** The block or flipped variable that is being visited. */
   #anchor = 0;
   #isTrusted = true;
@@ -70,6 +76,7 @@ export class Typing {
     this.#blocks = references.heap.blocks;
     this.types = new BlockTypes(this.#blocks);
     this.#fitting = new Fitting(references, this.types, new Headers(process));
+    this.#waiting = new Worklist(this.#blocks.count);
     this.#owned = new Uint8Array(this.#blocks.count);
     withProgress("Typing blocks", this.#blocks.count, (advance) => {
       variables.forEach(({ value, name, scope, isLibc }, index) => {
@@ -83,7 +90,6 @@ export class Typing {
       this.#isTrusted = false;
       this.#recogniseByContent(advance);
     });
-    this.#queue = new Int32Array(0);
   }
 
   /** What the container or smart pointer that owns `block` is part of; null if none does. */
@@ -92,38 +98,48 @@ export class Typing {
   }
 
   #drain(advance: (amount: number) => void): void {
-    for (let visited = 1; this.#queued > 0 || this.#later.length > 0; visited++) {
+    for (let visited = 1; ; visited++) {
       if (visited % BLOCKS_PER_REPORT === 0) advance(BLOCKS_PER_REPORT);
-      const waiting = this.#later.pop();
-      if (waiting) {
-        this.#anchor = waiting.anchor;
-        ignoringFaults(() => this.#visit(waiting.value, waiting.name, 0));
-        continue;
-      }
-      const block = (this.#anchor = this.#queue[--this.#queued]);
-      const { shape, isArray, weight } = this.types.evidence[this.types.chosen[block]];
-      if (!shape || weight === WEIGHT.owned) continue;
-      const size = this.#blocks.sizes[block];
-      const length = isArray ? size - (size % shape.size) : shape.hasTail ? size : shape.size;
-      this.#visitBytes(block, this.#blocks.addresses[block], length, shape, isArray);
+      const block = this.#later.length > 0 ? -1 : this.#waiting.take();
+      if (block >= 0) this.#visitBlock(block);
+      else if (this.#later.length > 0) this.#visitPostponed(this.#later.pop()!);
+      else return;
     }
   }
 
-  /** Follows the pointers in `length` bytes of a node, which are one `shape` or an array of them. */
-  #visitBytes(node: number, start: number, length: number, shape: Shape, isArray: boolean, depth = 0): void {
-    const { references } = this;
-    const past = references.firstEdge[node + 1];
-    for (let edge = references.edgeFrom(node, start); edge < past; edge++) {
-      const from = references.addressOf(node, edge);
-      if (from - start >= length) break;
-      const slot = shape.slotAt(isArray ? (from - start) % shape.size : from - start);
-      if (slot) this.#follow(slot, references.targets[edge], references.offsets[edge], from);
+  #visitPostponed({ value, name, anchor }: Postponed): void {
+    this.#anchor = anchor;
+    ignoringFaults(() => this.#visit(value, name, 0));
+  }
+
+  #visitBlock(block: number): void {
+    const { shape, isArray, weight } = this.types.evidence[this.types.chosen[block]];
+    if (!shape || weight === WEIGHT.owned) return;
+    this.#anchor = block;
+    const size = this.#blocks.sizes[block];
+    const length = isArray ? size - (size % shape.size) : shape.hasTail ? size : shape.size;
+    this.#followEdges(block, this.references.firstEdge[block], 0, length, shape, isArray);
+    if (shape.needsValues) this.#visitSpecialParts(this.#blocks.addresses[block], isArray ? length / shape.size : 1, shape, 0);
+  }
+
+  /** Follows the pointers in the `length` bytes at `offset` in a node, which are one `shape` or an array of them. */
+  #followEdges(node: number, first: number, offset: number, length: number, shape: Shape, isArray: boolean): void {
+    const { slots, targets, offsets, firstEdge, heap } = this.references;
+    const start = this.references.startOf(node) + offset;
+    const wordSize = heap.survey.words.size;
+    for (let edge = first; edge < firstEdge[node + 1]; edge++) {
+      const at = slots[edge] * wordSize - offset;
+      if (at >= length) break;
+      const slot = shape.slotAt(isArray ? at % shape.size : at);
+      if (slot !== null) this.#follow(slot, targets[edge], offsets[edge], start + at);
     }
-    if (!shape.needsValues) return;
+  }
+
+  #visitSpecialParts(start: number, count: number, shape: Shape, depth: number): void {
     const parts = shape.isSpecial ? [{ offset: 0, type: shape.type, name: `a ${shape.name}` }] : shape.specialParts;
-    for (let at = start; at < start + (isArray ? length : 1); at += shape.size)
+    for (let index = 0; index < count; index++)
       for (const { offset, type, name } of parts)
-        ignoringFaults(() => this.#visit(this.process.at(at + offset, type), name, depth + 1));
+        ignoringFaults(() => this.#visit(this.process.at(start + index * shape.size + offset, type), name, depth + 1));
   }
 
   #follow(slot: Slot, block: number, offset: number, from: number): void {
@@ -142,8 +158,7 @@ export class Typing {
   #offer(block: number, evidence: number): void {
     if (evidence === 0 || !this.types.offer(block, evidence) || !this.types.evidence[evidence].shape?.hasPointers)
       return;
-    if (this.#queued === this.#queue.length) this.#queue = doubled(this.#queue);
-    this.#queue[this.#queued++] = block;
+    this.#waiting.add(block);
   }
 
   #noteDangling(name: string, from: number, block: number): void {
@@ -164,7 +179,11 @@ export class Typing {
       return this.#visitPointer(this.shapes.slot(name, resolved.target), Number(value.scalar()), from);
     const node = shape.isSpecial ? -1 : this.references.nodeAt(from);
     const lastNode = node < 0 ? -1 : this.references.nodeAt(from + Math.max(shape.size, 1) - 1);
-    if (node >= 0 && node === lastNode) return this.#visitBytes(node, from, shape.size, shape, false, depth);
+    if (node >= 0 && node === lastNode) {
+      const offset = from - this.references.startOf(node);
+      this.#followEdges(node, this.references.edgeFrom(node, from), offset, shape.size, shape, false);
+      return this.#visitSpecialParts(from, 1, shape, depth);
+    }
     if (resolved.kind === "array") {
       for (let index = 0; index < (resolved.length ?? 0); index++) this.#visit(value.index(index), name, depth + 1);
     } else if (resolved.kind === "struct") {

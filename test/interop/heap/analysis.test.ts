@@ -5,7 +5,7 @@ import { describe, expect, it } from "vitest";
 import { diff, heapOf, hexdump, openCore, openRecording, record, toBundle, tree, whatIs } from "../../../src/index.js";
 import { attempt } from "../../../src/support/errors.js";
 import { lazy } from "../../../src/support/lazy.js";
-import { Random } from "../../support/random.js";
+import { seeded } from "../../support/random.js";
 import { scratch } from "../../support/scratch.js";
 import { makeCore } from "../support/cores.js";
 import { pathTool } from "../support/tools.js";
@@ -210,7 +210,7 @@ it("ends in a result or a clear error, whatever words of the heap are overwritte
   const { core, heap } = crashed(damage(), "bin");
   const addresses = heap.blocks.map(({ address }) => address).toArray();
   const [arena] = heap.analysis.malloc.survey.arenas;
-  const random = new Random(18);
+  const random = seeded(18);
   const someAddress = () => random.pick(addresses) + BigInt(8 * random.below(4) - 16);
   let problems = 0;
   for (let round = 0; round < 150; round++) {

@@ -42,9 +42,10 @@ export interface Damage {
   readonly message: string;
 }
 
-/** Neighbouring blocks, with a table that says which to search for each stretch of `granule` bytes. */
+/** Neighbouring blocks, with a table that says which to search for each granule of memory. */
 interface Run extends Extent {
-  readonly granule: number;
+  /** One over the granule, since multiplying is quicker. */
+  readonly scale: number;
   readonly firstIn: Int32Array;
 }
 
@@ -57,7 +58,7 @@ export class BlockList {
   sizes = new Float64Array(1024);
   places = new Uint8Array(1024);
   #runs: Run[] = [];
-  #lastRun: Run = { start: 0, end: 0, granule: 1, firstIn: new Int32Array(0) };
+  #lastRun: Run = { start: 0, end: 0, scale: 1, firstIn: new Int32Array(0) };
   /** No block lies outside these. */
   lowest = 0;
   highest = 0;
@@ -95,7 +96,7 @@ export class BlockList {
       this.#lastRun = run;
     }
     const { addresses } = this;
-    const slot = ((address - run.start) / run.granule) | 0;
+    const slot = ((address - run.start) * run.scale) | 0;
     let low = run.firstIn[slot];
     let high = run.firstIn[slot + 1];
     while (low < high) {
@@ -125,6 +126,6 @@ export class BlockList {
       while (index + 1 < past && addresses[index + 1] <= start + slot * granule) index++;
       firstIn[slot] = index;
     }
-    return { start, end, granule, firstIn };
+    return { start, end, scale: 1 / granule, firstIn };
   }
 }
