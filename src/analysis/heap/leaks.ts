@@ -18,7 +18,13 @@ export interface Leaks {
 }
 
 /** Marks as `mark` each of `starts` that is unseen, and every unseen block that those lead to. */
-function spread(references: References, marks: Int32Array, waiting: Worklist, starts: ArrayLike<number>, mark: number): void {
+function spread(
+  references: References,
+  marks: Int32Array,
+  waiting: Worklist,
+  starts: ArrayLike<number>,
+  mark: number,
+): void {
   const { firstEdge, targets } = references;
   for (let index = 0; index < starts.length; index++) {
     if (marks[starts[index]] !== UNSEEN) continue;
@@ -64,14 +70,15 @@ export function findLeaks(references: References, held: readonly number[]): Leak
     spread(references, leaders, waiting, roots, NOT_LEAKED);
 
   const leaked = unseenBlocks(leaders);
-  for (const block of sourcesFirst(references, leaders, waiting, leaked)) spread(references, leaders, waiting, [block], block);
+  for (const block of sourcesFirst(references, leaders, waiting, leaked))
+    spread(references, leaders, waiting, [block], block);
   const groupSizes = new Map<number, number>();
   for (const block of leaked) groupSizes.set(leaders[block], (groupSizes.get(leaders[block]) ?? 0) + sizes[block]);
   const rank = (block: number): number => (leaders[block] === block ? -1 : block);
   const inOrder = leaked.sort((a, b) =>
-      leaders[a] === leaders[b]
-        ? rank(a) - rank(b)
-        : groupSizes.get(leaders[b])! - groupSizes.get(leaders[a])! || leaders[a] - leaders[b],
-    );
+    leaders[a] === leaders[b]
+      ? rank(a) - rank(b)
+      : groupSizes.get(leaders[b])! - groupSizes.get(leaders[a])! || leaders[a] - leaders[b],
+  );
   return { leaders, inOrder, groupSizes };
 }

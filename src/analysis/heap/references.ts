@@ -39,7 +39,7 @@ export class References {
     this.slots = new Uint32Array(room);
     this.offsets = new Uint32Array(room);
     withProgress("Finding pointers", count, (advance) => {
-      for (let block = 0, reported = 0; block < count; ) {
+      for (let block = 0, reported = 0; block < count;) {
         const next = places[block] < PLACE.threadCache ? this.#searchSmallBlocks(block) : block;
         if (next === block) {
           if (places[block] < PLACE.threadCache) this.#search(addresses[block], addresses[block] + sizes[block]);

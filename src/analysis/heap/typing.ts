@@ -119,7 +119,8 @@ export class Typing {
     const size = this.#blocks.sizes[block];
     const length = isArray ? size - (size % shape.size) : shape.hasTail ? size : shape.size;
     this.#followEdges(block, this.references.firstEdge[block], 0, length, shape, isArray);
-    if (shape.needsValues) this.#visitSpecialParts(this.#blocks.addresses[block], isArray ? length / shape.size : 1, shape, 0);
+    if (shape.needsValues)
+      this.#visitSpecialParts(this.#blocks.addresses[block], isArray ? length / shape.size : 1, shape, 0);
   }
 
   /** Follows the pointers in the `length` bytes at `offset` in a node, which are one `shape` or an array of them. */

@@ -1,4 +1,5 @@
 import { cellCommand } from "./cells.js";
+import { compressed } from "./compression.js";
 import { explorerRequests } from "./explorer.js";
 import { accounting, archive, as1, exacctFile, logins } from "./formats.js";
 import { expression, namesFile, pkcs11Conf, pkcs11Uri } from "./languages.js";
@@ -13,7 +14,7 @@ export const TARGETS = {
   core: { run: core, weight: 2 },
   recording: { run: recording, weight: 2 },
   names: { run: namesFile, weight: 4 },
-  expression: { run: expression, weight: 25 },
+  expression: { run: expression, weight: 23 },
   as1: { run: as1, weight: 6 },
   exacct: { run: exacctFile, weight: 3 },
   archive: { run: archive, weight: 6 },
@@ -25,6 +26,7 @@ export const TARGETS = {
   "gdb-replies": { run: gdbReplies, weight: 2 },
   "explorer-requests": { run: explorerRequests, weight: 1 },
   "cell-command": { run: cellCommand, weight: 2 },
+  compression: { run: compressed, weight: 2 },
   "sctl-requests": { run: sctlRequests, weight: 10 },
   "sctl-replies": { run: sctlReplies, weight: 3 },
 };

@@ -3,6 +3,8 @@ import { doubled } from "../../../support/typed-arrays.js";
 import { partitionPoint } from "../../../support/numbers.js";
 import type { Extent } from "./words.js";
 
+const MOST_ROOM = 2 ** 25;
+
 /** Where malloc keeps a block. Those from `tcache` on are free. "damaged" is a used block with a broken header. */
 export const PLACES = [
   "used",
@@ -53,15 +55,23 @@ interface Run extends Extent {
 export class BlockList {
   count = 0;
   /** What malloc returned. */
-  addresses = new Float64Array(1024);
+  addresses: Float64Array;
   /** Usable sizes. */
-  sizes = new Float64Array(1024);
-  places = new Uint8Array(1024);
+  sizes: Float64Array;
+  places: Uint8Array;
   #runs: Run[] = [];
   #lastRun: Run = { start: 0, end: 0, scale: 1, firstIn: new Int32Array(0) };
   /** No block lies outside these. */
   lowest = 0;
   highest = 0;
+
+  /** Pages that are never written cost nothing, so room for the `most` blocks that there could be saves copying. */
+  constructor(most: number) {
+    const room = Math.min(Math.ceil(most) + 1, MOST_ROOM);
+    this.addresses = new Float64Array(room);
+    this.sizes = new Float64Array(room);
+    this.places = new Uint8Array(room);
+  }
 
   add(address: number, size: number, place: number): void {
     if (this.count === this.addresses.length) {

@@ -8,11 +8,11 @@ import { keys } from "../../journal/keys.js";
 import * as is from "../../journal/schema.js";
 import { Process } from "../../process.js";
 import { PLACE } from "./block-list.js";
-import { arenaBytes, type MallocHeap, readMalloc, surveyMalloc } from "./malloc-heap.js";
+import { arenaBytes, type MallocHeap, type MallocSurvey, readMalloc, surveyMalloc } from "./malloc-heap.js";
 
 const MiB = 2 ** 20;
-/** The largest heaps whose chunks are walked unasked: in a file, and through a stub. */
-const [WALKED_IN_CORE, WALKED_LIVE] = [512 * MiB, 2 * MiB];
+/** The largest heap whose chunks are walked unasked: for a mark in a view, for an answer about one address, and through a stub. */
+const MOST_WALKED = { mark: 32 * MiB, answer: 512 * MiB, live: 2 * MiB };
 /** The most blocks that are typed unasked. */
 const MOST_TYPED = 20_000;
 
@@ -23,12 +23,16 @@ export interface BlockNote {
   readonly isFree: boolean;
 }
 
+/** Why a note is wanted, which decides how long it may take. */
+type Purpose = "mark" | "answer";
+
 type TypeOfBlock = (block: number) => CType | null;
 
 /** What is known of a process's heap at one moment. */
 interface KnownHeap {
   readonly moment: number | undefined;
-  readonly malloc: MallocHeap | null;
+  readonly survey: MallocSurvey | null;
+  malloc: MallocHeap | null;
   typeOf?: TypeOfBlock | null;
 }
 
@@ -43,29 +47,36 @@ export function setBlockTyper(given: typeof typer): void {
 
 /** Keeps the result of a full analysis, so that notes need no walk of their own and have types at any size. */
 export function rememberHeap(process: Process, malloc: MallocHeap, typeOf: TypeOfBlock): void {
-  known.set(process, { moment: process.target.moment, malloc, typeOf });
+  known.set(process, { moment: process.target.moment, survey: malloc.survey, malloc, typeOf });
 }
 
-function heapIfCheap(process: Process): KnownHeap {
+function heapIfCheap(process: Process, purpose: Purpose): KnownHeap {
   const { target } = process;
   if (known.get(process)?.moment !== target.moment) known.delete(process);
-  const walk = (): MallocHeap | null => {
-    const survey = surveyMalloc(target);
-    return arenaBytes(survey.stretches) <= (target.moment === undefined ? WALKED_IN_CORE : WALKED_LIVE)
-      ? readMalloc(survey)
-      : null;
-  };
-  return cached(known, process, () => ({
-    moment: target.moment,
-    malloc: target.withoutRegisters ? null : attempt(walk, () => null),
-  }));
+  const heap = cached(known, process, (): KnownHeap => {
+    const survey = target.withoutRegisters
+      ? null
+      : attempt(
+          () => surveyMalloc(target),
+          () => null,
+        );
+    return { moment: target.moment, survey, malloc: null };
+  });
+  const { survey } = heap;
+  if (
+    survey &&
+    !heap.malloc &&
+    arenaBytes(survey.stretches) <= MOST_WALKED[target.moment === undefined ? purpose : "live"]
+  )
+    heap.malloc = readMalloc(survey);
+  return heap;
 }
 
-function findBlock(process: Process, address: bigint): BlockNote | null {
+function findBlock(process: Process, address: bigint, purpose: Purpose): BlockNote | null {
   const mapping = process.mappingAt(address);
   if (!mapping || !(mapping.path === null || mapping.path.startsWith("[heap")) || process.moduleAt(address))
     return null;
-  const { malloc } = heapIfCheap(process);
+  const { malloc } = heapIfCheap(process, purpose);
   const index = malloc ? malloc.blocks.indexOf(Number(address)) : -1;
   if (!malloc || index < 0 || malloc.blocks.places[index] === PLACE.damaged) return null;
   const { addresses, sizes } = malloc.blocks;
@@ -73,10 +84,10 @@ function findBlock(process: Process, address: bigint): BlockNote | null {
 }
 
 /** The block that holds `address`; null if there is none, or if finding out would take too long. */
-export function blockNoteAt(domain: Domain, address: bigint): BlockNote | null {
+export function blockNoteAt(domain: Domain, address: bigint, purpose: Purpose = "mark"): BlockNote | null {
   if (!(domain instanceof Process)) return null;
   return attempt(
-    () => domain.journal.answer(keys.heapBlockAt(address), blockNote, () => findBlock(domain, address)),
+    () => domain.journal.answer(keys.heapBlockAt(address), blockNote, () => findBlock(domain, address, purpose)),
     () => null,
   );
 }
@@ -84,7 +95,7 @@ export function blockNoteAt(domain: Domain, address: bigint): BlockNote | null {
 /** Typing reads all over a process, so it is left out while that is being recorded. */
 function typeIfCheap(process: Process, { address }: BlockNote): CType | null {
   if (process.journal.backend) return null;
-  const heap = heapIfCheap(process);
+  const heap = heapIfCheap(process, "answer");
   const { malloc } = heap;
   if (!malloc) return null;
   const isCheap = malloc.blocks.count <= MOST_TYPED && process.target.moment === undefined;
@@ -97,7 +108,7 @@ function typeIfCheap(process: Process, { address }: BlockNote): CType | null {
 
 /** Where `address` is in the heap, as in "offset 8 in a struct order"; null if that is not known. */
 export function placeInHeap(process: Process, address: bigint): string | null {
-  const note = blockNoteAt(process, address);
+  const note = blockNoteAt(process, address, "answer");
   if (!note) return null;
   const type = note.isFree ? null : typeIfCheap(process, note);
   const what = type ? writtenName(type) : `${note.isFree ? "freed block" : "block"} of ${note.size} bytes`;

@@ -129,7 +129,7 @@ function shortfall(
 export function readMalloc(survey: MallocSurvey): MallocHeap {
   const { words, layout, arenas, stretches } = survey;
   const mapped = findMappedChunks(survey, without(survey.anonymous, ascending(survey.reserved)));
-  const blocks = new BlockList();
+  const blocks = new BlockList(Math.max(0, arenaBytes(stretches)) / layout.smallest + mapped.length);
   const damage: Damage[] = [];
   const starts: number[] = [];
   let gap = shortfall(survey, mapped);
