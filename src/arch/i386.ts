@@ -9,6 +9,7 @@ import { numbered, registerNames, registerRun } from "./registers.js";
 import { x86Code } from "./x86-instructions.js";
 import {
   fxsave,
+  MISREAD_ON_AMD,
   NT_X86_XSTATE,
   restartsCall,
   wideVectors,
@@ -72,6 +73,7 @@ export const i386: Architecture = {
     systemCalls: ["cd80", "0f34", "0f05"],
     restartsCall: ({ eax, orig_eax }) => restartsCall(eax, orig_eax, 32),
     indirectFlow: /^[\w ]*ret|\*/,
+    misread: MISREAD_ON_AMD,
     xmlRegisters: "i386",
     traps: { 1: "cc" },
     trapAdvances: true,

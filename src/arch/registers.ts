@@ -106,6 +106,8 @@ export interface RegisterFacts {
   /** Which instruction set a stopped thread is running, as bit 0 of an address would say, if its registers tell. */
   readonly modeOf?: (registers: Readonly<Record<string, bigint>>) => number | undefined;
   readonly wholes?: WholeRegisters;
+  /** Matches, in hex, the instructions with which a function starts if it sets up a frame pointer. */
+  readonly frameSetup?: RegExp;
   readonly calls?: CallFacts;
   readonly returnSignature?: ReturnSignature;
   /** The registers that a function with a variable number of arguments pushes before it makes its frame. */
@@ -181,6 +183,8 @@ export interface RemoteFacts {
   readonly restartsCall?: (registers: Readonly<Record<string, bigint>>) => boolean;
   /** Matches an instruction, as Capstone writes it for AT&T, that goes somewhere its own bytes do not say. */
   readonly indirectFlow?: RegExp;
+  /** Registers for which gdbserver before version 14 gives other bytes, on the processors whose `cpuinfo` matches. */
+  readonly misread?: { readonly processor: RegExp; readonly registers: RegExp };
   /** What to offer as `xmlRegisters`, if gdbserver describes no registers without it. */
   readonly xmlRegisters?: string;
   /** Breakpoint instructions in hex, by their length. */

@@ -10,6 +10,7 @@ import { numbered, registerNames, registerRun } from "./registers.js";
 import { x86Code } from "./x86-instructions.js";
 import {
   fxsave,
+  MISREAD_ON_AMD,
   NT_X86_XSTATE,
   restartsCall,
   wideVectors,
@@ -71,6 +72,7 @@ export const x86_64: Architecture = {
     ],
     coreNotes: { [NT_FPREGSET]: fxsave(16), [NT_X86_XSTATE]: xsave(16) },
     wholes: wideVectors(32),
+    frameSetup: /^(f30f1efa)?55(4889e5|488bec)/,
     calls: X86_64_CALLS,
     threadLocal: { pointer: ["fs_base"], vectorAt: 8, blocksFrom: null },
   },
@@ -82,6 +84,7 @@ export const x86_64: Architecture = {
     restartsCall: ({ rax, orig_rax }) => restartsCall(rax, orig_rax, 64),
     layout: [registerRun(8, "rax rbx rcx rdx rsi rdi rbp rsp r8-15 rip"), registerRun(4, "eflags cs ss ds es fs gs")],
     indirectFlow: /^[\w ]*ret|\*/,
+    misread: MISREAD_ON_AMD,
     xmlRegisters: "i386",
     traps: { 1: "cc" },
     trapAdvances: true,

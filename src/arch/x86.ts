@@ -17,6 +17,9 @@ const [LEGACY_FEATURES, AVX_FEATURES, AVX512_FEATURES] = [0x3n, 0x7n, 0xe7n];
 const AMD_SIZES = [2432, 2440];
 const [INTEL_AVX512_AT, AMD_AVX512_AT] = [1088, 832];
 
+/** An old gdbserver looks for the AVX-512 registers where Intel keeps them. */
+export const MISREAD_ON_AMD = { processor: /AuthenticAMD/, registers: /^(zmm\d+h|k\d|[xy]mm(1[6-9]|[23]\d)h?|pkru)$/ };
+
 function numbers(from: number, to: number): number[] {
   return Array.from({ length: Math.max(0, to - from) }, (_, index) => from + index);
 }

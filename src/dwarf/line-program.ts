@@ -26,6 +26,8 @@ export const ROW_SIZE = 5;
 /** The bits of `FLAGS`. */
 export const IS_STATEMENT = 1;
 export const ENDS_PROLOGUE = 2;
+/** Set where gdb does not mark the end of a row's code, because a row that was left out came before the next file's. */
+export const IS_UNENDED = 4;
 
 /** A run of contiguous code, and its rows. */
 export interface Sequence extends Extent {
@@ -54,6 +56,7 @@ function runSequence(header: LineHeader, cursor: Cursor): Sequence | null {
     -1,
     -1,
   ];
+  let leftOutFile = -1;
   // Most of a program runs before the JIT has seen it, where each call costs, so the common cases make none.
   for (let at = cursor.position; at < bytes.length;) {
     const opcode = bytes[at++];
@@ -68,7 +71,10 @@ function runSequence(header: LineHeader, cursor: Cursor): Sequence | null {
       hasDiscriminator = false;
       previousLine = line;
       if (flags & IS_STATEMENT) statementOffset = offset;
+      if (isLeftOut && keptFile !== file) leftOutFile = file;
       if (line >>> 0 !== 0 && (!isLeftOut || flags & ENDS_PROLOGUE)) {
+        if (leftOutFile >= 0 && leftOutFile !== file && size > 0) scratch[size - ROW_SIZE + FLAGS] |= IS_UNENDED;
+        leftOutFile = -1;
         if (size === scratch.length) scratch = doubled(scratch);
         scratch[size++] = offset;
         scratch[size++] = keptFile = file;

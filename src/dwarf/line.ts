@@ -9,6 +9,7 @@ import {
   FILE,
   FLAGS,
   IS_STATEMENT,
+  IS_UNENDED,
   LINE,
   OFFSET,
   ROW_SIZE,
@@ -33,8 +34,29 @@ export interface LineRow extends Extent, SourceLocation {
 function isOvertaken(rows: Uint32Array, row: number, files: ReadonlySet<number>): boolean {
   if (!files.has(rows[row + FILE])) return false;
   for (let later = row + ROW_SIZE; rows[later + OFFSET] === rows[row + OFFSET]; later += ROW_SIZE)
-    if (!files.has(rows[later + FILE])) return true;
+    if (!files.has(rows[later + FILE])) return !(rows[later - ROW_SIZE + FLAGS] & IS_UNENDED);
   return false;
+}
+
+/** Of the rows at one address, the last; or as in gdb, an unended one of a file that comes earlier in the table. */
+function lastInForce(rows: Uint32Array, last: number): number {
+  let best = last;
+  const ended = new Set<number>();
+  for (let row = last - ROW_SIZE; rows[row + OFFSET] === rows[last + OFFSET]; row -= ROW_SIZE) {
+    const file = rows[row + FILE];
+    if (file === rows[row + ROW_SIZE + FILE] || ended.has(file)) continue;
+    if (!(rows[row + FLAGS] & IS_UNENDED)) ended.add(file);
+    else if (file < rows[best + FILE]) best = row;
+  }
+  return best;
+}
+
+/** The row at which the code of `row` ends. An unended one runs on over the rows of files that come earlier. */
+function rowAfter(rows: Uint32Array, row: number, lastAtAddress: number): number {
+  let next = lastAtAddress + ROW_SIZE;
+  if (!(rows[row + FLAGS] & IS_UNENDED) || rows[lastAtAddress + FILE] > rows[row + FILE]) return next;
+  while (next < rows.length && rows[next + FILE] < rows[row + FILE]) next += ROW_SIZE;
+  return next;
 }
 
 /** The table that one program in `.debug_line` describes. Its addresses have no load bias. */
@@ -59,7 +81,9 @@ export class LineTable {
   rowAt(address: bigint): LineRow | null {
     const found = this.#rowAt(address);
     if (!found) return null;
-    const { rows, row: last, start, end } = found;
+    const { rows, start, end } = found;
+    const last = lastInForce(rows, found.row);
+    const next = rowAfter(rows, last, found.row);
     let row = last;
     while (!(rows[row + FLAGS] & IS_STATEMENT) && rows[row - ROW_SIZE + OFFSET] === rows[last + OFFSET])
       row -= ROW_SIZE;
@@ -71,7 +95,7 @@ export class LineTable {
       line: rows[row + LINE],
       column: rows[row + COLUMN],
       start: start + BigInt(rows[row + OFFSET]),
-      end: last + ROW_SIZE < rows.length ? start + BigInt(rows[last + ROW_SIZE + OFFSET]) : end,
+      end: next < rows.length ? start + BigInt(rows[next + OFFSET]) : end,
       isStatement: (rows[row + FLAGS] & IS_STATEMENT) !== 0,
     };
   }

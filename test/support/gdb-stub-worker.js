@@ -2,6 +2,7 @@
 import { Buffer } from "node:buffer";
 import { once } from "node:events";
 import net from "node:net";
+import { clearInterval, setInterval } from "node:timers";
 import { setTimeout as sleep } from "node:timers/promises";
 import { serveBlocking } from "../../dist/bytes/blocking-worker.js";
 import { Machine } from "./gdb-stub-machine.js";
@@ -63,6 +64,10 @@ class Session {
       if (this.#acknowledges) this.#write("+");
     }
     const answer = () => this.#answer(packet, rule);
+    if (rule.keepAlive) {
+      const timer = setInterval(() => this.#write(frame("oocd_keepalive:00").replace("$", "%")), rule.keepAlive);
+      sleep(rule.delay).then(() => clearInterval(timer));
+    }
     if (rule.hold) this.held.push(answer);
     else if (rule.delay) sleep(rule.delay).then(answer);
     else answer();

@@ -13,6 +13,8 @@ export interface Rule {
   readonly raw?: string;
   /** Milliseconds to wait before answering. */
   readonly delay?: number;
+  /** Milliseconds between the notifications that it sends during the `delay`. */
+  readonly keepAlive?: number;
   /** Keeps the answer back until `release()`. */
   readonly hold?: boolean;
   /** Refuses the packet as if its checksum were wrong. */

@@ -1,8 +1,10 @@
 // Finds every copy of the functions that a name means in one module: in its symbol tables, and in its DWARF.
+import path from "node:path";
 import { AT, TAG } from "../../dwarf/constants.js";
 import type { Entry } from "../../dwarf/entry.js";
 import { qualifiedName } from "../../dwarf/qualified-names.js";
 import { extentsOf } from "../../dwarf/ranges.js";
+import type { Unit } from "../../dwarf/unit.js";
 import { SHN, STT } from "../../elf/constants.js";
 import { demangle } from "../../elf/demangle.js";
 import type { ElfReader } from "../../elf/reader.js";
@@ -101,6 +103,11 @@ function copiesInside(scope: Entry, originals: readonly Entry[], depth = 0): Ent
   });
 }
 
+function usesFile({ lineHeader }: Unit, baseNames: ReadonlySet<string>): boolean {
+  const paths = Array.from({ length: lineHeader?.fileCount ?? 0 }, (_, index) => lineHeader!.path(index));
+  return paths.some((file) => file !== null && baseNames.has(path.posix.basename(file)));
+}
+
 /** The copies that debug info describes, which include the inlined and specialised ones. */
 export function copiesInDebugInfo(namespace: ModuleNamespace, wanted: WantedFunction): FunctionCopy[] {
   const { debugInfo, bias } = namespace;
@@ -112,11 +119,12 @@ export function copiesInDebugInfo(namespace: ModuleNamespace, wanted: WantedFunc
   const abstract = meant("inlined");
   const originals = abstract.map(({ origin }) => origin);
   const units = new Set(abstract.map(({ unit }) => unit));
-  // With link-time optimisation the copies are in units of their own, and with dwz the original may be.
-  const isApart = abstract.some(({ unit: { root } }) => !root.has(AT.low_pc) && !root.has(AT.ranges));
-  const copies = [...(isApart ? debugInfo.units() : units)].flatMap(({ root }) =>
-    debugInfo.salvage([], () => copiesInside(root, originals)),
-  );
+  // With link-time optimisation or dwz, the original is in a unit with no code, and any that uses its file may have a copy.
+  const apart = abstract.filter(({ unit: { root } }) => !root.has(AT.low_pc) && !root.has(AT.ranges));
+  const files = new Set(apart.map((entry) => path.posix.basename(entry.file(AT.decl_file) ?? "")));
+  for (const unit of files.size > 0 ? debugInfo.units() : [])
+    if (debugInfo.salvage(false, () => usesFile(unit, files))) units.add(unit);
+  const copies = [...units].flatMap(({ root }) => debugInfo.salvage([], () => copiesInside(root, originals)));
   return [...meant("symbols"), ...copies].flatMap((entry) => {
     const [code] = debugInfo.salvage([], () => extentsOf(entry));
     const inlined = entry.tag === TAG.inlined_subroutine ? entry : undefined;

@@ -17,7 +17,7 @@ export interface BreakpointParts {
   readonly id: number;
   readonly kind: Trap["kind"];
   readonly location: string;
-  readonly condition?: Condition;
+  readonly condition?: Condition | string;
   /** The value that a watchpoint is on. */
   readonly value?: Value;
   /** The call that a watched local belongs to. */

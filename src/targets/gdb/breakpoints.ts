@@ -17,7 +17,8 @@ const LOADER_HOOK = "_dl_debug_state";
 
 /** How a breakpoint behaves. */
 export interface BreakOptions {
-  readonly condition?: Condition;
+  /** A function of the innermost frame, or a C expression. */
+  readonly condition?: Condition | string;
   /** Uses a debug register rather than changing the code. */
   readonly hardware?: boolean;
   /** Allows a location that only a library or program loaded later will have. */
@@ -136,7 +137,7 @@ export class Breakpoints {
     );
   }
 
-  addWatchpoint(value: Value, kind: "write" | "read" | "access", condition?: Condition): Breakpoint {
+  addWatchpoint(value: Value, kind: "write" | "read" | "access", condition?: Condition | string): Breakpoint {
     const { address, bits } = value;
     if (address === null)
       throw new SeicentoError("Only a value in memory can be watched; this one is in a register, or was calculated");

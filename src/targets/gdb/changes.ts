@@ -18,9 +18,13 @@ export function isInMemory({ key }: Change): boolean {
   return key.startsWith("0,");
 }
 
+const MOST_RETIRED = 24;
+
 /** The worker's list of the traps that are in the target, so that they can be taken out whatever happens to the caller. */
 export class Changes {
   readonly #inForce = new Map<string, Change>();
+
+  readonly #retired = new Map<string, Change>();
 
   constructor(private readonly wire: Connection) {}
 
@@ -28,10 +32,15 @@ export class Changes {
     return [...this.#inForce.values()];
   }
 
+  /** Those that were lately taken out. A fork may be reported some stops after its child has inherited them. */
+  get retired(): Change[] {
+    return [...this.#retired.values()].filter(({ key }) => !this.#inForce.has(key));
+  }
+
   /** Sends a packet, and notes what it has changed. */
   async request(packet: string, undo?: Undo): Promise<string> {
     const reply = await this.wire.ask(packet);
-    if (undo?.packet === null) this.#inForce.delete(undo.key);
+    if (undo?.packet === null) this.#retire(undo.key);
     else if (undo && reply === "OK") this.#inForce.set(undo.key, { key: undo.key, make: packet, undo: undo.packet });
     return reply;
   }
@@ -50,5 +59,14 @@ export class Changes {
   /** For when the program that held them has been replaced. */
   forget(): void {
     this.#inForce.clear();
+    this.#retired.clear();
+  }
+
+  #retire(key: string): void {
+    const change = this.#inForce.get(key);
+    this.#inForce.delete(key);
+    this.#retired.delete(key);
+    if (change?.undo.startsWith("z")) this.#retired.set(key, change);
+    if (this.#retired.size > MOST_RETIRED) this.#retired.delete([...this.#retired.keys()][0]);
   }
 }

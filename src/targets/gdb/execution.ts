@@ -311,7 +311,15 @@ export class Execution {
     return { thread: state, range: move.range, isAlone: task.mustAdvance || !move.isForSource, entersHandler };
   }
 
+  #hasEnded(thread: RemoteThread): boolean {
+    return attempt(
+      () => !thread.registers(),
+      () => true,
+    );
+  }
+
   #proceed(): void {
+    if (this.#task && this.#hasEnded(this.#task.state)) this.#task = null;
     const task = this.#task;
     const step = task && this.#wantedStep(task);
     const temporary = task?.detour ? [task.detour.pc] : task?.move.kind === "run" ? task.move.to : [];

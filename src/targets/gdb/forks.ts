@@ -33,6 +33,7 @@ export class Forks {
   async dropChild({ event, child }: StopReply, parent: string): Promise<Change[]> {
     const shared = event === "vfork" ? await this.changes.takeOut(isInMemory) : [];
     await this.#select(child!);
+    for (const { undo } of this.changes.retired) await this.wire.ask(undo);
     for (const trap of this.changes.all) {
       if ((await this.wire.ask(trap.undo)) === "OK" || !isInMemory(trap)) continue;
       // lldb-server does not know that the child has its parent's traps.

@@ -20,15 +20,19 @@ import type { Stop } from "./stop.js";
 /** How often a target that nobody is waiting for is looked at, in case it has stopped only to load a library. */
 const TIDY_INTERVAL_MS = 25;
 
-function optionsOf<Options extends { condition?: Condition }>(
+function optionsOf<Options extends { condition?: Condition | string }>(
   caller: string,
-  given: Condition | Options,
+  given: Condition | string | Options,
   known: string[],
 ): Options {
-  const options = typeof given === "function" ? ({ condition: given } as Options) : given;
+  const options = typeof given === "function" || typeof given === "string" ? ({ condition: given } as Options) : given;
   checkOptions(caller, options, known);
-  if (options.condition === undefined || typeof options.condition === "function") return options;
-  throw new SeicentoError('A condition is a function, as in (frame) => frame.eval("i == 3").read()');
+  const { condition } = options;
+  if (condition === undefined || typeof condition === "function" || (typeof condition === "string" && condition.trim()))
+    return options;
+  throw new SeicentoError(
+    'A condition is a function, as in (frame) => frame.eval("i == 3").read(), or C, as in "i == 3"',
+  );
 }
 
 function timeoutOf(caller: string, options: { readonly timeout?: number }): number {
@@ -93,7 +97,7 @@ export class GdbTarget extends Process {
   }
 
   /** Sets a breakpoint at a function, a `file:line` or an address. With a condition, it stops only when that is truthy. */
-  breakAt(location: string | Integer | Value, options: Condition | BreakOptions = {}): Breakpoint {
+  breakAt(location: string | Integer | Value, options: Condition | string | BreakOptions = {}): Breakpoint {
     const place = this.#placeOf(location);
     return this.#breakpoints.addBreakpoint(place, optionsOf("breakAt", options, ["condition", "hardware", "pending"]));
   }
@@ -105,7 +109,7 @@ export class GdbTarget extends Process {
   watch(
     subject: Value | string,
     kind: "write" | "read" | "access" = "write",
-    options: Condition | { readonly condition?: Condition } = {},
+    options: Condition | string | { readonly condition?: Condition | string } = {},
   ): Breakpoint {
     const value = typeof subject === "string" ? this.#evalAnywhere(subject) : asValue(subject);
     if (value?.domain !== this)

@@ -2,7 +2,9 @@
 import { hexDigits } from "../../bytes/integers.js";
 import type { Value } from "../../domain/value.js";
 import type { Process } from "../../program/process.js";
+import type { Frame } from "../../program/stack/frame.js";
 import { attempt, SeicentoError } from "../../support/errors.js";
+import { compileCondition } from "./agent-expression.js";
 import type { Breakpoint } from "./breakpoint.js";
 import { snapshot, type Breakpoints } from "./breakpoints.js";
 import type { Remote } from "./remote.js";
@@ -107,10 +109,15 @@ export class Hits {
 
   breakHit(pc: bigint | undefined): Stop | null {
     const here = this.breakpoints.at(pc).sort(([a], [b]) => Number(a.parts.isGoal) - Number(b.parts.isGoal));
-    for (const [breakpoint, { hiddenCalls }] of here) {
+    for (const [breakpoint, site] of here) {
+      const { hiddenCalls } = site;
       if (breakpoint.parts.isGoal) return stopOf(this.process, "step", {}, hiddenCalls);
       const stop = this.#hit(breakpoint, stopOf(this.process, "breakpoint", { breakpoint }, hiddenCalls));
       if (stop) return stop;
+      // The names in a condition are looked up in a frame, so the stub takes it over after the first hit.
+      const { condition } = breakpoint.parts;
+      if (typeof condition === "string" && site.filter === undefined)
+        site.filter = compileCondition(this.remote, this.process.crashedThread!.frame!, condition);
     }
     return null;
   }
@@ -140,7 +147,8 @@ export class Hits {
     const { condition } = breakpoint.parts;
     if (condition && !stop.frame)
       throw new SeicentoError(`The condition of ${breakpoint} needs a frame, but the stack cannot be read`);
-    if (condition && !condition(stop.frame!)) return null;
+    const holds = typeof condition === "string" ? (frame: Frame) => !frame.eval(`!(${condition})`).scalar() : condition;
+    if (holds && !holds(stop.frame!)) return null;
     breakpoint.parts.hits++;
     return stop;
   }

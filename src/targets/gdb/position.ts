@@ -1,8 +1,10 @@
 // Where a stopped thread is, in the terms that stepping through source needs.
+import { hexDigits } from "../../bytes/integers.js";
 import { AT, TAG } from "../../dwarf/constants.js";
 import type { Entry } from "../../dwarf/entry.js";
 import type { LineRow } from "../../dwarf/line.js";
 import { extentsOf, type Extent } from "../../dwarf/ranges.js";
+import { readPrefix } from "../../memory/reading.js";
 import { inLinkageTable } from "../../program/modules/code-locations.js";
 import type { Module } from "../../program/modules/module.js";
 import { AUX } from "../../program/raw-process.js";
@@ -10,6 +12,9 @@ import { PcInfo, type Level } from "../../program/stack/pc-info.js";
 import { PhysicalFrame } from "../../program/stack/physical-frame.js";
 import type { Thread } from "../../program/thread.js";
 import { lazy } from "../../support/lazy.js";
+
+const OP_FBREG = 0x91;
+const LONGEST_SETUP = 8;
 
 /** The frame that a call will return to. Tail calls have left nothing on the stack. */
 export function callerOf(frame: PhysicalFrame): PhysicalFrame | null {
@@ -38,6 +43,13 @@ export function rowAt(module: Module, address: bigint): LineRow | null {
 function beginsAt(call: Entry, address: bigint): boolean {
   const extents = extentsOf(call);
   return extents[0]?.start === address || !extents.some(({ start, end }) => start < address && address <= end);
+}
+
+/** Whether a function's arguments are said to be in its frame, where they are not until its prologue has run. */
+function storesArguments(entry: Entry): boolean {
+  return [...entry.children()].some(
+    (child) => child.tag === TAG.formal_parameter && child.block(AT.location)?.[0] === OP_FBREG,
+  );
 }
 
 /** One thread at one stop. */
@@ -87,13 +99,21 @@ export class Position {
     return Boolean(base && module && module === process.moduleAt(base) && !module.name.includes("musl"));
   }
 
-  /** Where the body of the function starts; null if it has no lines. */
+  /** Where a step into the function ends; null if it has no lines. */
   get bodyStart(): bigint | null {
-    const entry = this.module && PcInfo.at(this.module, this.pc).subprogram();
+    const { module } = this;
+    const entry = module && PcInfo.at(module, this.pc).subprogram();
     const code = entry && extentsOf(entry)[0];
     const lines = entry && (entry.unit.skeleton ?? entry.unit).lines;
     if (!code || !lines?.rowAt(code.start)) return null;
-    const isAssembly = entry.unit.root.string(AT.producer)?.startsWith("GNU AS");
-    return isAssembly ? this.pc : lines.afterPrologue(code) + this.module!.bias;
+    if (entry.unit.root.string(AT.producer)?.startsWith("GNU AS")) return this.pc;
+    const { facts, memory } = this.frame.host;
+    if (!facts.frameSetup) return lines.afterPrologue(code) + module.bias;
+    // As in gdb, only the setting up of a frame pointer is passed over, together with the rest of its line.
+    const setup = facts.frameSetup.exec(hexDigits(readPrefix(memory, code.start + module.bias, LONGEST_SETUP)));
+    if (!setup) return (storesArguments(entry) ? lines.afterPrologue(code) : code.start) + module.bias;
+    const after = code.start + BigInt(setup[0].length / 2);
+    const row = lines.rowAt(after);
+    return (row && row.start !== after && row.end < code.end ? row.end : after) + module.bias;
   }
 }

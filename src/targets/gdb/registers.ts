@@ -30,9 +30,19 @@ export class RegisterFile {
 
   /** Every register that is available. The stub marks others with `xx`. */
   readAll(): Record<string, bigint> {
-    return this.decode(this.#readBlock(), ({ name, number }) =>
-      this.facts.isEssential(name) ? this.stub.ask("p", number.toString(16)) : "",
+    const block = this.#readBlock();
+    // A reply that ends inside a register shows the rest of the layout to be wrong, and OpenOCD hangs up if asked for more.
+    const fits = !this.facts.layout.some(
+      ({ offset, size }) => 2 * offset < block.length && block.length < 2 * (offset + size),
     );
+    return this.decode(block, ({ name, number }) =>
+      fits && this.facts.isEssential(name) ? this.stub.ask("p", number.toString(16)) : "",
+    );
+  }
+
+  /** The stub's number for a register. */
+  numberOf(name: string): number | undefined {
+    return this.facts.layout.find((register) => register.name === name)?.number;
   }
 
   /** Whether a `g` reply has all that `readAll` would give. */

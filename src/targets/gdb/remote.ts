@@ -17,7 +17,7 @@ import { SeicentoError } from "../../support/errors.js";
 import { compare } from "../../support/numbers.js";
 import { decodeText } from "../../support/text.js";
 import { ownFiles } from "../proc/own-files.js";
-import { readDescription, registerLayout, type Description } from "./description.js";
+import { readDescription, registerLayout, type Description, type RemoteRegister } from "./description.js";
 import type { GdbLink } from "./link.js";
 import { LocalProcess } from "./local-process.js";
 import { identifyMachine } from "./machine.js";
@@ -170,7 +170,7 @@ export class Remote implements Target {
 
   /** Starts afresh with the program that `exec` has put in place of the last. */
   followExec(): void {
-    this.traps.forget();
+    this.traps.forget(this.#isLldb);
     this.allThreads.forgetAll();
     this.isLoaderWatched = false;
     this.forget();
@@ -314,6 +314,16 @@ export class Remote implements Target {
     return digits ? parseInt(digits, 16) : null;
   }
 
+  /** Leaves out the registers that gdbserver gets wrong on this processor. It has offered QThreadOptions since the fix. */
+  #withoutMisread(layout: RemoteRegister[]): RemoteRegister[] {
+    const { stub } = this;
+    const misread = this.architecture.remote?.misread;
+    const mayMisread = stub.supports("QProgramSignals") && !stub.mentions("QThreadOptions");
+    if (!misread || !mayMisread || !layout.some(({ name }) => misread.registers.test(name))) return layout;
+    const isAffected = misread.processor.test(decodeText(stub.readFile("/proc/cpuinfo") ?? new Uint8Array(0)));
+    return layout.filter(({ name }) => !isAffected || !misread.registers.test(name));
+  }
+
   #registerFile(description: Description): RegisterFile {
     const facts = this.architecture.registers;
     const essential = new Set(
@@ -325,7 +335,7 @@ export class Remote implements Target {
       ],
     );
     return new RegisterFile(this.stub, {
-      layout: registerLayout(description, this.architecture),
+      layout: this.#withoutMisread(registerLayout(description, this.architecture)),
       littleEndian: this.abi.littleEndian,
       isEssential: (name) => essential.has(name) || (facts?.floatingPoint.test(name) ?? false),
       wholes: facts?.wholes,

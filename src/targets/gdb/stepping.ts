@@ -138,7 +138,9 @@ class LineStep {
     if (startsLine && row.isStatement) return { hiddenCalls };
     // In the middle of a line, as after a return, the rest of it is stepped through too.
     this.#range = row;
-    if (!startsLine || depth !== 0) this.#origin = originAt(here, hiddenCalls, row);
+    if (!startsLine) this.#origin = originAt(here, hiddenCalls, row);
+    // A row that is no statement does not count as its line, or the real start of that line would be passed over.
+    else if (depth !== 0) this.#origin = originAt(here, hiddenCalls, null);
     return null;
   }
 }

@@ -57,6 +57,11 @@ export class Stub {
     return this.#features.has(`${feature}+`);
   }
 
+  /** Whether it gave a value for a feature. */
+  mentions(feature: string): boolean {
+    return [...this.#features].some((offered) => offered.startsWith(`${feature}=`));
+  }
+
   /** Whether it takes each of these actions in a `vCont` packet. */
   resumesWith(...actions: string[]): boolean {
     this.#actions ??= this.ask("vCont?").split(";");

@@ -70,7 +70,8 @@ export class RemoteThreads {
   /** The thread with an ID as the stub writes it; without one, whichever the stub takes to be current. */
   withId(remoteId: string | null): RemoteThread {
     const written = remoteId ?? this.stub.ask("qC").slice(2);
-    const thread = new RemoteThread(this, THREAD_ID.test(written) ? written : null);
+    // Thread 0 stands for any thread.
+    const thread = new RemoteThread(this, THREAD_ID.test(written) && !/^0+$/.test(written) ? written : null);
     return cached(this.#known, thread.id, () => thread);
   }
 

@@ -11,6 +11,8 @@ export interface Trap {
   readonly kind: (typeof TRAP_KINDS)[number];
   readonly address: bigint;
   readonly length: number;
+  /** Agent bytecode in hex. The stub passes over the hits for which it gives zero. */
+  filter?: string | null;
 }
 
 /** How packets name a trap. */
@@ -29,13 +31,19 @@ export class Traps {
   /** The trap that is being changed. After an interrupt, it may or may not be there. */
   #changing: Trap | null = null;
 
+  /** Those that the stub wrongly believes to be in place, which we therefore write ourselves. */
+  readonly #stuck = new Set<string>();
+
   constructor(private readonly remote: Remote) {}
 
   /** Inserts and removes traps until exactly `wanted` are there. */
   arrange(wanted: readonly Trap[]): void {
-    const byKey = new Map(wanted.map((trap) => [keyOf(trap), trap]));
+    const byKey = new Map<string, Trap>();
+    // A trap that serves two purposes has no filter. Each is copied, since a filter may be added to it later.
+    for (const trap of wanted)
+      byKey.set(keyOf(trap), { ...trap, filter: byKey.has(keyOf(trap)) ? null : (trap.filter ?? null) });
     if (this.#changing) this.#change(this.#changing, false);
-    for (const [key, trap] of this.#inserted) if (!byKey.has(key)) this.#change(trap, false);
+    for (const [key, trap] of this.#inserted) if (byKey.get(key)?.filter !== trap.filter) this.#change(trap, false);
     for (const [key, trap] of byKey) if (!this.#inserted.has(key)) this.#change(trap, true);
   }
 
@@ -47,8 +55,10 @@ export class Traps {
     return this.#changing !== null || [...this.#inserted.values()].some(isInside);
   }
 
-  /** For when the program that held them has been replaced. */
-  forget(): void {
+  /** For when the program that held them has been replaced. lldb-server 14 `remembers` them, and would not set them again. */
+  forget(remembers: boolean): void {
+    for (const key of remembers ? this.#inserted.keys() : [])
+      if (this.remote.stub.link.request(`z${key}`) !== "OK") this.#stuck.add(key);
     this.#inserted.clear();
     this.#changing = null;
     this.remote.memory.forgetPlanted();
@@ -81,7 +91,11 @@ export class Traps {
 
   #insert(key: string, trap: Trap): void {
     const { stub, memory, architecture } = this.remote;
-    const reply = stub.ask(`Z${key[0]}`, key.slice(1), { key, packet: `z${key}` });
+    const filter = trap.filter ? `;X${(trap.filter.length / 2).toString(16)},${trap.filter}` : "";
+    const reply =
+      this.#stuck.has(key) && trap.kind === "software"
+        ? ""
+        : stub.ask(`Z${key[0]}`, key.slice(1) + filter, { key, packet: `z${key}` });
     const instruction = architecture.remote?.traps[trap.length];
     if (reply === "" && trap.kind === "software" && instruction) {
       memory.plant(trap.address, Buffer.from(instruction, "hex"), key);

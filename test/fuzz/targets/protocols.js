@@ -14,7 +14,15 @@ import { useDomain, useProcess } from "../exercise.js";
 import { mutateBytes, mutateText } from "../mutate.js";
 import { fixture, sample, weatherImage } from "./fixtures.js";
 
-const STOPS = ["T05thread:p2a.2b;watch:2000;10:0010000000000000;", "S0b", "W00;process:2a", "X09", "T05exec:2f61;"];
+const STOPS = [
+  "T05thread:p2a.2b;watch:2000;10:0010000000000000;",
+  "S0b",
+  "W00;process:2a",
+  "X09",
+  "T05exec:2f61;",
+  "T05thread:p2a.2a;fork:p2c.2c;",
+  "T05reason:watchpoint;description:38313932;",
+];
 const GDB_WORDS = [
   ..."$#*}%+-;:,.<>\"'&lmbx0",
   "OK",
@@ -83,8 +91,18 @@ function damagingLink(random) {
   return {
     isClosed: false,
     request: ask,
-    resume: (packet) => void (stop = ask(packet)),
-    stopReply: () => stop,
+    configure() {},
+    resume({ alone, packet }) {
+      stop = {
+        reply: ask(alone?.packet ?? packet),
+        wasAlone: Boolean(alone),
+        isInterrupt: false,
+        held: [],
+        registers: null,
+      };
+    },
+    outcome: () => stop,
+    peek: () => null,
     interrupt: () => stop,
     close() {},
   };

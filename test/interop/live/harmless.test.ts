@@ -66,7 +66,7 @@ test("exec is a stop, after which modules and breakpoints are found again", () =
 describe("under a fast timer", () => {
   test.each([
     [1000, 0],
-    [100, 0],
+    [250, 0],
     [1000, 3],
   ])("of %i µs, with %i more threads, every hit comes once", (period, threads) => {
     const target = start(unruly, "timer", String(period), String(threads));

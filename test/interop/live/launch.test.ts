@@ -1,8 +1,10 @@
 import fs from "node:fs";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
-import { expect, test } from "vitest";
+import vm from "node:vm";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { launch } from "../../../src/index.js";
+import { noteInterrupt } from "../../../src/support/interrupts.js";
 import { scratch } from "../../support/scratch.js";
 import { PROJECT_ROOT, run } from "../support/tools.js";
 import { compile, familyOf, isAlive, next, runTo, start } from "./subject.js";
@@ -39,6 +41,48 @@ test.each(["my program", "it's $HOME (1)"])("runs a program called %s", (name) =
 test("says what is missing", () => {
   expect(() => launch(executable, [], { gdbserver: files.path("gdbserver") })).toThrow(/apt install gdbserver/);
   expect(() => launch(files.path("absent"))).toThrow(/no such executable/);
+});
+
+/** The processes that have `word` among their arguments. */
+function processesWith(word: string): number[] {
+  const argumentsOf = (pid: number) => {
+    try {
+      return fs.readFileSync(`/proc/${pid}/cmdline`, "utf8");
+    } catch {
+      return "";
+    }
+  };
+  return fs
+    .readdirSync("/proc")
+    .map(Number)
+    .filter((pid) => pid && argumentsOf(pid).includes(word) && isAlive(pid));
+}
+
+test("passes over a folder on PATH that cannot be searched", () => {
+  fs.symlinkSync(files.path("loop"), files.path("loop"));
+  vi.stubEnv("PATH", `${files.path("loop")}:${executable}:${process.env.PATH}`);
+  onTestFinished(() => void vi.unstubAllEnvs());
+  expect(next(start("true")).exitStatus).toBe(0);
+});
+
+test("leaves no process where ptrace is denied", async () => {
+  const gdbserver = compile(files.path("denied"), [], "gcc", "no-ptrace.c");
+  const mark = files.path("denied-mark");
+  expect(() => launch(executable, [mark], { gdbserver, timeout: 5000 })).toThrow(/Cannot launch .*not permitted/);
+  await expect.poll(() => processesWith(mark), PATIENCE).toEqual([]);
+});
+
+test("leaves no process wherever it is interrupted", async () => {
+  const mark = files.path("interrupted-mark");
+  const launchAndSpin = () => {
+    launch(executable, ["spin", mark]).close();
+    for (;;);
+  };
+  for (const timeout of [20, 60, 120, 200, 400]) {
+    expect(() => vm.runInNewContext("launchAndSpin()", { launchAndSpin }, { timeout })).toThrow("timed out");
+    noteInterrupt();
+  }
+  await expect.poll(() => processesWith(mark), PATIENCE).toEqual([]);
 });
 
 test.each(["stopped", "running", "ended"])("leaves no process when closed while %s", async (state) => {

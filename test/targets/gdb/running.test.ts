@@ -141,3 +141,28 @@ it("does not rewind between two traps for a stub that has been seen to do so its
     expect(target.wait().breakpoint?.id).toBe(id);
   }
 });
+
+it("lets a program print through the File-I/O packets, and refuses it all else", () => {
+  const target = connect();
+  stub.script(
+    { match: /^vCont;c/, reply: ["O", "Fwrite,1,2041,3"] },
+    { match: /^F3$/, reply: "Fopen,2041/3,0,0" },
+    { match: /^F-1,1$/, times: 1, reply: "Fsystem,2041/3" },
+    { match: /^F-1,1$/, reply: "Fwrite,7,2041,3" },
+    { match: /^F-1,9$/, reply: "W00" },
+  );
+  const write = vi.spyOn(process.stdout, "write").mockReturnValue(true);
+  target.cont();
+  const { exitStatus } = target.wait();
+  const printed = write.mock.calls.map(([text]) => text).join("");
+  write.mockRestore();
+  expect([printed, exitStatus, stub.received(/^F/)]).toEqual(["ABC", 0, ["F3", "F-1,1", "F-1,1", "F-1,9"]]);
+});
+
+it("uses a debug register for a breakpoint in flash", () => {
+  const target = connect({
+    objects: { "memory-map": '<memory-map><memory type="flash" start="0x1000" length="0x100"/></memory-map>' },
+  });
+  target.breakAt(CODE + 4);
+  expect(stub.state.traps).toEqual(["Z1,1004,1"]);
+});

@@ -80,6 +80,12 @@ it("gives up on a stub that never speaks", () => {
   expect(() => connect({ rules: [{ match: /^/, reply: [] }] }, { timeout: 200 })).toThrow("within 200 ms");
 });
 
+it("waits on for a stub that keeps saying that it is alive", () => {
+  const target = connect({}, { timeout: 1500 });
+  stub.script({ match: /^m/, delay: 2000, keepAlive: 100 });
+  expect(read(target, DATA, 2)).toEqual([0, 1]);
+});
+
 it("never takes a late reply for the answer to the next request", () => {
   const target = connect({}, { timeout: 700 });
   stub.script({ match: /^m/, hold: true, times: 1 });
