@@ -132,7 +132,7 @@ describe("holders", () => {
 
   it("show what grew between two heaps", () => {
     const { heap } = crashed(damage(), "none");
-    const smaller = crashed(damage(), "tcache").heap;
+    const smaller = crashed(damage(), "dangling").heap;
     expect(diff(smaller, heap).toArray()).toMatchObject([{ name: "struct parcel", count: 2, size: 80n }]);
   });
 });

@@ -43,7 +43,7 @@ function threadMemory({ words }: HeapSurroundings, arena: Arena): ArenaMemory {
 
 /** Where the top chunk ends. An overflow often reaches its size, and then the end of its mapping must do. */
 function endOfTop({ words, pageSize, anonymous }: HeapSurroundings, { top }: Arena): number {
-  const stated = top + words.at(top + words.size) - PREV_INUSE;
+  const stated = top + words.peek(top + words.size) - PREV_INUSE;
   const mapping = anonymous.find(({ start, end }) => start <= top && top < end);
   if (!mapping) throw new SeicentoError(`The main arena's top chunk, ${hex(top)}, is not in the process's memory`);
   return stated > top && stated <= mapping.end && stated % pageSize === 0 ? stated : mapping.end;
