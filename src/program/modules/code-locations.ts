@@ -2,6 +2,7 @@
 import { isSameFile } from "../../ctypes/namespace.js";
 import { AT, TAG } from "../../dwarf/constants.js";
 import { extentsOf } from "../../dwarf/ranges.js";
+import { declaredIn } from "../../dwarf/scopes.js";
 import { versionedName } from "../../elf/symbol-index.js";
 import { attempt } from "../../support/errors.js";
 import { cached } from "../../support/lazy.js";
@@ -52,21 +53,34 @@ function isElsewhere({ call }: Level, file: string, line: number): boolean {
   );
 }
 
-/** The first instruction for a line in each function or inlined call that has some; or for the next line that has. */
+/** Whether an address is in a part of its function that the compiler has set aside as seldom run. */
+function isCold(module: Module, address: bigint): boolean {
+  const entry = PcInfo.at(module, address).subprogram();
+  const main = entry && extentsOf(entry)[0];
+  return Boolean(main && (address - module.bias < main.start || address - module.bias >= main.end));
+}
+
+/** The first instruction for a line in each scope that has some; or for the next line that has. */
 function placesOfLine(module: Module, file: string, wanted: number): Found[] {
   const later = [...(module.namespace?.lineAddresses(file) ?? [])].filter(({ line }) => line >= wanted);
   const line = later.reduce((least, start) => Math.min(least, start.line), Infinity);
-  const byCall = new Map<string, Found>();
-  for (const start of later.filter((other) => other.line === line).sort((a, b) => compare(b.address, a.address))) {
-    const address = pastPrologue(module, start.address);
+  const starts = later.filter((start) => start.line === line).map(({ address }) => address);
+  const byScope = new Map<string, Found>();
+  for (const start of starts.sort((a, b) => Number(isCold(module, a)) - Number(isCold(module, b)) || compare(a, b))) {
+    const { call } = PcInfo.at(module, start).levels()[0];
+    const scope = call?.findLast((block) => declaredIn(block).some(({ tag }) => tag === TAG.variable)) ?? call?.[0];
+    const address = isCold(module, start) ? start : pastPrologue(module, start);
     const levels = PcInfo.at(module, address).levels();
     const depth = levels.findIndex((level) => !isElsewhere(level, file, line));
     // Code of the line can also be in the middle of a call from another line, which must not then be what is shown.
     const hiddenCalls = levels[depth]?.source?.line === line ? depth : 0;
-    const call = levels[hiddenCalls].call?.[0];
-    byCall.set(call ? `${call.unit.header.start} ${call.offset}` : String(address), { address, hiddenCalls, line });
+    cached(byScope, scope ? `${scope.unit.header.start} ${scope.offset}` : String(start), () => ({
+      address,
+      hiddenCalls,
+      line,
+    }));
   }
-  return [...byCall.values()];
+  return [...byScope.values()];
 }
 
 /** A location as it was written, which can be looked for again as modules come and go. */

@@ -4,8 +4,6 @@ import { GdbLink } from "./link.js";
 import { checkGdbOptions, openTarget } from "./open-target.js";
 import type { GdbOptions } from "./remote.js";
 
-export { launch } from "./launch.js";
-
 /** Connects to a gdb stub, such as gdbserver's or QEMU's, at `host:port`. Closing the target detaches. */
 export function connectGdb(address: string, options: GdbOptions = {}): GdbTarget {
   checkGdbOptions(options);

@@ -30,13 +30,8 @@ export class RegisterFile {
 
   /** Every register that is available. The stub marks others with `xx`. */
   readAll(): Record<string, bigint> {
-    const block = this.#readBlock();
-    // A reply that ends inside a register shows the rest of the layout to be wrong, and OpenOCD hangs up if asked for more.
-    const fits = !this.facts.layout.some(
-      ({ offset, size }) => 2 * offset < block.length && block.length < 2 * (offset + size),
-    );
-    return this.decode(block, ({ name, number }) =>
-      fits && this.facts.isEssential(name) ? this.stub.ask("p", number.toString(16)) : "",
+    return this.decode(this.#readBlock(), ({ name, number }) =>
+      this.facts.isEssential(name) ? this.stub.ask("p", number.toString(16)) : "",
     );
   }
 

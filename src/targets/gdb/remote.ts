@@ -334,10 +334,12 @@ export class Remote implements Target {
         ...facts.threadLocal.pointer,
       ],
     );
+    // A stub that could have described its registers may not have those that we assume, and OpenOCD hangs up if asked.
+    const mayAsk = description.registers.length > 0 || !this.stub.supports("qXfer:features:read");
     return new RegisterFile(this.stub, {
       layout: this.#withoutMisread(registerLayout(description, this.architecture)),
       littleEndian: this.abi.littleEndian,
-      isEssential: (name) => essential.has(name) || (facts?.floatingPoint.test(name) ?? false),
+      isEssential: (name) => mayAsk && (essential.has(name) || (facts?.floatingPoint.test(name) ?? false)),
       wholes: facts?.wholes,
     });
   }

@@ -4,11 +4,12 @@ struct node { char tag; unsigned short weights[3]; struct node *next; unsigned f
 long total;
 __thread int own;
 
-__attribute__((noinline)) void visit(int i, unsigned u, signed char c, struct node *node, enum colour colour) {
+__attribute__((noinline, noipa)) void visit(int i, unsigned u, signed char c, struct node *node, enum colour colour) {
   total += i + u + c + node->tag + colour;
 }
 
-int main(void) {
+__attribute__((noinline)) void round_of_calls(void) {
+  total = 0;
   struct node last = {'z', {1, 2, 3}}, first = {'a', {0, 0, 0}};
   for (int i = -20; i < 20; i++) {
     first.weights[(i + 21) % 3] = i * 1000;
@@ -16,5 +17,8 @@ int main(void) {
     first.flag = own = i;
     visit(i, i * 7, i * 13, &first, (i + 21) % 3);
   }
-  return 0;
+}
+
+int main(void) {
+  for (;;) round_of_calls();
 }

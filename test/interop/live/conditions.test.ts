@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
+import type { Frame } from "../../../src/index.js";
 import { scratch } from "../../support/scratch.js";
-import { compile, eachStop, next, start } from "./subject.js";
+import { compile, next, start } from "./subject.js";
 
 const files = scratch();
 const FOR_THE_STUB = [
@@ -22,20 +23,29 @@ test.each(["gcc -O0", "gcc -O2", "clang -O0"])(
   "conditions in C choose the same hits in gdbserver as here, with %s",
   (how) => {
     const [compiler, level] = how.split(" ");
-    const executable = compile(files.path(compiler + level), [level], compiler, "conditions.c");
+    const executable = compile(files.path(compiler + level), [level, "-w"], compiler, "conditions.c");
     const conditions = [...FOR_THE_STUB, ...FOR_US];
-    const reference = start(executable);
-    reference.breakAt("visit");
-    const truths = eachStop(reference, ({ frame }) => conditions.map((text) => frame!.eval(`!!(${text})`).scalar()));
+    const target = start(executable);
+    const boundary = target.breakAt("round_of_calls");
+    next(target);
+    /** What `look` makes of each hit in one round of calls. */
+    function inRound<T>(look: (frame: Frame) => T): T[] {
+      const seen = [];
+      for (let stop = next(target); stop.breakpoint !== boundary; stop = next(target)) seen.push(look(stop.frame!));
+      return seen;
+    }
+    const everyCall = target.breakAt("visit");
+    const truths = inRound((frame) => conditions.map((text) => frame.eval(`!!(${text})`).scalar()));
+    everyCall.remove();
     for (const [index, text] of conditions.entries()) {
-      const target = start(executable);
       const { parts } = target.breakAt("visit", text);
       const expected = truths.flatMap((row, call) => (Number(row[index]) ? [call - 20] : []));
       expect(expected.length, text).toBeGreaterThan(0);
       expect(
-        eachStop(target, ({ frame }) => frame!.eval("i").read()),
+        inRound((frame) => frame.eval("i").read()),
         text,
       ).toEqual(expected);
+      parts.remove();
       expect(Boolean(parts.traps[0].filter), text).toBe(FOR_THE_STUB.includes(text));
     }
   },
