@@ -7,6 +7,7 @@ import type { Entry } from "./entry.js";
 import { placeOf } from "./places.js";
 import { qualifiedName } from "./qualified-names.js";
 import { entryAddress, extentsOf } from "./ranges.js";
+import { chainOf } from "./subranges.js";
 import type { TypeReader } from "./types.js";
 
 /** The reason given for a thread-local variable that is read with no thread. */
@@ -50,6 +51,17 @@ function symbolOf(
   };
 }
 
+/** For AVR, clang keeps only the 16 bits that data and code share. Only a constant can be in code; null if it could be in either. */
+function wholeAddress(variable: Entry, low: bigint, dataBase: bigint): bigint | null {
+  const { container } = variable.unit.file.debugInfo;
+  const chain = variable.type ? chainOf(variable.type) : [];
+  const element = chain.at(-1)?.tag === TAG.array_type ? chain.at(-1)!.type : null;
+  const isConstant = [...chain, ...(element ? chainOf(element) : [])].some(({ tag }) => tag === TAG.const_type);
+  const candidates = isConstant ? [low + dataBase, low] : [low + dataBase];
+  const held = candidates.filter((address) => container.holdsData(address, variable.name ?? "?"));
+  return held.length === 1 ? held[0] : null;
+}
+
 function variableSymbol(entry: Entry, home: SymbolHome): CSymbol | null {
   const { types, bias } = home;
   const type = (): CType => types.typeOf(entry);
@@ -62,6 +74,10 @@ function variableSymbol(entry: Entry, home: SymbolHome): CSymbol | null {
     return refuse(NEEDS_THREAD);
   };
   const place = placeOf(entry, type, { abi: types.abi, bias, threadLocal, read: () => refuse("it is in pieces") });
+  if (place.kind === "memory" && types.abi.shortPointers?.dataBase && entry.unit.header.addressSize === 2) {
+    const address = wholeAddress(entry, place.address, types.abi.shortPointers.dataBase);
+    return address === null ? null : symbolOf(entry, home, type, { kind: "variable", address });
+  }
   if (place.kind === "memory") {
     const isKept = entry.unit.file.debugInfo.container.holdsData(
       BigInt.asUintN(types.abi.pointerSize * 8, place.address - bias),

@@ -52,6 +52,7 @@ export const KEYWORDS: ReadonlyMap<number, StructType["keyword"] | "enum"> = new
 ] as const);
 const OBJECTS = new Set<number>([TAG.variable, TAG.constant, TAG.formal_parameter, TAG.member, TAG.inheritance]);
 const FUNCTIONS = new Set<number>([TAG.subprogram, TAG.inlined_subroutine, TAG.subroutine_type]);
+const DECLARATORS = new Set<number>([...SIGILS.keys(), TAG.array_type, TAG.subroutine_type]);
 const INTEGER_NAMES: Record<number, string> = { 1: "char", 2: "short", 4: "int", 8: "long long" };
 
 /** Where types come from, and how to look beyond it. */
@@ -187,7 +188,9 @@ export class TypeReader {
     const target = (): CType => {
       const type = this.typeOf(entry);
       if (!addressClass) return type;
-      return refusedType(type.name, () => type.knownSize, `DW_AT_address_class ${addressClass} is not supported`);
+      // Spelling a pointer, array or function could lead back here.
+      const isSpeltAlone = entry.type && !DECLARATORS.has(chainOf(entry.type).at(-1)!.tag);
+      return refusedType(isSpeltAlone ? type.name : "?", () => type.knownSize, `DW_AT_address_class ${addressClass} is not supported`);
     };
     const pointer = new PointerType(target, size, SIGILS.get(entry.tag), alias);
     if (addressClass || size !== this.abi.shortPointers?.size) return pointer;

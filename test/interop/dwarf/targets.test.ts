@@ -47,6 +47,13 @@ it.each([
   expect([...file.warnings, ...domain.namespace.warnings]).toEqual([]);
 });
 
+it("finds the data of a program that clang compiled for AVR, whose debug info has only 16 bits of each address", () => {
+  const object = files.path("clang-avr.o");
+  run("clang", ["-target", "avr", "-mmcu=atmega328p", "-gdwarf-4", "-c", files.write("list.c", LIST), "-o", object]);
+  const { domain } = build(`avr-gcc -mmcu=atmega328p ${object}`, "empty.c", "");
+  expect(domain.eval("first.next->total").read()).toBe(70000);
+});
+
 it("calculates at AVR's sizes", () => {
   const { domain } = build("avr-gcc -mmcu=atmega328p -gdwarf-4", "list.c", LIST);
   const expressions = ["sizeof first.next", "sizeof(int)", "sizeof(double)", "sizeof(char *)", "first.weight * 100"];
