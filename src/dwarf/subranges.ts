@@ -12,7 +12,10 @@ const RENAMINGS = new Set<number>([
   TAG.subrange_type,
   TAG.generic_subrange,
   TAG.const_type,
-  TAG.volatile_type, TAG.restrict_type, TAG.atomic_type, TAG.immutable_type,
+  TAG.volatile_type,
+  TAG.restrict_type,
+  TAG.atomic_type,
+  TAG.immutable_type,
 ]);
 
 /** An entry, and then each that it is a typedef, a qualified form or a subrange of. */

@@ -190,7 +190,11 @@ export class TypeReader {
       if (!addressClass) return type;
       // Spelling a pointer, array or function could lead back here.
       const isSpeltAlone = entry.type && !DECLARATORS.has(chainOf(entry.type).at(-1)!.tag);
-      return refusedType(isSpeltAlone ? type.name : "?", () => type.knownSize, `DW_AT_address_class ${addressClass} is not supported`);
+      return refusedType(
+        isSpeltAlone ? type.name : "?",
+        () => type.knownSize,
+        `DW_AT_address_class ${addressClass} is not supported`,
+      );
     };
     const pointer = new PointerType(target, size, SIGILS.get(entry.tag), alias);
     if (addressClass || size !== this.abi.shortPointers?.size) return pointer;

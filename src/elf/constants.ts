@@ -9,6 +9,7 @@ export const ET = { REL: 1, EXEC: 2, DYN: 3, CORE: 4 } as const;
 /** Values of `sh_type`. */
 export const SHT = {
   NULL: 0,
+  PROGBITS: 1,
   SYMTAB: 2,
   STRTAB: 3,
   RELA: 4,

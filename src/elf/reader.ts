@@ -118,6 +118,9 @@ export class ElfReader {
 
   /** Whether code and data were left out, as `objcopy --only-keep-debug` does. */
   get isDebugOnly(): boolean {
+    // A linker also makes a section NOBITS if it holds only zeros or is not loaded, but then others have contents.
+    if (this.sections.some(({ type, flags, size }) => type === SHT.PROGBITS && flags & SHF.ALLOC && size > 0n))
+      return false;
     return this.sections.some(
       ({ type, flags, name }) =>
         type === SHT.NOBITS &&

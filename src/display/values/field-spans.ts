@@ -1,6 +1,7 @@
 // Says which member each byte of a value belongs to, for colouring a hex view.
 import { isScalar, isText } from "../../ctypes/classify.js";
 import type { Field } from "../../ctypes/members.js";
+import { isContiguous, isDynamic } from "../../ctypes/storage.js";
 import { isStruct } from "../../ctypes/types.js";
 import { summarise } from "../../domain/summary.js";
 import type { Value } from "../../domain/value.js";
@@ -37,6 +38,9 @@ function paddingOf(spans: readonly Span[], start: number, end: number): Span[] {
 
 /** A span for each field of `root`, and each gap between them, that has bytes from offset `start` up to `end`. */
 export function fieldSpans(root: Value, rootPath: string, start: number, end: number): Span[] {
+  const rootType = root.type.resolved;
+  // The bytes between the elements of an array section are not its own.
+  if (rootType.kind === "array" && rootType.storage?.isScattered) return [];
   const spans: Span[] = [];
   let partsLeft = MOST_PARTS;
 
@@ -45,7 +49,15 @@ export function fieldSpans(root: Value, rootPath: string, start: number, end: nu
     const within = member.bits
       ? Math.floor(field.bitOffset! / 8)
       : (field.offset ?? Number(member.address! - whole.address!));
-    visit(member, memberPathText(path, field), offset + within, depth + 1, field);
+    const isElsewhere = member.address === null || member.address !== whole.address! + BigInt(within);
+    if (whole.address === null || !isDynamic(field.type) || !isElsewhere)
+      return visit(member, memberPathText(path, field), offset + within, depth + 1, field);
+    // Only its descriptor is here, and that is taken to reach the next member.
+    const later = whole.type.fields.map((other) => other.offset ?? 0).filter((start) => start > within);
+    const length = Math.min(...later, whole.type.knownSize ?? within) - within;
+    const label = `${field.name} (descriptor)`;
+    if (length > 0 && offset + within < end && offset + within + length > start)
+      spans.push({ offset: offset + within, length, label, path: label, value: valueText(member, field, 32) });
   }
 
   function visit(value: Value, path: string, offset: number, depth: number, field?: Field): void {
@@ -69,7 +81,7 @@ export function fieldSpans(root: Value, rootPath: string, start: number, end: nu
             () => null,
           );
       }
-    } else if (type.kind !== "array" || isText(type)) {
+    } else if (type.kind !== "array" || isText(type) || !isContiguous(type)) {
       spans.push({ ...span, value: valueText(value, field, 32) });
     } else if (isScalar(type.target)) {
       const tooltip = (within: number): string => {

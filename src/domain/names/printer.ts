@@ -5,14 +5,23 @@ import { isTagged, outlineOf, TypeComparer, unqualified } from "../../ctypes/equ
 import type { Field, StructBody } from "../../ctypes/members.js";
 import type { CSymbol, Namespace } from "../../ctypes/namespace.js";
 import { declaration, isAnonymous } from "../../ctypes/spelling.js";
+import { isContiguous, isDynamic } from "../../ctypes/storage.js";
 import { ArrayType, FunctionType, isStruct, isType, PointerType, UndefinedType } from "../../ctypes/types.js";
 import type { CType, EnumType, IntType } from "../../ctypes/types.js";
 import { cached } from "../../support/lazy.js";
 import { checkNesting } from "../../support/limits.js";
 import { compare, hex } from "../../support/numbers.js";
+import { storageOf } from "../scalars.js";
 import { attributeText, identifier } from "./spelling.js";
 
 const INTEGERS_BY_SIZE: Record<number, string> = { 1: "char", 2: "short", 4: "int", 8: "long long", 16: "__int128" };
+
+/** A names file cannot give a member its own byte order, scale, stride or descriptor, so such a type is left undefined. */
+function isStoredAsInC(type: CType): boolean {
+  const { littleEndian, bits, bias, scale, signed } = (type.resolved.kind !== "pointer" && storageOf(type)) || {};
+  const isUsualNumber = [littleEndian, bits, bias, scale, signed].every((fact) => fact === undefined);
+  return isUsualNumber && isContiguous(type) && !isDynamic(type);
+}
 
 /** Hands out each name once: a second claim on `name` gets `name$2`. */
 class UniqueNames {
@@ -109,6 +118,7 @@ class Printer {
   #spellable(given: CType, lead: string, depth: number): CType {
     checkNesting(depth, "A type");
     const type = unqualified(given);
+    if (type.kind !== "typedef" && !isStoredAsInC(type)) return new UndefinedType(`${lead}${lead && " "}$unsupported`);
     if (type.kind !== "pointer" && type.kind !== "array" && type.kind !== "function")
       return new UndefinedType(`${lead}${lead && " "}${this.nameOf(type)}`);
     const target = this.#spellable(type.target, lead, depth + 1);
@@ -125,6 +135,7 @@ class Printer {
     const { type, bitSize, bitOffset, lengthMember } = field;
     if (field.name === null && !isStruct(type.resolved) && type.resolved.kind !== "undefined") return [];
     const name = field.name === null ? "" : identifier(field.name);
+    if (bitSize !== undefined && !isStoredAsInC(type)) return [];
     if (bitSize !== undefined && bitOffset !== undefined) {
       const place = `@@(8*${hex(Math.floor(bitOffset / 8))}+${hex(bitOffset % 8)})`;
       return [prefixed(attributeText(null, field.attributes), `${place}\t${this.declare(type, name)} : ${bitSize}`)];

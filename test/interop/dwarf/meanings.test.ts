@@ -1,7 +1,18 @@
 // Every variable of programs in five languages is what gdb says it is, or what the source says where gdb is wrong, or is refused.
 import path from "node:path";
 import { describe, expect, it } from "vitest";
-import { openCore, openElf, openRecording, record, toBundle } from "../../../src/index.js";
+import {
+  clp64le,
+  Domain,
+  hexdump,
+  names,
+  toNames,
+  openCore,
+  openElf,
+  openRecording,
+  record,
+  toBundle,
+} from "../../../src/index.js";
 import { lazy } from "../../../src/support/lazy.js";
 import { scratch } from "../../support/scratch.js";
 import { makeCore } from "../support/cores.js";
@@ -167,6 +178,16 @@ it("reads and writes a struct in the other byte order through its view", () => {
   Object.assign(file.view, { port: 0x1234, version: 6, offset: -2 });
   expect([...file.bytes().subarray(0, 2), file.bytes()[8]]).toEqual([0x12, 0x34, 0x65]);
   expect(file.view.offset).toBe(-2);
+});
+
+it("leaves a member in the other byte order undefined in a names file", () => {
+  const { namespace, memory } = openElf(c().program).domain;
+  const wire = new Domain(names(clp64le, toNames(namespace)), memory).eval("wire");
+  expect(() => wire.field("port").read()).toThrow("$unsupported");
+});
+
+it("labels a descriptor as one in a hex view", () => {
+  expect(toBundle(hexdump(fortran().frame.eval("grid::sack")))["text/plain"]).toContain("items (descriptor)");
 });
 
 it.each([

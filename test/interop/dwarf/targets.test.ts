@@ -148,7 +148,7 @@ it("gives templates the same names with -gsimple-template-names as without", () 
   const spelt = new Set(names(simple));
   expect(names(whole).filter((name) => !spelt.has(name))).toEqual([]);
   expect([simple.type("Box<long>").size, simple.type("Box<char>::Lid").size]).toEqual([16, 1]);
-  expect(simple.variable("twice<long>").type.name).toBe("long(long x)");
+  expect(simple.variable("twice<long>").type.name).toBe("long (long x)");
 });
 
 it("completes a declared template from the instance with its own arguments", () => {
