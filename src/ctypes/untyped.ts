@@ -13,3 +13,9 @@ export function markUntyped(type: CType): CType {
 export function isUntyped(type: CType): boolean {
   return standIns.has(type);
 }
+
+/** Marks `type` if it stands in for the unknown type of a process's variable, since a recording does not keep the mark. */
+export function recogniseUntyped(type: CType): CType {
+  const isBareArray = type.kind === "array" && !type.origin && !type.target.origin;
+  return isBareArray && type.target.name === "unsigned char" ? markUntyped(type) : type;
+}

@@ -93,6 +93,12 @@ export class NameLookup {
     return this.#global().declarations.hasTypeUnits;
   }
 
+  /** Whether dwz has moved some of the unit to others, which its index of names then leaves out. */
+  get hasPartialUnits(): boolean {
+    const [first] = homeUnitOf(this.#call[0]).root.children();
+    return first?.tag === TAG.imported_unit;
+  }
+
   /** What an unqualified name means in the function's own blocks. */
   inBlocks(name: string, query: Query): Entry[] {
     for (const block of this.#blocks()) {
@@ -143,25 +149,25 @@ export class NameLookup {
     return [...scopes, this.#global()];
   }
 
-  /** The names that a directive brings in count as members of the nearest namespace around both it and them. */
+  /** In C++, the names that a directive brings in count as members of the nearest namespace around both it and them. */
   #unqualified(name: string, query: Query): Meaning[] {
     const scopes = this.#scopes();
     const innermost = scopes.find((scope) => scope instanceof NamespaceScope)!;
-    const levels = new Map<NamespaceScope, NamespaceScope>();
+    const levels = new Map<NamespaceScope, Scope>();
+    const isCpp = this.#call[0].origin.unit.language === "c++";
     for (const scope of scopes) {
       const around = (scope instanceof NamespaceScope ? scope : innermost).outwards();
       const pending = this.#nominatedBy(scope);
       for (const nominated of pending) {
         if (levels.has(nominated)) continue;
-        levels.set(
-          nominated,
-          nominated.outwards().find((outer) => around.includes(outer))!,
-        );
+        levels.set(nominated, isCpp ? nominated.outwards().find((outer) => around.includes(outer))! : scope);
         pending.push(...this.#nominatedBy(nominated));
       }
       const joined = [...levels].flatMap(([nominated, level]) => (level === scope ? [nominated] : []));
       const found = [scope, ...joined].flatMap((each) => this.#directlyIn(each, name, query));
-      if (found.length > 0) return found;
+      // What is only known from elsewhere need not have been declared here, so it makes nothing ambiguous.
+      const described = found.filter((meaning) => typeof meaning !== "string");
+      if (found.length > 0) return described.length > 0 ? described : found;
     }
     return [];
   }

@@ -3,7 +3,7 @@ import { baseTypes } from "../../ctypes/base-types.js";
 import { Namespace, type CSymbol, type LineAddress, type SourceLocation } from "../../ctypes/namespace.js";
 import { checkSymbolLookup } from "../../ctypes/symbol-lookup.js";
 import type { CType } from "../../ctypes/types.js";
-import { markUntyped } from "../../ctypes/untyped.js";
+import { recogniseUntyped } from "../../ctypes/untyped.js";
 import { attempt, SeicentoError } from "../../support/errors.js";
 import * as is from "./answers.js";
 import type { Journal } from "./journal.js";
@@ -27,9 +27,7 @@ function withCostlyFacts(journal: Journal, key: string, cheap: Cheap, original: 
     ...cheap,
     locate: original?.locate,
     get type() {
-      const type = ask("type", is.type);
-      // A recording has no mark for an unknown type, but only the symbol tables give an array that has no origin.
-      return type.kind === "array" && !type.origin && type.target.name === "unsigned char" ? markUntyped(type) : type;
+      return recogniseUntyped(ask("type", is.type));
     },
     get size() {
       return ask("size", is.nullable(is.address));

@@ -202,7 +202,9 @@ export class FrameVariables implements FrameNames {
         return found.length > 0 ? found : lookup.find(name, { ...query, exists: isAnywhere });
       }
       const local = name.includes("::") ? [] : lookup.inBlocks(name, query);
-      const found = local.length > 0 ? local : this.#globals().inUnit(name, group).filter(query.accepts);
+      const indexed = local.length > 0 ? local : this.#globals().inUnit(name, group).filter(query.accepts);
+      const isMoved = indexed.length === 0 && lookup.hasPartialUnits;
+      const found = isMoved ? lookup.find(name, { ...query, exists: () => false }) : indexed;
       const plain = withoutGlobalMark(name);
       const mayBeInLibrary = group === "types" && found.length === 0 && !this.#context.code.module.isExecutable;
       return mayBeInLibrary && isAnywhere?.(plain) ? [plain] : found;

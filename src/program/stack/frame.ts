@@ -2,6 +2,7 @@ import { arrayRows } from "../../collections/rows.js";
 import { Table } from "../../collections/table.js";
 import type { SourceLocation } from "../../ctypes/namespace.js";
 import type { CType } from "../../ctypes/types.js";
+import { recogniseUntyped } from "../../ctypes/untyped.js";
 import { evaluateSource } from "../../domain/c/evaluate.js";
 import type { Scope } from "../../domain/c/scope.js";
 import { sourceOf } from "../../domain/c/source.js";
@@ -121,7 +122,11 @@ export class Frame {
     if (!names) return { ...outer, findValue: (name, file) => this.#inScopesOfFunction(outer, name, file) };
     return {
       domain: outer.domain,
-      findValue: (name, file) => (file === undefined ? names.findValue(name) : null) ?? outer.findValue(name, file),
+      findValue(name, file) {
+        const value = file === undefined ? names.findValue(name) : null;
+        if (value) recogniseUntyped(value.type);
+        return value ?? outer.findValue(name, file);
+      },
       findType: (name) => names.findType(name) ?? outer.findType(name),
       isNearerType: (name) =>
         attempt(

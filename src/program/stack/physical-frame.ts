@@ -1,3 +1,4 @@
+import type { FrameRow } from "../../dwarf/cfi.js";
 import { attempt, SeicentoError } from "../../support/errors.js";
 import { hex } from "../../support/numbers.js";
 import { visible } from "../../support/text.js";
@@ -5,6 +6,7 @@ import { isContextStart } from "./context-start.js";
 import { PcInfo } from "./pc-info.js";
 import type { Module } from "../modules/module.js";
 import { tailCallsBetween } from "./tail-calls.js";
+import { mendedGuess } from "./unwind/frame-records.js";
 import type { Machine, Registers, Step } from "./unwind/step.js";
 import { UNWINDERS } from "./unwind/unwinders.js";
 
@@ -113,9 +115,13 @@ export class PhysicalFrame {
     const row = module && PcInfo.at(module, instruction).row();
     const isStopped = state.how === "stopped";
     const callee = { host, registers, pc, instruction, module, row, isStopped, mode: state.mode };
+    const rowBefore = (address: bigint): FrameRow | null => {
+      const home = host.moduleAt(address - 1n);
+      return home && PcInfo.at(home, address - 1n).row();
+    };
     for (const unwinder of UNWINDERS) {
       const step = unwinder(callee);
-      if (step) return step;
+      if (step) return mendedGuess({ host, registers, isStopped, rowBefore }, step);
     }
     const where = !module
       ? "is in no module"

@@ -2,7 +2,8 @@
 import { decodeUnsigned, encodeInteger } from "../../bytes/integers.js";
 import { baseTypes, intType, pointerSizedInt, VOID } from "../../ctypes/base-types.js";
 import type { CSymbol } from "../../ctypes/namespace.js";
-import { PointerType, type CType } from "../../ctypes/types.js";
+import { ArrayType, PointerType, type CType } from "../../ctypes/types.js";
+import { recogniseUntyped } from "../../ctypes/untyped.js";
 import { withoutGlobalMark, type Scope } from "../../domain/c/scope.js";
 import type { Value } from "../../domain/value.js";
 import { attempt } from "../../support/errors.js";
@@ -29,6 +30,10 @@ function typeOfRegister(thread: Thread, name: string): CType {
   const { abi, target } = thread.process;
   const facts = target.architecture.registers;
   if (name === facts?.pc || name === facts?.sp) return new PointerType(VOID, abi.pointerSize);
+  // A vector register that no integer can hold is an array of words.
+  const halfBits = facts?.wholes?.find((whole) => whole.name === name)?.halfBits ?? 0n;
+  const bits = Math.max(2 * Number(halfBits), thread.registers[name].toString(2).length);
+  if (bits > 128) return new ArrayType(intType(abi, "unsigned long long"), 2 ** Math.ceil(Math.log2(bits / 64)));
   const isWide = thread.registers[name] >> BigInt(8 * abi.pointerSize) !== 0n;
   return isWide ? intType(abi, "unsigned __int128") : pointerSizedInt(abi, false);
 }
@@ -88,7 +93,9 @@ export function threadScope(thread: Thread, viewpoint: Viewpoint): Scope {
       const name = withoutGlobalMark(written);
       const symbol =
         (module && symbolOfModule(process, module, name, file)) ?? process.namespace.findSymbol(name, { file });
-      return symbol && thread.valueOfSymbol(symbol);
+      const value = symbol && thread.valueOfSymbol(symbol);
+      if (value && symbol.threadOffset !== undefined) recogniseUntyped(value.type);
+      return value;
     },
   };
 }

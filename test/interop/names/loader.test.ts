@@ -1,6 +1,7 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { errnoOf, openCore, openElf, openRecording, record } from "../../../src/index.js";
 import { scratch } from "../../support/scratch.js";
+import { crash as crashUnderQemu, MACHINES } from "../architectures/machines.js";
 import { makeCore } from "../support/cores.js";
 import { run } from "../support/tools.js";
 import { askAgain, source } from "./seen.js";
@@ -116,6 +117,20 @@ describe("under musl", () => {
     expect(own.map((frames) => frames.map((frame) => frame.function))).toEqual([["compare", "inner"], ["main"]]);
     expect([own[0][0].eval("n").read(), own[0][1].eval("numbers[2]").read()]).toEqual([7, 7]);
   });
+});
+
+test("on AArch64, code with no tables is crossed, whether or not it has a frame record", () => {
+  const bare = temp.write("untabled.c", `int leaf(int *p) { return *p; }
+    int compare(const void *a, const void *b) { extern int tabled(void); return tabled() + 1; }`);
+  const main = temp.write("tabled.c", `#include <stdlib.h>
+    int leaf(int *), compare(const void *, const void *);
+    int tabled(void) { return leaf((int *)8) + 1; }
+    int main(void) { int numbers[] = {2, 1}; qsort(numbers, 2, sizeof(int), compare); }`);
+  const [target, object, executable] = ["--target=aarch64-linux-gnu", temp.path("untabled.o"), temp.path("untabled")];
+  run("clang", [target, "-O1", "-fno-unwind-tables", "-fno-asynchronous-unwind-tables", "-c", bare, "-o", object]);
+  run("clang", [target, "-g", "-static", main, object, "-o", executable]);
+  const core = openCore(crashUnderQemu({ machine: MACHINES.AArch64, executable, sysroot: undefined }), { executable });
+  expect([...core.backtrace()].map((frame) => frame.function).join()).toMatch(/^leaf,tabled,compare,.*qsort\w*,main,/);
 });
 
 describe("a file is not taken for what it is not", () => {

@@ -107,3 +107,23 @@ describe("with symbols but no debug info", () => {
     expect(() => core.eval("app::request")).toThrow("Did you mean app::requests");
   });
 });
+
+test("in Fortran, what a procedure uses hides what its own module has", () => {
+  const text = `module other
+      integer :: n = 2, m = 3
+    end module
+    module host
+      integer :: n = 1, k = 4
+    contains
+      subroutine work()
+        use other, only: n, renamed => m
+        if (n + renamed + k > 0) call abort()
+      end subroutine
+    end module
+    use host
+    call work()
+    end`;
+  run("gfortran", ["-g", "-fno-backtrace", temp.write("use.f90", text), "-o", "use"], { cwd: temp.folder });
+  const frame = frameOf(openCore(makeCore(temp.folder, temp.path("use"))), /work$/);
+  expect(["n", "renamed", "k"].map((name) => frame.eval(name).read())).toEqual([2, 3, 4]);
+});
