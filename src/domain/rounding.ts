@@ -18,9 +18,12 @@ function bitLength(number: bigint): number {
   return number.toString(2).length;
 }
 
-/** The float of `format` that is nearest to a fraction that is not negative. Wider formats get a double's precision. */
-export function nearestToFraction(numerator: bigint, denominator: bigint, format: FloatFormat): number {
-  const { digits, lowestPower } = NARROW[format] ?? DOUBLE;
+/** A fraction that is not negative, rounded to a significand times a power of two. Rounding up may add a digit. */
+export function rounded(
+  numerator: bigint,
+  denominator: bigint,
+  { digits, lowestPower }: Precision,
+): [significand: bigint, power: number] {
   for (let power = Math.max(bitLength(numerator) - bitLength(denominator) - digits, lowestPower); ; power++) {
     const top = numerator << BigInt(Math.max(0, -power));
     const bottom = denominator << BigInt(Math.max(0, power));
@@ -28,8 +31,14 @@ export function nearestToFraction(numerator: bigint, denominator: bigint, format
     if (bitLength(whole) > digits) continue;
     const twiceTheRest = 2n * (top % bottom);
     const roundsUp = twiceTheRest > bottom || (twiceTheRest === bottom && whole % 2n === 1n);
-    return Number(roundsUp ? whole + 1n : whole) * 2 ** power;
+    return [roundsUp ? whole + 1n : whole, power];
   }
+}
+
+/** The float of `format` that is nearest to a fraction that is not negative. Wider formats get a double's precision. */
+export function nearestToFraction(numerator: bigint, denominator: bigint, format: FloatFormat): number {
+  const [significand, power] = rounded(numerator, denominator, NARROW[format] ?? DOUBLE);
+  return Number(significand) * 2 ** power;
 }
 
 /** `value` rounded to the precision of `format`, as a C conversion does. It may still be too large for the format. */

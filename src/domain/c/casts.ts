@@ -8,7 +8,7 @@ import { visible } from "../../support/text.js";
 import type { Domain } from "../domain.js";
 import type { Value } from "../value.js";
 import { asBase, asDerived } from "./base-casts.js";
-import type { Operand } from "./conversions.js";
+import { valueFrom, type Operand } from "./conversions.js";
 import { typedAs } from "./untyped-variables.js";
 
 /** How a cast was written, and where it is worked out. */
@@ -49,6 +49,6 @@ export function cast(operand: Value, type: CType, context: CastContext): Value {
   if ([from.kind, to.kind].sort().join() === "float,pointer")
     throw new SeicentoError("Floats and pointers cannot be cast to each other");
   if (from.kind !== "pointer" || to.kind !== "pointer" || loaded.number === 0n)
-    return domain.scalar(type, loaded.number);
+    return valueFrom(loaded, type, domain);
   return domain.scalar(type, objectAs(loaded.domain.at(loaded.number, from.target), to.target, context)?.address ?? 0n);
 }

@@ -5,13 +5,17 @@ import type { CType, IntType } from "../../ctypes/types.js";
 import { LIMITS } from "../../support/limits.js";
 import type { Domain } from "../domain.js";
 import { calculatedType } from "../scalars.js";
+import type { Value } from "../value.js";
 import { BitFieldType, widthOf, withinWidth } from "./bit-field-types.js";
+import { fractionOf, isWideFloat, valueOfFraction, type Fraction } from "./wide-floats.js";
 
 /** A number that has been loaded, with the type and domain that say how to calculate with it. */
 export interface Operand {
   readonly domain: Domain;
   readonly type: CType;
   readonly number: number | bigint;
+  /** For a float that `number` only comes near to. */
+  readonly exact?: Fraction;
 }
 
 const RANKS = ["int", "long", "long long", "__int128"];
@@ -20,9 +24,18 @@ function rankOf(type: IntType): number {
   return widthOf(type) * RANKS.length + Math.max(0, RANKS.indexOf(type.spelling.replace("unsigned ", "")));
 }
 
-/** `operand` converted to `type` as C would. */
+/** The value of `operand`, converted to `type` as C would. */
+export function valueFrom(operand: Operand, type = operand.type, domain = operand.domain): Value {
+  const { number } = operand;
+  const exact: Fraction | undefined = typeof number === "bigint" && isWideFloat(type) ? [number, 1n] : operand.exact;
+  // Only a number has a negative zero.
+  return exact?.[0] ? valueOfFraction(domain, type, exact) : domain.scalar(type, withinWidth(type, number));
+}
+
+/** The same, as an operand. */
 export function convert(operand: Operand, type: CType, domain = operand.domain): Operand {
-  return { domain, type, number: domain.scalar(type, withinWidth(type, operand.number)).scalar() };
+  const value = valueFrom(operand, type, domain);
+  return { domain, type, number: value.scalar(), exact: fractionOf(value) };
 }
 
 /** The type that C's integer promotions give a value, or a bit-field of `bitSize` bits. */

@@ -16,10 +16,9 @@ import { checkSupported } from "../scalars.js";
 import { slicePointer } from "../slices.js";
 import type { Value } from "../value.js";
 import { checkUnambiguous, partAt, pathToBase } from "./base-casts.js";
-import { withinWidth } from "./bit-field-types.js";
 import { cast } from "./casts.js";
 import { compoundLiteral } from "./compound-literal.js";
-import { balance, convert, promotedType, type Operand } from "./conversions.js";
+import { balance, convert, promotedType, valueFrom, type Operand } from "./conversions.js";
 import { interpolated } from "./interpolation.js";
 import { holeValue, type Token } from "./lexer.js";
 import { characterLiteral, numberLiteral, stringLiteral } from "./literals.js";
@@ -29,6 +28,7 @@ import { mayBePackage, staticMember } from "./scoped-values.js";
 import { fail, located, pointAt } from "./source.js";
 import type { Designator, Expression, TypeSyntax } from "./syntax.js";
 import { checkTyped } from "./untyped-variables.js";
+import { fractionOf, isWideFloat } from "./wide-floats.js";
 import { buildType, type TypeContext } from "./type-builder.js";
 
 /** `a + b + c + …` is deep without being nested, so evaluation allows more levels than parsing does. */
@@ -43,10 +43,6 @@ class NeedsObject extends SeicentoError {
 
 function checkStatic(type: CType): void {
   if (isDynamic(type)) throw new NeedsObject();
-}
-
-function valueFrom({ domain, type, number }: Operand): Value {
-  return domain.scalar(type, withinWidth(type, number));
 }
 
 /** A name with the `::` that it was written with, which the syntax keeps only as its first token. */
@@ -229,7 +225,8 @@ export class Evaluator implements TypeContext {
     if (!isScalar(type))
       throw new SeicentoError(`A number or pointer is needed here, not a ${visible(value.type.name)}`);
     const number = this.#typesOnly ? (type.kind === "float" ? 1 : 1n) : value.scalar();
-    return { domain, type: promotedType(domain.abi, value.type, value.bits?.size), number };
+    const exact = this.#typesOnly ? undefined : fractionOf(value);
+    return { domain, type: promotedType(domain.abi, value.type, value.bits?.size), number, exact };
   }
 
   #operand(expression: Expression): Operand {
@@ -342,7 +339,7 @@ export class Evaluator implements TypeContext {
     if (operator === "&") return (this.#typesOnly ? value.domain.at(0, value.type) : value).addressOf();
     const loaded = this.#load(value);
     // Once out of its struct, a bit-field has lost the width that its promotion depends on.
-    const before = value.bits ? valueFrom(loaded) : value.domain.scalar(value.type, loaded.number);
+    const before = value.bits ? valueFrom(loaded) : valueFrom(loaded, value.type);
     const after = this.#assign(value, operator[0], valueFrom(truth(value.domain, true)));
     return postfix ? before : after;
   }
@@ -375,7 +372,10 @@ export class Evaluator implements TypeContext {
     const content = operator
       ? valueFrom(applyBinary(operator, this.#load(target), this.#load(checkTyped(source))))
       : source;
-    if (!this.#typesOnly) target.write(content);
+    if (this.#typesOnly) return target;
+    const isWide = [target, content].some(({ type }) => isWideFloat(type)) && isScalar(target.type) && isScalar(content.type);
+    const stored = isWide ? valueFrom(this.#load(content), target.type, target.domain) : content;
+    target.write(isWide && isWideFloat(target.type) ? stored.bytes() : stored);
     return target;
   }
 

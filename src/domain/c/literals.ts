@@ -1,13 +1,13 @@
 import { concatBytes, encodeInteger } from "../../bytes/integers.js";
 import { baseTypes, intType, standardTypedef } from "../../ctypes/base-types.js";
-import { ArrayType, type FloatType, type IntType } from "../../ctypes/types.js";
+import { ArrayType, type IntType } from "../../ctypes/types.js";
 import { SeicentoError } from "../../support/errors.js";
 import { decodeText, encodeText } from "../../support/text.js";
 import type { Domain } from "../domain.js";
-import { nearestToFraction } from "../rounding.js";
 import type { Value } from "../value.js";
 import type { Token } from "./lexer.js";
 import { fail } from "./source.js";
+import { valueOfFraction } from "./wide-floats.js";
 
 const INTEGER = /^(0x[\da-f]+|0b[01]+|0[0-7]*|[1-9]\d*)(u?(?:l|ll)?|l{1,2}u|[kmgt])$/;
 const DECIMAL_FLOAT = /^(?=\.?\d)(?=.*[.e])(\d*)\.?(\d*)(?:e([+-]?\d+))?([fl]?|f16|f32|f64)$/;
@@ -57,8 +57,7 @@ export function numberLiteral(token: Token, domain: Domain, inNames: boolean): V
   const scale = (isHex ? 2n : 10n) ** BigInt(Math.min(Math.abs(power), LARGEST_EXPONENT));
   const digitsRead = BigInt(`${isHex ? "0x0" : "0"}${whole}${fraction}`);
   const [numerator, denominator] = power < 0 ? [digitsRead, scale] : [digitsRead * scale, 1n];
-  const format = (type.resolved as FloatType).format!;
-  return domain.scalar(type, numerator ? nearestToFraction(numerator, denominator, format) : 0);
+  return numerator ? valueOfFraction(domain, type, [numerator, denominator]) : domain.scalar(type, 0);
 }
 
 function prefixOf(token: Token): string {

@@ -4,6 +4,7 @@ import { SeicentoError } from "../../support/errors.js";
 import { visible } from "../../support/text.js";
 import type { Domain } from "../domain.js";
 import { balance, convert, moveTo, type Operand } from "./conversions.js";
+import { calculateExactly } from "./wide-floats.js";
 
 type Scalar = number | bigint;
 
@@ -51,7 +52,7 @@ export function truth(domain: Domain, holds: boolean): Operand {
 
 /** Whether C would take an operand as true. */
 export function isTrue(operand: Operand): boolean {
-  return Number(operand.number) !== 0;
+  return Number(operand.exact?.[0] ?? operand.number) !== 0;
 }
 
 function strideOf(pointer: Operand): bigint {
@@ -95,10 +96,17 @@ export function applyBinary(operator: string, first: Operand, second: Operand): 
   if (operator === "<<" || operator === ">>") return shift(operator, first, second);
   if (isPointer(first) || isPointer(second)) return withPointer(operator, first, second);
   const [left, right] = balance(first, second);
-  if (operator in COMPARISONS) return truth(left.domain, COMPARISONS[operator](left.number, right.number));
+  if (operator in COMPARISONS) {
+    const difference = left.exact && right.exact && calculateExactly("-", left.exact, right.exact);
+    const [a, b] = difference ? [difference[0], 0n] : [left.number, right.number];
+    return truth(left.domain, COMPARISONS[operator](a, b));
+  }
   if (!isInteger(left) && !"+-*/".includes(operator)) throw misuse(operator, first, second);
   if (right.number === 0n && "/%".includes(operator)) throw new SeicentoError("Division by zero");
-  return { ...left, number: ARITHMETIC[operator](left.number as bigint, right.number as bigint) };
+  const number = ARITHMETIC[operator](left.number as bigint, right.number as bigint);
+  const exact = left.exact && right.exact && calculateExactly(operator, left.exact, right.exact);
+  // The numbers may have overflowed where the fractions did not.
+  return { ...left, number: exact?.[0] === 0n && number !== 0 ? 0 : number, exact };
 }
 
 /** Applies `+`, `-`, `~` or `!` to a promoted operand. */
@@ -107,6 +115,7 @@ export function applyUnary(operator: string, operand: Operand): Operand {
   if (isPointer(operand) || (operator === "~" && !isInteger(operand))) throw misuse(operator, operand);
   return {
     ...operand,
+    exact: operator === "-" && operand.exact ? [-operand.exact[0], operand.exact[1]] : operand.exact,
     number: operator === "~" ? ~operand.number : operator === "-" ? -operand.number : operand.number,
   };
 }

@@ -1,8 +1,10 @@
+import { SHT } from "../../elf/constants.js";
 import { PhysicalFrame, type StackHost } from "./physical-frame.js";
 import type { Level } from "./pc-info.js";
 import { FrameContext, type ThreadAccess } from "./frame-context.js";
 import { FrameVariables } from "./frame-variables.js";
 import type { FrameFacts, FrameNames } from "./frame.js";
+import { arrivals } from "./unwind/by-tracing.js";
 import type { Registers } from "./unwind/step.js";
 
 const UNKNOWN: Level = { function: null, source: null, call: null };
@@ -10,6 +12,17 @@ const TRAMPOLINE: Level = { function: "<signal handler called>", source: null, c
 
 /** Functions that nothing calls, though their unwind tables may not say so. */
 const OUTERMOST = /^(_start|__start|_{0,2}(clone3?|thread_start)|runtime\.goexit)$/;
+
+/**
+ * In a stripped file, a function that was given no size seems to run on over the nameless ones after it, as musl's
+ * memset does. Its name is believed only if its code leads to the frame.
+ */
+function isMisnamed({ host, module, pc, code }: PhysicalFrame): boolean {
+  if (!module || !code || !host.facts.traceableCode || code.row() || code.subprogram()) return false;
+  const symbol = module.namespace?.elfSymbols.symbolCovering(code.address);
+  if (!symbol || symbol.size !== null || module.elf!.sectionOfType(SHT.SYMTAB) || module.debugFile) return false;
+  return arrivals({ host, pc, module }, symbol.address!).length === 0;
+}
 
 /** Deep recursion makes very many of these, so each holds as little as it can. */
 class UnwoundFrame implements FrameFacts {
@@ -69,7 +82,7 @@ export function* unwindFrames(
   thread: ThreadAccess,
 ): Generator<FrameFacts, string | null> {
   for (let physical = PhysicalFrame.innermost(host, registers); ;) {
-    const levels = physical.isTrampoline ? [TRAMPOLINE] : (physical.code?.levels() ?? [UNKNOWN]);
+    const levels = physical.isTrampoline ? [TRAMPOLINE] : ((!isMisnamed(physical) && physical.code?.levels()) || [UNKNOWN]);
     if (physical.state.how === "tail call") {
       // As in gdb, a tail call is one frame, for the innermost function that made it.
       yield new UnwoundFrame(physical, levels[0], "tail call", thread);

@@ -106,6 +106,7 @@ describe("under musl", () => {
     const core = openCore(makeCore(temp.folder, temp.path("musl")));
     expect(core.threads.map((thread) => thread.eval("mine").read()).toArray()).toEqual([47, 6]);
     expect(errnoOf(core).name).toBe("EDOM");
+    expect(core.threads.at(1).backtrace().at(0).function).not.toBe("memset");
     const own = core.threads
       .map((thread) =>
         thread

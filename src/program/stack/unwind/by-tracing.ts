@@ -101,7 +101,7 @@ function* reachable(host: Host, address: bigint, anchor: number | null): Iterabl
 }
 
 /** The states in which a function that starts at `start` can come to the frame's program counter. */
-function arrivals({ host, pc, module }: TracedFrame, start: bigint): Point[] {
+export function arrivals({ host, pc, module }: Pick<TracedFrame, "host" | "pc" | "module">, start: bigint): Point[] {
   const known = cached(arrivalsByModule, module, () => new BoundedMap<string, Point[]>());
   return cached(known, `${start} ${pc}`, () =>
     [...reachable(host, start, null)].flatMap(([point]) => (point.address === pc ? [point] : [])),
