@@ -48,7 +48,6 @@ export function cast(operand: Value, type: CType, context: CastContext): Value {
   const from = loaded.type.resolved;
   if ([from.kind, to.kind].sort().join() === "float,pointer")
     throw new SeicentoError("Floats and pointers cannot be cast to each other");
-  if (from.kind !== "pointer" || to.kind !== "pointer" || loaded.number === 0n)
-    return valueFrom(loaded, type, domain);
+  if (from.kind !== "pointer" || to.kind !== "pointer" || loaded.number === 0n) return valueFrom(loaded, type, domain);
   return domain.scalar(type, objectAs(loaded.domain.at(loaded.number, from.target), to.target, context)?.address ?? 0n);
 }

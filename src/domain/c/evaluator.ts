@@ -373,7 +373,8 @@ export class Evaluator implements TypeContext {
       ? valueFrom(applyBinary(operator, this.#load(target), this.#load(checkTyped(source))))
       : source;
     if (this.#typesOnly) return target;
-    const isWide = [target, content].some(({ type }) => isWideFloat(type)) && isScalar(target.type) && isScalar(content.type);
+    const isWide =
+      [target, content].some(({ type }) => isWideFloat(type)) && isScalar(target.type) && isScalar(content.type);
     const stored = isWide ? valueFrom(this.#load(content), target.type, target.domain) : content;
     target.write(isWide && isWideFloat(target.type) ? stored.bytes() : stored);
     return target;

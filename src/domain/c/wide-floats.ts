@@ -46,7 +46,8 @@ export function valueOfFraction(domain: Domain, type: CType, [numerator, denomin
   const layout = layoutOf(type);
   if (resolved.kind === "int" && resolved.encoding === "boolean") return domain.scalar(type, 1n);
   if (resolved.kind !== "float") return domain.scalar(type, numerator / denominator);
-  if (!layout) return domain.scalar(type, sign * nearestToFraction(magnitude, denominator, resolved.format ?? "binary64"));
+  if (!layout)
+    return domain.scalar(type, sign * nearestToFraction(magnitude, denominator, resolved.format ?? "binary64"));
   const { digits, stored } = layout;
   let [significand, power] = rounded(magnitude, denominator, { digits, lowestPower: 2 - BIAS - digits });
   if (significand >> BigInt(digits)) [significand, power] = [significand >> 1n, power + 1];

@@ -82,7 +82,9 @@ export function* unwindFrames(
   thread: ThreadAccess,
 ): Generator<FrameFacts, string | null> {
   for (let physical = PhysicalFrame.innermost(host, registers); ;) {
-    const levels = physical.isTrampoline ? [TRAMPOLINE] : ((!isMisnamed(physical) && physical.code?.levels()) || [UNKNOWN]);
+    const levels = physical.isTrampoline
+      ? [TRAMPOLINE]
+      : (!isMisnamed(physical) && physical.code?.levels()) || [UNKNOWN];
     if (physical.state.how === "tail call") {
       // As in gdb, a tail call is one frame, for the innermost function that made it.
       yield new UnwoundFrame(physical, levels[0], "tail call", thread);

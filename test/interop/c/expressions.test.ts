@@ -250,24 +250,32 @@ test.each([
   expect(() => core.backtrace().at(1).eval("$ax").read()).toThrow("not saved in this frame");
 });
 
-test.each(["x86_64-linux-gnu", "s390x-linux-gnu"])("long double is calculated to its last bit, as clang does for %s", (target) => {
-  const { pick, below } = seeded(target.length);
-  const LEAVES = [...NEAR_TIES, "0.1L", "3.0L", "1e-4940L", "1e4000L", "0x1.8p-16400L", "0.1", "0.1f", "-7", "0.0L"];
-  const wide = (depth) =>
-    depth === 0
-      ? `(long double)${pick(LEAVES)}`
-      : pick([`(${wide(depth - 1)} ${pick(["+", "-"])} ${wide(0)})`, `(-${wide(depth - 1)} * 1.7L)`, `(${wide(depth - 1)} / -3)`]);
-  const cases = Array.from({ length: 100 }, () => [
-    ["long double", wide(below(4))],
-    ["float", `(float)${wide(1)}`],
-    ["int", `${wide(1)} ${pick(COMPARISONS)} ${wide(1)}`],
-    ["long long", `(long long)(${pick(NEAR_TIES)} / ${2 + below(9)}.0L)`],
-  ]).flat();
-  const text = cases.map(([type, expression], index) => `${type} v${index} = ${expression};`).join("\n");
-  run("clang", [`--target=${target}`, "-w", "-g", "-c", files.write("wide.c", text), "-o", files.path("wide.o")]);
-  const { domain } = openElf(files.path("wide.o"));
-  const differs = ([, expression], index) => String(domain.eval(expression).bytes()) !== String(domain.variable(`v${index}`).bytes());
-  expect(cases.filter(differs)).toEqual([]);
-  const stored = domain.eval("(long long)((long double[]){9007199254740993LL}[0] += 2)");
-  expect(stored.read()).toBe(9007199254740995n);
-});
+test.each(["x86_64-linux-gnu", "s390x-linux-gnu"])(
+  "long double is calculated to its last bit, as clang does for %s",
+  (target) => {
+    const { pick, below } = seeded(target.length);
+    const LEAVES = [...NEAR_TIES, "0.1L", "3.0L", "1e-4940L", "1e4000L", "0x1.8p-16400L", "0.1", "0.1f", "-7", "0.0L"];
+    const wide = (depth) =>
+      depth === 0
+        ? `(long double)${pick(LEAVES)}`
+        : pick([
+            `(${wide(depth - 1)} ${pick(["+", "-"])} ${wide(0)})`,
+            `(-${wide(depth - 1)} * 1.7L)`,
+            `(${wide(depth - 1)} / -3)`,
+          ]);
+    const cases = Array.from({ length: 100 }, () => [
+      ["long double", wide(below(4))],
+      ["float", `(float)${wide(1)}`],
+      ["int", `${wide(1)} ${pick(COMPARISONS)} ${wide(1)}`],
+      ["long long", `(long long)(${pick(NEAR_TIES)} / ${2 + below(9)}.0L)`],
+    ]).flat();
+    const text = cases.map(([type, expression], index) => `${type} v${index} = ${expression};`).join("\n");
+    run("clang", [`--target=${target}`, "-w", "-g", "-c", files.write("wide.c", text), "-o", files.path("wide.o")]);
+    const { domain } = openElf(files.path("wide.o"));
+    const differs = ([, expression], index) =>
+      String(domain.eval(expression).bytes()) !== String(domain.variable(`v${index}`).bytes());
+    expect(cases.filter(differs)).toEqual([]);
+    const stored = domain.eval("(long long)((long double[]){9007199254740993LL}[0] += 2)");
+    expect(stored.read()).toBe(9007199254740995n);
+  },
+);

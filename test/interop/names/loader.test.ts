@@ -121,12 +121,18 @@ describe("under musl", () => {
 });
 
 test("on AArch64, code with no tables is crossed, whether or not it has a frame record", () => {
-  const bare = temp.write("untabled.c", `int leaf(int *p) { return *p; }
-    int compare(const void *a, const void *b) { extern int tabled(void); return tabled() + 1; }`);
-  const main = temp.write("tabled.c", `#include <stdlib.h>
+  const bare = temp.write(
+    "untabled.c",
+    `int leaf(int *p) { return *p; }
+    int compare(const void *a, const void *b) { extern int tabled(void); return tabled() + 1; }`,
+  );
+  const main = temp.write(
+    "tabled.c",
+    `#include <stdlib.h>
     int leaf(int *), compare(const void *, const void *);
     int tabled(void) { return leaf((int *)8) + 1; }
-    int main(void) { int numbers[] = {2, 1}; qsort(numbers, 2, sizeof(int), compare); }`);
+    int main(void) { int numbers[] = {2, 1}; qsort(numbers, 2, sizeof(int), compare); }`,
+  );
   const [target, object, executable] = ["--target=aarch64-linux-gnu", temp.path("untabled.o"), temp.path("untabled")];
   run("clang", [target, "-O1", "-fno-unwind-tables", "-fno-asynchronous-unwind-tables", "-c", bare, "-o", object]);
   run("clang", [target, "-g", "-static", main, object, "-o", executable]);
