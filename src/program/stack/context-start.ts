@@ -4,6 +4,7 @@ import { attempt } from "../../support/errors.js";
 import { cached } from "../../support/lazy.js";
 import type { Module } from "../modules/module.js";
 import { PcInfo } from "./pc-info.js";
+import { trampolineAt } from "./unwind/by-convention.js";
 import { callBefore } from "./unwind/by-tracing.js";
 import type { Machine } from "./unwind/step.js";
 
@@ -15,6 +16,8 @@ type Host = Machine & { isCode(address: bigint): boolean };
 
 function isPlanted(host: Host, module: Module, pc: bigint): boolean {
   if (host.facts.traceableCode && (!module.elf || callBefore(host, pc))) return false;
+  // A signal handler also returns to where no call was, but there is more beyond that.
+  if (trampolineAt(host, pc) || PcInfo.at(module, pc).row()?.isSignal) return false;
   const symbol = module.namespace?.elfSymbols.symbolCovering(pc);
   if (CONTEXT_FUNCTIONS.test(symbol?.name ?? ""))
     return symbol!.address === pc || host.facts.traceableCode !== undefined;
