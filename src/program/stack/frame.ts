@@ -170,7 +170,11 @@ export class Frame {
     for (; scopes.length > 0; scopes.pop()) {
       const value = attempt(
         () => outer.findValue([...scopes, name].join("::")),
-        () => null,
+        (error) => {
+          // A recording need not have noted these names.
+          if (!this.#thread.process.journal.backend) throw error;
+          return null;
+        },
       );
       if (value) return value;
     }
