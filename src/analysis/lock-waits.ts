@@ -66,7 +66,8 @@ const notedWaits = listOf(
 function futexOf(thread: Thread): Futex | null {
   const facts = thread.process.target.architecture.faults;
   const { registers } = thread;
-  const valueOf = (names: readonly string[]): bigint | undefined => registers[names.find((name) => name in registers)!];
+  const valueOf = (names: readonly string[]): bigint | undefined =>
+    registers[names.find((name) => registers[name]) ?? names.at(-1)!];
   const [word, operation, expected, timeout] = facts?.systemCallArguments.map(valueOf) ?? [];
   if (word === undefined || operation === undefined || expected === undefined || word % 4n !== 0n) return null;
   const number = facts!.futex && valueOf(facts!.futex.registers);

@@ -26,7 +26,7 @@ export interface FaultFacts {
   readonly returns?: RegExp;
   /** Matches the mnemonics that jump to an address in a register or in memory, where that can itself fault. */
   readonly indirectJumps?: RegExp;
-  /** The registers with a system call's first four arguments while it waits. Of each list, the first known is used. */
+  /** The registers with a system call's first four arguments while it waits. Of each list, the first that is not 0 is used. */
   readonly systemCallArguments: readonly (readonly string[])[];
   /** The registers that may hold its number, and the numbers of `futex`. Absent if the number is not kept. */
   readonly futex?: { readonly registers: readonly string[]; readonly numbers: readonly bigint[] };

@@ -2,6 +2,7 @@
 import { Cursor, stringAt } from "../bytes/cursor.js";
 import { decodeUnsigned } from "../bytes/integers.js";
 import type { SourceLocation } from "../ctypes/namespace.js";
+import type { AddressSpace, Range } from "../memory/address-space.js";
 import { attempt, SeicentoError } from "../support/errors.js";
 import { cached } from "../support/lazy.js";
 import { checkNesting } from "../support/limits.js";
@@ -35,6 +36,15 @@ export interface GoCall {
   readonly source: SourceLocation | null;
 }
 
+/** What the table needs of the rest of its program. */
+interface GoProgram {
+  readonly memory: AddressSpace;
+  /** Where the table is loaded. */
+  readonly address: bigint;
+  /** The section that holds the runtime's `moduledata`. */
+  readonly data: Range;
+}
+
 /** A Go program's table. Addresses are those of the file. */
 export class GoTable {
   readonly #table: Cursor;
@@ -46,10 +56,11 @@ export class GoTable {
   readonly #text: bigint;
   readonly #functionData: bigint;
 
-  constructor(elf: ElfReader, table: Cursor, address: bigint) {
-    const { wordSize, littleEndian } = elf.header;
-    const memory = loadedMemory(elf);
-    this.#read = (at, length) => decodeUnsigned(memory.read(at, length), littleEndian);
+  constructor(table: Cursor, program: GoProgram) {
+    const wordSize = table.at(7).u8();
+    if (wordSize !== 4 && wordSize !== 8) throw new SeicentoError("The Go table has an impossible word size");
+    this.#read = (at, length) =>
+      decodeUnsigned(program.memory.read(BigInt.asUintN(64, at), length), table.littleEndian);
     this.#table = table;
     this.#layout = LAYOUTS[table.at(0).u32()];
     if (!this.#layout) throw new SeicentoError("The Go table is of a version that is not known");
@@ -59,7 +70,7 @@ export class GoTable {
     const [names, units, files, values, functions] = Array.from({ length: 5 }, () => header.uint(wordSize));
     this.#starts = { names, units, files, values, functions };
     if (functions + 8 * this.#count > table.bytes.length) throw new SeicentoError("The Go table is truncated");
-    const module = this.#findModuleData(elf, address);
+    const module = this.#findModuleData(program, wordSize);
     this.#text = this.#read(module + BigInt(TEXT_WORD * wordSize), wordSize);
     this.#functionData = this.#read(module + BigInt(this.#layout.dataWord * wordSize), wordSize);
   }
@@ -90,12 +101,10 @@ export class GoTable {
   }
 
   /** The runtime's own description of the program starts with the address of this table, and then of its names. */
-  #findModuleData(elf: ElfReader, table: bigint): bigint {
-    const { wordSize } = elf.header;
-    const section = elf.section(".go.module") ?? elf.section(".noptrdata");
-    const size = Math.min(Number(section?.size ?? 0n), LONGEST_MODULE_SEARCH);
+  #findModuleData({ address: table, data }: GoProgram, wordSize: number): bigint {
+    const size = Math.min(Number(data.length), LONGEST_MODULE_SEARCH);
     for (let offset = 0; offset + 2 * wordSize <= size; offset += wordSize) {
-      const at = section!.loadAddress + BigInt(offset);
+      const at = data.start + BigInt(offset);
       if (this.#read(at, wordSize) !== table) continue;
       if (this.#read(at + BigInt(wordSize), wordSize) === table + BigInt(this.#starts.names)) return at;
     }
@@ -155,9 +164,14 @@ const tables = new WeakMap<ElfReader, GoTable | null>();
 
 function readGoTable(elf: ElfReader): GoTable | null {
   const section = elf.section(".gopclntab") ?? elf.section(".data.rel.ro.gopclntab");
-  if (!section || !hasContents(section)) return null;
+  const data = elf.section(".go.module") ?? elf.section(".noptrdata");
+  if (!section || !data || !hasContents(section)) return null;
   const cursor = new Cursor(elf.sectionBytes(section), elf.header.littleEndian, "The Go table");
-  return new GoTable(elf, cursor, section.loadAddress);
+  return new GoTable(cursor, {
+    memory: loadedMemory(elf),
+    address: section.loadAddress,
+    data: { start: data.loadAddress, length: data.size },
+  });
 }
 
 /** The answer to a question about a file's Go table; null if it has none that can be read. */

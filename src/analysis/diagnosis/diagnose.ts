@@ -16,12 +16,13 @@ import { failedCheck } from "./failed-checks.js";
 import { explainFault } from "./faults.js";
 import { goFailure } from "./go-panics.js";
 import { rustPanic } from "./rust-panics.js";
+import { sanitizerReport } from "./sanitizer-reports.js";
 import { deadlock, originOf, sentSignal } from "./sent-signals.js";
-import { firstFault, firstSignal } from "./signals.js";
+import { firstFault, firstSignal, type Fault } from "./signals.js";
 
 const LONGEST_FUNCTION = 100;
 /** What a debugger or a shell stops a process with. A core that gcore wrote names one of these. */
-const PAUSES: readonly string[] = ["SIGSTOP", "SIGTSTP", "SIGINT", "SIGTRAP"];
+const PAUSES: readonly string[] = ["SIGSTOP", "SIGTSTP", "SIGINT"];
 
 const noted = nullable(
   shape({
@@ -34,7 +35,6 @@ const noted = nullable(
 
 function explain(crash: Crash): Finding | null {
   const { process } = crash;
-  const isPause = PAUSES.includes(crash.signal.name);
   const fault = firstFault(crash);
   const signal = firstSignal(crash);
   const from = fault?.frame.index ?? 0;
@@ -44,25 +44,28 @@ function explain(crash: Crash): Finding | null {
   // A check that failed outside a fault came first, and the fault is then in a handler or in the report.
   const failure =
     goFailure(crash, fault !== null) ??
+    sanitizerReport(crash, isAborting) ??
     failedCheck(crash, from, isAborting) ??
     termination(crash, from, isAborting) ??
     rustPanic(crash, from, isAborting);
   if (failure) return failure;
-  // The kernel's own code for SIGTRAP does not tell a debugger's breakpoint from the program's.
-  const isDebuggers =
-    isPause && fault?.frame.index === 0 && !fault.isTrap && process.target.moment === undefined && !isAfterTrap(crash);
-  if (fault && !isDebuggers) return explainFault(crash, fault);
-  if (isPause && originOf(crash, signal) !== "thread") return deadlock(process);
+  if (isPaused(crash, fault)) return deadlock(process);
+  if (fault) return explainFault(crash, fault);
   return deadlock(process, { crash, signal }) ?? sentSignal(crash, signal);
 }
 
 /** Whether the thread has just run a trap of its own, on a machine that stops after it. */
-function isAfterTrap({ process, frames, memory }: Crash): boolean {
+function isAfterTrap({ process, memory }: Crash, pc: bigint): boolean {
   const { traps, trapAdvances } = process.target.architecture.remote ?? {};
   const codes = trapAdvances ? Object.values(traps ?? {}) : [];
-  return codes.some(
-    (code) => hexDigits(memory.bytes(frames[0].pc - BigInt(code.length / 2), code.length / 2)) === code,
-  );
+  return codes.some((code) => hexDigits(memory.bytes(pc - BigInt(code.length / 2), code.length / 2)) === code);
+}
+
+/** Whether nothing has gone wrong. The code of a SIGTRAP does not tell a debugger's breakpoint from the program's. */
+function isPaused(crash: Crash, fault: Fault | null): boolean {
+  if (!fault) return PAUSES.includes(crash.signal.name);
+  const { frame, isTrap } = fault;
+  return crash.signal.name === "SIGTRAP" && frame.index === 0 && !isTrap && !isAfterTrap(crash, frame.pc);
 }
 
 function findingOf(process: Process, isPartial: boolean): Finding | null {

@@ -71,7 +71,8 @@ export function failedCheck(crash: Crash, from: number, isAborting: boolean): Fi
       evidence: [
         isWorded && `glibc kept its last message${condition ? `: ${quoted(message)}` : ""}.`,
         name && `Frame ${index} is in ${visible(name.startsWith("__GI_") ? `__${publicName(name)}` : name)}.`,
-        kind === "heap corruption" && "This is where the damage was noticed, which may be long after it was done.",
+        kind === "heap corruption" &&
+          "The damage may be much older than this call. heapOf() lists what can be found of it in .problems.",
       ],
     };
   }

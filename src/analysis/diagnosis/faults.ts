@@ -1,5 +1,6 @@
 // Explains an instruction that could not be carried out.
 import { spansAround } from "../../memory/ranges.js";
+import { blockNoteAt, type BlockNote } from "../../program/libc/malloc/block-note.js";
 import type { BareInstruction } from "../../program/machine-code/instructions.js";
 import { whatIs } from "../../program/queries/what-is.js";
 import { frameName } from "../../program/stack/frame-names.js";
@@ -10,7 +11,6 @@ import { withoutTemplateArguments } from "../../support/templates.js";
 import { plural, visible } from "../../support/text.js";
 import { orNull, outermostIn, type Crash, type Finding } from "./crash.js";
 import { pointerBehind, zeroDivisorIn, type NamedPointer } from "./culprits.js";
-import { freedBlockAt, type FreedBlock } from "./freed-memory.js";
 import type { Fault } from "./signals.js";
 import { smashedReturn, stackOverflow } from "./stack-faults.js";
 
@@ -51,15 +51,14 @@ function commonEvidence(crash: Crash, fault: Fault, own: Frame | null): Finding[
 }
 
 /** The freed block that a pointer was loaded from. Freeing a block writes over its first two words. */
-function freedSource(
-  crash: Crash,
-  fault: Fault,
-  pointer: bigint | null,
-  named: NamedPointer | null,
-): FreedBlock | null {
+function freedSource(crash: Crash, fault: Fault, pointer: bigint | null, named: NamedPointer | null): BlockNote | null {
   const { memory } = crash;
+  const freedBlockAt = (address: bigint): BlockNote | null => {
+    const block = blockNoteAt(crash.process, address, "answer");
+    return block?.isFree ? block : null;
+  };
   if (named?.slot) {
-    const block = freedBlockAt(memory, named.slot);
+    const block = freedBlockAt(named.slot);
     if (block) return block;
   }
   if (pointer === null || pointer < FIRST_PAGE) return null;
@@ -76,7 +75,7 @@ function freedSource(
     return mapping && mapping !== stack && address % 8n === 0n && memory.words(address, 2).includes(pointer);
   });
   // A block that was freed and then allocated again still has such a word, but is only uninitialised.
-  const blocks = holders.map((address) => freedBlockAt(memory, address));
+  const blocks = holders.map(freedBlockAt);
   return blocks.includes(null) ? null : (blocks[0] ?? null);
 }
 
@@ -142,7 +141,7 @@ function pointerFault(crash: Crash, fault: Fault, address: bigint): Finding {
       kind: "use after free",
       what,
       frame,
-      evidence: [`The pointer is in ${block}, which is on one of malloc's lists of freed blocks.`, ...evidence, where],
+      evidence: [`The pointer is in ${block}, which malloc's own records say is free.`, ...evidence, where],
     };
   }
   const isMapped = crash.memory.mappingAt(address) !== undefined;
@@ -232,7 +231,7 @@ export function explainFault(crash: Crash, fault: Fault): Finding {
       "The program jumped to address 0",
       "It has no caller, so it may have returned through a stack that was overwritten.",
     );
-  if (isTrap)
+  if (isTrap || signal?.name === "SIGTRAP")
     return unknown(
       "The program ran a trap instruction",
       "Compilers put those for __builtin_trap(), for failed checks and for code that should never run.",

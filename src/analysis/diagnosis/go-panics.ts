@@ -72,11 +72,21 @@ function panicValue({ memory }: Crash, panic: bigint): string | null {
   return String(kind <= KIND.int64 ? BigInt.asIntN(8 * size, number) : number);
 }
 
-function explainPanic(crash: Crash, index: number): Finding {
+/** The values of the goroutine's panics, the newest first. */
+function panicValues(crash: Crash): (string | null)[] {
+  const { memory, process } = crash;
   const values: (string | null)[] = [];
-  let panic = currentRecord(crash)?.[G.panic];
-  for (; panic && values.length < MOST_PANICS; panic = crash.memory.word(panic, 2) ?? 0n)
-    values.push(panicValue(crash, panic));
+  for (let panic = currentRecord(crash)?.[G.panic]; panic && values.length < MOST_PANICS;) {
+    // A value starts with its type, which is in the program. Older versions have a pointer to the stack before it.
+    const value: bigint = process.moduleAt(memory.word(panic) ?? 0n) ? panic : memory.after(panic, 1);
+    values.push(panicValue(crash, value));
+    panic = memory.word(value, 2) ?? 0n;
+  }
+  return values;
+}
+
+function explainPanic(crash: Crash, index: number): Finding {
+  const values = panicValues(crash);
   const inDwarf = (): string | undefined => crash.frames[index].facts.names()?.findValue("e")?.toString();
   const afterSignal = crash.frames.findIndex(({ function: name }) => name === "runtime.sigpanic");
   const faulted = afterSignal < 0 ? undefined : crash.frames[afterSignal + 1];

@@ -1,5 +1,6 @@
 // Explains a Rust panic. Its runtime has no variables in DWARF, so the record that it hands to the panic hook is
 // recognised on the stack by its shape: a `&dyn Any` beside a `&Location`.
+import type { Frame } from "../../program/stack/frame.js";
 import { latin1, visible } from "../../support/text.js";
 import { outermostIn, quoted, type Crash, type Finding } from "./crash.js";
 
@@ -73,6 +74,12 @@ function unwindingMessage(crash: Crash, words: readonly bigint[]): string | null
   return null;
 }
 
+/** The compiler may merge the calls of several panics into one, whose line is then that of any of them. */
+function isOnAnotherLine({ file, line }: Frame, { place }: Panic): boolean {
+  const [, panicFile, panicLine] = /^(.*):(\d+):\d+$/s.exec(place)!;
+  return file !== null && file.endsWith(panicFile) && line !== Number(panicLine);
+}
+
 /** The panic at or outside frame `from`, or null. */
 export function rustPanic(crash: Crash, from: number, isAborting: boolean): Finding | null {
   const { frames, memory } = crash;
@@ -96,7 +103,7 @@ export function rustPanic(crash: Crash, from: number, isAborting: boolean): Find
     what: "The program panicked",
     detail: earlier === null ? text : `${quoted(earlier)}, and then ${text}`,
     frame,
-    place: panic && !frame && !isSecond ? ` at ${visible(panic.place)}` : undefined,
+    place: panic && !isSecond && (!frame || isOnAnotherLine(frame, panic)) ? ` at ${visible(panic.place)}` : undefined,
     evidence: [
       isNamed && `Frame ${index} is in ${visible(frames[index].function!)}.`,
       panic && `Rust's record of the panic is on the stack, and gives its place as ${visible(panic.place)}.`,

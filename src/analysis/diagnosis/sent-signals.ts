@@ -48,7 +48,7 @@ function senderText(crash: Crash, signal: Signal): string | null {
   if (origin === "thread") return `The thread raised ${signal.name} itself.`;
   if (origin === "process") return `The process sent ${signal.name} to itself.`;
   if (origin === "kernel") return FROM_KERNEL[signal.name] ?? `The kernel's reason: ${signal.cause}.`;
-  if (!sender) return signal.code ? `${signal.name} was ${signal.cause}.` : null;
+  if (!sender) return signal.code ? `The signal's code is ${signal.code}: ${signal.cause}.` : null;
   const who = sender.pid ? `process ${sender.pid}` : "a process outside its PID namespace";
   return `${signal.name} was sent by ${who}, which ran as user ${sender.uid}.`;
 }
@@ -85,7 +85,7 @@ export function sentSignal(crash: Crash, signal: Signal): Finding {
       frame,
       evidence: ["What it was handling is not known."],
     };
-  if (origin === null && !signal.code && (mayBeFault(signal) || signal.name === "SIGABRT"))
+  if (origin !== "thread" && (mayBeFault(signal) || (!signal.code && signal.name === "SIGABRT")))
     return { kind: "unknown", what: `The program took ${signal.name}`, frame, evidence };
   if (origin === "thread") return { kind: "killed", what: `The program raised ${signal.name}`, frame, evidence };
   const pid = senderOf(signal)?.pid;
@@ -94,10 +94,11 @@ export function sentSignal(crash: Crash, signal: Signal): Finding {
     kernel: " from the kernel",
     outside: pid ? ` from process ${pid}` : " from another process",
   };
+  const isStillAlive = crash.thread !== null && crash.process.target.moment !== undefined;
   const remark = "The frame is only where the thread happened to be.";
   return {
     kind: "killed",
-    what: `The program was killed by ${signal.name}${origin ? from[origin] : ""}`,
+    what: `The program was ${isStillAlive ? "sent" : "killed by"} ${signal.name}${origin ? from[origin] : ""}`,
     place: "",
     frame,
     evidence: [...evidence, frame && origin === "outside" && remark],

@@ -21,7 +21,8 @@ const FEWEST_REPEATS = 8;
 function exhaustedStack(crash: Crash, { frame, access }: Fault, address: bigint): Mapping | null {
   const sp = crash.stackPointer(frame);
   const isFromPointer = access?.base?.register === crash.process.target.architecture.registers?.sp;
-  if (address < sp - (isFromPointer ? PROBE_REACH : BELOW_POINTER) || crash.permits(address, "r") !== false)
+  // gcore says that a guard page can be read.
+  if (address < sp - (isFromPointer ? PROBE_REACH : BELOW_POINTER) || crash.permits(address, "w") !== false)
     return null;
   const outer = crash.frames.slice(frame.index, frame.index + FRAMES_CHECKED).map(({ facts }) => facts.frameAddress);
   const used = outer.flatMap((at) => (at && crash.permits(at - 1n, "w") ? [crash.memory.mappingAt(at - 1n)!] : []));

@@ -7,7 +7,7 @@ const RUNTIME_FILE =
   /^\/rustc\/|^\/rust\/deps\/|\/rustlib\/src\/|\/include\/c\+\+\/|^\/usr\/lib\/(gcc|llvm[^/]*)\/|\/sysdeps\/|\/bits\/\w+\.h$/;
 /** C++'s and Rust's standard libraries, after any return type, and glibc's names for its own use. */
 const RUNTIME_FUNCTION =
-  /^([\w:*& ]+ )?[<&]*(std|core|alloc|panic_abort|panic_unwind|__rustc|__gnu_cxx|__cxxabiv1|__pstl|__asan|__sanitizer)::|^_+(GI|libc|pthread|gthread|cxa|rust|clang_call)_|^rust_(panic|begin_unwind)$/;
+  /^([\w:*& ]+ )?[<&]*(std|core|alloc|panic_abort|panic_unwind|__rustc|__gnu_cxx|__cxxabiv1|__pstl|__asan|__sanitizer)::|^_+(GI|libc|pthread|gthread|cxa|rust|clang_call|asan|interceptor)_|^rust_(panic|begin_unwind)$/;
 /** What a static C library adds to a program. A function with a line of source is never judged by this. */
 const STATIC_FUNCTION =
   /^_[A-Za-z_]|^(pthread_\w+|abort|raise|gsignal|kill|syscall|exit|start_thread|clone3?|(c|m|re)alloc|c?free|malloc_\w+|sysmalloc|tcache_\w+|unlink_chunk|munmap_chunk|(str|mem)n?(len|cpy|cmp|cat|chr|move|set|dup)|v?[fs]?n?printf|f?puts|read|write|poll|pause|(nano|u)?sleep|clock_nanosleep|futex_\w+)(\.|$)/;
