@@ -3,6 +3,10 @@ import { compressed } from "./compression.js";
 import { explorerRequests } from "./explorer.js";
 import { accounting, archive, as1, exacctFile, logins } from "./formats.js";
 import { expression, namesFile, pkcs11Conf, pkcs11Uri } from "./languages.js";
+import { dwarfTypes } from "./dwarf-types.js";
+import { goTable } from "./go-table.js";
+import { functionNames } from "./locations.js";
+import { x86Instruction, mangledName } from "./symbols-and-code.js";
 import { core, dwarf, elf, recording, unwind } from "./programs.js";
 import { gdbPackets, gdbReplies, sctlReplies, sctlRequests } from "./protocols.js";
 
@@ -14,7 +18,7 @@ export const TARGETS = {
   core: { run: core, weight: 2 },
   recording: { run: recording, weight: 2 },
   names: { run: namesFile, weight: 4 },
-  expression: { run: expression, weight: 23 },
+  expression: { run: expression, weight: 18 },
   as1: { run: as1, weight: 6 },
   exacct: { run: exacctFile, weight: 3 },
   archive: { run: archive, weight: 6 },
@@ -27,6 +31,11 @@ export const TARGETS = {
   "explorer-requests": { run: explorerRequests, weight: 1 },
   "cell-command": { run: cellCommand, weight: 2 },
   compression: { run: compressed, weight: 2 },
+  "dwarf-types": { run: dwarfTypes, weight: 1 },
+  "go-table": { run: goTable, weight: 1 },
+  "function-names": { run: functionNames, weight: 1 },
+  "x86-instruction": { run: x86Instruction, weight: 1 },
+  "mangled-name": { run: mangledName, weight: 1 },
   "sctl-requests": { run: sctlRequests, weight: 10 },
   "sctl-replies": { run: sctlReplies, weight: 3 },
 };
