@@ -14,6 +14,7 @@ import { WindowedMemory } from "../memory/windowed-memory.js";
 import { isSignal } from "../program/signal-mark.js";
 import { Frame } from "../program/stack/frame.js";
 import { Module } from "../program/modules/module.js";
+import { Diagnosis } from "../program/diagnosis.js";
 import { Process } from "../program/process.js";
 import { Thread } from "../program/thread.js";
 import { AddressInfo } from "../program/queries/what-is.js";
@@ -26,6 +27,7 @@ import { ElfFile } from "../targets/elf-file.js";
 import { showing } from "./depictions.js";
 import { isBacktrace, renderBacktrace } from "./process/backtrace-view.js";
 import { renderAddressInfo, renderModule, renderProcess, renderSignal } from "./process/crash-summary.js";
+import { renderDiagnosis } from "./process/diagnosis-view.js";
 import { renderElfFile } from "./files/elf-summary.js";
 import { exacctLine, renderCatalog, renderExacctFile, renderExacctObject } from "./files/exacct-view.js";
 import { isAddressSpace } from "./values/hexdump.js";
@@ -77,6 +79,7 @@ const RENDERERS: readonly Renderer[] = [
   view(Stop, renderStop, (stop) => `[${stop}]`),
   view(Breakpoint, renderBreakpoint, (breakpoint) => `[${breakpoint}]`),
   view(Process, renderProcess, (process) => `[${visible(process.title)}]`),
+  view(Diagnosis, renderDiagnosis, (diagnosis) => `[${diagnosis.kind}]`),
   view(Thread, renderThread, (thread) => `[${thread}]`),
   view(Frame, renderFrame, (frame) => `[${frame}]`),
   view(Module, renderModule, (module) => `[module ${visible(module.name)}]`),

@@ -1,4 +1,5 @@
 // Works out the TypeScript that gives an output's subject, and which domains its addresses belong to.
+import { types } from "node:util";
 import { Table } from "../collections/table.js";
 import { depictionOf } from "../display/depictions.js";
 import { Domain } from "../domain/domain.js";
@@ -91,6 +92,8 @@ export class Origin {
       // Every cell changes the names of its own results.
       if (/^_\d*$/.test(name)) continue;
       if (value === this.subject) this.#name ??= name;
+      // Even `instanceof` would run a trap of the user's.
+      if (types.isProxy(value)) continue;
       if (value instanceof Domain || value instanceof ElfFile) this.#programs.push([name, value]);
       const domain = words.has(name) && domainOf(value)?.domain;
       if (domain) this.#mentioned.add(domain);
@@ -145,8 +148,8 @@ export class Origin {
     const name = domain && this.nameOf(domain);
     if (!name) return undefined;
     if (subject instanceof Domain) return name;
-    if (subject instanceof Thread) return threadCode(name, subject);
-    if (subject instanceof Frame) return `${threadCode(name, subject.thread)}.backtrace().at(${subject.index})`;
+    if (subject instanceof Thread) return threadCode(name, subject) ?? undefined;
+    if (subject instanceof Frame) return threadCode(name, subject.thread)?.concat(`.backtrace().at(${subject.index})`);
     return (value && addressCode(name, value)) ?? undefined;
   }
 }

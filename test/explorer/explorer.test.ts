@@ -84,6 +84,13 @@ describe("a table", () => {
     expect(await ask(["0", { to: "code", address }], "code")).toBe('disassemble(weather.domain, "main")');
   });
 
+  it("reads no row more often than drawing it does, until it is explored", async () => {
+    await client.value("let reads = 0; const counted = many.slice(0, 3).map((row) => (reads++, row)); void toBundle(counted)");
+    const once = await client.value("reads");
+    await client.show("reads = 0; counted");
+    expect(await client.value("reads")).toBe(once);
+  });
+
   it("opens a row's value", async () => {
     const { ask } = await client.show("core.crashedThread.backtrace().at(3).locals()");
     expect(await client.value(`String(${await ask(["1", "open", "0"], "code")})`)).toBe("'50000'");

@@ -18,12 +18,16 @@ const ROWS_OF_A_LONG_TABLE = 50;
 const ROWS_BEFORE_SCROLLING = 50;
 const MOST_COLUMNS = 64;
 const LONGEST_CELL = 1000;
+const ROWS_REMEMBERED = 20;
+
+const drawnObjects = new WeakMap<Table<unknown>, readonly object[]>();
 
 interface Cell {
   readonly html: Html;
   /** For the JSON form. */
   readonly data: string | number | boolean | null;
   readonly isNumber?: boolean;
+  readonly content?: unknown;
 }
 
 /** A column, and its cells in some rows. */
@@ -71,7 +75,7 @@ function cellFrom(content: unknown, column: Column): Cell {
   const value = asValue(content);
   if (value) {
     const html = valueText(value);
-    return { html, data: htmlToText(html) };
+    return { html, data: htmlToText(html), content };
   }
   const text = shorten(isType(content) ? writtenName(content) : cellText(content, column), LONGEST_CELL);
   if (isType(content) && text.includes("<")) {
@@ -81,7 +85,7 @@ function cellFrom(content: unknown, column: Column): Cell {
   const isNumber = typeof content === "number" || typeof content === "bigint";
   const isExact = typeof content === "boolean" || Number.isFinite(content);
   const data = isExact ? (content as number | boolean) : content === null || content === undefined ? null : text;
-  return { html: text && styled(inkOf(content, column), text), data, isNumber };
+  return { html: text && styled(inkOf(content, column), text), data, isNumber, content };
 }
 
 function failedCell(error: SeicentoError): Cell {
@@ -129,6 +133,11 @@ export function pluralOf(noun: string): string {
   return /[^aeiou]y$/.test(noun) ? `${noun.slice(0, -1)}ies` : /(s|x|ch)$/.test(noun) ? `${noun}es` : `${noun}s`;
 }
 
+/** The first rows and cells of a table as it was last drawn. To read them again might run a function of the user's. */
+export function objectsDrawn(table: Table<unknown>): readonly object[] {
+  return drawnObjects.get(table) ?? [];
+}
+
 /** A table on one line, as in `[Table: 31 sections]`. */
 export function tableLine(table: Table<unknown>): string {
   const noun = table.style.noun ?? "row";
@@ -167,6 +176,8 @@ export function renderTable(table: Table<unknown>): Rendering {
   );
   const { wanted, left, mergesNames } = shownColumns(columns);
   const read = drawCells(rows, wanted, false);
+  const contents = read.flatMap(({ cells }) => cells.slice(0, ROWS_REMEMBERED).map((cell) => cell.content));
+  drawnObjects.set(table, [...rows.slice(0, ROWS_REMEMBERED), ...contents].filter(isRecord));
   const filled = read.filter(({ cells }) => cells.some((cell) => cell.html));
   const shown = filled.length ? filled : read;
 

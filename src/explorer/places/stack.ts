@@ -8,18 +8,29 @@ import type { Process } from "../../program/process.js";
 import type { Frame } from "../../program/stack/frame.js";
 import type { Thread } from "../../program/thread.js";
 import { attempt } from "../../support/errors.js";
+import { lazy } from "../../support/lazy.js";
 import { between, groupAt, listing, remark, type Sequence } from "../listing.js";
 import type { StackView, TreeNode } from "../messages.js";
-import { indexIn, noSuchPart, type Place } from "../place.js";
+import { indexIn, noSuchPart, type Place, UNKNOWN } from "../place.js";
 import { plainText, textOf } from "../text.js";
 import { framePlace, hasSource } from "./frame.js";
 
 const FRAMES_SEARCHED_FOR_SOURCE = 64;
 
-/** The code that gives `thread`, where `process` gives its process. */
-export function threadCode(process: string, thread: Thread): string {
-  const isCrashed = thread === thread.process.crashedThread;
-  return isCrashed ? `${process}.crashedThread` : `${process}.threads.find({ id: ${thread.id} })`;
+/** The frame that a process's diagnosis blames, if it has one. */
+function blamedFrame(process: Process): Frame | null {
+  return attempt(
+    () => process.diagnosis?.frame ?? null,
+    () => null,
+  );
+}
+
+/** The code that gives `thread`, where `code` gives its process. Null for one that is not listed, as a goroutine is not. */
+export function threadCode(code: string, thread: Thread): string | null {
+  const { process, id } = thread;
+  if (thread === process.crashedThread) return `${code}.crashedThread`;
+  if (thread === process.threads.find((other) => other.id === id)) return `${code}.threads.find({ id: ${id} })`;
+  return thread === blamedFrame(process)?.thread ? `${code}.diagnosis.frame.thread` : null;
 }
 
 function frameNode(frame: Frame, position: number): TreeNode {
@@ -94,13 +105,12 @@ function threadNode(thread: Thread, position: number): TreeNode {
   return { step: `t${position}`, name: plainText(threadTitle(thread)), value, opens: true };
 }
 
-/** A process, which opens into its threads. The one that crashed or stopped comes first, and starts open. */
+/** A process, which opens into its threads. The one that is to blame or that stopped comes first, and starts open. */
 export function processPlace(process: Process, code: string): Place {
-  const threads = (): Thread[] => {
-    const { crashedThread } = process;
-    const others = process.threads.toArray().filter((thread) => thread !== crashedThread);
-    return crashedThread ? [crashedThread, ...others] : others;
-  };
+  const threads = lazy((): Thread[] => {
+    const leading = [blamedFrame(process)?.thread, process.crashedThread].flatMap((thread) => thread ?? []);
+    return [...new Set([...leading, ...process.threads])];
+  });
   const sequenceOf = (all: Thread[]): Sequence => ({
     noun: "thread",
     count: () => all.length,
@@ -112,7 +122,7 @@ export function processPlace(process: Process, code: string): Place {
     const group = groupAt(sequenceOf(all), name);
     if (group) return group;
     const thread = all[indexIn(name, "t", all.length)];
-    return threadPlace(thread, threadCode(code, thread));
+    return threadPlace(thread, threadCode(code, thread) ?? UNKNOWN);
   }
   function view(): StackView {
     const [first, ...others] = listing(sequenceOf(threads()));
@@ -121,7 +131,8 @@ export function processPlace(process: Process, code: string): Place {
       (error) => ({ nodes: [remark(failure(error))], chosen: [] }),
     );
     const all = [{ ...first, children: nodes }, ...others];
-    return { kind: "stack", nodes: all, chosen: [first.step, ...chosen], hasSummary: true };
+    const blamed = nodes.find((node) => node.step === String(blamedFrame(process)?.index));
+    return { kind: "stack", nodes: all, chosen: [first.step, ...(blamed ? [blamed.step] : chosen)], hasSummary: true };
   }
   return { kind: "stack", code, subject: process, domains: [process], view, step };
 }

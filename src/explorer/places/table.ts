@@ -2,7 +2,7 @@ import { cellOf, type Column, isRecord } from "../../collections/columns.js";
 import { toCsv } from "../../collections/csv.js";
 import type { Table } from "../../collections/table.js";
 import { htmlToText } from "../../display/render/html.js";
-import { drawCells, pluralOf, shownColumns } from "../../display/render/table-view.js";
+import { drawCells, objectsDrawn, pluralOf, shownColumns } from "../../display/render/table-view.js";
 import type { Domain } from "../../domain/domain.js";
 import { asValue } from "../../domain/value.js";
 import { attempt, SeicentoError } from "../../support/errors.js";
@@ -16,7 +16,6 @@ import { TableQuery } from "./table-query.js";
 
 const CELLS_IN_A_PAGE = 1500;
 const ROWS_SAMPLED = 200;
-const ROWS_SAMPLED_FOR_DOMAINS = 20;
 const ROWS_SEARCHED_FOR_A_NAME = 20_000;
 const CSV_PIECE = { rows: 200, characters: 400_000 };
 
@@ -34,9 +33,7 @@ class TablePlace implements Place {
     readonly code: string,
     private readonly open: Opener,
   ) {
-    const { columns } = table;
-    const rows = between(0, Math.min(table.length, ROWS_SAMPLED_FOR_DOMAINS), (index) => this.#row(index));
-    const holders = rows.map((row) => this.#inside(row, columns)?.subject);
+    const holders = objectsDrawn(table);
     this.domains = [...new Set(holders.flatMap((holder) => domainOf(asValue(holder) ?? holder)?.domain ?? []))];
   }
 

@@ -44,20 +44,21 @@ export function usePages<Page>(
   const state = useRef({
     pages: new Map<string, Page>(),
     wanted: new Set<string>(),
-    failed: "",
+    failed: new Set<string>(),
     isBusy: false,
   }).current;
 
   async function fetchNext(): Promise<void> {
-    const key = [...state.wanted].find((wanted) => wanted !== state.failed);
+    const key = [...state.wanted].find((wanted) => !state.failed.has(wanted));
     state.wanted.clear();
     if (key === undefined) return void (state.isBusy = false);
     try {
       state.pages.set(key, await fetchPage(key));
       if (state.pages.size > MOST_PAGES_KEPT) state.pages.delete(state.pages.keys().next().value!);
-      state.failed = "";
+      // A page that has failed is tried again only once another has worked, or it would be asked for without end.
+      state.failed.clear();
     } catch (error) {
-      state.failed = key;
+      state.failed.add(key);
       return onError(error);
     } finally {
       state.isBusy = false;

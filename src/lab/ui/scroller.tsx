@@ -54,8 +54,11 @@ export function Scroller({ count, rows, control, header, children, ...attributes
   const lowest = Math.max(0, height - inView);
   const scaled = lowest - 2 * MARGIN;
 
+  /** A scroll bar along the bottom covers some of the last row. */
+  const barHeight = (): number => (box.current ? box.current.offsetHeight - box.current.clientHeight : 0);
+
   function moveTo(wanted: number): void {
-    const position = Math.max(0, Math.min(wanted, lowest + hidden));
+    const position = Math.max(0, Math.min(wanted, lowest + hidden + barHeight()));
     const share = hidden ? Math.max(0, Math.min(1, (position - MARGIN) / (scaled + hidden))) : 0;
     state.top = Math.round(position - share * hidden);
     state.shift = position - state.top;
@@ -81,7 +84,7 @@ export function Scroller({ count, rows, control, header, children, ...attributes
     if (where === "start") moveTo(row);
     else if (where === "centre") moveTo(row - Math.floor(rows / 2) * ROW_HEIGHT);
     else if (row < position) moveTo(row);
-    else if (row + ROW_HEIGHT > position + inView) moveTo(row + ROW_HEIGHT - inView);
+    else if (row + ROW_HEIGHT > position + inView - barHeight()) moveTo(row + ROW_HEIGHT - inView + barHeight());
   }
 
   const latestMoveTo = useRef(moveTo);

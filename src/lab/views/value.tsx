@@ -9,6 +9,7 @@ import type { ScrollControl } from "../ui/scroller.js";
 import { Address, counted, hex, Line, Notes, plain } from "../ui/text.js";
 import type { Item } from "../ui/tree-model.js";
 import { Tree, useTreeModel } from "../ui/tree.js";
+import { LINES_IN_VIEW } from "./code.js";
 import { blockOf, bytesOf, isLeaf } from "./value-blocks.js";
 
 const ROWS = { most: 20, fewest: 5 };
@@ -105,6 +106,7 @@ export function Value({ view, path }: { view: ValueView; path: Path }): VNode {
   // The height never shrinks while the hex view changes, or the rows would move under the pointer.
   const height = useRef(ROWS.fewest);
   height.current = Math.min(ROWS.most, Math.max(height.current, rows.length, latest ? 0 : layout.count + 1));
+  // Only registers have none, and they share a pane with the source and the machine code.
   const hasTypes = view.nodes.some(({ type }) => type);
   const header = hasTypes && (
     <div class="sc-row sc-heading" aria-hidden>
@@ -146,7 +148,7 @@ export function Value({ view, path }: { view: ValueView; path: Path }): VNode {
           label="Members"
           class={hasTypes ? "sc-members" : "sc-members sc-untyped"}
           style={columnStyle(rows)}
-          rows={ROWS.most}
+          rows={hasTypes ? ROWS.most : LINES_IN_VIEW - 2 * view.notes.length}
           header={header}
           chosen={chosen}
           lit={pointed}
