@@ -1,4 +1,6 @@
 import { inspect, types } from "node:util";
+import { HeapBlock } from "../analysis/heap/block.js";
+import { Heap } from "../analysis/heap/heap.js";
 import { Table } from "../collections/table.js";
 import { Namespace } from "../ctypes/namespace.js";
 import { writtenName } from "../ctypes/spelling.js";
@@ -28,6 +30,7 @@ import { showing } from "./depictions.js";
 import { isBacktrace, renderBacktrace } from "./process/backtrace-view.js";
 import { renderAddressInfo, renderModule, renderProcess, renderSignal } from "./process/crash-summary.js";
 import { renderDiagnosis } from "./process/diagnosis-view.js";
+import { renderHeap, renderHeapBlock } from "./heap/heap-view.js";
 import { renderElfFile } from "./files/elf-summary.js";
 import { exacctLine, renderCatalog, renderExacctFile, renderExacctObject } from "./files/exacct-view.js";
 import { isAddressSpace } from "./values/hexdump.js";
@@ -80,6 +83,8 @@ const RENDERERS: readonly Renderer[] = [
   view(Breakpoint, renderBreakpoint, (breakpoint) => `[${breakpoint}]`),
   view(Process, renderProcess, (process) => `[${visible(process.title)}]`),
   view(Diagnosis, renderDiagnosis, (diagnosis) => `[${diagnosis.kind}]`),
+  view(Heap, renderHeap, () => "[heap]"),
+  view(HeapBlock, renderHeapBlock, (block) => `[${block}]`),
   view(Thread, renderThread, (thread) => `[${thread}]`),
   view(Frame, renderFrame, (frame) => `[${frame}]`),
   view(Module, renderModule, (module) => `[module ${visible(module.name)}]`),

@@ -42,6 +42,7 @@ import { checkBufferSize } from "../support/limits.js";
 import { warnOfOptions } from "../support/options.js";
 import { withHomeExpanded } from "../support/paths.js";
 import { visible } from "../support/text.js";
+import { partOf } from "./table-homes.js";
 
 const ELF_OPTIONS = ["debugDirs", "sysroot", "sourceDirs", "debuginfod"] as const;
 const DF_1_PIE = 0x8000000n;
@@ -79,10 +80,10 @@ export class ElfFile extends ProgramFile {
   /** The path, as it was given. */
   readonly path: string;
   readonly #elf: ElfReader;
-  readonly #sections = lazy(() => sectionTable(this.#elf));
-  readonly #segments = lazy(() => segmentTable(this.#elf));
-  readonly #symbols = lazy(() => symbolTable(this.#elf));
-  readonly #relocations = lazy(() => relocationTable(this.#elf));
+  readonly #sections = lazy((): Table<ElfSection> => partOf(this, sectionTable(this.#elf)));
+  readonly #segments = lazy((): Table<ElfSegment> => partOf(this, segmentTable(this.#elf)));
+  readonly #symbols = lazy((): Table<ElfSymbol> => partOf(this, symbolTable(this.#elf)));
+  readonly #relocations = lazy((): Table<ElfRelocation> => partOf(this, relocationTable(this.#elf)));
   readonly #structure = lazy(
     (): Domain => new ElfDomain(this, structureNamespace(this.#elf), sourceMemory(this.#elf.source)),
   );

@@ -84,8 +84,16 @@ describe("a table", () => {
     expect(await ask(["0", { to: "code", address }], "code")).toBe('disassemble(weather.domain, "main")');
   });
 
+  it("knows the file of an ELF table that no variable holds", async () => {
+    const { ask } = await client.show(`openElf(${sample("orders")}).symbols.slice(1)`);
+    const { meanings } = await ask([{ to: "address", address: "0x4003bc" }], "view");
+    expect(meanings).toMatchObject([{ description: expect.stringMatching(/^load_order/) }]);
+  });
+
   it("reads no row more often than drawing it does, until it is explored", async () => {
-    await client.value("let reads = 0; const counted = many.slice(0, 3).map((row) => (reads++, row)); void toBundle(counted)");
+    await client.value(
+      "let reads = 0; const counted = many.slice(0, 3).map((row) => (reads++, row)); void toBundle(counted)",
+    );
     const once = await client.value("reads");
     await client.show("reads = 0; counted");
     expect(await client.value("reads")).toBe(once);

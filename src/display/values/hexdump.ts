@@ -1,3 +1,4 @@
+import { HeapBlock } from "../../analysis/heap/block.js";
 import { readPlace, movePlace } from "../../domain/place.js";
 import { asDomain, type DomainOrFile } from "../../domain/subject.js";
 import { asValue, type Value } from "../../domain/value.js";
@@ -108,7 +109,7 @@ function arraySource(view: ArrayBufferView): ByteSource {
 }
 
 function sourceOf(subject: unknown, address: Integer | undefined): ByteSource {
-  const value = asValue(subject);
+  const value = subject instanceof HeapBlock ? subject.chunk : asValue(subject);
   const whole = value
     ? valueSource(refineForDisplay(value))
     : ArrayBuffer.isView(subject)
@@ -156,8 +157,8 @@ function draw(subject: unknown, source: ByteSource, options: HexdumpOptions): Pi
   return depicting(picture, { view: "hexdump", of: subject, source, memory, offset, length: asked, width });
 }
 
-/** Shows the bytes of a value, a view or a frame, coloured by field, or those of a section, an array or an address space. */
-export function hexdump(subject: Value | Frame | Uint8Array | object, options?: HexdumpOptions): Picture;
+/** Shows the bytes of a value, a view, a frame or a heap block, coloured by field, or those of a section, an array or an address space. */
+export function hexdump(subject: Value | Frame | HeapBlock | Uint8Array | object, options?: HexdumpOptions): Picture;
 /** Shows `length` bytes of memory, 256 by default. */
 export function hexdump(
   memory: DomainOrFile | AddressSpace,

@@ -13,7 +13,7 @@ import { Picture, type Rendering } from "../render/picture.js";
 import { folded, lines, note, shorten, stack, titleLine } from "../render/pieces.js";
 import { reachBoxes, type Box, type Slot } from "./pointer-model.js";
 import { refineForDisplay, variableName } from "./tree-model.js";
-import { typeText } from "./value-text.js";
+import { isFreed, typeText } from "./value-text.js";
 
 const NODES = { usual: 40, most: 1000 };
 const MOST_DRAWN = { boxes: 60, rows: 500, rowsInBox: 12, arrows: 150, characters: 44 };
@@ -30,7 +30,9 @@ export interface PointerGraphOptions {
 }
 
 function placeOf({ value }: Box): string {
-  return [variableName(value), value.address !== null && `at ${hex(value.address)}`].filter(Boolean).join(" ");
+  return [isFreed(value) && "(freed block)", variableName(value), value.address !== null && `at ${hex(value.address)}`]
+    .filter(Boolean)
+    .join(" ");
 }
 
 function cardRow({ name, text, to, into, mark }: Slot, boxCount: number): CardRow {

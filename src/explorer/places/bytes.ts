@@ -1,3 +1,4 @@
+import { HeapBlock } from "../../analysis/heap/block.js";
 import type { Depiction } from "../../display/depictions.js";
 import { titleLine } from "../../display/render/pieces.js";
 import { readWithHoles } from "../../display/values/hexdump.js";
@@ -122,7 +123,7 @@ export function dumpPlace({ of, source, memory, offset, length, width }: Depicti
     const domain = asDomain(of);
     return spacePlace({ memory, domain, title: domain?.title ?? "Memory", code: SUBJECT }, first, length ?? 0, width);
   }
-  const domain = of instanceof Frame ? of.thread.process : asValue(of)?.domain;
+  const domain = of instanceof Frame ? of.thread.process : asValue(of instanceof HeapBlock ? of.chunk : of)?.domain;
   const size = source.continues ? Math.max(source.size, offset + (length ?? 0)) : source.size;
   const codeOf = (start: bigint, count: number): string =>
     `hexdump(${SUBJECT}, { offset: ${hex(start - origin)}, length: ${count} })`;

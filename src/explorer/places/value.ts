@@ -4,7 +4,7 @@ import { type Html, styled } from "../../display/render/html.js";
 import { INK } from "../../display/render/palette.js";
 import { valueSource } from "../../display/values/hexdump.js";
 import { refineForDisplay, variableName } from "../../display/values/tree-model.js";
-import { failure, typeText, valueText } from "../../display/values/value-text.js";
+import { failure, freedMark, typeText, valueText } from "../../display/values/value-text.js";
 import type { Domain } from "../../domain/domain.js";
 import { type Child, type ChildPage, childrenOf } from "../../domain/printers/children.js";
 import { wholeIfKnown } from "../../domain/printers/dynamic.js";
@@ -133,7 +133,7 @@ export class ValuePlace implements Place {
       ...(isLabel && { isLabel }),
       type: plainText(typeText(value)),
       offset: hasOffset ? `+${hex(address - origin)}${bits ? `.${bits.offset}` : ""}` : "",
-      value: textOf([valueText(value, field, SUMMARY_WIDTH, raw), this.#mark()]),
+      value: textOf([valueText(value, field, SUMMARY_WIDTH, raw), isElsewhere && freedMark(whole), this.#mark()]),
       opens: this.opens,
       bytes: extentOf(value),
       target: isElsewhere && this.opens ? extentOf(whole) : undefined,

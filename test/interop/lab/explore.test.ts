@@ -168,9 +168,10 @@ describe.each(Object.entries(FRONT_ENDS))("%s", (_, { program, version, route })
       await button(output, "size").press("Enter");
       await soon(() => output.getByRole("columnheader", { name: "size" }).getAttribute("aria-sort")).toBe("ascending");
       await output.getByRole("grid").and(output.locator('[aria-busy="false"]')).press("End");
-      await textOf(output.getByRole("row", { selected: true })).toContain(ALLOCATORS[0].name);
+      const last = ALLOCATORS.findLast(({ size }) => size === ALLOCATORS[0].size)!;
+      await textOf(output.getByRole("row", { selected: true })).toContain(last.name);
       await press("+");
-      expect(await notebook.added()).toBe(`libc.symbols.find({ name: "${ALLOCATORS[0].name}" })`);
+      expect(await notebook.added()).toBe(`libc.symbols.find({ name: "${last.name}" })`);
       await press("Enter");
       await textOf(output.getByRole("dialog")).toContain(`in ${path.basename(LIBC)}`);
       await press("Enter");

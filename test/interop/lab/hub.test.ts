@@ -84,10 +84,10 @@ beforeAll(async () => {
   const exited = once(hub, "exit");
   stopHub = () => (hub.kill(), exited);
   let log = "";
-  hub.stderr.on("data", (chunk) => (log += chunk));
-  await expect
-    .poll(() => (hub.exitCode === null ? log : `JupyterHub is now gone`), { timeout: 200_000 })
-    .toContain("JupyterHub is now");
+  const running = new Promise<void>((resolve) => {
+    hub.stderr.on("data", (chunk) => (log += chunk).includes("JupyterHub is now running") && resolve());
+  });
+  await Promise.race([running, exited]);
   expect(hub.exitCode, log).toBeNull();
 
   browser = await launchBrowser();
