@@ -30,7 +30,8 @@ export class BlockingWorker<S extends Service> {
     const { port1, port2 } = new MessageChannel();
     this.#channel = { port: port1, replies: new Int32Array(new SharedArrayBuffer(4)) };
     const workerData: Channel = { ...this.#channel, port: port2 };
-    this.#worker = new Worker(script, { workerData, transferList: [port2], execArgv: [] });
+    // Node aborts if it is interrupted while it copies the environment, so that is shared.
+    this.#worker = new Worker(script, { workerData, transferList: [port2], execArgv: [], env: builtin("worker_threads").SHARE_ENV });
     this.#worker.on("error", () => undefined).unref();
   }
 

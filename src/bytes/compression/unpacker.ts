@@ -26,7 +26,8 @@ class Unpacker {
     this.#channel = { port: port1, counters, slots: new Uint8Array(new SharedArrayBuffer(SLOTS.count * SLOTS.size)) };
     const workerData: Channel = { ...this.#channel, port: port2 };
     const script = compiledFile("bytes/compression/worker.js");
-    this.#worker = new Worker(script, { workerData, transferList: [port2], execArgv: [] });
+    // Node aborts if it is interrupted while it copies the environment, so that is shared.
+    this.#worker = new Worker(script, { workerData, transferList: [port2], execArgv: [], env: builtin("worker_threads").SHARE_ENV });
     this.#worker.on("error", () => undefined).unref();
   }
 
