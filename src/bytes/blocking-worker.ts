@@ -31,7 +31,12 @@ export class BlockingWorker<S extends Service> {
     this.#channel = { port: port1, replies: new Int32Array(new SharedArrayBuffer(4)) };
     const workerData: Channel = { ...this.#channel, port: port2 };
     // Node aborts if it is interrupted while it copies the environment, so that is shared.
-    this.#worker = new Worker(script, { workerData, transferList: [port2], execArgv: [], env: builtin("worker_threads").SHARE_ENV });
+    this.#worker = new Worker(script, {
+      workerData,
+      transferList: [port2],
+      execArgv: [],
+      env: builtin("worker_threads").SHARE_ENV,
+    });
     this.#worker.on("error", () => undefined).unref();
   }
 

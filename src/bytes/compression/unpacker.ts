@@ -27,7 +27,12 @@ class Unpacker {
     const workerData: Channel = { ...this.#channel, port: port2 };
     const script = compiledFile("bytes/compression/worker.js");
     // Node aborts if it is interrupted while it copies the environment, so that is shared.
-    this.#worker = new Worker(script, { workerData, transferList: [port2], execArgv: [], env: builtin("worker_threads").SHARE_ENV });
+    this.#worker = new Worker(script, {
+      workerData,
+      transferList: [port2],
+      execArgv: [],
+      env: builtin("worker_threads").SHARE_ENV,
+    });
     this.#worker.on("error", () => undefined).unref();
   }
 

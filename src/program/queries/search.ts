@@ -14,9 +14,11 @@ import { scanRegex } from "../../memory/regex-scan.js";
 import { bytesPattern, scan, wordPattern, type Pattern, type ScanBounds } from "../../memory/scan.js";
 import { toAddress, toCount } from "../../support/arguments.js";
 import { SeicentoError } from "../../support/errors.js";
+import { lazy } from "../../support/lazy.js";
 import type { Integer } from "../../support/numbers.js";
 import { checkOptions } from "../../support/options.js";
 import { decodeText, encodeText, plural } from "../../support/text.js";
+import { Process } from "../process.js";
 import { addressOf, describer } from "./what-is.js";
 
 const USUAL_LIMIT = 100_000;
@@ -64,6 +66,20 @@ function* matchesOf(
   }
 }
 
+/** Saying which block of a core's heap holds an address takes longer than the search did. */
+function mayNeedHeapWalk(domain: Domain, address: bigint): boolean {
+  return domain instanceof Process && domain.target.moment === undefined && !domain.moduleAt(address);
+}
+
+/** Adds a `where` that is worked out when it is first read, but shows as plain data. */
+function withLazyWhere<Row extends object>(row: Row, describe: () => string): Row & { where: string } {
+  const where = lazy(describe);
+  return Object.defineProperties({ ...row } as Row & { where: string }, {
+    where: { get: where, enumerable: true },
+    [Symbol.for("nodejs.util.inspect.custom")]: { value: () => ({ ...row, where: where() }) },
+  });
+}
+
 function search<Extra>(domain: Domain, how: Search<Extra>, options: FindOptions): Table<Match & Extra> {
   const isExtent = typeof options?.start === "bigint" && "path" in options;
   if (!isExtent) checkOptions(how.caller, options, ["start", "end", "align", "limit"]);
@@ -90,7 +106,9 @@ function search<Extra>(domain: Domain, how: Search<Extra>, options: FindOptions)
   const describe = describer(domain);
   const get = (index: number): Match & Extra => {
     const { start: address, length } = matches.get(index);
-    return { address, ...how.extra(address, Number(length)), where: describe(address).description };
+    const row = { address, ...how.extra(address, Number(length)) };
+    const where = (): string => describe(address).description;
+    return mayNeedHeapWalk(domain, address) ? withLazyWhere(row, where) : { ...row, where: where() };
   };
   const notes = (): string[] => [
     ...(isCut ? [`Stopped at ${plural(limit, "match", "matches")}; raise { limit } or narrow { start, end }.`] : []),

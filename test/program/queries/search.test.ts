@@ -1,7 +1,9 @@
+import { inspect } from "node:util";
 import { expect, it } from "vitest";
 import { c32be, clp64be, clp64le, Domain, findBytes, findPointers, findString } from "../../../src/index.js";
 import { MemoryFault, memoryOf, SeicentoError, toBundle, whatIs } from "../../../src/index.js";
-import { ordersCore } from "../../support/orders.js";
+import { openCore } from "../../../src/index.js";
+import { ordersCore, sample } from "../../support/orders.js";
 
 const addresses = (matches) => matches.map(({ address }) => Number(address)).toArray();
 const over = (bytes, base = 0n, root = clp64le) => new Domain(root, memoryOf(bytes, base));
@@ -65,6 +67,17 @@ it("finds text, and takes a mapping as its bounds", () => {
   expect(findString(core, "ordered").length).toBeGreaterThan(1);
   const inHeap = findString(core, "ordered", whatIs(core, core.eval("queue")).mapping!);
   expect(inHeap.toArray()).toMatchObject([{ text: "ordered twice", where: "heap + 0x138" }]);
+});
+
+it("gives matches that show as plain data, and still say where they are once the core is closed", () => {
+  const core = openCore(sample("orders.core"));
+  const matches = findString(core, "order").toArray();
+  core.close();
+  const places = matches.map(({ where }) => where);
+  expect(places).toEqual(
+    expect.arrayContaining([expect.stringMatching(/^heap \+/), expect.stringMatching(/^stack of/)]),
+  );
+  expect(inspect(matches)).toBe(inspect(matches.map((match) => ({ ...match }))));
 });
 
 it("refuses what it cannot look for", () => {
