@@ -1,6 +1,8 @@
 // `Value.contents`: a view in which library types are strings, arrays, maps and sets.
+import { memoryClock } from "../../bytes/page-cache.js";
 import { isReference, isText } from "../../ctypes/classify.js";
 import { ArrayType, isStruct, type CType } from "../../ctypes/types.js";
+import { attempt } from "../../support/errors.js";
 import { cached } from "../../support/lazy.js";
 import { checkNesting } from "../../support/limits.js";
 import { isWideText } from "../characters.js";
@@ -19,6 +21,10 @@ import { printersFor, printersInForce, readingOf } from "./registry.js";
 import { textIn } from "./text.js";
 import { integerIn } from "./words.js";
 
+const FEWEST_REUSED = 32;
+const MOST_REUSED = 8;
+
+const recent = new WeakMap<Domain, { value: Value; epoch: number; printers: object; contents: View }[]>();
 const factories = new WeakMap<object, WeakMap<Domain, ViewFactory>>();
 /** The contents that are of no class of their own. */
 const marked = new WeakSet<object>();
@@ -34,6 +40,33 @@ function isPlain(type: CType): boolean {
 function factoryOf(domain: Domain): ViewFactory {
   const byDomain = cached(factories, printersInForce(), () => new WeakMap<Domain, ViewFactory>());
   return cached(byDomain, domain, () => new ViewFactory(domain, memberContents, isPlain));
+}
+
+/**
+ * The same contents as last time, if memory has not changed. A loop over `server.sessions.get(id)` reads the member
+ * anew each time, and would otherwise start each search from the beginning.
+ */
+function reused(value: Value, collection: Collection, make: () => View): View {
+  const { address, type, domain } = value;
+  // Declared types are often laid over an array, which may change with no sign of it.
+  if (type.resolved.language === null) return make();
+  const isLong = attempt(
+    () => address !== null && !collection.isIndexed && (collection.statedLength ?? Infinity) >= FEWEST_REUSED,
+    () => false,
+  );
+  if (!isLong) return make();
+  const [printers, { epoch }] = [printersInForce(), memoryClock];
+  const kept = (recent.get(domain) ?? []).filter((one) => one.epoch === epoch && one.printers === printers);
+  const found = kept.find((one) => one.value.address === address && one.value.type === type);
+  const latest = found ?? { value, epoch, printers, contents: make() };
+  recent.set(domain, [latest, ...kept.filter((one) => one !== found).slice(0, MOST_REUSED - 1)]);
+  return latest.contents;
+}
+
+function collectionContents(value: Value, collection: Collection): View {
+  const { kind } = collection.reading;
+  if (kind === "map") return new LazyMap(value, collection, contentsOf);
+  return kind === "set" ? new LazySet(value, collection, contentsOf) : mark(sequenceContents(value, collection));
 }
 
 function mark(contents: object): View {
@@ -57,12 +90,12 @@ function readingContents(value: Value, reading: Reading, depth: number): View {
     case "text":
       return textIn(reading);
     case "map":
-      return new LazyMap(value, new Collection(reading), contentsOf);
     case "set":
-      return new LazySet(value, new Collection(reading), contentsOf);
     case "sequence":
-    case "tuple":
-      return mark(sequenceContents(value, new Collection(reading)));
+    case "tuple": {
+      const collection = new Collection(reading);
+      return reused(value, collection, () => collectionContents(value, collection));
+    }
     default: {
       const held = current(reading.held);
       if (!held) return null;

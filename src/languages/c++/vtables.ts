@@ -61,10 +61,11 @@ function findClass(domain: Domain, name: string, table: bigint, base: string | n
   const isNamed = (type: CType): boolean => `::${wanted}`.endsWith(`::${comparableName(tagOf(type))}`);
   const fits = (type: CType): boolean =>
     type.knownSize !== null && isNamed(type) && (base === null || isOrDerivesFrom(type, base));
-  const named = domain.findTypes(name).filter(fits);
-  if (named.length === 1) return named[0];
+  const isPrivate = name.includes("(anonymous namespace)");
+  // A program has one class of each public name, so the first will do, and the other modules need not be indexed.
+  for (const type of isPrivate ? [] : domain.namespace.typesNamed(name)) if (fits(type)) return type;
   for (const type of classesOfMethods(domain, table)) if (fits(type)) return type;
-  const local = named.length > 0 ? named : domain.findTypes(name.replace(/^.*::(?=\w+$)/s, "")).filter(fits);
+  const local = domain.findTypes(isPrivate ? name : name.replace(/^.*::(?=\w+$)/s, "")).filter(fits);
   const isOneClass = local.every((type) => type.knownSize === local[0].knownSize && type.file === local[0].file);
   return isOneClass ? (local[0] ?? null) : null;
 }

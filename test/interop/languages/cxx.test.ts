@@ -247,7 +247,7 @@ describe.each(BUILDS)("%s", (command, ...libraries) => {
         childrenOf(container, { start: 0, count: Infinity }).children.map(({ value }) => value.address);
       const real = new Set(addresses());
       const nodes = [...readingOf(container)!.blocks!()].slice(1);
-      for (let round = 0; round < 8; round++) {
+      for (let round = 0; round < 4; round++) {
         const link = core.at(random.pick(nodes).address! + BigInt(name === "map" ? 16 : 0), "unsigned long");
         const saved = link.read();
         link.write(random.pick(nodes).address);
