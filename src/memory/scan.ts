@@ -60,6 +60,8 @@ export function wordPattern(lowest: bigint, highest: bigint, size: number, littl
   function offsetsIn(bytes: Uint8Array, first: number, step: number): number[] {
     const view = dataViewOf(bytes);
     const canSkip = littleEndian === IS_HOST_LITTLE_ENDIAN && step % 4 === 0 && (bytes.byteOffset + first) % 4 === 0;
+    if (canSkip && lowest === highest && size === 8 && step === 8 && (bytes.byteOffset + first) % 8 === 0)
+      return offsetsOfWord(bytes, first, lowest);
     const start = first + lowHalf;
     const count = canSkip ? Math.floor((bytes.length - start) / 4) : 0;
     const halves = count > 0 ? new Int32Array(bytes.buffer, bytes.byteOffset + start, count) : null;
@@ -71,6 +73,16 @@ export function wordPattern(lowest: bigint, highest: bigint, size: number, littl
     return offsets;
   }
   return { length: size, offsetsIn };
+}
+
+/** The usual search, for one aligned 64-bit word in the host's byte order, which V8 does natively. */
+function offsetsOfWord(bytes: Uint8Array, first: number, word: bigint): number[] {
+  const count = Math.floor((bytes.length - first) / 8);
+  if (count <= 0) return [];
+  const words = new BigUint64Array(bytes.buffer, bytes.byteOffset + first, count);
+  const offsets: number[] = [];
+  for (let at = words.indexOf(word); at >= 0; at = words.indexOf(word, at + 1)) offsets.push(first + 8 * at);
+  return offsets;
 }
 
 /** Steps past `halves` that are not from `lowest` to `span` above it. Taking four at a time halves what that costs. */

@@ -6,9 +6,9 @@ import { seeded } from "../support/random.js";
 
 test("a search for words finds what a plain loop does, for any size, order, alignment and span", () => {
   const random = seeded(21);
-  for (let round = 0; round < 300; round++) {
+  for (let round = 0; round < 1000; round++) {
     const bytes = random.bytes(random.below(400)).map((byte) => [0, 0, 0, 1, 0xff, 0xff][byte % 6]);
-    const start = BigInt(random.below(9));
+    const start = BigInt(random.chance(0.5) ? 0 : random.below(9));
     const [size, littleEndian, align] = [random.pick([4, 8]), random.chance(0.7), random.pick([1, 2, 4, 8, 12, 16])];
     const view = new DataView(bytes.buffer);
     const wordAt = (at) =>
