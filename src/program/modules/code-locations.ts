@@ -146,8 +146,10 @@ export class CodeLocation {
     const places = [...symbols, ...described.filter(({ address }) => !choosers.has(address))].map((copy) =>
       placeOfCopy(module, copy),
     );
-    const isInFile = ({ address, hiddenCalls }: CodePlace): boolean =>
-      isSameFile(PcInfo.at(module, address).levels()[hiddenCalls].source?.file, file!);
+    const isInFile = ({ address, hiddenCalls }: CodePlace): boolean => {
+      const { call, source } = PcInfo.at(module, address).levels()[hiddenCalls];
+      return isSameFile(call?.[0].file(AT.decl_file), file!) || isSameFile(source?.file, file!);
+    };
     return file === null ? places : places.filter(isInFile);
   }
 

@@ -64,7 +64,7 @@ export function parseFunctionName(written: string, resolve: (name: string) => st
   let [parameters, isConst] = [null as string | null, false];
   for (let at = 0; at < end;) {
     const next = "<([{".includes(text[at]) ? pastBrackets(text, at) : at + 1;
-    if (text[at] === "(" && at > 0 && /^( ?(const|volatile|&&?))*$/.test(text.slice(next))) {
+    if (text[at] === "(" && at > 0 && /^( ?(const|volatile|&))*$/.test(text.slice(next))) {
       [end, parameters] = [at, text.slice(at + 1, next - 1)];
       isConst = text.slice(next).includes("const");
     } else if (text[at] === " " && !/^[ <(]/.test(text.slice(next))) start = next; // A template has its result type first.

@@ -1,17 +1,10 @@
 // A stub's program is often on this machine, where it can be signalled and read without the stub.
 import fs from "node:fs";
+import { orNull } from "../proc/own-files.js";
 import { Descriptor } from "../proc/proc-folder.js";
 import type { Stub } from "./stub.js";
 
 const BOOT_ID = "/proc/sys/kernel/random/boot_id";
-
-function orNull<T>(action: () => T): T | null {
-  try {
-    return action();
-  } catch {
-    return null;
-  }
-}
 
 /** A process's parent and the moment at which it started, which no other process since the boot shares with it. */
 function birthIn(stat: string): string {

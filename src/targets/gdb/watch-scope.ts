@@ -37,7 +37,9 @@ export function scopeHolding(process: Process, address: bigint): WatchScope | nu
   if (process.target.mappings().length > 0 && process.moduleAt(address)) return null;
   const scopeIn = (thread: Thread): WatchScope | null => {
     const top = thread.registers[process.stackHost.facts.sp];
-    return address >= top - RED_ZONE && address < top + LARGEST_STACK ? callAbove(thread, address) : null;
+    return top !== undefined && address >= top - RED_ZONE && address < top + LARGEST_STACK
+      ? callAbove(thread, address)
+      : null;
   };
   for (const thread of process.threads) {
     const scope = attempt(

@@ -2,7 +2,8 @@ import fs from "node:fs";
 import { isDeleted } from "../../program/modules/module-files.js";
 import type { Mapping } from "../../program/target.js";
 
-function orNull<T>(action: () => T): T | null {
+/** The result of a system call, or null if it fails in any way. */
+export function orNull<T>(action: () => T): T | null {
   try {
     return action();
   } catch {
