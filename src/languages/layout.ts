@@ -19,7 +19,6 @@ const LAST_ADDRESS = 2n ** 64n - 1n;
 /** Reads one kind of a library's values. */
 export type Reader = (value: Value) => Reading | null;
 
-const argumentsByType = new WeakMap<CType, readonly (CType | bigint | null)[]>();
 const fieldsByPath = new WeakMap<CType, Map<string, Field | null>>();
 
 /** A printer that chooses a reader for each type once. */
@@ -95,8 +94,7 @@ export function targetOf({ resolved: type }: CType): CType {
 
 /** An instance's template argument, or null if its debug info leaves it out. */
 export function findArgument({ resolved: type }: CType, index: number): CType | bigint | null {
-  if (!isStruct(type)) return null;
-  return cached(argumentsByType, type, () => type.body?.templateArguments?.() ?? [])[index] ?? null;
+  return (isStruct(type) ? type.body?.templateArguments?.()[index] : null) ?? null;
 }
 
 /** A template argument that is a type. */

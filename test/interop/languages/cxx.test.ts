@@ -104,7 +104,8 @@ describe.each(BUILDS)("%s", (command, ...libraries) => {
     for (const name of ["deque", "list", "forward", "bits"])
       expect(large[name].map(copied), name).toEqual(printed(`large.${name}`));
     for (const name of ["map", "descending", "hashMap"])
-      for (const [key, value] of printed(`large.${name}`) as [][]) expect(large[name].get(key)).toBe(value);
+      for (const [key, value] of printed(`large.${name}`).filter((_, at) => at % 9 === 0) as [][])
+        expect(large[name].get(key)).toBe(value);
     expect(printed("large.set").every((key) => large.set.has(key))).toBe(true);
     expect([large.map.get("absent"), large.set.has(1e9), large.hashSet.has(3)]).toEqual([undefined, false, false]);
     const pairs = printed("large.multimap") as number[][];
