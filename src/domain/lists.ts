@@ -1,4 +1,3 @@
-import { decodeUnsigned } from "../bytes/integers.js";
 import type { Column } from "../collections/columns.js";
 import { streamedRows } from "../collections/rows.js";
 import { Table } from "../collections/table.js";
@@ -12,6 +11,7 @@ import { checkOptions } from "../support/options.js";
 import { visible } from "../support/text.js";
 import type { Domain } from "./domain.js";
 import { offsetOf } from "./member-lookup.js";
+import { decodeScalar } from "./scalars.js";
 import type { IsUnknown, StructView, TypedValue } from "./typed-value.js";
 import { asValue, valueOf, type Value } from "./value.js";
 import type { View } from "./view.js";
@@ -48,7 +48,7 @@ interface Chain {
   readonly linkOffset: bigint;
   /** From there to the next pointer. */
   readonly nextOffset: bigint;
-  readonly pointerSize: number;
+  readonly pointerType: CType;
 }
 
 /** Adds to a set of addresses, saying whether it was new. It is kept in parts, as one `Set` stops at 2^24 entries. */
@@ -72,7 +72,7 @@ function* follow(chain: Chain, finish: (ending: ListEnding) => void): Generator<
     if (!isNew(pointer))
       return stop("cycle", `Stopped at a cycle: the last node leads back to the one at ${hex(node)}.`);
     const next = attempt(
-      () => memory.read(BigInt.asUintN(64, pointer + chain.nextOffset), chain.pointerSize),
+      () => memory.read(BigInt.asUintN(64, pointer + chain.nextOffset), chain.pointerType.size),
       (error) => {
         if (error instanceof MemoryFault && !(error instanceof UnrecordedFault)) return error;
         throw error;
@@ -83,7 +83,7 @@ function* follow(chain: Chain, finish: (ending: ListEnding) => void): Generator<
       return stop("unreadable", `Stopped at a bad pointer: ${from} ${hex(pointer)} (${next.reason}).`);
     }
     yield node;
-    pointer = decodeUnsigned(next, abi.littleEndian);
+    pointer = decodeScalar(chain.pointerType, next, abi.littleEndian) as bigint;
   }
 }
 
@@ -166,7 +166,7 @@ function plainChain(first: Value, member: string): Chain {
     isHeadApart: false,
     linkOffset: 0n,
     nextOffset,
-    pointerSize: next.size,
+    pointerType: next,
   };
 }
 
@@ -175,12 +175,12 @@ function intrusiveChain(head: Value, member: string, type: CType, next: string):
   const linkOffset = BigInt(offsetOf(type, member));
   const link = memberOf(domain.at(0, type), member);
   const nextOffset = BigInt(offsetOf(link.type, next));
-  const pointerSize = pointerMember(link, next).type.size;
+  const pointerType = pointerMember(link, next).type;
   // The head of a singly linked list, such as hlist_head, holds only a pointer to the first link.
   const names = [...memberPaths(head.type).keys()];
   const first =
     head.address === 0n ? 0n : (pointerMember(head, names.length === 1 ? names[0] : next).scalar() as bigint);
-  return { domain, type, first, head: head.address!, isHeadApart: true, linkOffset, nextOffset, pointerSize };
+  return { domain, type, first, head: head.address!, isHeadApart: true, linkOffset, nextOffset, pointerType };
 }
 
 /** The nodes of a linked list, from a struct or a pointer to one, following `member`. */

@@ -1,14 +1,16 @@
 // Writes a declaration file for a whole program, for scripts and editors.
-import type { Namespace } from "../../ctypes/namespace.js";
+import type { Field } from "../../ctypes/members.js";
 import { declaration } from "../../ctypes/spelling.js";
 import { isStruct, type CType, type StructType } from "../../ctypes/types.js";
+import { asDomain, type DomainOrFile } from "../../domain/subject.js";
+import type { ElfSymbol } from "../../elf/rows.js";
 import { attempt } from "../../support/errors.js";
 import { cached } from "../../support/lazy.js";
+import { ElfFile } from "../../targets/elf-file.js";
 import {
   comment,
   Identifiers,
   literal,
-  memberNames,
   structDeclaration,
   type StructNamer,
   viewType,
@@ -39,50 +41,85 @@ function orNull<T>(action: () => T): T | null {
   return attempt(action, () => null);
 }
 
-/** Each unit of a program has its own copy of a struct. Copies with the same name, size and members are taken as one. */
+/** Each unit of a program has its own copy of a struct. Copies with the same name and layout are taken as one. */
 function signatureOf(struct: StructType, name: string): string {
-  const fields = orNull(() => struct.fields.map((field) => [field.name, field.offset, field.type.name]));
-  return JSON.stringify([name, memberNames(struct), fields]);
+  const describe = ({ name, offset, type }: Field): unknown => [name, offset, struct.tag === null && type.name];
+  return JSON.stringify([name, orNull(() => [struct.knownSize, struct.fields.map(describe)])]);
 }
 
-/** The declarations for the structs and variables of `namespace`, in pieces. With `only`, for those and all they lead to. */
-export function* programDeclarations(namespace: Namespace, only: readonly string[] = []): Generator<string> {
-  const identifiers = new Identifiers("");
-  const byStruct = new WeakMap<StructType, string>();
-  const structs = new Map<string, { struct: StructType; id: string; name: string }>();
-  const idOf: StructNamer = (struct, name) =>
-    cached(byStruct, struct, () => {
-      const declare = (): { struct: StructType; id: string; name: string } => ({
-        struct,
-        id: identifiers.next(struct, name),
-        name,
-      });
-      return cached(structs, signatureOf(struct, name), declare).id;
-    });
+/** Gathers the interfaces of all the structs that some types lead to. */
+class Interfaces {
+  readonly declarations: string[] = [];
+  private readonly identifiers = new Identifiers("");
+  private readonly byStruct = new WeakMap<StructType, string>();
+  private readonly bySignature = new Map<string, string>();
+  private readonly waiting: { struct: StructType; id: string; name: string }[] = [];
 
+  /** The type of the view of `type`. What it leads to is declared at once, while its unit is still in memory. */
+  add(type: CType): string {
+    const seen = viewType(type, this.idOf);
+    for (let next; (next = this.waiting.shift()); ) {
+      this.declarations.push(`\nexport ${structDeclaration(next.struct, next, this.idOf, () => true)}`);
+    }
+    return seen;
+  }
+
+  private readonly idOf: StructNamer = (struct, name) =>
+    cached(this.byStruct, struct, () =>
+      cached(this.bySignature, signatureOf(struct, name), () => {
+        const id = this.identifiers.next(struct, name);
+        this.waiting.push({ struct, id, name });
+        return id;
+      }),
+    );
+}
+
+/**
+ * The names that may be those of variables. A file's symbols are in no useful order, and going by address instead visits
+ * one unit of debug info after another.
+ */
+function variableNames(program: DomainOrFile): Set<string> {
+  const symbols = program instanceof ElfFile ? program.symbols.sortBy("address").toArray() : [];
+  const isData = ({ type }: ElfSymbol): boolean => ["OBJECT", "TLS", "COMMON"].includes(type);
+  const names = new Set(asDomain(program)!.namespace.symbolNames());
+  const data = symbols.filter((symbol) => isData(symbol) && names.has(symbol.name)).map(({ name }) => name);
+  for (const { name } of symbols) names.delete(name);
+  return new Set([...data, ...names]);
+}
+
+/** The declarations for the structs and variables of `program`, or null if it has none. `only` chooses some by name. */
+export function programDeclarations(program: DomainOrFile, only: readonly string[] = []): string | null {
+  const { namespace } = asDomain(program)!;
   const variableOf = (name: string): CType | null => {
     const symbol = namespace.findSymbol(name);
-    return symbol?.kind === "variable" ? symbol.type : null;
+    // A symbol with no debug info is given as so many bytes.
+    const isBare = symbol?.type.kind === "array" && !symbol.file && symbol.type.target.name === "unsigned char";
+    return symbol?.kind === "variable" && !isBare ? symbol.type : null;
   };
   const chosenVariables = only.filter((name) => variableOf(name));
   const chosenTypes = only.filter((name) => !chosenVariables.includes(name));
   // A name that the user gave must exist.
   for (const name of chosenTypes) namespace.type(name);
 
-  yield `${HEADING}\n/** The view of each struct and union, by its name in C. */\nexport interface Types {\n`;
-  for (const name of only.length > 0 ? chosenTypes : new Set(namespace.typeNames())) {
+  const interfaces = new Interfaces();
+  const types = [...(only.length > 0 ? chosenTypes : new Set(namespace.typeNames()))].flatMap((name) => {
     const type = name.includes("$anon") ? null : orNull(() => namespace.findType(name));
-    if (type && orNull(() => isStruct(type.resolved))) yield `  ${literal(name)}: ${viewType(type, idOf)};\n`;
-  }
-  yield "}\n\n/** The view of each variable. */\nexport interface Variables {\n";
-  for (const name of only.length > 0 ? chosenVariables : new Set(namespace.symbolNames())) {
+    return type && orNull(() => isStruct(type.resolved)) ? `  ${literal(name)}: ${interfaces.add(type)};\n` : [];
+  });
+  const variables = [...(only.length > 0 ? chosenVariables : variableNames(program))].flatMap((name) => {
     const type = orNull(() => variableOf(name));
-    const seen = type ? viewType(type, idOf) : "any";
-    if (seen !== "any")
-      yield `  ${comment(orNull(() => declaration(type!, name)) ?? name)}\n  ${literal(name)}: ${seen};\n`;
-  }
-  yield "}\n";
-  // The map grows while it is gone through, as members lead to more structs.
-  for (const known of structs.values()) yield `\nexport ${structDeclaration(known.struct, known, idOf, () => true)}`;
-  yield `\n${OVERLOADS}`;
+    const inC = type && (orNull(() => declaration(type, name)) ?? name);
+    return inC ? `  ${comment(inC)}\n  ${literal(name)}: ${interfaces.add(type)};\n` : [];
+  });
+  if (types.length + variables.length === 0) return null;
+  return `${HEADING}
+/** The view of each struct and union, by its name in C. */
+export interface Types {
+${types.join("")}}
+
+/** The view of each variable. */
+export interface Variables {
+${variables.join("")}}
+${interfaces.declarations.join("")}
+${OVERLOADS}`;
 }
