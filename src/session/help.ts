@@ -68,11 +68,15 @@ export function nameForHelp(subject: unknown, variables: ReadonlyMap<string, unk
 
 /** If `error` comes from calling a variable that hides one of the library's functions, adds how to get that back. */
 export function withShadowingAdvice(error: CellError, peek: (name: string) => unknown): CellError {
-  const name = error.name === "TypeError" && /^(\w+) is not a (function|constructor)/.exec(error.message)?.[1];
+  const [, called, early] =
+    /^(\w+) is not a (?:function|constructor)|^Cannot access '(\w+)' before/.exec(error.message) ?? [];
+  const name = called ?? early;
   const own: unknown = name && Object.hasOwn(library, name) && Reflect.get(library, name);
   if (!name || typeof own !== "function") return error;
   const cure =
-    peek(name) === own ? "Give the variable another name." : `To get it back, run: import { ${name} } from "seicento"`;
+    early || peek(name) === own
+      ? "Give the variable another name."
+      : `To get it back, run: import { ${name} } from "seicento"`;
   const message = `${error.message}. Your variable ${name} has shadowed Seicento's ${name}(). ${cure}`;
   return { ...error, message, traceback: [`${error.name}: ${message}`, ...error.traceback.slice(1)] };
 }

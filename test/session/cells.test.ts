@@ -36,6 +36,9 @@ describe("what would work is not even warned of", () => {
     ["planted + 1", "5"],
     ["class Point { constructor(x, y) { this.x = x } twice() { return this.x * 2 } }; new Point(2).twice()", "4"],
     ['let column = "size"; elf.symbols.sortBy(column).length > 0', "true"],
+    ["let either = head; either = head.customer; either.name", "'bakery'"],
+    ['let place = dump.eval("queue"); place = dump.eval("1 + 1"); place.view === 2', "true"],
+    ['const places = [dump.eval("queue")]; places.push(dump.eval("1")) + either.zone * 0', "2"],
     ["new Date(5) - new Date(2)", "3"],
     ["await new Promise((done) => done())", undefined],
     ["const seen = new Set(); seen.add('ab'); [...seen][0].length", "2"],
@@ -74,7 +77,7 @@ describe("a warning is one line, and the cell runs", () => {
     ['dump.eval("queue->length") === 5', "is a Value. Compare its .read()."],
     ["head.next === 0n", "head.next is a view, or null for a null pointer."],
     ["elf.symbols[0].nmae", "Did you mean name?"],
-    ["hex()", "Expected 1-2 arguments, but got 0."],
+    ["() => hex()", "Expected 1-2 arguments, but got 0."],
     ["const text: string = 5", "Type 'number' is not assignable to type 'string'."],
     ["function later() { return notYet }", "Cannot find name 'notYet'."],
     ["try { absent } catch {}", "Cannot find name 'absent'."],
@@ -138,6 +141,7 @@ describe("a cell that could not succeed does not start", () => {
   });
 
   test("calling a variable that hides a function of the library says how to get that back", async () => {
+    expect((await attempt("{ const diff = diff(head, head) }")).error.message).toContain("shadowed Seicento's diff()");
     await run("const layout = 5");
     const { error, stderr } = await attempt("layout(header)");
     expect([error.message, stderr]).toEqual([expect.stringContaining("has shadowed Seicento's layout()"), ""]);
@@ -279,7 +283,8 @@ describe("gdb's habits", () => {
     ["info symbol 0x400400", 'whatIs(dump, dump.eval("0x400400"))'],
     ["info functions ^add", 'dump.symbols.filter({ kind: "function", name: /^add/ })'],
     ["ptype struct order", 'dump.type("struct order")'],
-    ["ptype/o size_t", 'layout(dump.type("size_t"))'],
+    ["ptype size_t", 'dump.type("size_t")'],
+    ["ptype/o struct van", 'layout(dump.type("struct van"))'],
     ["whatis queue", 'dump.eval("queue").type'],
     ["frame 2", "dump.backtrace()[2]"],
     ["up", "dump.backtrace()[1]"],

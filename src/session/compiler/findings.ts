@@ -3,7 +3,7 @@ import type TS from "typescript";
 import { didYouMean } from "../../support/suggest.js";
 import type { DeclaredStruct } from "../types/questions.js";
 import { withCNames } from "./annotations.js";
-import { isAssigned, nodeAt } from "./syntax.js";
+import { descendants, isAssigned, nodeAt } from "./syntax.js";
 import { ts } from "./typescript.js";
 
 /** What judging a diagnostic needs to know besides it. */
@@ -15,6 +15,8 @@ export interface Context {
   isLibraryName(name: string): boolean;
   /** The names of the properties that cells have assigned to. */
   assignedProperties: ReadonlySet<string>;
+  /** The variables that the cell gives a value of another type, so that their declared types no longer hold. */
+  retyped: ReadonlySet<string>;
   /** Whether the cell may make globals in ways that the checker cannot see. */
   mayDefineGlobals: boolean;
   /** A node's text as the user wrote it. */
@@ -27,8 +29,6 @@ export interface Finding {
   /** Whether running the cell could not succeed. */
   isFatal?: boolean;
   missingMember?: string;
-  /** A variable that is given a value of another type, so that its declared type no longer holds. */
-  retyped?: string;
 }
 
 /** Gives null for what is no fault. `message` is the compiler's own. */
@@ -37,6 +37,9 @@ type Rule = (node: TS.Node, message: string, context: Context) => Finding | null
 /** The codes with which the compiler says that there is no value of some name. */
 export const UNKNOWN_NAME = [2304, 2311, 2552, 2580, 2581, 2582, 2583, 2584, 2591, 2592, 2593, 2662, 2663, 2693, 18004];
 
+const NOT_ASSIGNABLE = [2322, 2739, 2740, 2741];
+/** No user writes one of a target's types, so a place that has one got it from its first value, and may hold any other. */
+const INTO_INFERRED_TYPE = /(assignable to|from|required in) (parameter of )?type '(TypedValue<|TypedList<|\$)/;
 const LONGEST_MESSAGE = 240;
 /** A type that is quoted in full, with as much of it as is worth reading. */
 const LONG_TYPE = /(?<=type ')([^']{60})[^']{10,}(?=')/gi;
@@ -176,7 +179,7 @@ const assignment: Rule = (node, message) => {
   // An element of a view takes either kind of integer.
   const isElement = ts.isElementAccessExpression(node) && isAssigned(node);
   if (isElement && /^Type '(bigint|number)' .* type '(bigint|number)'/.test(message)) return null;
-  return { message, retyped: ts.isIdentifier(node) && isAssigned(node) ? node.text : undefined };
+  return { message };
 };
 
 const argument: Rule = (node, message) => {
@@ -230,6 +233,19 @@ function nodeOf({ file, start = 0, length = 0 }: TS.Diagnostic): TS.Node {
   return ts.findAncestor(nodeAt(file!, start), (node) => node.end >= start + length || ts.isSourceFile(node))!;
 }
 
+/** The variables that `diagnostics` say are given a value of another type. */
+export function retypedVariables(diagnostics: readonly TS.Diagnostic[]): Set<string> {
+  const nodes = diagnostics.filter(({ code }) => NOT_ASSIGNABLE.includes(code)).map(nodeOf);
+  return new Set(nodes.flatMap((node) => (ts.isIdentifier(node) && isAssigned(node) ? node.text : [])));
+}
+
+/** Whether `node` is, or is in an operation on, something that is reached from a variable of no one type. */
+function restsOnRetyped(node: TS.Node, { retyped }: Context): boolean {
+  const { parent } = node;
+  const whole = parent && ts.isPropertyAccessExpression(parent) && parent.name === node ? parent.expression : node;
+  return !isAssigned(node) && descendants(whole).some((part) => ts.isIdentifier(part) && retyped.has(part.text));
+}
+
 /** What to tell the user of a diagnostic, or null if the code may well do what it was meant to. */
 export function judge(diagnostic: TS.Diagnostic, context: Context): Finding | null {
   const node = nodeOf(diagnostic);
@@ -237,6 +253,7 @@ export function judge(diagnostic: TS.Diagnostic, context: Context): Finding | nu
   if (ts.isRegularExpressionLiteral(node) && diagnostic.code < 2000) return null;
   const whole = ts.flattenDiagnosticMessageText(diagnostic.messageText, "\n");
   if (/'unknown'|ArrayBufferLike|'TypedList<.*'LinkedList'/.test(whole)) return null;
+  if (INTO_INFERRED_TYPE.test(whole) || restsOnRetyped(node, context)) return null;
   // A string in a variable may well be one of the words that are wanted.
   if (/^(Argument of type|Type) 'string' is not assignable to .*type '[^']*("|keyof )/.test(headline(diagnostic)))
     return null;

@@ -18,7 +18,7 @@ import {
   wordsOf,
 } from "./declarations.js";
 import { describeAt, type Description } from "./descriptions.js";
-import { type Context, judge, UNKNOWN_NAME } from "./findings.js";
+import { type Context, judge, retypedVariables, UNKNOWN_NAME } from "./findings.js";
 import { emitDeclarations } from "./internals.js";
 import { bindingCounts, Paths } from "./paths.js";
 import { libraryNames, type LoadedCell, Project } from "./project.js";
@@ -250,7 +250,7 @@ export class CompilerService {
       const grammatical = diagnostics.find((diagnostic) => diagnostic.code < 2000) ?? diagnostics[0];
       return { name: "SyntaxError", errors: [{ ...locate(grammatical), message: rejected }] };
     }
-    const context = this.contextOf(file, cell, answers);
+    const context = { ...this.contextOf(file, cell, answers), retyped: retypedVariables(diagnostics) };
     const findings = diagnostics.flatMap((diagnostic) => {
       const finding = judge(diagnostic, context);
       return finding ? [{ ...locate(diagnostic), ...finding }] : [];
@@ -262,8 +262,8 @@ export class CompilerService {
 
     const emitted = declaredNames(file).length > 0 ? emitDeclarations(cell.program, cell.file) : "";
     const declarations = splitDeclarations(emitted, this.project.folder);
-    for (const { retyped: name } of findings) {
-      if (name && (this.variables.has(name) || declarations.has(name))) declarations.set(name, untyped(name));
+    for (const name of context.retyped) {
+      if (this.variables.has(name) || declarations.has(name)) declarations.set(name, untyped(name));
     }
     return { declarations, warnings: findings };
   }
@@ -297,7 +297,7 @@ export class CompilerService {
     return program.getSourceFiles().filter(isOwn);
   }
 
-  private contextOf(file: TS.SourceFile, cell: CheckedCell, answers: Answers): Context {
+  private contextOf(file: TS.SourceFile, cell: CheckedCell, answers: Answers): Omit<Context, "retyped"> {
     for (const node of descendants(file)) {
       if (ts.isPropertyAccessExpression(node) && isAssigned(node)) this.assignedProperties.add(node.name.text);
     }

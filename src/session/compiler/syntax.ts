@@ -47,7 +47,7 @@ export function nodeAt(node: TS.Node, offset: number): TS.Node {
 /** Whether `node` is what an assignment stores to. */
 export function isAssigned(node: TS.Node): boolean {
   const { parent } = node;
-  if (!ts.isBinaryExpression(parent) || parent.left !== node) return false;
+  if (!parent || !ts.isBinaryExpression(parent) || parent.left !== node) return false;
   const { kind } = parent.operatorToken;
   return kind >= ts.SyntaxKind.FirstAssignment && kind <= ts.SyntaxKind.LastAssignment;
 }

@@ -128,8 +128,8 @@ describe("seicento types", () => {
     const { stdout } = seicento(["types", sample("orders"), "struct customer", "refunds"]);
     expect(stdout.match(/(?<=interface )struct_\w+/g)).toEqual([
       "struct_customer",
-      "struct_refund",
       "struct_list_head",
+      "struct_refund",
     ]);
     expect(seicento(["types", sample("orders"), "struct ordre"])).toMatchObject({
       status: 1,
