@@ -9,7 +9,7 @@ import { isRuntimeFrame, publicName } from "../../program/stack/own-frames.js";
 import { hex } from "../../support/numbers.js";
 import { withoutTemplateArguments } from "../../support/templates.js";
 import { plural, visible } from "../../support/text.js";
-import { orNull, outermostIn, type Crash, type Finding } from "./crash.js";
+import { orNull, type Crash, type Finding } from "./crash.js";
 import { pointerBehind, zeroDivisorIn, type NamedPointer } from "./culprits.js";
 import type { Fault } from "./signals.js";
 import { smashedReturn, stackOverflow } from "./stack-faults.js";
@@ -17,6 +17,8 @@ import { smashedReturn, stackOverflow } from "./stack-faults.js";
 const FIRST_PAGE = 4096n;
 /** Programs are loaded no lower than this, so an address below it that is counted from zero is an offset from null. */
 const NULL_REACH = 0x400000n;
+/** How long a direct call may be. */
+const CALL_LENGTHS = [5, 4];
 const CALLERS_ASKED = 3;
 const NEARBY = 0x100000n;
 const WIDEST_ACCESS = 64n;
@@ -31,18 +33,33 @@ export function instructionText({ mnemonic, operands, address }: BareInstruction
   return `The instruction at ${hex(address)} is \`${`${mnemonic} ${operands}`.trim()}\`${remark}.`;
 }
 
-/** The runtime's frames that lie inside the innermost of anybody else's. */
-function runtimeFramesAt(crash: Crash, { frame }: Fault): Frame[] {
+/** The function that `caller` called, by its instruction. The callee may have jumped on to code that has no name. */
+function calledBy(crash: Crash, caller: Frame): string | null {
+  for (const length of CALL_LENGTHS) {
+    const [call] = crash.instructionsAt(caller.pc - BigInt(length), 1, caller);
+    const symbol =
+      call?.bytes.length === length && call.target ? orNull(() => crash.process.symbolAt(call.target!)) : null;
+    if (symbol?.address === call?.target && symbol?.kind === "function") return publicName(symbol.name);
+  }
+  return null;
+}
+
+/** The runtime's functions that lie inside the innermost frame of anybody else's, as programs call them. */
+function runtimeFunctionsAt(crash: Crash, { frame }: Fault): string[] {
   const frames = crash.frames.slice(frame.index);
   const end = frames.findIndex((each) => !isRuntimeFrame(each));
-  return end < 0 ? frames : frames.slice(0, end);
+  const names = frames.slice(0, end < 0 ? undefined : end).map(({ function: name }) => name && publicName(name));
+  return [...names, names.at(-1) === null && end > 0 ? calledBy(crash, frames[end]) : null].filter(
+    (name) => name !== null,
+  );
 }
 
 function commonEvidence(crash: Crash, fault: Fault, own: Frame | null): Finding["evidence"] {
   const { frame, instruction, access } = fault;
   const base = access?.base && `, and ${access.base.register} is ${hex(access.base.value)}`;
   const called = own && own.index > frame.index && frame.module ? crash.frames[own.index - 1] : null;
-  const name = called && (called.function?.startsWith("_") ? publicName(called.function) : frameName(called));
+  const known = called && (called.function ?? calledBy(crash, own!) ?? frameName(called));
+  const name = known?.startsWith("_") ? publicName(known) : known;
   return [
     instruction && instructionText(instruction, base ?? ""),
     name && `That is inside the call to ${visible(withoutTemplateArguments(name))}.`,
@@ -207,8 +224,11 @@ export function explainFault(crash: Crash, fault: Fault): Finding {
   const ofStack = address !== null && (wildTarget === null ? stackOverflow : smashedReturn)(crash, fault, address);
   if (ofStack) return withEvidence(ofStack);
 
-  const inside = runtimeFramesAt(crash, fault);
-  const isInAllocator = outermostIn(inside, ALLOCATING) >= 0 || (isTrap && outermostIn(inside, FREEING) >= 0);
+  const inside = runtimeFunctionsAt(crash, fault);
+  // free() ignores a null pointer, so one that it follows is from its own records.
+  const isOwnFailure = isTrap || access?.base?.value === 0n;
+  const isInAllocator =
+    inside.some((name) => ALLOCATING.test(name)) || (isOwnFailure && inside.some((name) => FREEING.test(name)));
   if (isInAllocator && (address !== null || isTrap)) {
     const proof =
       address === null

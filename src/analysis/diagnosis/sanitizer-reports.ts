@@ -1,7 +1,9 @@
 // Explains a stop that AddressSanitizer made, from the copy of its report that it keeps.
+import type { Frame } from "../../program/stack/frame.js";
 import { outermostIn, quoted, type Crash, type Finding } from "./crash.js";
 
-const REPORT_SYMBOL = "_ZN6__asanL20error_message_bufferE";
+const PAGE = 4096n;
+const STACK_WORDS = 256;
 const LONGEST_REPORT = 8192;
 const HEADLINE = /ERROR: AddressSanitizer: (.*?)(?= at pc | in thread | \(pc |\p{Cc}|$)/u;
 const ACCESS = /(READ|WRITE) of size \d+/;
@@ -16,24 +18,18 @@ const KINDS: readonly (readonly [RegExp, Finding["kind"]])[] = [
   [/^(?!SEGV|BUS|FPE|ILL|ABRT|stack-overflow)/, "abort"],
 ];
 
-function report({ process, memory }: Crash): string | null {
-  for (const module of process.target.modules()) {
-    if (!module.isExecutable && !/^lib(clang_rt\.)?asan/.test(module.name)) continue;
-    const variable = module.namespace?.elfSymbols.findSymbol(REPORT_SYMBOL)?.address;
-    const buffer = variable ? memory.word(variable) : null;
-    if (!buffer) continue;
-    // Newer versions keep it in a vector, which starts with a pointer to the text.
-    const texts = [buffer, memory.word(buffer)].map((address) => memory.text(address, LONGEST_REPORT));
-    return texts.find((text) => text && HEADLINE.test(text)) ?? null;
-  }
-  return null;
+/** The function that ends the program has a copy of the report, in a mapping of its own, among its variables. */
+function report(crash: Crash, dying: Frame): string | null {
+  const { memory } = crash;
+  const atHand = [...Object.values(dying.registers), ...memory.words(crash.stackPointer(dying), STACK_WORDS)];
+  const texts = atHand.filter((word) => word % PAGE === 0n).map((word) => memory.text(word, LONGEST_REPORT));
+  return texts.find((text) => text && HEADLINE.test(text)) ?? null;
 }
 
 /** The error that AddressSanitizer is aborting for, or null. */
 export function sanitizerReport(crash: Crash, isAborting: boolean): Finding | null {
-  // It can be told to go on after an error, so its report counts only if it is what called abort().
-  const isDying = outermostIn(crash.frames, /^sanitizer::(Die|Abort)\b/) >= 0;
-  const text = isAborting && isDying ? report(crash) : null;
+  const dying = crash.frames[outermostIn(crash.frames, /^sanitizer::(Die|Abort)\b/)];
+  const text = isAborting && dying ? report(crash, dying) : null;
   const headline = text && HEADLINE.exec(text)![1];
   const kind = headline && KINDS.find(([pattern]) => pattern.test(headline))?.[1];
   if (!kind) return null;
