@@ -2,7 +2,7 @@
 // With `typesOnly`, as under `sizeof`, each gives a value of the right type without reading the target.
 import { intType, pointerSizedInt } from "../../ctypes/base-types.js";
 import { memberPaths } from "../../ctypes/members.js";
-import { IntType, PointerType, type CType } from "../../ctypes/types.js";
+import { PointerType, type CType } from "../../ctypes/types.js";
 import { SeicentoError } from "../../support/errors.js";
 import { visible } from "../../support/text.js";
 import { summarise } from "../summary.js";
@@ -14,8 +14,8 @@ import { KeyFinder, keyOf } from "./keys.js";
 import { current, isCollection, isHolder, type MapReading, type Reading, type SequenceReading } from "./printer.js";
 import { readingOf } from "./registry.js";
 import { textLength } from "./text.js";
+import { BOOL } from "./words.js";
 
-const BOOL = new IntType("bool", 1, false, "boolean");
 const WIDEST_KEY = 100_000;
 
 function opener(typesOnly: boolean): typeof heldBy {

@@ -1,11 +1,14 @@
 // Quick reads of the pointers and counts that containers are made of.
 import type { Abi } from "../../ctypes/abi.js";
-import type { IntType } from "../../ctypes/types.js";
+import { IntType } from "../../ctypes/types.js";
 import { cached } from "../../support/lazy.js";
 import { Bank } from "../bank.js";
 import type { Domain } from "../domain.js";
 import { storageOf } from "../scalars.js";
 import type { Value } from "../value.js";
+
+/** The type of a flag or a bit that a printer gives. */
+export const BOOL = new IntType("bool", 1, false, "boolean");
 
 const FIRST_BANK_END = 1n << 52n;
 

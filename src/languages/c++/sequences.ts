@@ -1,8 +1,8 @@
 // The sequences whose elements can be reached at once.
-import { IntType, type CType } from "../../ctypes/types.js";
+import type { CType } from "../../ctypes/types.js";
 import { checkRule, type Reading } from "../../domain/printers/printer.js";
 import { readingOf } from "../../domain/printers/registry.js";
-import { word, wordAt } from "../../domain/printers/words.js";
+import { BOOL, word, wordAt } from "../../domain/printers/words.js";
 import type { Value } from "../../domain/value.js";
 import {
   arrayAt,
@@ -18,7 +18,6 @@ import {
   wordIfKnown,
 } from "../layout.js";
 
-const BOOL = new IntType("bool", 1, false, "boolean");
 const LONGEST_BIT_STRING = 256;
 
 /** The number that is an instance's last template argument. */

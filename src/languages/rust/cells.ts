@@ -1,12 +1,10 @@
 // The types that contain one value: `Option`, the cells, the locks and their guards, and atomics.
-import { IntType } from "../../ctypes/types.js";
 import { checkRule, type Reading } from "../../domain/printers/printer.js";
-import { word } from "../../domain/printers/words.js";
+import { BOOL, word } from "../../domain/printers/words.js";
 import type { Value } from "../../domain/value.js";
 import { findField, findPart, part, tagOf, targetOf, wrapperOf } from "../layout.js";
 import { unwrapped } from "./newtypes.js";
 
-const BOOL = new IntType("bool", 1, false, "boolean");
 /** The low bits of a `RwLock`'s state count its readers, and are all set for a writer. */
 const READERS_MASK = 2n ** 30n - 1n;
 
