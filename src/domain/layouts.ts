@@ -3,6 +3,7 @@ import { concatBytes } from "../bytes/integers.js";
 import { isScalar } from "../ctypes/classify.js";
 import { isContiguous, isDynamic } from "../ctypes/storage.js";
 import { ArrayType, type CType } from "../ctypes/types.js";
+import { notConstructible } from "../support/arguments.js";
 import { SeicentoError } from "../support/errors.js";
 import { decodeText, plural, visible } from "../support/text.js";
 import { ABSENT, UnavailableValue } from "./place.js";
@@ -13,6 +14,7 @@ const MOST_GATHERED = 2 ** 22;
 /** The value that is really where `declared` is, if its type leaves that to the object; null for an ordinary type. */
 export function settledValue(declared: Value): Value | null {
   const { type, place } = declared;
+  if (!place?.kind) throw notConstructible("Value", "domain.variable() or domain.at()");
   if (place.kind === "missing" || place.kind === "synthetic") return null;
   let layout;
   try {

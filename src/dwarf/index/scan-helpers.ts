@@ -60,7 +60,8 @@ export class ScanHelpers {
         workerData,
         transferList: [port],
         execArgv: [],
-        env: {},
+        // An interrupt while Node copies an environment would abort the process.
+        env: builtin("worker_threads").SHARE_ENV,
         trackUnmanagedFds: false,
       });
       worker.on("error", () => undefined).unref();

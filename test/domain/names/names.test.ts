@@ -94,7 +94,8 @@ test.each([
   ["enum e { A = B, B };", /no symbol called B/],
   ["#define X 1", /no preprocessor/],
   ["/* open", /never closed/],
-  ["@(process.exit(1)) int x;", /cannot be called/],
+  ["@(process.exit(1)) int x;", /no symbol called process/],
+  ["enum { A }; @(A(1)) int x;", /cannot be called/],
   ["int x[-1];", /whole number/],
   [`int x[${"(".repeat(300)}1${")".repeat(300)}];`, /limit of 256/],
 ])("refuses %j", (text, message) => {
