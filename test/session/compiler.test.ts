@@ -10,7 +10,9 @@ function partsFor(code) {
   vi.spyOn(Project.prototype, "load").mockImplementation(() => {
     throw new Error("loading");
   });
-  expect(() => new CompilerService(new Set()).compile(code)).toThrow("loading");
+  // A cell is compiled even when its checker fails.
+  const { warnings } = new CompilerService(new Set()).compile(code);
+  expect(warnings).toMatchObject([{ message: "The cell could not be checked: loading" }]);
   return include.mock.calls.flat();
 }
 
