@@ -3,7 +3,7 @@ import { render } from "preact";
 import { EXPLORER_MIME, type Handle } from "../../explorer/messages.js";
 import style from "../style.css";
 import type { Host } from "../ui/context.js";
-import { Output } from "../ui/output.js";
+import { Output, suppressShortcuts } from "../ui/output.js";
 import { Connection } from "./connection.js";
 import { highlightLines } from "./highlight.js";
 import type {
@@ -79,6 +79,7 @@ export function outputsPlugin(lab: Lab): Plugin {
     languages: Languages | null,
   ): void {
     document.head.append(Object.assign(document.createElement("style"), { textContent: style }));
+    addEventListener("keydown", suppressShortcuts, { capture: true });
     notebooks.widgetAdded.connect((_, panel) => connectionOf(panel));
 
     class ExplorerOutput extends lab.widgets.Widget implements Renderer {

@@ -40,10 +40,19 @@ function refusal(handle: Handle | null, { connection }: Host): string | null {
   return connection ? null : "There is no kernel to ask here.";
 }
 
-/** JupyterLab would take these keys for its own commands, such as the arrows that move between cells. */
+/** Whether a key stays Jupyter's inside an output. It would take the others too, as the arrows that move between cells. */
+function isJupyters({ ctrlKey, metaKey, altKey, shiftKey, key }: KeyboardEvent): boolean {
+  return ctrlKey || metaKey || altKey || key === "Escape" || (key === "Enter" && shiftKey);
+}
+
 function keepKeys(event: KeyboardEvent): void {
-  const isJupyters = event.ctrlKey || event.metaKey || event.altKey || (event.key === "Enter" && event.shiftKey);
-  if (event.defaultPrevented || (!isJupyters && event.key !== "Escape")) event.stopPropagation();
+  if (event.defaultPrevented || !isJupyters(event)) event.stopPropagation();
+}
+
+/** Some front ends run their shortcuts before an output sees the key. This must be told of each key earlier still. */
+export function suppressShortcuts(event: KeyboardEvent): void {
+  const output = event.target instanceof Element ? event.target.closest(".sc-output") : null;
+  output?.toggleAttribute("data-lm-suppress-shortcuts", !isJupyters(event));
 }
 
 function CodeBar({ choice }: { choice: Choice | null }): VNode {

@@ -6,6 +6,7 @@ import fs from "node:fs";
 import net from "node:net";
 import os from "node:os";
 import path from "node:path";
+import tls from "node:tls";
 import type { Browser, Page } from "playwright-core";
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { installExtension } from "../../../src/cli/extension.js";
@@ -33,6 +34,17 @@ async function freePorts(count: number): Promise<number[]> {
   return ports;
 }
 
+/** Takes HTTPS in front of the hub's own proxy, as a load balancer does, and gives its URL. */
+async function terminateTls(port: number): Promise<string> {
+  const server = tls.createServer({ key: fs.readFileSync(key), cert: fs.readFileSync(certificate) }, (outer) => {
+    const inner = net.connect(port, "127.0.0.1");
+    outer.on("error", () => inner.destroy()).pipe(inner);
+    inner.on("error", () => outer.destroy()).pipe(outer);
+  });
+  await once(server.listen(0, "127.0.0.1").unref(), "listening");
+  return `https://127.0.0.1:${(server.address() as net.AddressInfo).port}/`;
+}
+
 beforeAll(async () => {
   const subject = ["-subj", "/CN=127.0.0.1", "-addext", "subjectAltName=IP:127.0.0.1"];
   run("openssl", [
@@ -55,14 +67,12 @@ beforeAll(async () => {
   installExtension(environment.JUPYTER_DATA_DIR!);
 
   const [port, hubPort, proxyPort] = await freePorts(3);
-  url = `https://127.0.0.1:${port}/`;
+  url = await terminateTls(port);
   const labFlags = PRIVATE_LAB_FLAGS.filter((flag) => flag.startsWith("--LabApp"));
   const config = {
     JupyterHub: {
-      bind_url: url,
+      bind_url: `http://127.0.0.1:${port}`,
       hub_bind_url: `http://127.0.0.1:${hubPort}`,
-      ssl_key: key,
-      ssl_cert: certificate,
       authenticator_class: "dummy",
       spawner_class: "simple",
       services: [{ name: "runner", api_token: token }],
