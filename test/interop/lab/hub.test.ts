@@ -94,21 +94,25 @@ beforeAll(async () => {
   const exited = once(hub, "exit");
   stopHub = () => (hub.kill(), exited);
   let log = "";
-  const running = new Promise<void>((resolve) => {
-    hub.stderr.on("data", (chunk) => (log += chunk).includes("JupyterHub is now running") && resolve());
-  });
-  await Promise.race([running, exited]);
-  expect(hub.exitCode, log).toBeNull();
+  hub.stderr.on("data", (chunk) => (log += chunk));
+  async function logged(text: RegExp): Promise<void> {
+    while (!text.test(log) && hub.exitCode === null) await Promise.race([once(hub.stderr, "data"), exited]);
+    expect(hub.exitCode, log).toBeNull();
+  }
+  await logged(/JupyterHub is now running/);
 
   browser = await launchBrowser();
   // The certificate is our own, made above.
   page = await browser.newPage({ ignoreHTTPSErrors: true, viewport: { width: 1400, height: 1000 } });
-  await page.goto(`${url}user/analyst/lab/tree/n.ipynb`);
+  await page.goto(`${url}hub/login`);
   await page.getByLabel("Username").fill("analyst");
   await page.getByLabel("Password").fill(password);
   await page.getByRole("button", { name: "Sign in" }).click();
-  await page.goto(`${url}hub/spawn/analyst?next=/user/analyst/lab/tree/n.ipynb`, { timeout: 200_000 });
-  await page.waitForURL(/\/\/[^/]*\/user\/analyst\/lab/, { timeout: 200_000 });
+  // Signing in starts the user's server.
+  await logged(/Server analyst is ready|User analyst took/);
+  await page.goto("about:blank");
+  await page.goto(`${url}user/analyst/lab/tree/n.ipynb`, { timeout: 100_000 });
+  expect(page.url(), log).toContain("/user/analyst/lab");
 });
 
 afterAll(async () => {
