@@ -43,7 +43,7 @@ export class Goroutine extends Thread {
 
   /** @internal */
   constructor(process: Process, facts: GoroutineFacts, registers: () => Registers) {
-    if (typeof registers !== "function") throw notConstructible("Goroutine", "goroutines()");
+    if (typeof registers !== "function" || !process?.target) throw notConstructible("Goroutine", "goroutines()");
     const { moment } = process.target;
     const found = lazy(registers);
     const current = (): Registers => {

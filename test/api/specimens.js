@@ -40,6 +40,8 @@ export function specimens(seicento, cqct) {
     Regex: () => [new seicento.Regex("a")],
     Table: () => [rows()],
     Thread: () => [thread],
+    TypedList: () => [seicento.walkList(node)],
+    TypedValue: () => [node],
     Value: () => [node, node.field("next"), node.field("a"), node.field("a").index(0), domain.at(0, "char[4]")],
   };
 

@@ -24,8 +24,8 @@ test("nothing public answers a wrong argument with a raw error", { timeout: 120_
   const { calls, raw, unreached } = JSON.parse(fs.readFileSync(path.join(folder, "report.json"), "utf8"));
   expect(raw).toEqual({});
   expect(calls).toBeGreaterThan(9000);
-  // These exist only over a connection. Any other new class with methods needs an object in specimens.js.
-  expect(unreached).toEqual(["RemoteNamespace", "GdbTarget", "GdbControl"]);
+  // These exist only over a connection, or for a real heap, or are the user's to write. Any other new class with methods needs an object in specimens.js.
+  expect(unreached.sort()).toEqual(["GdbControl", "GdbTarget", "Heap", "Printer", "RemoteNamespace"]);
 });
 
 test("a wrong callback is refused at once, though the table is lazy", () => {

@@ -3,7 +3,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { describe, expect, it } from "vitest";
 import { diff, heapOf, hexdump, openCore, openRecording, record, toBundle, tree, whatIs } from "../../../src/index.js";
-import { attempt } from "../../../src/support/errors.js";
+import { attempt, SeicentoError } from "../../../src/support/errors.js";
 import { lazy } from "../../../src/support/lazy.js";
 import { seeded } from "../../support/random.js";
 import { scratch } from "../../support/scratch.js";
@@ -229,4 +229,12 @@ it("ends in a result or a clear error, whatever words of the heap are overwritte
     places.forEach((place, index) => core.memory.write(place, before[index]));
   }
   expect(problems).toBeGreaterThan(150);
+});
+
+it("refuses wrong arguments", () => {
+  const { core, heap } = crashed(damage(), "none");
+  for (const wrong of [undefined, null, "text", 1.5, -1, {}, Symbol()])
+    for (const call of [heapOf, (it) => heap.blockAt(it), (it) => heap.pathTo(it)])
+      expect(() => call(wrong)).toThrow(SeicentoError);
+  expect(() => heap.pathTo(core.eval("&kept"))).toThrow("needs an address that is in a block");
 });
