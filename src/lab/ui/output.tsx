@@ -51,8 +51,10 @@ function keepKeys(event: KeyboardEvent): void {
 
 /** Some front ends run their shortcuts before an output sees the key. This must be told of each key earlier still. */
 export function suppressShortcuts(event: KeyboardEvent): void {
-  const output = event.target instanceof Element ? event.target.closest(".sc-output") : null;
-  output?.toggleAttribute("data-lm-suppress-shortcuts", !isJupyters(event));
+  const { target } = event;
+  // A shortcut that matches the focused element is found before any ancestor is looked at.
+  if (target instanceof Element && target.closest(".sc-output"))
+    target.toggleAttribute("data-lm-suppress-shortcuts", !isJupyters(event));
 }
 
 function CodeBar({ choice }: { choice: Choice | null }): VNode {
