@@ -1,9 +1,10 @@
 // Finds a page's examples and runs them. docs/contributing.md says how they are written.
-import { execFile } from "node:child_process";
+import { fork } from "node:child_process";
+import { once } from "node:events";
 import fs from "node:fs";
 import path from "node:path";
-import { promisify } from "node:util";
 import ts from "typescript";
+import { afterAll } from "vitest";
 import { ROOT, tokensOf } from "./manual.js";
 
 export interface Cell {
@@ -68,16 +69,26 @@ function isAsPromised({ result, excerpt = "" }: Cell, shown: string): boolean {
   return true;
 }
 
+let runner;
+afterAll(() => runner?.connected && runner.disconnect());
+
+/** The pages of one test file share a process, which runs them one at a time. */
+async function runIn(folder: string): Promise<{ shown: string; errors: string[] }[]> {
+  if (!runner?.connected) runner = fork(path.join(ROOT, "test/docs/run-examples.js"), { execArgv: [] });
+  runner.send(folder);
+  const stop = new AbortController();
+  const died = once(runner, "exit", stop).then((how) =>
+    Promise.reject(new Error(`The examples' process ended: ${how}`)),
+  );
+  const [outcomes] = await Promise.race([once(runner, "message", stop), died]).finally(() => stop.abort());
+  return outcomes;
+}
+
 /** Runs cells in a new session in `folder`, beside a copy of the samples, and describes each that goes wrong. */
 export async function faultsOf(cells: Cell[], folder: string): Promise<string[]> {
   fs.cpSync(path.join(ROOT, "notebooks/samples"), path.join(folder, "samples"), { recursive: true });
   fs.writeFileSync(path.join(folder, "cells.json"), JSON.stringify(cells.map((cell) => cell.code)));
-  // A page is over before the work of V8's optimiser could pay for itself.
-  const args = ["--no-opt", path.join(ROOT, "test/docs/run-examples.js")];
-  await promisify(execFile)(process.execPath, args, { cwd: folder });
-  const outcomes: { shown: string; errors: string[] }[] = JSON.parse(
-    fs.readFileSync(path.join(folder, "outcomes.json"), "utf8"),
-  );
+  const outcomes = await runIn(folder);
   return cells.flatMap((cell, index) => {
     const { shown, errors } = outcomes[index];
     if (errors.length > 0) return [`${cell.code} failed: ${errors.join("\n")}`];

@@ -1,4 +1,5 @@
 import fs from "node:fs";
+import os from "node:os";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { describe, expect, it } from "vitest";
@@ -17,7 +18,12 @@ const { folder } = scratch();
 const SLOW = { timeout: 180_000 };
 
 // Not the settings that the notebooks were saved with, so that an output which depends on them is caught.
-const ELSEWHERE = { HOME: folder, TZ: "Pacific/Chatham", LC_ALL: "tr_TR.UTF-8" };
+const ELSEWHERE = {
+  HOME: folder,
+  XDG_CACHE_HOME: process.env.XDG_CACHE_HOME || path.join(os.homedir(), ".cache"),
+  TZ: "Pacific/Chatham",
+  LC_ALL: "tr_TR.UTF-8",
+};
 
 const runs = new Map();
 
