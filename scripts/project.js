@@ -72,7 +72,8 @@ function build() {
   if (!isComplete) fs.rmSync(inProject("dist/.tsbuildinfo"), { force: true });
   removeOrphans();
   fs.rmSync(inProject("dist/.built-from"), { force: true });
-  runScript("node_modules/typescript/bin/tsc");
+  // Checking the types takes longer than all the rest, and `npm run typecheck` does that.
+  runScript("node_modules/typescript/bin/tsc", "--noCheck");
   runScript("dist/session/compiler/write-globals.js");
   runScript("scripts/bundle.js");
   fs.writeFileSync(inProject("dist/.built-from"), JSON.stringify(fingerprint));

@@ -23,7 +23,7 @@ export function textOf(value: Value): string | null {
   return value.place.kind !== "synthetic" && value.scalar() === 0n ? null : value.string();
 }
 
-/** Throws for an array that is gone, and has no length to give elements that could say so. */
+/** @internal Throws for an array that is gone, and has no length to give elements that could say so. */
 export function checkPresent({ place }: Value, type: ArrayType): void {
   if (place.kind === "missing" && type.length === null) throw new UnavailableValue(place.reason);
 }

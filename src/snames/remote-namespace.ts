@@ -66,7 +66,6 @@ export class RemoteNamespace extends Namespace {
     this.#link.close();
   }
 
-  /** @internal */
   typesNamed(name: string): Iterable<CType> {
     const base = baseTypes(this.abi).get(name);
     if (base) return [base];
@@ -75,12 +74,10 @@ export class RemoteNamespace extends Namespace {
     return this.#definition(kind, tag) ? [this.#rebuilder.type({ kind, name: tag })] : [];
   }
 
-  /** @internal */
   allTypes(): Iterable<CType> {
     return this.#types();
   }
 
-  /** @internal */
   symbolsNamed(name: string): Iterable<CSymbol> {
     const symbol = cached(this.#byName, name, () =>
       this.#symbol(this.#ask(OP.looksym, (out) => out.text(String(name)))),
@@ -88,7 +85,6 @@ export class RemoteNamespace extends Namespace {
     return symbol ? [symbol] : [];
   }
 
-  /** @internal */
   *allSymbols(): Iterable<CSymbol> {
     // One request for every type is cheaper than one for each.
     this.#types();
@@ -100,7 +96,6 @@ export class RemoteNamespace extends Namespace {
     return this.#symbols().map(({ name }) => name);
   }
 
-  /** @internal */
   symbolCovering(address: bigint): CSymbol | null {
     return cached(this.#byAddress, address, () => {
       const symbol = this.#symbol(this.#ask(OP.lookaddr, (out) => out.u64(address)));

@@ -64,14 +64,19 @@ export function openFilesPlugin(lab: Lab): Plugin {
   function activate(app: App, documents: DocumentManager): void {
     // JupyterLab knows a file's type only by its name, which says nothing of a program, so opening itself is wrapped.
     const open = documents.open.bind(documents);
+    // Notebook 7 opens a file at each click, so a double click would be asked about three times.
+    const beingOpened = new Set<string>();
     documents.open = (path, widgetName, ...rest) => {
       const isKnown = documents.registry.getFileTypesForPath(path).some(({ name }) => name !== "text");
       const isDefault = !widgetName || widgetName === "default";
       if (isKnown || !isDefault || !MAY_BE_ELF.test(path.split("/").at(-1)!)) return open(path, widgetName, ...rest);
+      if (beingOpened.has(path)) return undefined;
+      beingOpened.add(path);
       void kindOf(app, path)
         .catch(() => null)
         .then((kind) => (kind ? offerNotebook(lab, app, path, kind) : void open(path, widgetName, ...rest)))
-        .catch((error) => lab.apputils.showErrorMessage("The notebook could not be made", error));
+        .catch((error) => lab.apputils.showErrorMessage("The notebook could not be made", error))
+        .finally(() => beingOpened.delete(path));
       return undefined;
     };
   }

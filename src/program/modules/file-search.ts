@@ -155,7 +155,7 @@ function isEmpty(file: string): boolean {
   return fs.existsSync(file) && fs.statSync(file, { throwIfNoEntry: false })?.size === 0;
 }
 
-/** A sentence that offers debuginfod, with a space before it; nothing if it is in use or could not help. */
+/** @internal A sentence that offers debuginfod, with a space before it; nothing if it is in use or could not help. */
 export function debuginfodAdvice(buildId: string | null, { debuginfod, permits }: SearchOptions): string {
   return buildId && !debuginfod && !permits ? " With { debuginfod: true }, it is fetched from DEBUGINFOD_URLS." : "";
 }

@@ -7,7 +7,7 @@ import type { WatchScope } from "./watch-scope.js";
 /** Says whether a hit should stop the program. It is given the innermost frame. */
 export type Condition = (frame: Frame) => unknown;
 
-/** @internal A trap, and for one on code how many inlined calls there are inside the function that it is meant for. */
+/** A trap, and for one on code how many inlined calls there are inside the function that it is meant for. */
 export interface Site extends Trap {
   readonly hiddenCalls?: number;
 }

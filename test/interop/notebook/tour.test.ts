@@ -27,7 +27,15 @@ function expectSameAsNbclient(file: string): void {
   run(venvTool("python"), ["-c", EXECUTE, file, theirs], { env: jupyterEnvironment(folder) });
   expect(seicento(["run", file, "-o", ours]).status).toBe(0);
   run(venvTool("python"), ["-W", "error", "-c", VALIDATE, ours]);
-  const outputsOf = (saved: string) => codeCells(readNotebook(saved)).map((cell) => cell.outputs);
+  // Each kernel has an ID of its own, which the explorer's handles carry.
+  const sameKernel = (key: string, value: unknown) => (key === "session" ? "" : value);
+  const outputsOf = (saved: string) =>
+    JSON.parse(
+      JSON.stringify(
+        codeCells(readNotebook(saved)).map((cell) => cell.outputs),
+        sameKernel,
+      ),
+    );
   expect(outputsOf(ours)).toEqual(outputsOf(theirs));
   expect(outputsOf(ours).flat().map(plainText)).not.toEqual([]);
 }

@@ -89,7 +89,8 @@ class Download {
     if (response.status !== 200 || !response.body) throw new Error(`it answered with HTTP status ${response.status}`);
     const length = response.headers.has("content-encoding") ? null : response.headers.get("content-length");
     this.status.total = Number(response.headers.get("x-debuginfod-size") ?? length) || null;
-    return response.body;
+    // The browser's type for this, which other packages bring in, leaves out that Node's can be iterated.
+    return response.body as unknown as AsyncIterable<Uint8Array>;
   }
 
   #checkSize(size: number): void {
