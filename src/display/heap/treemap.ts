@@ -10,7 +10,7 @@ const LABEL_HEIGHT = 18;
 const GAP = 2;
 const MOST_TILES = 24;
 const SMALLEST_SIDE = 6;
-const LEVELS_OPEN = 2;
+const LEVELS_OPEN = 3;
 const DEEPEST = 8;
 
 /** A group, or what stands for a group's own blocks or its smallest children. */
