@@ -94,12 +94,20 @@ test("a C++ library's variables are those that the executable shares with it", (
 describe("under musl", () => {
   const program = `#include <assert.h>
     #include <errno.h>
+    #include <fcntl.h>
     #include <pthread.h>
     #include <stdlib.h>
+    #include <string.h>
+    #include <unistd.h>
     __thread int mine = 5;
+    // The crash waits until main is in pthread_join, so that its stack is the same every time.
+    volatile int is_joining;
+    int main_sleeps(void) {
+      char stat[99] = ""; int file = open("/proc/self/stat", O_RDONLY);
+      read(file, stat, 98); close(file); return is_joining && strstr(stat, ") S "); }
     int compare(const void *a, const void *b) { int n = *(int *)a; errno = EDOM; assert(n == 0); return 0; }
-    void *inner(void *given) { int numbers[] = {7, 7, 7}; mine += 42; qsort(numbers, 3, sizeof(int), compare); return 0; }
-    int main(void) { pthread_t other; mine++; pthread_create(&other, 0, inner, 0); pthread_join(other, 0); }`;
+    void *inner(void *given) { int numbers[] = {7, 7, 7}; mine += 42; while (!main_sleeps()); qsort(numbers, 3, sizeof(int), compare); return 0; }
+    int main(void) { pthread_t other; mine++; pthread_create(&other, 0, inner, 0); is_joining = 1; pthread_join(other, 0); }`;
 
   test.each(["-pie", "-static"])("%s: thread-locals, errno and a backtrace through abort and qsort", (flag) => {
     run("musl-gcc", ["-g", flag, temp.write("musl.c", program), "-o", temp.path("musl")]);
