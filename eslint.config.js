@@ -10,13 +10,13 @@ const rows = [
   ["memory", "ctypes", "arch"],
   ["domain"],
   ["languages"],
-  ["elf", "dwarf"],
+  ["elf", "dwarf", "btf"],
   ["program"],
   ["analysis"],
   ["targets", "formats", "snames"],
   ["display"],
   ["explorer"],
-  ["cqct", "index.js"],
+  ["cqct", "linux", "index.js"],
   ["session"],
   ["jupyter"],
   ["notebook"],
@@ -25,7 +25,9 @@ const rows = [
 
 const layering = rows.flatMap((row, depth) =>
   row.map((folder) => {
-    const banned = rows.slice(depth).flatMap((names) => names.filter((name) => name !== folder));
+    // program/ has a room that is also called linux/, and a relative import does not tell the two apart.
+    const isOwn = (name) => name === folder || (folder === "program" && name === "linux");
+    const banned = rows.slice(depth).flatMap((names) => names.filter((name) => !isOwn(name)));
     const prefix = folder === "index.js" ? "\\./" : "(\\.\\./)+";
     const pattern = { regex: `^${prefix}(${banned.join("|") || "$"})(/|$)`, message: "See docs/architecture.md." };
     return {
