@@ -1,15 +1,23 @@
 // Joins the compiled modules, since Node would spend longer loading hundreds of them than a typical script spends
 // working. Plain Node gets dist/bundle, and the kernel, which reaches inside the library, gets dist/kernel.
-// It also builds the JupyterLab extension.
+// It also builds the WebAssembly modules and the JupyterLab extension.
 import fs from "node:fs";
+import path from "node:path";
 import { pathToFileURL } from "node:url";
 import { build } from "rolldown";
 import { loadBundle } from "../dist/support/bundle-loader.js";
+import "./assembly.js";
 import "./extension.js";
 import { inProject } from "./project.js";
 
 const inBundle = (name) => inProject("dist/bundle", name);
 const write = (name, ...lines) => fs.writeFileSync(inBundle(name), `${lines.join("\n")}\n`);
+
+/** The package's entry points. They share one bundle, and so one copy of each class. */
+const entries = Object.values(JSON.parse(fs.readFileSync(inProject("package.json"), "utf8")).exports).map((entry) => ({
+  name: path.basename(entry.default, ".js"),
+  module: inProject(entry.types.replace(/\.d\.ts$/, ".js")),
+}));
 
 function bundle(input, { transform, ...output }) {
   return build({
@@ -37,7 +45,7 @@ await bundle(inProject("dist/jupyter/main.js"), { dir: inProject("dist/kernel"),
 // The indexing worker is bundled apart, so that it starts without the rest.
 await bundle(inProject("dist/dwarf/index/scan-worker.js"), { file: inBundle("scan-worker.js") });
 
-write("entry.js", 'export * as index from "../index.js";', 'export * as cqct from "../cqct/index.js";');
+write("entry.js", ...entries.map(({ name, module }) => `export * as ${name} from ${JSON.stringify(module)};`));
 await bundle(inBundle("entry.js"), {
   file: inBundle("library.js"),
   format: "cjs",
@@ -60,4 +68,4 @@ write(
   'import { loadBundle } from "../support/bundle-loader.js";',
   'export const library = loadBundle(new URL("./library.js", import.meta.url));',
 );
-for (const entry of ["index", "cqct"]) write(`${entry}.js`, 'import { library } from "./loaded.js";', exportsOf(entry));
+for (const { name } of entries) write(`${name}.js`, 'import { library } from "./loaded.js";', exportsOf(name));

@@ -48,12 +48,23 @@ function removeOrphans() {
   }
 }
 
+/** The extension's sources are joined into one file, and so are those of a WebAssembly module. */
+function outputOf(source) {
+  if (source.startsWith(`lab${path.sep}`)) return "labextension/package.json";
+  const folder = path.dirname(source);
+  return path.basename(folder) === "assembly" ? `${folder}.wasm` : source.replace(/\.ts$/, ".js");
+}
+
 function build() {
-  const sources = fs.readdirSync(inProject("src"), { recursive: true }).filter((file) => /\.(tsx?|css)$/.test(file));
+  const sources = fs
+    .readdirSync(inProject("src"), { recursive: true })
+    .filter((file) => /\.(tsx?|css|json)$/.test(file));
   const hash = createHash("sha256");
   for (const file of [
     "tsconfig.json",
+    "package.json",
     "package-lock.json",
+    "scripts/assembly.js",
     "scripts/bundle.js",
     "scripts/extension.js",
     ...sources.sort().map((name) => `src/${name}`),
@@ -61,10 +72,7 @@ function build() {
     hash.update(file).update(fs.readFileSync(inProject(file)));
   }
   const fingerprint = hash.digest("hex");
-  // The extension's sources are bundled into one file, and not compiled one by one.
-  const outputs = sources
-    .filter((file) => !file.endsWith(".d.ts"))
-    .map((file) => (file.startsWith(`lab${path.sep}`) ? "labextension/package.json" : file.replace(/\.ts$/, ".js")));
+  const outputs = sources.filter((file) => !file.endsWith(".d.ts")).map(outputOf);
   const isComplete = outputs.every((file) => fs.existsSync(inProject("dist", file)));
   if (isComplete && readJson("dist/.built-from") === fingerprint) return;
   console.error("Building…");

@@ -1,5 +1,6 @@
 import fs from "node:fs";
 import { createRequire } from "node:module";
+import { compiledFile } from "../support/package-files.js";
 
 /** The part of the global `WebAssembly` that is used; its own declarations come only with the DOM's. */
 declare const WebAssembly: {
@@ -7,14 +8,37 @@ declare const WebAssembly: {
   Instance: new (module: object, imports: object) => { exports: unknown };
 };
 
+/** The size of the pages in which a module's memory grows. */
+export const WASM_PAGE_SIZE = 64 * 1024;
+
+/** A module's memory. Growing it detaches every view of its `buffer`. */
+export interface WasmMemory {
+  readonly buffer: ArrayBuffer;
+  grow(pages: number): number;
+}
+
 /** Compiled WebAssembly. */
 export interface WasmModule {
+  /** What a worker can be sent and give to `wasmModuleOf`, so that both threads share the machine code. */
+  readonly compiled: object;
   /** The exports of a fresh instance. */
   instantiate<Exports>(imports?: object): Exports;
 }
 
+/** A module that has been compiled already, perhaps by another thread. */
+export function wasmModuleOf(compiled: object): WasmModule {
+  return {
+    compiled,
+    instantiate: <Exports>(imports = {}) => new WebAssembly.Instance(compiled, imports).exports as Exports,
+  };
+}
+
 /** Compiles, synchronously, the WebAssembly in a file of an installed package. */
 export function compileWasm(file: string): WasmModule {
-  const module = new WebAssembly.Module(fs.readFileSync(createRequire(import.meta.url).resolve(file)));
-  return { instantiate: <Exports>(imports = {}) => new WebAssembly.Instance(module, imports).exports as Exports };
+  return wasmModuleOf(new WebAssembly.Module(fs.readFileSync(createRequire(import.meta.url).resolve(file))));
+}
+
+/** The same for our own AssemblyScript in `src/FOLDER/assembly/`, as the build left it. */
+export function compileAssembly(folder: string): WasmModule {
+  return wasmModuleOf(new WebAssembly.Module(fs.readFileSync(compiledFile(`${folder}/assembly.wasm`))));
 }
