@@ -24,7 +24,7 @@ function folderList(includeDirs: readonly string[]): readonly string[] {
 }
 
 /** The tokens of `source`, with each `@include` replaced by those of its file. */
-export function tokeniseWithIncludes(source: CSource, options: IncludeOptions): Token[] {
+export function tokeniseWithIncludes(source: CSource, options: IncludeOptions, lex = tokenise): Token[] {
   const { includeDirs = [], readFile = readTextFile } = options;
   const tokens: Token[] = [];
   let count = 0;
@@ -43,7 +43,7 @@ export function tokeniseWithIncludes(source: CSource, options: IncludeOptions): 
   }
 
   function paste(current: CSource, open: readonly string[]): void {
-    for (const token of tokenise(current)) {
+    for (const token of lex(current)) {
       if (token.kind === "end" && current !== source) return;
       if (token.kind !== "include") {
         tokens.push(token);
