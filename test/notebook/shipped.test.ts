@@ -13,7 +13,8 @@ import { codeCells } from "./notebooks.js";
 import { RELEASED } from "./released.js";
 
 const FOLDER = fileURLToPath(new URL("../../notebooks/", import.meta.url));
-const NOTEBOOKS = fs.readdirSync(FOLDER).filter((name) => name.endsWith(".ipynb"));
+// The rest of the course is run with its exercises, by the interop tests.
+const NOTEBOOKS = Object.keys(RELEASED);
 const { folder } = scratch();
 const SLOW = { timeout: 180_000 };
 
