@@ -28,15 +28,16 @@ export class CellRun {
   }
 
   /**
-   * Drops the new variables that the cell never reached, and returns what it did declare. A variable that it failed
-   * to declare again keeps its old value and type. Safe to repeat, since an interrupt can cut it short.
+   * Drops the new variables that the cell never reached, and says which of its variables got values; null if it never
+   * started. One that it failed to declare again keeps its old value and type. Safe to repeat, since an interrupt can
+   * cut it short.
    */
-  end(): [declarations: Map<string, string>, variables: string[]] {
+  end(): { assigned: string[]; unassigned: string[] } | null {
     this.ended = true;
-    const declarations = new Map(this.cell?.declarations);
-    for (const name of this.cell?.variables ?? []) if (!this.assigned.has(name)) declarations.delete(name);
+    if (!this.cell) return null;
     for (const name of this.fresh) if (!this.assigned.has(name)) this.variables.remove(this.slot(name));
-    return [declarations, [...this.assigned]];
+    const unassigned = this.cell.variables.filter((name) => !this.assigned.has(name));
+    return { assigned: [...this.assigned], unassigned };
   }
 
   reached(names: string[]): void {

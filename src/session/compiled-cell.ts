@@ -24,8 +24,6 @@ export interface CompiledCell {
   prologue: string;
   edits: Edit[];
   variables: string[];
-  /** Type declarations, keyed by name. */
-  declarations: Map<string, string>;
   /** What the checker found, none of which is sure to stop the cell. */
   warnings: Problem[];
 }

@@ -166,14 +166,14 @@ export class Session implements CellRunner {
   }
 
   private finish(run: CellRun): void {
-    const [declarations, names] = run.end();
-    for (const name of names) {
+    const ended = run.end();
+    for (const name of ended?.assigned ?? []) {
       this.declared.delete(name);
       this.declared.add(name);
     }
     setReportedMembers([]);
     // If the compiler has stopped, the next cell says so.
-    this.compiler.call("accept", declarations, names).catch(() => undefined);
+    if (ended) this.compiler.call("accept", ended.assigned, ended.unassigned).catch(() => undefined);
     if (this.running === run) this.running = undefined;
   }
 }

@@ -16,6 +16,12 @@ function partsFor(code) {
   return include.mock.calls.flat();
 }
 
+/** What a later cell takes `name` to be. */
+function typeAfter(compiler, code, name) {
+  compiler.accept(compiler.compile(code).variables, []);
+  return compiler.describe(name, 0).signature;
+}
+
 test.each([
   ["const n = 1 + 1", []],
   ["console.log(1, 'a')", []],
@@ -32,12 +38,12 @@ test.each([
 
 test("a compiler knows the console, the library and Node from the first use of each", () => {
   const compiler = new CompilerService(new Set());
-  expect(compiler.compile("const done = console.log(1, 'a')").declarations.get("done")).toMatch(/done: void/);
+  expect(typeAfter(compiler, "const done = console.log(1, 'a')", "done")).toBe("const done: void");
   expect(compiler.complete("openEl", 6).matches).toMatchObject([{ text: "openElf" }]);
   expect(compiler.complete("proces", 6).matches).toMatchObject([{ text: "process" }]);
   expect(compiler.complete("process.pi", 10).matches[0].text).toBe("pid");
   expect(compiler.describe("process.pid", 10).documentation).toMatch(/PID of the process/);
-  expect(compiler.compile("const out = console").declarations.get("out")).toMatch(/out: Console/);
+  expect(typeAfter(compiler, "const out = console", "out")).toBe("const out: Console");
   expect([...compiler.warmUp()].length).toBeGreaterThan(20);
-  expect(compiler.compile("const pid = process.pid").declarations.get("pid")).toMatch(/pid: number/);
+  expect(typeAfter(compiler, "const pid = process.pid", "pid")).toBe("const pid: number");
 });

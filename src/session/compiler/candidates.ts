@@ -1,7 +1,7 @@
 // Completion from the checker's types.
 import type { Completions } from "../contract.js";
 import { internals } from "./internals.js";
-import type { LoadedCell } from "./project.js";
+import type { LoadedCell } from "./shared-program.js";
 import { ts } from "./typescript.js";
 
 /** 0 if `name` starts with what was typed, 1 if it does so but for case, 2 if it only holds it, and otherwise null. */

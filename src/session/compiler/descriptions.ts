@@ -2,7 +2,7 @@
 import type TS from "typescript";
 import { TYPED } from "./annotations.js";
 import { internals } from "./internals.js";
-import type { LoadedCell } from "./project.js";
+import type { LoadedCell } from "./shared-program.js";
 import { ts } from "./typescript.js";
 
 const MOST_OVERLOADS = 4;

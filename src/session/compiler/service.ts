@@ -2,11 +2,12 @@ import { runInNewContext, Script } from "node:vm";
 import type TS from "typescript";
 import type { ShownExpressions } from "../../explorer/origin.js";
 import { messageOf } from "../../support/errors.js";
+import { lazy } from "../../support/lazy.js";
 import { type CompiledCell, functionSource, MAGICS, type Problem, type RefusedCell } from "../compiled-cell.js";
 import type { Site } from "../completion/site.js";
 import type { Completions } from "../contract.js";
 import { type Answers, NO_ANSWERS, type Questions } from "../types/questions.js";
-import { AnnotatedText, HIDDEN_DECLARATIONS, TYPED, valueExpressions, withCNames } from "./annotations.js";
+import { AnnotatedText, TYPED, valueExpressions, withCNames } from "./annotations.js";
 import { candidatesAt } from "./candidates.js";
 import { type Completeness, completeness } from "./completeness.js";
 import {
@@ -21,11 +22,13 @@ import { describeAt, type Description } from "./descriptions.js";
 import { type Context, judge, retypedVariables, UNKNOWN_NAME } from "./findings.js";
 import { emitDeclarations } from "./internals.js";
 import { bindingCounts, Paths } from "./paths.js";
-import { libraryNames, type LoadedCell, Project } from "./project.js";
+import { libraryNames, Project } from "./project.js";
 import { rewrite } from "./rewrite.js";
+import type { LoadedCell } from "./shared-program.js";
 import { shownExpressions } from "./shown.js";
 import { siteAtEnd, siteInCCell } from "./sites.js";
 import { descendants, endOfFirstLine, isAssigned, parse, parseCell, type ParsedCell, syntaxErrors } from "./syntax.js";
+import { transpile } from "./transpile.js";
 import { ts } from "./typescript.js";
 
 /** A declaration that a live value may improve on: that of something untyped, or of one of a target's values. */
@@ -36,8 +39,23 @@ interface CheckedCell extends LoadedCell {
   annotated: AnnotatedText;
 }
 
+/** A cell with all that the checker says of it. */
+interface Checked {
+  cell: CheckedCell;
+  diagnostics: TS.Diagnostic[];
+}
+
+type Translated = Omit<CompiledCell, "warnings">;
+
 /** What the checker adds to a cell that may run. */
-type Verdict = Pick<CompiledCell, "declarations" | "warnings">;
+interface Verdict {
+  warnings: Problem[];
+  /** Works out the types of what the cell declares, which the cell need not wait for. */
+  declarations(): Declarations;
+}
+
+/** The code with which the checker gives up following the flow of control, for this file and all later ones. */
+const TOO_LARGE_TO_FOLLOW = 2563;
 
 function untyped(name: string): string {
   return `declare let ${name}: any;\n`;
@@ -45,20 +63,6 @@ function untyped(name: string): string {
 
 function problemOf({ messageText, start = 0, length = 0 }: TS.Diagnostic): Problem {
   return { message: ts.flattenDiagnosticMessageText(messageText, "\n"), start, length };
-}
-
-function transpile(typescript: string): TS.TranspileOutput {
-  return ts.transpileModule(typescript, {
-    jsDocParsingMode: ts.JSDocParsingMode.ParseNone,
-    compilerOptions: {
-      target: ts.ScriptTarget.ES2022,
-      module: ts.ModuleKind.ESNext,
-      newLine: ts.NewLineKind.LineFeed,
-      verbatimModuleSyntax: true,
-      removeComments: true,
-      sourceMap: true,
-    },
-  });
 }
 
 /** Why V8 will not take `source`, or null if it will. The parser lets much through that only the checker finds. */
@@ -81,6 +85,8 @@ export class CompilerService {
   /** The globals that Node adds to those of the language. */
   private readonly nodeNames: ReadonlySet<string>;
   private lastParsed: { code: string; cell: ParsedCell } | undefined;
+  /** What the cell that was compiled last declares. */
+  private lastDeclared = (): Declarations => new Map();
 
   /** `reserved` names the globals that a cell may shadow but must not overwrite. */
   constructor(private readonly reserved: ReadonlySet<string>) {
@@ -107,33 +113,17 @@ export class CompilerService {
 
   /** Checks and translates a cell. Nothing is remembered until `accept`. */
   compile(code: string, answers: Answers = NO_ANSWERS): CompiledCell | RefusedCell {
-    const { file } = this.parsed(code);
-    const malformed = syntaxErrors(file).map(problemOf);
-    if (malformed.length > 0) return { name: "SyntaxError", errors: malformed };
-
-    const { outputText: javascript, sourceMapText } = transpile(file.text);
-    const changes = rewrite(javascript, this.reserved, (name) => this.variables.has(name));
-    const translated = { ...changes, javascript, sourceMap: sourceMapText! };
-    let verdict: Verdict | RefusedCell;
-    try {
-      verdict = this.examine(this.parsed(code), translated, answers);
-    } catch (error) {
-      // A fault in the checker is no reason not to run the cell.
-      this.project.forgetResolutions();
-      const message = `The cell could not be checked: ${messageOf(error).split("\n")[0]}`;
-      verdict = { declarations: new Map(), warnings: [{ message, start: 0, length: 0 }] };
-    }
-    if ("errors" in verdict) return verdict;
-    for (const name of changes.variables) {
-      if (!verdict.declarations.has(name)) verdict.declarations.set(name, untyped(name));
-    }
-    return { ...translated, ...verdict };
+    const { cell, declared } = this.prepare(code, answers);
+    this.lastDeclared = lazy(declared);
+    return cell;
   }
 
-  /** Remembers what a cell declared, as far as it ran. */
-  accept(declarations: Declarations, variables: string[]): void {
+  /** Remembers the types of what the last cell declared, but for the variables that it never gave a value. */
+  accept(assigned: string[], unassigned: string[]): void {
+    const declarations = new Map(this.lastDeclared());
+    for (const name of unassigned) declarations.delete(name);
     addDeclarations(this.declarations, declarations);
-    for (const name of variables) this.variables.add(name);
+    for (const name of assigned) this.variables.add(name);
   }
 
   /** Resolves later cells' imports from `folder`. */
@@ -184,12 +174,45 @@ export class CompilerService {
 
   /** Does ahead of time, in short steps, what the first use of the library, of Tab and of Node's types would wait for. */
   *warmUp(): Generator<void> {
-    this.compile("const warm = table([1]).map((n) => hex(n)); console.log(`${warm}`); warm");
+    this.prepare("const warm = table([1]).map((n) => hex(n)); console.log(`${warm}`); warm", NO_ANSWERS).declared();
     yield;
     this.complete("openElf('').sy", 14);
     yield;
     this.describe("openElf", 0);
     yield* this.project.prepareNodeTypes();
+  }
+
+  private prepare(code: string, answers: Answers): { cell: CompiledCell | RefusedCell; declared(): Declarations } {
+    const refuse = (cell: RefusedCell): ReturnType<typeof this.prepare> => ({ cell, declared: () => new Map() });
+    const { file } = this.parsed(code);
+    const malformed = syntaxErrors(file).map(problemOf);
+    if (malformed.length > 0) return refuse({ name: "SyntaxError", errors: malformed });
+
+    const transpiled = transpile(file);
+    const changes = rewrite(transpiled.javascript, this.reserved, (name) => this.variables.has(name));
+    const translated = { ...changes, ...transpiled };
+    const verdict = this.despiteFaults(
+      () => this.verdictOn(this.parsed(code), translated, answers),
+      (message) => ({ declarations: () => new Map(), warnings: [{ message, start: 0, length: 0 }] }),
+    );
+    if ("errors" in verdict) return refuse(verdict);
+    const declared = (): Declarations => {
+      const declarations = this.despiteFaults(verdict.declarations, () => new Map());
+      for (const name of changes.variables) if (!declarations.has(name)) declarations.set(name, untyped(name));
+      return declarations;
+    };
+    return { cell: { ...translated, warnings: verdict.warnings }, declared };
+  }
+
+  /** A fault in the checker is no reason not to run a cell. */
+  private despiteFaults<T>(work: () => T, otherwise: (message: string) => T): T {
+    try {
+      return work();
+    } catch (error) {
+      this.project.forgetResolutions();
+      this.project.forgetChecker();
+      return otherwise(`The cell could not be checked: ${messageOf(error).split("\n")[0]}`);
+    }
   }
 
   private parsed(code: string): ParsedCell {
@@ -203,8 +226,8 @@ export class CompilerService {
     yield* this.nodeNames;
   }
 
-  /** Makes the program for a cell. With `exported`, those names get into its declaration file. */
-  private load(file: TS.SourceFile, answers: Answers, exported: string[] = []): CheckedCell {
+  /** Readies a cell for the checker. With `exported`, those names get into its declaration file. */
+  private load(file: TS.SourceFile, answers: Answers, exported: string[] = [], isAlone = false): CheckedCell {
     const annotated = new AnnotatedText(file.text, valueExpressions(file), answers.expressions);
     const { found, words } = reachable(this.declarations, wordsOf(file.text));
     for (const [name, type] of answers.variables) {
@@ -218,10 +241,8 @@ export class CompilerService {
     if (isTyped || [...words].some((word) => this.libraryNames.has(word))) this.project.include("library");
     if (this.needsNodeTypes(file.text, earlier)) this.project.include("node");
     const cell = exported.length > 0 ? `${annotated.text}\n;export { ${exported.join(", ")} };` : annotated.text;
-    return {
-      ...this.project.load({ cell, earlier, generated: HIDDEN_DECLARATIONS + answers.declarations }),
-      annotated,
-    };
+    const texts = { cell, earlier, generated: answers.declarations };
+    return { ...(isAlone ? this.project.loadAlone(texts) : this.project.load(texts)), annotated };
   }
 
   /** The stand-in for `console` is right only for plain calls, and an import of anything may lead to Node's types. */
@@ -231,12 +252,25 @@ export class CompilerService {
     return /\bNodeJS\b/.test(earlier) || names.some((name) => this.nodeNames.has(name) && !this.variables.has(name));
   }
 
+  /**
+   * The wording of a diagnostic depends on what its checker has seen before: unions are in the order in which their
+   * members were met, and only the first ten unknown names get suggestions. So a checker of its own words each report.
+   */
+  private verdictOn(parsed: ParsedCell, translated: Translated, answers: Answers): Verdict | RefusedCell {
+    const checked = this.check(parsed.file, answers, false);
+    if (checked.diagnostics.some(({ code }) => code === TOO_LARGE_TO_FOLLOW)) this.project.forgetChecker();
+    const verdict = this.examine(parsed, checked, translated, answers);
+    const isClean = !("errors" in verdict) && verdict.warnings.length === 0;
+    if (isClean || checked.cell.isAlone) return verdict;
+    return this.examine(parsed, this.check(parsed.file, answers, true), translated, answers);
+  }
+
   private examine(
     { file, originalOffset }: ParsedCell,
-    translated: Omit<CompiledCell, keyof Verdict>,
+    { cell, diagnostics }: Checked,
+    translated: Translated,
     answers: Answers,
   ): Verdict | RefusedCell {
-    const { cell, diagnostics } = this.check(file, answers);
     const locate = (diagnostic: TS.Diagnostic): Problem => {
       const problem = problemOf(diagnostic);
       const { fileName: path, text } = diagnostic.file!;
@@ -260,17 +294,20 @@ export class CompilerService {
     const broken = this.importedFiles(file, cell).flatMap((imported) => syntaxErrors(imported));
     if (broken.length > 0 && diagnostics.length > 0) return { name: "SyntaxError", errors: broken.map(locate) };
 
-    const emitted = declaredNames(file).length > 0 ? emitDeclarations(cell.program, cell.file) : "";
-    const declarations = splitDeclarations(emitted, this.project.folder);
-    for (const name of context.retyped) {
-      if (this.variables.has(name) || declarations.has(name)) declarations.set(name, untyped(name));
+    const { folder } = this.project;
+    const retyped = [...context.retyped].map((name) => ({ name, isEarlier: this.variables.has(name) }));
+    function declarations(): Declarations {
+      const isEmpty = declaredNames(file).length === 0;
+      const found = isEmpty ? new Map() : splitDeclarations(emitDeclarations(cell.program, cell.file), folder);
+      for (const { name, isEarlier } of retyped) if (isEarlier || found.has(name)) found.set(name, untyped(name));
+      return found;
     }
     return { declarations, warnings: findings };
   }
 
-  private check(file: TS.SourceFile, answers: Answers): { cell: CheckedCell; diagnostics: TS.Diagnostic[] } {
+  private check(file: TS.SourceFile, answers: Answers, isAlone: boolean): Checked {
     if (/\bimport\b/.test(file.text)) this.project.forgetResolutions();
-    const cell = this.load(file, answers, declaredNames(file));
+    const cell = this.load(file, answers, declaredNames(file), isAlone);
     if (/^\s*\/\/\s*@ts-nocheck\b/m.test(file.text)) return { cell, diagnostics: [] };
     const { program, annotated } = cell;
     const diagnostics = [
@@ -285,7 +322,7 @@ export class CompilerService {
     const mayNeedNode = ({ code, messageText }: TS.Diagnostic): boolean =>
       (UNKNOWN_NAME.includes(code) && /'Buffer[A-Z]/.test(String(messageText))) ||
       /'(Error|Symbol)Constructor'/.test(String(messageText));
-    if (diagnostics.some(mayNeedNode) && this.project.include("node")) return this.check(file, answers);
+    if (diagnostics.some(mayNeedNode) && this.project.include("node")) return this.check(file, answers, isAlone);
     return { cell, diagnostics };
   }
 
