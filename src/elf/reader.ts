@@ -31,11 +31,13 @@ const MOST_WARNINGS = 100;
 export class ElfReader {
   readonly header: Header;
   readonly architecture: Architecture;
+  /** Whether its header and sections were made up for bytes that are no ELF file. */
+  readonly isMadeUp: boolean;
   readonly #warnings = new Set<string>();
   readonly #contents = new SectionContents(this);
   readonly #constants = lazy(() => systemConstants(this, machineConstants(this.architecture)));
   readonly #abi = lazy(() => abiOf(this));
-  readonly #sections = lazy(() => readSections(this));
+  readonly #sections: () => readonly Section[];
   readonly #sectionsByName = lazy(() => new Map(this.sections.toReversed().map((section) => [section.name, section])));
   readonly #segments = lazy(() => readSegments(this));
   readonly #dynamic = lazy(() => new DynamicSection(this));
@@ -46,9 +48,14 @@ export class ElfReader {
   readonly #symbolIndex = lazy(() => new SymbolIndex(this.allSymbolTables));
   readonly #relocationTables = lazy(() => readRelocationTables(this));
 
-  /** Throws if `source` has no ELF header. */
-  constructor(readonly source: ByteSource) {
-    this.header = readHeader(source);
+  /** Throws if `source` has no ELF header, unless `madeUp` stands for one. */
+  constructor(
+    readonly source: ByteSource,
+    madeUp?: { readonly header: Header; readonly sections: readonly Section[] },
+  ) {
+    this.header = madeUp?.header ?? readHeader(source);
+    this.isMadeUp = madeUp !== undefined;
+    this.#sections = lazy(() => madeUp?.sections ?? readSections(this));
     const { machine, osAbi, flags } = this.header;
     const architecture = architectureOf(machine, MACHINES.names().get(machine) ?? `machine ${machine}`);
     this.architecture = architecture.variantFor?.(osAbi, flags) ?? architecture;
