@@ -1,4 +1,5 @@
 import { openArchive } from "./archives.js";
+import { isBtf } from "./btf/header.js";
 import { FileSource } from "./bytes/file-source.js";
 import { ArraySource } from "./bytes/source.js";
 import { unpackedStart } from "./bytes/unpack-file.js";
@@ -43,6 +44,7 @@ const FORMATS: readonly Format[] = [
     mayBeCompressed: true,
   },
   { matches: isElfHead, open: openPlainElf, mayBeCompressed: true },
+  { matches: isBtf, open: openPlainElf, mayBeCompressed: true },
   { matches: isRecording, open: (path) => openRecording(path) },
   { matches: isAs1, open: (path) => loadMemory(path) },
   { matches: isExacct, open: (path) => openExacct(path) },
@@ -61,7 +63,7 @@ function headOf(path: string): { head: Uint8Array; isCompressed: boolean } {
 }
 
 /**
- * Opens an ELF file, core, recording, AS1 file, exacct file or archive, read-only, by its magic number. Which it is
+ * Opens an ELF file, BTF file, core, recording, AS1 file, exacct file or archive, read-only, by its magic number. Which it is
  * shows only at run time, so the result is as loosely typed as a view. The options are for cores and ELF files.
  */
 export function open(path: string, options: CoreOptions = {}): View {

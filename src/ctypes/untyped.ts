@@ -1,5 +1,8 @@
 // A variable that has a symbol but no debug info is an array of bytes, which casts treat differently from a real array.
-import type { CType } from "./types.js";
+import { visible } from "../support/text.js";
+import { UndefinedType, type CType } from "./types.js";
+
+const UNKNOWN = "<unknown type>";
 
 const standIns = new WeakSet<CType>();
 
@@ -9,9 +12,16 @@ export function markUntyped(type: CType): CType {
   return type;
 }
 
+/** A stand-in that cannot be read at all, and says how to cast the variable `name`. Even its size may be unknown. */
+export function unknownType(name: string, size: number | null): CType {
+  const shown = visible(name);
+  const refusal = `the type of ${shown} is not known without debug info; cast it, as in (int)${shown} or *(struct page **)&${shown}`;
+  return Object.assign(new UndefinedType(UNKNOWN, size), { refusal });
+}
+
 /** Whether `type` only stands in for a variable's unknown type. */
 export function isUntyped(type: CType): boolean {
-  return standIns.has(type);
+  return standIns.has(type) || (type.kind === "undefined" && type.spelling === UNKNOWN);
 }
 
 /** Marks `type` if it stands in for the unknown type of a process's variable, since a recording does not keep the mark. */

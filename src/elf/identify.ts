@@ -22,6 +22,8 @@ const SIGNATURES: readonly (readonly [string, string])[] = [
   ["\x89PNG", "a PNG image"],
   ["\xff\xd8\xff", "a JPEG image"],
   ["%PDF", "a PDF document"],
+  ["\x9f\xeb\x01", "raw BTF; open it with openElf()"],
+  ["\xeb\x9f\x01", "raw BTF; open it with openElf()"],
   ["MDMP", "a minidump"],
   ["KDUMP ", "a compressed kernel dump"],
   ["version https://git-lfs", "a Git LFS pointer; fetch the real file, with git lfs pull"],

@@ -7,10 +7,13 @@ import { warn } from "../support/warn.js";
 import { isElf } from "./header.js";
 import { identify } from "./identify.js";
 
-/** The bytes of what should be an ELF file, which may be compressed. It is refused if any of them are in doubt. */
-export function openElfSource(path: string, name: string = path): FileSource {
+/**
+ * The bytes of what should be an ELF file, which may be compressed. It is refused if any of them are in doubt.
+ * `isAlsoWanted` knows the start of another format that will do.
+ */
+export function openElfSource(path: string, name = path, isAlsoWanted?: (start: Uint8Array) => boolean): FileSource {
   function requireElf(start: Uint8Array): void {
-    if (isElf(new ArraySource(start, name))) return;
+    if (isElf(new ArraySource(start, name)) || isAlsoWanted?.(start)) return;
     throw new SeicentoError(
       `${visible(name)} is not an ELF file: once decompressed, it seems to be ${identify(start)}`,
     );

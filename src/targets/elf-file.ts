@@ -1,6 +1,8 @@
 import { basename } from "node:path";
+import { isBtf } from "../btf/header.js";
 import type { Table } from "../collections/table.js";
 import type { Namespace } from "../ctypes/namespace.js";
+import { rootNamespace } from "../ctypes/roots.js";
 import { Domain } from "../domain/domain.js";
 import { noteLoaded } from "../domain/inventory.js";
 import { ProgramFile } from "../domain/subject.js";
@@ -32,6 +34,7 @@ import type { AddressSpace } from "../memory/address-space.js";
 import { CopyOnWrite } from "../memory/copy-on-write.js";
 import { sourceMemory } from "../memory/segmented-memory.js";
 import type { WindowedMemory } from "../memory/windowed-memory.js";
+import { elfOrRawBtf } from "../program/modules/btf-files.js";
 import type { SearchOptions } from "../program/modules/file-search.js";
 import { checkOptionKind } from "../program/modules/module-files.js";
 import { ModuleNamespace } from "../program/modules/module-namespace.js";
@@ -84,9 +87,10 @@ export class ElfFile extends ProgramFile {
   readonly #segments = lazy((): Table<ElfSegment> => partOf(this, segmentTable(this.#elf)));
   readonly #symbols = lazy((): Table<ElfSymbol> => partOf(this, symbolTable(this.#elf)));
   readonly #relocations = lazy((): Table<ElfRelocation> => partOf(this, relocationTable(this.#elf)));
-  readonly #structure = lazy(
-    (): Domain => new ElfDomain(this, structureNamespace(this.#elf), sourceMemory(this.#elf.source)),
-  );
+  readonly #structure = lazy((): Domain => {
+    const namespace = this.#elf.isMadeUp ? rootNamespace(this.#elf.abi) : structureNamespace(this.#elf);
+    return new ElfDomain(this, namespace, sourceMemory(this.#elf.source));
+  });
   readonly #namespace: ModuleNamespace;
   readonly #domain = lazy((): Domain => new ElfDomain(this, this.#namespace, loadedMemory(this.#elf)));
 
@@ -114,9 +118,10 @@ export class ElfFile extends ProgramFile {
     return this.domain.memory;
   }
 
-  /** "executable", "shared library", "object", "core", "debug file" or "file". */
+  /** "executable", "shared library", "object", "core", "debug file", "raw BTF" or "file". */
   get kind(): string {
     const elf = this.#elf;
+    if (elf.isMadeUp) return "raw BTF";
     if (elf.isDebugOnly) return "debug file";
     if (elf.header.type !== ET.DYN) return KINDS[elf.header.type] ?? "file";
     // Older linkers do not flag a PIE, but only a program gets a DT_DEBUG entry.
@@ -166,6 +171,7 @@ export class ElfFile extends ProgramFile {
 
   /** The ELF header, as a value in `structure`. */
   get header(): Value {
+    if (this.#elf.isMadeUp) throw new SeicentoError(`${visible(this.path)} is raw BTF, so it has no ELF header`);
     return this.structure.variable("ehdr");
   }
 
@@ -245,16 +251,16 @@ export class ElfFile extends ProgramFile {
   }
 }
 
-/** Opens an ELF file read-only. Any other file is refused with what it seems to be. */
+/** Opens an ELF file, or a raw BTF file, read-only. Any other file is refused with what it seems to be. */
 export function openElf(path: string, options: ElfOptions = {}): ElfFile {
   if (typeof path !== "string") throw new SeicentoError('openElf() needs a path, as in openElf("/bin/ls")');
   checkElfOptions("openElf", options);
-  const source = openElfSource(path);
+  const source = openElfSource(path, path, isBtf);
   return closeOnError(source, () => {
-    const file = new ElfFile(new ElfReader(source), options);
+    const file = new ElfFile(elfOrRawBtf(source, withHomeExpanded(options)), options);
     noteLoaded({
       name: path,
-      kind: `ELF ${file.kind}`,
+      kind: file.reader.isMadeUp ? file.kind : `ELF ${file.kind}`,
       machine: file.machine,
       size: BigInt(source.size),
       buildId: file.buildId,

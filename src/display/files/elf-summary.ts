@@ -13,6 +13,12 @@ const LONGEST_FACT = 200;
 
 /** Draws an ELF file: what it is, the properties worth trying next, and any damage. */
 export function renderElfFile(file: ElfFile): Rendering {
+  const order = file.littleEndian ? "little" : "big";
+  if (file.reader.isMadeUp) {
+    const types = (): Html => plural(file.domain.namespace.types().length, "named type");
+    const title = titleLine(file.path, `${file.kind}, ${file.bits}-bit, ${order}-endian`);
+    return stack(factSheet(title, [[".domain", attempt(types, failure)]]), ...warnings(file.domain.namespace.warnings));
+  }
   const count = (table: { length: number }): string => plural(table.length, "entry", "entries");
   const facts: Record<string, () => Html> = {
     entry: () => file.entry !== 0n && styled(INK.address, hex(file.entry)),
@@ -23,7 +29,6 @@ export function renderElfFile(file: ElfFile): Rendering {
     segments: () => count(file.segments),
     symbols: () => count(file.symbols),
   };
-  const order = file.littleEndian ? "little" : "big";
   const sheet = factSheet(
     titleLine(file.path, `ELF ${file.bits}-bit ${file.kind}, ${file.machine}, ${order}-endian`),
     Object.entries(facts).map(([name, fact]) => [`.${name}`, attempt(fact, failure)]),

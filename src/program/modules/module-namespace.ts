@@ -15,6 +15,7 @@ import { cached, lazy } from "../../support/lazy.js";
 import { visible } from "../../support/text.js";
 import { DebugFiles } from "./debug-files.js";
 import { debuginfodAdvice, type SearchOptions } from "./file-search.js";
+import { BtfSource } from "./type-sources/btf.js";
 import { typeSourcesOf } from "./type-sources/index.js";
 import type { PlacedSymbol, TypeSource } from "./type-sources/source.js";
 
@@ -29,6 +30,8 @@ interface ModuleOptions extends SearchOptions {
   readonly bias?: bigint;
   /** Finds the definition of a type that this module only declares. */
   readonly definitionElsewhere?: (name: string) => CType | null;
+  /** For a kernel's module, the kernel, whose BTF its own adds to. */
+  readonly btfBase?: () => ModuleNamespace | null;
 }
 
 /** The types and symbols of one executable or library: what each of its sources of types adds to those before. */
@@ -39,7 +42,9 @@ export class ModuleNamespace extends Namespace {
   readonly files: DebugFiles;
   readonly reader: TypeReader;
   readonly #elf: ElfReader;
-  readonly #sources: readonly TypeSource[] = typeSourcesOf(this);
+  readonly #options: ModuleOptions;
+  readonly #btf: BtfSource = new BtfSource(this);
+  readonly #sources: readonly TypeSource[] = typeSourcesOf(this, this.#btf);
   readonly #quickestFirst = this.#sources.toReversed();
   readonly #definitions = new Map<string, CType | null>();
   readonly #chosen = new BoundedMap<string, CSymbol | null>();
@@ -56,12 +61,12 @@ export class ModuleNamespace extends Namespace {
   constructor(elf: ElfReader, options: ModuleOptions) {
     super();
     this.#elf = elf;
+    this.#options = options;
     this.abi = elf.abi;
     this.module = options.name;
     this.bias = options.bias ?? 0n;
     this.files = new DebugFiles(elf, options);
-    const findDefinition = (name: string): CType | null =>
-      this.definition(name) ?? options.definitionElsewhere?.(name) ?? null;
+    const findDefinition = (name: string): CType | null => this.findDefinition(name);
     this.reader = new TypeReader({ abi: this.abi, module: this.module, bias: this.bias, findDefinition });
   }
 
@@ -74,6 +79,17 @@ export class ModuleNamespace extends Namespace {
     return this.#debugInfo();
   }
 
+  /** Whether its types come from BTF, for want of DWARF. */
+  get usesBtf(): boolean {
+    return this.#btf.isInUse;
+  }
+
+  /** The BTF of the kernel that it is a module of, or null. */
+  get kernelBtf(): BtfSource | null {
+    const kernel = this.#options.btfBase?.();
+    return kernel ? kernel.#btf : null;
+  }
+
   /** What the symbol tables alone say, which is quick to ask. */
   get elfSymbols(): Namespace {
     return this.#elfSymbols();
@@ -83,12 +99,17 @@ export class ModuleNamespace extends Namespace {
     const rejected = this.files.main
       ? []
       : this.files.search.rejected.map((line) => `A debug file was not used: ${line}`);
-    return [...rejected, ...(this.debugInfo?.warnings ?? [])];
+    return [...rejected, ...(this.debugInfo?.warnings ?? this.#btf.warnings)];
   }
 
   /** The first definition of exactly `name` here. */
   definition(name: string): CType | null {
     return cached(this.#definitions, name, () => firstOf(this.#sources, (source) => source.definition?.(name)));
+  }
+
+  /** The same, but from any module. */
+  findDefinition(name: string): CType | null {
+    return this.definition(name) ?? this.#options.definitionElsewhere?.(name) ?? null;
   }
 
   *typesNamed(name: string): Iterable<CType> {
@@ -201,11 +222,13 @@ export class ModuleNamespace extends Namespace {
   }
 
   override missingHint(): string {
-    if (this.debugInfo)
-      return this.debugInfo.warnings
-        .slice(0, WARNINGS_IN_HINT)
-        .map((line) => `\n${line}`)
-        .join("");
+    const problems = (this.debugInfo?.warnings ?? this.#btf.warnings)
+      .slice(0, WARNINGS_IN_HINT)
+      .map((line) => `\n${line}`)
+      .join("");
+    if (this.debugInfo) return problems;
+    if (this.usesBtf) return `${problems}\n${visible(this.module)} has only BTF, which describes less than DWARF does.`;
+    if (problems) return problems;
     const { tried } = this.files.search;
     const where = tried.length
       ? ["Looked in the file itself, and for:", ...tried].join("\n  ")
