@@ -3,6 +3,7 @@ import type { DisassemblyFacts } from "./disassembly.js";
 import type { ElfFacts } from "./elf.js";
 import type { FaultFacts } from "./faults.js";
 import type { LinuxFacts } from "./linux.js";
+import type { PagingFacts } from "./paging.js";
 import type { RegisterFacts, RemoteFacts } from "./registers.js";
 
 /** What a relocation stores, from the symbol S, the addend A, the place P, its old content V and the load bias B. */
@@ -66,6 +67,8 @@ export interface Architecture {
   readonly disassembly?: DisassemblyFacts;
   /** Given for the machines on which a fault or a wait can be explained. */
   readonly faults?: FaultFacts;
+  /** Given for the machines whose kernels can be read. */
+  readonly paging?: PagingFacts;
   readonly elf?: ElfFacts;
   /** Where Linux on this machine differs from most of its ports. */
   readonly linux?: Partial<LinuxFacts>;

@@ -7,6 +7,7 @@ import { signedOperand, type WrittenInstruction } from "./disassembly.js";
 import { X86_64_PARTS } from "./register-parts.js";
 import { X86_64_FAULTS } from "./faults.js";
 import { numbered, registerNames, registerRun } from "./registers.js";
+import { X86_64_PAGING } from "./x86-64-paging.js";
 import { x86Code } from "./x86-instructions.js";
 import {
   fxsave,
@@ -77,6 +78,7 @@ export const x86_64: Architecture = {
     threadLocal: { pointer: ["fs_base"], vectorAt: 8, blocksFrom: null },
   },
   faults: X86_64_FAULTS,
+  paging: X86_64_PAGING,
   remote: {
     name: /^(i386:x86-64|x86_64$)/,
     aliases: new Map([["rflags", "eflags"]]),

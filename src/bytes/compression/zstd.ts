@@ -1,7 +1,7 @@
 // Zstandard frames (RFC 8878), decoded and checked by the reference library, built as WebAssembly.
 import { cached, lazy } from "../../support/lazy.js";
 import { compileWasm } from "../wasm.js";
-import { CutShort, Unsupported, WRONG_CHECKSUM, type Output, type PackedInput } from "./streams.js";
+import { check, CutShort, Unsupported, WRONG_CHECKSUM, type Output, type PackedInput } from "./streams.js";
 
 /** The most that one block holds, packed or not, with room for the next one's header. */
 const BUFFER_SIZE = 128 * 1024 + 16;
@@ -61,6 +61,20 @@ class Decoder {
     const content = new Uint8Array(library.memory.buffer, this.#output, fields()[FIELD.outputUsed]);
     return { used: fields()[FIELD.inputUsed], content, wanted };
   }
+}
+
+/** A decoder that is between frames. It is taken while in use, so that an error or an interrupt loses it. */
+let idle: Decoder | null = null;
+
+/** Decodes one frame of at most 128 KiB. It is quick, since it keeps a decoder. The result lasts until the next call. */
+export function decodeSmallZstd(packed: Uint8Array): Uint8Array {
+  check(packed.length <= BUFFER_SIZE, "it is too long");
+  const decoder = idle ?? new Decoder();
+  idle = null;
+  const { content, wanted } = decoder.step(packed);
+  if (wanted > 0) throw new CutShort();
+  idle = decoder;
+  return content;
 }
 
 const decoders = new WeakMap<PackedInput, Decoder>();

@@ -11,7 +11,7 @@ export const THREAD_NOTE = { PRSTATUS: 1, SIGINFO: 0x53494749 } as const;
 /** One thread's registers by name, from its notes by type. */
 export function readRegisters(
   notes: ReadonlyMap<number, Uint8Array>,
-  { wordSize, littleEndian }: Header,
+  { wordSize, littleEndian }: Pick<Header, "wordSize" | "littleEndian">,
   { name, registers: facts }: Architecture,
 ): Record<string, bigint> {
   if (facts?.wordSize !== wordSize)
