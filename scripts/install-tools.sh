@@ -63,6 +63,7 @@ command -v go >/dev/null || apt_packages+=(golang-go)
 
 # These go into ./.venv.
 pip_packages=(
+  drgn
   jupyter_kernel_test
   jupyterlab
   nbclient

@@ -10,7 +10,7 @@ const files = scratch();
 const SERVER_PAGE = "docs/snames.md";
 const pages = PAGES.filter((page) => cellsOf(page).length > 0 && ![SERVER_PAGE, ...INTEROP_PAGES].includes(page));
 
-files.write("docs/kernel.md/helpers.ts", "export const kilos = (grams: number): number => grams / 1000;\n");
+files.write("docs/cells.md/helpers.ts", "export const kilos = (grams: number): number => grams / 1000;\n");
 
 test.each(pages)("the examples in %s do what it says", async (page) => {
   expect(await faultsOf(cellsOf(page), files.path(page))).toEqual([]);

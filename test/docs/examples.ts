@@ -84,11 +84,19 @@ async function runIn(folder: string): Promise<{ shown: string; errors: string[] 
   return outcomes;
 }
 
-/** Runs cells in a new session in `folder`, beside a copy of the samples, and describes each that goes wrong. */
-export async function faultsOf(cells: Cell[], folder: string): Promise<string[]> {
+/** Runs cells in a new session in `folder`, beside a copy of the samples. */
+export function outcomesOf(cells: string[], folder: string) {
   fs.cpSync(path.join(ROOT, "notebooks/samples"), path.join(folder, "samples"), { recursive: true });
-  fs.writeFileSync(path.join(folder, "cells.json"), JSON.stringify(cells.map((cell) => cell.code)));
-  const outcomes = await runIn(folder);
+  fs.writeFileSync(path.join(folder, "cells.json"), JSON.stringify(cells));
+  return runIn(folder);
+}
+
+/** Runs cells as `outcomesOf` does, and describes each that goes wrong. */
+export async function faultsOf(cells: Cell[], folder: string): Promise<string[]> {
+  const outcomes = await outcomesOf(
+    cells.map((cell) => cell.code),
+    folder,
+  );
   return cells.flatMap((cell, index) => {
     const { shown, errors } = outcomes[index];
     if (errors.length > 0) return [`${cell.code} failed: ${errors.join("\n")}`];

@@ -25,6 +25,25 @@ export function tokensOf(page: string) {
   return new MarkdownIt().parse(textOf(page), {});
 }
 
+/** A page's tables. Each row has the code in each of its cells, by the column's heading. */
+export function tablesOf(page: string): Record<string, string[]>[][] {
+  const tables = [];
+  let headings;
+  tokensOf(page).forEach((token, index, tokens) => {
+    const previous = tokens[index - 1]?.type;
+    if (token.type === "table_open") tables.push([]);
+    else if (token.type === "thead_open") headings = [];
+    else if (previous === "th_open") headings.push(token.content);
+    else if (token.type === "tr_open" && previous !== "thead_open") tables.at(-1).push({});
+    else if (previous === "td_open") {
+      const row = tables.at(-1).at(-1);
+      const code = token.children.filter((span) => span.type === "code_inline");
+      row[headings[Object.keys(row).length]] = code.map((span) => span.content);
+    }
+  });
+  return tables;
+}
+
 /** The anchors that GitHub gives a page's headings. */
 export function anchorsOf(page: string): string[] {
   return tokensOf(page)
