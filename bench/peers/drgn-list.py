@@ -10,4 +10,6 @@ node = head.read_()
 while node:
     total += node.weight.value_()
     node = node.next.read_()
-print(f"total {total}\ntook {(time.perf_counter() - started) * 1000}")
+print(f"total {total}")
+if sys.argv[2:] != ["whole"]:
+    print(f"took {(time.perf_counter() - started) * 1000}")

@@ -11,4 +11,14 @@ export default function* () {
       most: 0.1,
     });
   }
+  // The first two are the plain ways. The rest do more at each node than drgn is asked to.
+  const targets = { field: 0.25, deref: 0.25, index: 0.5, at: 0.5, cast: 0.5, walkList: 0.5, c: 1 };
+  for (const [way, most] of Object.entries(targets)) {
+    yield compare({
+      work: `the same through \`Value\`, with \`${way}\`, as a whole process`,
+      ours: { command: ours("list-values.js", core, way) },
+      peer: drgn("drgn-list.py", core, "whole"),
+      most,
+    });
+  }
 }

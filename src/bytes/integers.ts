@@ -1,3 +1,7 @@
+/** Arithmetic makes a new `bigint` at each step, so a word is put together or taken apart here instead. */
+const word = new DataView(new ArrayBuffer(8));
+const wordBytes = new Uint8Array(word.buffer);
+
 /** A `DataView` of exactly these bytes. */
 export function dataViewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -5,6 +9,11 @@ export function dataViewOf(bytes: Uint8Array): DataView {
 
 /** The unsigned integer that `bytes` hold, whatever their number. */
 export function decodeUnsigned(bytes: Uint8Array, littleEndian: boolean): bigint {
+  if (bytes.length <= 8) {
+    const last = bytes.length - 1;
+    for (let i = 0; i < 8; i++) wordBytes[i] = i > last ? 0 : bytes[littleEndian ? i : last - i];
+    return word.getBigUint64(0, true);
+  }
   let value = 0n;
   for (let i = 0; i < bytes.length; i++) value = (value << 8n) | BigInt(bytes[littleEndian ? bytes.length - 1 - i : i]);
   return value;
@@ -13,6 +22,11 @@ export function decodeUnsigned(bytes: Uint8Array, littleEndian: boolean): bigint
 /** The low `size` bytes of `value`, in two's complement. */
 export function encodeInteger(value: bigint, size: number, littleEndian: boolean): Uint8Array {
   const bytes = new Uint8Array(size);
+  if (size <= 8) {
+    word.setBigUint64(0, value, true);
+    for (let i = 0; i < size; i++) bytes[littleEndian ? i : size - 1 - i] = wordBytes[i];
+    return bytes;
+  }
   for (let i = 0; i < size; i++, value >>= 8n) bytes[littleEndian ? i : size - 1 - i] = Number(value & 0xffn);
   return bytes;
 }

@@ -33,7 +33,8 @@ export function isReference(type: CType): boolean {
 
 /** Whether a value of `type` is one number: an integer, enum, float or pointer. */
 export function isScalar(type: CType): boolean {
-  return ["int", "enum", "float", "pointer"].includes(type.resolved.kind);
+  const { kind } = type.resolved;
+  return kind === "int" || kind === "pointer" || kind === "enum" || kind === "float";
 }
 
 /** Whether the members or constants of `type` are known, and not just its tag. A typedef always is. */

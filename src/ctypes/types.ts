@@ -45,6 +45,17 @@ abstract class TypeBase {
   declare readonly dynamicLayout?: () => DynamicLayout | null;
   /** @internal Why its values cannot be read: a sentence that names what is not supported. */
   declare readonly refusal?: string;
+  #shortcuts: object | undefined;
+
+  /** @internal What values have learnt of it. A `WeakMap` would be slow, since casts and slices make types by the million. */
+  get shortcuts(): object | undefined {
+    return this.#shortcuts;
+  }
+
+  /** @internal */
+  set shortcuts(learnt: object) {
+    this.#shortcuts = learnt;
+  }
 
   /** The source file that defines it, if that is known. */
   get file(): string | null {

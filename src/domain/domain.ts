@@ -9,11 +9,13 @@ import { memoryOf } from "../memory/array-memory.js";
 import { checkString, toAddress } from "../support/arguments.js";
 import { attempt, SeicentoError } from "../support/errors.js";
 import { compare, type Integer } from "../support/numbers.js";
-import { evaluateSource, parseType } from "./c/evaluate.js";
+import { Bank } from "./bank.js";
+import { evaluateSource } from "./c/evaluate.js";
 import { globalScope, type Scope } from "./c/scope.js";
 import { sourceOf } from "./c/source.js";
 import type { HeldPlace, Place } from "./place.js";
 import { encodeScalar } from "./scalars.js";
+import { TypeNames } from "./type-names.js";
 import { Value } from "./value.js";
 
 /** A namespace paired with an address space: C types and symbols over bytes. */
@@ -21,6 +23,8 @@ export class Domain {
   /** Its types and symbols. */
   readonly namespace: Namespace;
   readonly #memory: AddressSpace;
+  #bank: Bank | undefined;
+  #typeNames: TypeNames | undefined;
 
   constructor(namespace: Namespace, memory: AddressSpace) {
     if (!(namespace instanceof Namespace) || typeof memory?.read !== "function") {
@@ -36,6 +40,11 @@ export class Domain {
   /** Its bytes. */
   get memory(): AddressSpace {
     return this.#memory;
+  }
+
+  /** @internal The quick way to its bytes. */
+  get bank(): Bank {
+    return (this.#bank ??= new Bank(this, this.abi.littleEndian, this.abi.pointerSize * 8));
   }
 
   /** @internal What to call it in displays. */
@@ -71,7 +80,7 @@ export class Domain {
     const whole = /[*\])]\s*$/.test(name) && !/^[&(*[]/.test(name) ? null : this.namespace.findType(name);
     if (whole) return whole;
     return attempt(
-      () => parseType(sourceOf(name), this.scope),
+      () => (this.#typeNames ??= new TypeNames()).get(name, this.scope),
       (error) => {
         // What C cannot parse may still be such a name, as `func(string)` is, or an array of or pointer to one.
         const stem = name.replace(/[ *]*(\[\d{0,15}\])*$/, "");
@@ -103,7 +112,7 @@ export class Domain {
 
   /** The value of `type` at `address`. */
   at(address: Integer, type: string | CType): Value {
-    return new Value(this, this.type(type), { kind: "memory", address: toAddress(address) });
+    return new Value(this, this.type(type), this.bank.locate(toAddress(address)));
   }
 
   /** The symbol that `address` falls in, or null. */
@@ -136,6 +145,11 @@ export class Domain {
     const place = symbol.locate?.((address, length) => this.memory.read(address, length));
     if (place) return new Value(this, symbol.type, place as Place);
     return this.unavailable(symbol.type, symbol.unplaced ?? "it has no address");
+  }
+
+  /** @internal */
+  placed(type: CType, place: Place): Value {
+    return new Value(this, type, place);
   }
 
   /** @internal A value that cannot be read. */

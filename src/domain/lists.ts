@@ -4,18 +4,20 @@ import { Table } from "../collections/table.js";
 import { memberPaths } from "../ctypes/members.js";
 import { isStruct, type CType } from "../ctypes/types.js";
 import { notConstructible } from "../support/arguments.js";
-import { attempt, MemoryFault, SeicentoError, UnrecordedFault } from "../support/errors.js";
+import { MemoryFault, SeicentoError, UnrecordedFault } from "../support/errors.js";
 import { cached } from "../support/lazy.js";
 import { hex } from "../support/numbers.js";
 import { checkOptions } from "../support/options.js";
 import { visible } from "../support/text.js";
 import type { Domain } from "./domain.js";
 import { offsetOf } from "./member-lookup.js";
-import { decodeScalar } from "./scalars.js";
+import { linkReader, toLink, valueAtLink, type Link } from "./printers/words.js";
+import { shortcutsOf } from "./shortcuts.js";
 import type { IsUnknown, StructView, TypedValue } from "./typed-value.js";
 import { asValue, valueOf, type Value } from "./value.js";
 import type { View } from "./view.js";
 
+const PART_BYTES = 2 ** 23;
 const INTRUSIVE_EXAMPLE = 'walkList(head, "link", { type: "struct item" })';
 
 /** How to walk an intrusive list, whose links point at each other and not at the structs that hold them. */
@@ -45,45 +47,55 @@ interface Chain {
   /** Whether the head is no node itself. */
   readonly isHeadApart: boolean;
   /** From a node to where pointers to it point. */
-  readonly linkOffset: bigint;
+  readonly linkOffset: number;
   /** From there to the next pointer. */
-  readonly nextOffset: bigint;
+  readonly nextOffset: number;
   readonly pointerType: CType;
 }
 
 /** Adds to a set of addresses, saying whether it was new. It is kept in parts, as one `Set` stops at 2^24 entries. */
-function visitor(): (address: bigint) => boolean {
+function visitor(): (link: Link) => boolean {
   const parts = new Map<number, Set<number>>();
-  return (address) => {
-    const part = cached(parts, Number(address >> 23n), () => new Set<number>());
-    return part.size < part.add(Number(address & 0x7fffffn)).size;
+  let [lastKey, part] = [NaN, new Set<number>()];
+  return (link) => {
+    const key = typeof link === "number" ? Math.floor(link / PART_BYTES) : Number(link / BigInt(PART_BYTES));
+    const rest = typeof link === "number" ? link - key * PART_BYTES : Number(link % BigInt(PART_BYTES));
+    if (key !== lastKey) [lastKey, part] = [key, cached(parts, key, () => new Set<number>())];
+    return part.size < part.add(rest | 0).size;
   };
 }
 
-function* follow(chain: Chain, finish: (ending: ListEnding) => void): Generator<bigint> {
-  const { memory, abi } = chain.domain;
-  const isNew = visitor();
-  for (let pointer = chain.first, count = 0; ; count++) {
-    const stop = (reason: ListEnding["reason"], description: string): void => finish({ reason, pointer, description });
-    if (pointer === 0n) return stop("null", "The list ends with a null pointer.");
-    if (pointer === chain.head && (count > 0 || chain.isHeadApart))
-      return stop("head", "The list is a ring, and ends back at its head.");
-    const node = BigInt.asUintN(64, pointer - chain.linkOffset);
-    if (!isNew(pointer))
-      return stop("cycle", `Stopped at a cycle: the last node leads back to the one at ${hex(node)}.`);
-    const next = attempt(
-      () => memory.read(BigInt.asUintN(64, pointer + chain.nextOffset), chain.pointerType.size),
-      (error) => {
-        if (error instanceof MemoryFault && !(error instanceof UnrecordedFault)) return error;
-        throw error;
-      },
-    );
-    if (next instanceof MemoryFault) {
-      const from = count ? "the last node leads to" : "the list starts at";
-      return stop("unreadable", `Stopped at a bad pointer: ${from} ${hex(pointer)} (${next.reason}).`);
+/** Gives a function that reads the next pointer from a link. */
+function stepper({ domain, pointerType, nextOffset }: Chain): (link: Link) => Link {
+  const { pointerSize } = shortcutsOf(pointerType);
+  const read = linkReader(domain, pointerSize);
+  if (pointerSize > 0) return (link) => read(link, nextOffset);
+  return (link) => toLink(valueAtLink(domain, link, nextOffset, pointerType).scalar() as bigint);
+}
+
+/** Yields the pointer to each node's link. */
+function* follow(chain: Chain, finish: (ending: ListEnding) => void): Generator<Link> {
+  const [isNew, after, head] = [visitor(), stepper(chain), toLink(chain.head)];
+  const stop = (link: Link, reason: ListEnding["reason"], description: string): void =>
+    finish({ reason, pointer: BigInt(link), description });
+  for (let link = toLink(chain.first), count = 0; ; count++) {
+    if (link === 0) return stop(link, "null", "The list ends with a null pointer.");
+    if (link === head && (count > 0 || chain.isHeadApart))
+      return stop(link, "head", "The list is a ring, and ends back at its head.");
+    if (!isNew(link)) {
+      const node = BigInt.asUintN(64, BigInt(link) - BigInt(chain.linkOffset));
+      return stop(link, "cycle", `Stopped at a cycle: the last node leads back to the one at ${hex(node)}.`);
     }
-    yield node;
-    pointer = decodeScalar(chain.pointerType, next, abi.littleEndian) as bigint;
+    let next: Link;
+    try {
+      next = after(link);
+    } catch (error) {
+      if (!(error instanceof MemoryFault) || error instanceof UnrecordedFault) throw error;
+      const from = count ? "the last node leads to" : "the list starts at";
+      return stop(link, "unreadable", `Stopped at a bad pointer: ${from} ${hex(BigInt(link))} (${error.reason}).`);
+    }
+    yield link;
+    link = next;
   }
 }
 
@@ -95,8 +107,8 @@ export function nodeTypeOf(table: Table<unknown>): CType | undefined {
   return table.style.columns && nodeTypes.get(table.style.columns);
 }
 
-/** The members as columns, with pointers as addresses so that a row does not spell out its neighbours. */
-function nodeColumns(type: CType): Column[] {
+/** @internal The members as columns, with pointers as addresses so that a row does not spell out its neighbours. */
+export function nodeColumns(type: CType): Column[] {
   const members = [...memberPaths(type)].map(([name, path]): Column => {
     const { kind } = path[path.length - 1].type.resolved;
     return kind === "pointer" || kind === "enum" ? { name, read: (node) => valueOf(node).field(name) } : { name };
@@ -117,7 +129,7 @@ export class LinkedList extends Table<View> {
     const nodes = streamedRows(() => (chain ? follow(chain, (ending) => (found = ending)) : []));
     const ending = (): ListEnding => (nodes.count(), found);
     super(
-      { ...nodes, get: (index) => chain!.domain.at(nodes.get(index), chain!.type).view },
+      { ...nodes, get: (index) => valueAtLink(chain!.domain, nodes.get(index), -chain!.linkOffset, chain!.type).view },
       { noun: "node", columns: chain ? nodeColumns(chain.type) : [], notes: () => [ending().description] },
     );
     this.#ending = ending;
@@ -152,7 +164,7 @@ function pointerMember(holder: Value, name: string): Value {
 
 function plainChain(first: Value, member: string): Chain {
   const { domain, type, address } = first;
-  const nextOffset = BigInt(offsetOf(type, member));
+  const nextOffset = offsetOf(type, member);
   const next = pointerMember(first, member).type;
   const target = next.resolved.kind === "pointer" ? next.resolved.target.resolved : null;
   const link = member.includes(".") ? memberOf(first, member.replace(/\.[^.]*$/, "")) : null;
@@ -164,7 +176,7 @@ function plainChain(first: Value, member: string): Chain {
     first: address!,
     head: address!,
     isHeadApart: false,
-    linkOffset: 0n,
+    linkOffset: 0,
     nextOffset,
     pointerType: next,
   };
@@ -172,9 +184,9 @@ function plainChain(first: Value, member: string): Chain {
 
 function intrusiveChain(head: Value, member: string, type: CType, next: string): Chain {
   const { domain } = head;
-  const linkOffset = BigInt(offsetOf(type, member));
+  const linkOffset = offsetOf(type, member);
   const link = memberOf(domain.at(0, type), member);
-  const nextOffset = BigInt(offsetOf(link.type, next));
+  const nextOffset = offsetOf(link.type, next);
   const pointerType = pointerMember(link, next).type;
   // The head of a singly linked list, such as hlist_head, holds only a pointer to the first link.
   const names = [...memberPaths(head.type).keys()];

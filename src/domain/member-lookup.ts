@@ -6,6 +6,7 @@ import { didYouMean } from "../support/suggest.js";
 import { isConvertible, visible } from "../support/text.js";
 import { elementOffset } from "./layouts.js";
 import { checkSupported } from "./scalars.js";
+import { shortcutsOf } from "./shortcuts.js";
 
 const MEMBERS_LISTED = 12;
 
@@ -29,6 +30,8 @@ export function memberPath(type: CType, name: string): readonly Field[] {
 
 /** C's `offsetof`, for a designator such as `link` or `items[2].link`. */
 export function offsetOf(type: CType, designator: string): number {
+  const step = typeof designator === "string" && /^\w+$/.test(designator) && shortcutsOf(type).step(designator);
+  if (step && !step.bits) return step.offset;
   let offset = 0;
   if (!isConvertible(designator)) throw wrongArgument("containerOf", "the name of a member", designator);
   for (const [, index, name] of String(designator).matchAll(/\[(\d+)\]|([^.[\s]+|\[)/g)) {
@@ -40,11 +43,11 @@ export function offsetOf(type: CType, designator: string): number {
     }
     const path = memberPath(type, name ?? `[${index}]`);
     const last = path[path.length - 1];
-    const step = pathOffset(path);
-    if (step === null || last.bitSize !== undefined) {
+    const distance = pathOffset(path);
+    if (distance === null || last.bitSize !== undefined) {
       throw new SeicentoError(`The member ${visible(name)} of ${visible(type.name)} has no fixed byte offset`);
     }
-    offset += step;
+    offset += distance;
     type = last.type;
   }
   return offset;

@@ -1,6 +1,7 @@
 // Where a value's bytes are: in memory, held outside it, or nowhere.
 import type { AddressSpace } from "../memory/address-space.js";
 import { SeicentoError } from "../support/errors.js";
+import { BankPlace } from "./bank.js";
 import type { Value } from "./value.js";
 
 /** The `reason` of a value that the compiler left out, which code tests for and recordings store. */
@@ -8,6 +9,9 @@ export const OPTIMISED_OUT = "optimised out";
 
 /** The `reason` of an array that has no elements to find, by the attribute that says so. */
 export const ABSENT = { allocated: "not allocated", associated: "not associated" } as const;
+
+/** Up to this many bytes, asking an address space costs more than copying one at a time. */
+const LONGEST_BORROWED = 64;
 
 /** Thrown on reading a value that the program no longer holds anywhere, as when it is optimised out. */
 export class UnavailableValue extends SeicentoError {
@@ -40,8 +44,16 @@ function unavailable(place: Place): UnavailableValue {
   return new UnavailableValue(place.kind === "synthetic" ? "synthetic pointer" : OPTIMISED_OUT);
 }
 
+function copyOf(data: DataView, start: number, length: number): Uint8Array {
+  const bytes = new Uint8Array(length);
+  for (let at = 0; at < length; at++) bytes[at] = data.getUint8(start + at);
+  return bytes;
+}
+
 /** The place `offset` bytes further on. Addresses wrap at `addressBits`. */
 export function movePlace(place: Place, offset: bigint, addressBits: number): Place {
+  const near = place instanceof BankPlace && place.moved(Number(offset));
+  if (near) return near;
   if (place.kind === "memory") {
     // A names file may put a symbol beyond the pointer width, and its members stay beside it.
     const bits = place.address >> BigInt(addressBits) ? 64 : addressBits;
@@ -61,6 +73,10 @@ export function movePlace(place: Place, offset: bigint, addressBits: number): Pl
 
 /** A copy of the first `length` bytes of a place. */
 export function readPlace(place: Place, memory: AddressSpace, length: number): Uint8Array {
+  if (place instanceof BankPlace && length > 0 && length <= LONGEST_BORROWED) {
+    const span = place.bank.borrow(place.at, length);
+    if (span) return copyOf(span.data, place.at - span.start, length);
+  }
   if (place.kind === "memory") return memory.read(place.address, length);
   if (place.kind !== "held" || length > place.bytes.length || place.known?.subarray(0, length).includes(0)) {
     throw unavailable(place);

@@ -3,11 +3,12 @@ import { integerOf, isReference, isScalar } from "../ctypes/classify.js";
 import type { Field } from "../ctypes/members.js";
 import { shortName } from "../ctypes/short-names.js";
 import { isCountedText } from "../ctypes/storage.js";
-import { PointerType, type CType, type StructType } from "../ctypes/types.js";
+import type { CType, StructType } from "../ctypes/types.js";
 import { toBigInt, toCount } from "../support/arguments.js";
 import { SeicentoError } from "../support/errors.js";
 import type { Integer } from "../support/numbers.js";
 import { visible } from "../support/text.js";
+import { BankPlace } from "./bank.js";
 import { isWideText, terminatedText } from "./characters.js";
 import type { Domain } from "./domain.js";
 import { checkContiguous, countedText, gatheredBytes, settledValue, unusualElement } from "./layouts.js";
@@ -20,6 +21,7 @@ import { dynamicOf } from "./printers/dynamic.js";
 import { isHolder } from "./printers/printer.js";
 import { readingOf } from "./printers/registry.js";
 import { checkScalar, checkSupported, decodeScalar, insertBits, storageOf, type BitRange } from "./scalars.js";
+import { load, Load, shortcutsOf, type Shortcuts } from "./shortcuts.js";
 import { sliceOf } from "./slices.js";
 import { summarise } from "./summary.js";
 import type { StructView, ValueOf } from "./typed-value.js";
@@ -27,25 +29,128 @@ import { valueBehind, viewOf, type View } from "./view.js";
 
 const LONGEST_STRING = 2 ** 24;
 
+const LAST_ADDRESS = 2n ** 64n - 1n;
+
+/** Held bytes are copied here to be read, since making a `DataView` of them would take much longer. */
+const heldWord = new DataView(new ArrayBuffer(8));
+
+/** The first `size` bytes of a place, if they are held and all known. The next call overwrites them. */
+function heldData(place: Place, size: number): DataView | null {
+  if (place.kind !== "held" || place.known || place.bytes.length < size) return null;
+  for (let at = 0; at < size; at++) heldWord.setUint8(at, place.bytes[at]);
+  return heldWord;
+}
+
+/** `place`, in a bank if it is in memory. Damaged debug info can give an address that no bank has. */
+function banked(domain: Domain, place: Place): Place {
+  if (place instanceof BankPlace) return place;
+  const isAddress = place.kind === "memory" && place.address >= 0n && place.address <= LAST_ADDRESS;
+  return isAddress ? domain.bank.locate(place.address) : place;
+}
+
+function referentOf(value: Value): Value {
+  return isReference(value.type) ? value.deref() : value;
+}
+
+function cannot({ type }: Value, what: string): SeicentoError {
+  checkSupported(type);
+  return new SeicentoError(`A value of type ${visible(shortName(type.name))} cannot ${what}`);
+}
+
+// `field`, `index`, `deref` and `read` try a shortcut, and leave all else to these. That keeps them short enough for V8
+// to inline into a loop.
+
+function anyField(value: Value, name: string): Value {
+  const holder = referentOf(value);
+  const object = ownerOfMember(holder.type.resolved.kind === "pointer" ? holder.deref() : holder, name);
+  return memberPath(object.type, name).reduce((outer, field) => outer.member(field), object);
+}
+
+function anyElement(value: Value, index: Integer | string): Value {
+  const referent = referentOf(value);
+  const holder = sliceOf(referent)?.elements ?? referent;
+  const type = holder.type.resolved;
+  const element = type.kind === "array" ? null : elementOf(holder, index);
+  if (element) return element;
+  if (type.kind !== "array" && type.kind !== "pointer") throw cannot(value, "be indexed");
+  const position = toBigInt(index as Integer, "index");
+  const unusual = unusualElement(holder, position);
+  if (unusual) return unusual;
+  const first = type.kind === "pointer" ? holder.deref() : holder;
+  const isMoved = position !== 0n && first.place.kind !== "missing";
+  return first.moved(isMoved ? position * BigInt(type.target.size) : 0n, type.target);
+}
+
+function anyTarget(value: Value): Value {
+  const type = value.type.resolved;
+  if (type.kind === "array") return value.index(0);
+  if (type.kind !== "pointer") {
+    const reading = readingOf(value);
+    if (isHolder(reading)) return heldBy(value, reading);
+    throw cannot(value, "be dereferenced, as it is not a pointer");
+  }
+  if (value.place.kind === "synthetic") return value.place.target();
+  return new Value(value.domain, type.target, { kind: "memory", address: value.scalar() as bigint });
+}
+
+function anyScalar(value: Value): number | bigint {
+  checkScalar(value.type);
+  return decodeScalar(value.type, value.bytes(), value.domain.abi.littleEndian, value.bits);
+}
+
+function anyNumber(value: Value): number | bigint {
+  const number = anyScalar(value);
+  return (integerOf(value.type)?.size ?? Infinity) <= 4 ? Number(number) : number;
+}
+
+/** What `read` gives, or null if there is no shortcut to it. */
+function quickNumber({ domain, place, bits }: Value, shortcuts: Shortcuts): number | bigint | null {
+  const how = shortcuts.load;
+  if (how === Load.None || bits) return null;
+  if (place instanceof BankPlace) {
+    const { bank, at } = place;
+    const span = bank.borrow(at, shortcuts.size);
+    return span && load(how, span.data, at - span.start, bank.littleEndian);
+  }
+  const held = heldData(place, shortcuts.size);
+  return held && load(how, held, 0, domain.bank.littleEndian);
+}
+
+/** Where a pointer points, or null if there is no shortcut to that. */
+function quickTarget({ domain, place, bits }: Value, { pointerSize }: Shortcuts): BankPlace | null {
+  if (pointerSize === 0 || bits) return null;
+  if (place instanceof BankPlace) {
+    const { bank, at } = place;
+    const span = bank.borrow(at, pointerSize);
+    return span && bank.pointedTo(span.data, at - span.start, pointerSize);
+  }
+  const held = heldData(place, pointerSize);
+  return held && domain.bank.pointedTo(held, 0, pointerSize);
+}
+
 /** A typed place in a domain. Making one reads nothing. */
 export class Value {
   /** The domain it belongs to. */
-  readonly domain: Domain;
+  declare readonly domain: Domain;
   /** Its C type. */
-  readonly type: CType;
+  declare readonly type: CType;
   /** @internal */
-  readonly place: Place;
+  declare readonly place: Place;
   /** @internal */
-  readonly bits?: BitRange;
+  declare readonly bits?: BitRange;
+  #shortcuts: Shortcuts | undefined;
 
-  /** @internal */
-  constructor(domain: Domain, type: CType, place: Place, bits?: BitRange) {
+  /** @internal Given the `shortcuts` of a static type, there is nothing to settle. */
+  constructor(domain: Domain, type: CType, place: Place, bits?: BitRange, shortcuts?: Shortcuts) {
     this.domain = domain;
     this.type = type;
     this.place = place;
     this.bits = bits;
+    this.#shortcuts = shortcuts;
+    if (shortcuts) return;
     const settled = settledValue(this);
-    if (settled) ({ type: this.type, place: this.place } = settled);
+    if (settled) this.type = settled.type;
+    this.place = settled ? settled.place : banked(domain, place);
   }
 
   /** Where it is, or null if it is not in memory: in a register, say, or the result of arithmetic. */
@@ -65,9 +170,11 @@ export class Value {
 
   /** The member called `name`, also through a pointer, a smart pointer, an anonymous member or a base class. */
   field(name: string): Value {
-    const holder = this.#referent();
-    const object = ownerOfMember(holder.type.resolved.kind === "pointer" ? holder.deref() : holder, name);
-    return memberPath(object.type, name).reduce((value, field) => value.member(field), object);
+    const own = (this.#shortcuts ??= shortcutsOf(this.type));
+    const step = (own.isStruct ? own : own.pointerSize > 0 ? own.target : null)?.step(name);
+    const start = step && (own.isStruct ? this.place : quickTarget(this, own));
+    const place = start instanceof BankPlace && start.moved(step!.offset);
+    return place ? new Value(this.domain, step!.to.type, place, step!.bits, step!.to) : anyField(this, name);
   }
 
   /**
@@ -75,31 +182,21 @@ export class Value {
    * of a library's string or sequence are. A map takes a key.
    */
   index(index: Integer | string): Value {
-    const referent = this.#referent();
-    const holder = sliceOf(referent)?.elements ?? referent;
-    const type = holder.type.resolved;
-    const element = type.kind === "array" ? null : elementOf(holder, index);
-    if (element) return element;
-    if (type.kind !== "array" && type.kind !== "pointer") throw this.#cannot("be indexed");
-    const position = toBigInt(index as Integer, "index");
-    const unusual = unusualElement(holder, position);
-    if (unusual) return unusual;
-    const first = type.kind === "pointer" ? holder.deref() : holder;
-    const isMoved = position !== 0n && first.place.kind !== "missing";
-    return first.moved(isMoved ? position * BigInt(type.target.size) : 0n, type.target);
+    const own = (this.#shortcuts ??= shortcutsOf(this.type));
+    const position = typeof index === "bigint" ? Number(index) : (index as number);
+    const element = Number.isSafeInteger(position) && own.isIndexedAsInC && own.target;
+    const first = element && (own.isArray ? this.place : quickTarget(this, own));
+    const place = first instanceof BankPlace && first.moved(position === 0 ? 0 : position * own.stride);
+    if (!element || !place) return anyElement(this, index);
+    return new Value(this.domain, element.type, place, undefined, element);
   }
 
   /** What a pointer or smart pointer points to, what an optional holds, or the first element of an array. */
   deref(): Value {
-    const type = this.type.resolved;
-    if (type.kind === "array") return this.index(0);
-    if (type.kind !== "pointer") {
-      const reading = readingOf(this);
-      if (isHolder(reading)) return heldBy(this, reading);
-      throw this.#cannot("be dereferenced, as it is not a pointer");
-    }
-    if (this.place.kind === "synthetic") return this.place.target();
-    return new Value(this.domain, type.target, { kind: "memory", address: this.scalar() as bigint });
+    const own = (this.#shortcuts ??= shortcutsOf(this.type));
+    const place = quickTarget(this, own);
+    const target = place && own.target;
+    return target ? new Value(this.domain, target.type, place, undefined, target) : anyTarget(this);
   }
 
   /**
@@ -113,8 +210,9 @@ export class Value {
   /** A pointer to this value. */
   addressOf(): Value {
     if (this.bits) throw new SeicentoError("A bit-field has no address of its own");
-    if (this.address === null) throw this.#cannot("have its address taken, as it is not in memory");
-    return this.domain.scalar(new PointerType(this.type, this.domain.abi.pointerSize), this.address);
+    const { address, domain } = this;
+    if (address === null) throw cannot(this, "have its address taken, as it is not in memory");
+    return domain.scalar(shortcutsOf(this.type).pointer(domain.abi.pointerSize), address);
   }
 
   /** Converts a scalar as C does. To a struct or array, or from a struct, it looks at the same bytes in a new way. */
@@ -125,7 +223,7 @@ export class Value {
     if (target.resolved.kind === "pointer" && (from === "array" || from === "function"))
       return this.addressOf().cast(target);
     if (isScalar(target) && isScalar(this.type)) return this.domain.scalar(target, this.scalar());
-    if (this.bits) throw this.#cannot(`be cast to ${visible(target.name)}, as it is a bit-field`);
+    if (this.bits) throw cannot(this, `be cast to ${visible(target.name)}, as it is a bit-field`);
     return new Value(this.domain, target, this.place);
   }
 
@@ -139,8 +237,7 @@ export class Value {
 
   /** A `number` for floats and for integers and enums of up to 32 bits; a `bigint` for wider ones and pointers. */
   read(): View {
-    const value = this.scalar();
-    return (integerOf(this.type)?.size ?? Infinity) <= 4 ? Number(value) : value;
+    return quickNumber(this, (this.#shortcuts ??= shortcutsOf(this.type))) ?? anyNumber(this);
   }
 
   /** Stores a number, an enum's name, text, bytes, an array, an object of members, or another value. */
@@ -163,7 +260,7 @@ export class Value {
     const type = this.type.resolved;
     const text = type.kind === "array" ? null : stringOf(this, most ?? Infinity);
     if (text !== null) return text;
-    if (type.kind !== "array" && type.kind !== "pointer") throw this.#cannot("be read as a string");
+    if (type.kind !== "array" && type.kind !== "pointer") throw cannot(this, "be read as a string");
     const width = isWideText(type) ? type.target.size : 1;
     const room = (type.kind === "array" && type.knownSize) || Infinity;
     return terminatedText(this.deref(), width, Math.min(most ?? LONGEST_STRING, room / width));
@@ -195,8 +292,9 @@ export class Value {
 
   /** @internal The value of a scalar: a `number` for a float, a `bigint` for all else. */
   scalar(): number | bigint {
-    checkScalar(this.type);
-    return decodeScalar(this.type, this.bytes(), this.domain.abi.littleEndian, this.bits);
+    const own = (this.#shortcuts ??= shortcutsOf(this.type));
+    const number = quickNumber(this, own) ?? anyScalar(this);
+    return typeof number === "number" && own.isNarrowInteger ? BigInt(number) : number;
   }
 
   /** @internal The fields that are live: all of them, except for the unchosen variants of a Rust enum. */
@@ -234,15 +332,6 @@ export class Value {
   /** @internal A `type` that lies `offset` bytes from this value. */
   moved(offset: bigint, type: CType): Value {
     return new Value(this.domain, type, movePlace(this.place, offset, this.domain.abi.pointerSize * 8));
-  }
-
-  #referent(): Value {
-    return isReference(this.type) ? this.deref() : this;
-  }
-
-  #cannot(what: string): SeicentoError {
-    checkSupported(this.type);
-    return new SeicentoError(`A value of type ${visible(shortName(this.type.name))} cannot ${what}`);
   }
 }
 

@@ -4,7 +4,7 @@ import { isDynamic } from "../ctypes/storage.js";
 import { isStruct, type CType, type StructType } from "../ctypes/types.js";
 import { attempt } from "../support/errors.js";
 import { cached } from "../support/lazy.js";
-import { Bank } from "./bank.js";
+import type { Bank } from "./bank.js";
 import type { Domain } from "./domain.js";
 import { warnOfMissingMembers } from "./missing-members.js";
 import type { Storable } from "./plain.js";
@@ -78,11 +78,12 @@ export class ViewFactory {
     readonly isQuick: (memberType: CType) => boolean = () => true,
   ) {
     this.#domain = domain;
-    this.#bank = new Bank(domain, domain.abi.littleEndian);
+    this.#bank = domain.bank;
   }
 
   view(type: StructType, address: bigint): object {
-    return new (this.#classFor(type))(...this.#bank.locate(address));
+    const { bank, at } = this.#bank.locate(address);
+    return new (this.#classes.get(type) ?? this.#classFor(type))(bank, at);
   }
 
   #classFor(type: StructType): ViewClass {

@@ -14,7 +14,6 @@ import { checkNesting } from "../support/limits.js";
 /** No address space holds more elements than this. */
 const MOST_ELEMENTS = 2n ** 48n;
 const INNER_NAME = /^(std|__gnu_cxx)::(.*>::\w+|[\w:]*_t<.*>)$/s;
-const LAST_ADDRESS = 2n ** 64n - 1n;
 
 /** Reads one kind of a library's values. */
 export type Reader = (value: Value) => Reading | null;
@@ -106,8 +105,7 @@ export function typeArgument(type: CType, index: number): CType {
 
 /** The value of `type` at an address that was read from the target. */
 export function valueAt(domain: Domain, address: bigint, type: CType): Value {
-  const fits = address >= 0n && address <= LAST_ADDRESS;
-  return new Value(domain, type, { kind: "memory", address: fits ? address : BigInt.asUintN(64, address) });
+  return new Value(domain, type, domain.bank.locate(address));
 }
 
 /** `length` elements at `address`, which are bytes if no type is given. */

@@ -19,7 +19,6 @@ import { LazyMap, LazySet } from "./lazy-collections.js";
 import { current, type Reading } from "./printer.js";
 import { printersFor, printersInForce, readingOf } from "./registry.js";
 import { textIn } from "./text.js";
-import { integerIn } from "./words.js";
 
 const FEWEST_REUSED = 32;
 const MOST_REUSED = 8;
@@ -122,7 +121,7 @@ export function contentsOf(value: Value, depth = 0): View {
   if (reading) return readingContents(value, reading, depth);
   const type = value.type.resolved;
   if (isAbsent(value)) return null;
-  if (type.kind === "int") return integerIn(value, type);
+  if (type.kind === "int") return value.read();
   if (isText(type) || isWideText(type)) return textOf(value);
   if (type.kind === "array") return mark(arrayView(value, type, (element) => contentsOf(element)));
   if (type.kind === "pointer" && (isReference(type) || isStruct(type.target.resolved)))

@@ -70,6 +70,10 @@ export class JournalledNamespace extends Namespace {
     return baseTypes(this.abi).has(name) ? ask() : this.#journal.list(keys.typesNamed(name), is.type, ask);
   }
 
+  override findType(name: string): CType | null {
+    return this.#journal.backend ? super.findType(name) : this.#inner.findType(name);
+  }
+
   allTypes(): Iterable<CType> {
     return this.#journal.list(keys.allTypes(), is.type, () => this.#inner.allTypes());
   }
@@ -84,6 +88,7 @@ export class JournalledNamespace extends Namespace {
 
   override findSymbol(name: string, options: { file?: string } = {}): CSymbol | null {
     checkSymbolLookup("findSymbol", name, options);
+    if (!this.#journal.backend) return this.#inner.findSymbol(name, options);
     const key = options.file === undefined ? keys.symbol(name) : keys.symbolInFile(name, options.file);
     return journalledSymbol(this.#journal, key, () => this.#inner.findSymbol(name, options));
   }

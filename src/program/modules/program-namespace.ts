@@ -29,6 +29,7 @@ export class ProgramNamespace extends Namespace {
   readonly #root: Namespace;
   /** What names mean, for as long as the list of modules is the same. */
   readonly #chosen = new WeakMap<readonly Module[], Map<string, CSymbol | null>>();
+  readonly #types = new WeakMap<readonly Module[], Map<string, CType | null>>();
 
   constructor(
     readonly abi: Abi,
@@ -50,6 +51,11 @@ export class ProgramNamespace extends Namespace {
       }
     }
     if (!found) yield* this.#root.typesNamed(name);
+  }
+
+  override findType(name: string): CType | null {
+    const types = cached(this.#types, this.#list.modules(), () => new BoundedMap<string, CType | null>());
+    return cached(types, name, () => super.findType(name));
   }
 
   *allTypes(): Iterable<CType> {

@@ -24,6 +24,7 @@ const LONGEST_SYNTHETIC_CHAIN = 8;
 
 function placeNote(place: Place, depth: number): object {
   if (place.kind === "held") return { kind: place.kind, bytes: place.bytes, known: place.known };
+  if (place.kind === "memory") return { kind: place.kind, address: place.address };
   if (place.kind !== "synthetic") return place;
   const target = depth < 2 * LONGEST_SYNTHETIC_CHAIN ? attempt(place.target, () => null) : null;
   return target ? { kind: place.kind, target } : { kind: "missing", reason: "synthetic pointer" };
