@@ -3,6 +3,7 @@ import { expect, test, vi } from "vitest";
 import * as cqct from "../../src/cqct/index.js";
 import { DeclaredNamespace } from "../../src/ctypes/declared-namespace.js";
 import { StructType } from "../../src/ctypes/types.js";
+import { strictNames } from "../../src/domain/names/strict.js";
 import { c32le, clp64le, diff, memoryOf, names, SeicentoError, toBundle, toNames } from "../../src/index.js";
 import { printed } from "../support/printed.js";
 import { lostIn } from "../support/round-trip.js";
@@ -14,7 +15,7 @@ const sample = ns(fixture("sample.names"));
 
 test("printns loads back equal, with attributes", () => {
   const text = printed(() => cqct.printns(sample));
-  const copy = ns(text);
+  const copy = strictNames(clp64le, text);
   expect(lostIn(copy, sample)).toEqual([]);
   expect(toNames(copy)).toBe(text);
   expect(copy.type("struct reading").fields.at(-1)!.attributes).toEqual({ unit: "hPa", scale: 10 });
@@ -26,9 +27,8 @@ test("printns differs from the original only where that loses something", () => 
   const recorded = new Set(fixture("sample.printns.txt").split("\n"));
   const lines = toNames(sample).split("\n");
   expect(lines.filter((line) => !recorded.has(line))).toEqual([
-    "enum $anon0 : unsigned int {",
-    "enum sky : unsigned int {",
-    "enum span : unsigned long long {",
+    ..."OFF = 0U,ON = 1U,CLEAR = 0U,CLOUDY = 1U,STORM = 10U,HAIL = 11U".split(",").map((line) => `\t${line},`),
+    ..."PAGE = 4096ULL,HUGE = 0x200000000ULL,TOP = 0x100000000ULL".split(",").map((line) => `\t${line},`),
     "typedef int (*handler_t)(station_t *s, enum sky);",
     "typedef unsigned char serial_t[6];",
     '\t@["offset": 0x8, "unit": "hPa", "scale": 10]\tdouble pressure;',
@@ -39,7 +39,7 @@ test("printns differs from the original only where that loses something", () => 
 
 test("printtype prints and returns a definition", () => {
   const type = ns("enum e : uint32 { TOP = 0xffffffff };").type("enum e");
-  const text = "enum e : unsigned int {\n\tTOP = 4294967295,\n}";
+  const text = "enum e {\n\tTOP = 0xffffffffU,\n}";
   expect(printed(() => expect(cqct.printtype(type)).toBe(text))).toBe(text);
   expect(toNames(sample.type("station_t *"))).toBe("station_t *");
 });
