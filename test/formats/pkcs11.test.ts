@@ -41,6 +41,7 @@ describe("types", () => {
 test("mechanisms go to and from strings", () => {
   expect(["CKM_AES_GCM", "aes_gcm", "0x00001087"].map(pkcs11.mechanism)).toEqual([0x1087, 0x1087, 0x1087]);
   expect([0x322, 0x80000001n].map(pkcs11.mechanismName)).toEqual(["CKM_CAST128_CBC", "0x80000001"]);
+  expect([0x1b8, 0x1c3].map(pkcs11.strerror)).toEqual(["CKR_PIN_TOO_WEAK", "0x1c3"]);
   expect(() => pkcs11.mechanism("AES_GMC")).toThrow("CKM_AES_G");
   for (const bad of [-1, 0.5, null, {}]) expect(() => pkcs11.strerror(bad)).toThrow(SeicentoError);
 });
@@ -48,7 +49,10 @@ test("mechanisms go to and from strings", () => {
 test.each(
   `AES_GCM:AES SHA256_RSA_PKCS_PSS:RSA RSA_AES_KEY_WRAP:RSA ECDH_AES_KEY_WRAP:EC ECDSA_SHA1:EC EDDSA:EC_EDWARDS
   DES2_KEY_GEN:DES2 PBE_SHA1_DES3_EDE_CBC:DES3 MD5_HMAC:GENERIC_SECRET DH_PKCS_DERIVE:DH X9_42_MQV_DERIVE:X9_42_DH
-  CAST5_CBC:CAST128 TLS_PRF:GENERIC_SECRET SHA256 GOSTR3411 0x80000001`.split(/\s+/),
+  CAST5_CBC:CAST128 TLS_PRF:GENERIC_SECRET SHA256 GOSTR3411 0x80000001 SHA3_256 SHA3_256_RSA_PKCS:RSA
+  SHA3_224_KEY_GEN:SHA3_224_HMAC SHA_1_KEY_GEN:SHA_1_HMAC BLAKE2B_256_KEY_DERIVE:GENERIC_SECRET DSA_SHA3_256:DSA
+  CHACHA20_POLY1305:CHACHA20 POLY1305:POLY1305 AES_XTS_KEY_GEN:AES_XTS HKDF_DERIVE:HKDF XEDDSA:EC_MONTGOMERY
+  EC_MONTGOMERY_KEY_PAIR_GEN:EC_MONTGOMERY ECDSA_SHA3_512:EC`.split(/\s+/),
 )("key type of %s", (pair) => {
   const [name, type] = pair.split(":");
   expect(pkcs11.keyType(name)).toBe(type ? `CKK_${type}` : null);

@@ -6,13 +6,13 @@ import { hex, type Integer } from "../../support/numbers.js";
 import { didYouMean } from "../../support/suggest.js";
 import { quote } from "../../support/text.js";
 import type { Constants } from "../../arch/constants.js";
-import { KEY_TYPES, MECHANISMS, OLD_NAMES, RETURN_CODES } from "./constants.js";
+import { ALIASES, KEY_TYPES, MECHANISMS, RETURN_CODES } from "./constants.js";
 
 const numbersByName = lazy(
   () =>
     new Map([
       ...[...MECHANISMS.names()].map(([value, name]): [string, number] => [`CKM_${name}`, value]),
-      ...Object.entries(OLD_NAMES).filter(([name]) => name.startsWith("CKM_")),
+      ...Object.entries(ALIASES).filter(([name]) => name.startsWith("CKM_")),
     ]),
 );
 
@@ -20,8 +20,10 @@ const numbersByName = lazy(
 const KEY_TYPE_RULES: readonly (readonly [RegExp, string | null])[] = [
   [/^GOSTR3411_HMAC$/, "GENERIC_SECRET"],
   [/^GOSTR3411$/, null],
-  [/_HMAC|_KEY_DERIVATION$|^(GENERIC|SSL3|W?TLS|CONCATENATE|XOR|EXTRACT|KIP)/, "GENERIC_SECRET"],
+  [/_HMAC|_KEY_DERIVATION$|^BLAKE2B.*_DERIVE$|^(GENERIC|SSL3|W?TLS|CONCATENATE|XOR|EXTRACT|KIP)/, "GENERIC_SECRET"],
   [/^(EC_EDWARDS|EDDSA)/, "EC_EDWARDS"],
+  [/^(EC_MONTGOMERY|XEDDSA|X3DH)/, "EC_MONTGOMERY"],
+  [/^AES_XTS/, "AES_XTS"],
   [/^EC/, "EC"],
   [/^X9_42/, "X9_42_DH"],
   [/^FORTEZZA/, "DSA"],
@@ -55,7 +57,9 @@ export function keyType(subject: Integer | Value | string): string | null {
   const name = mechanismName(typeof subject === "string" ? mechanism(subject) : subject).replace("CKM_", "");
   const rule = KEY_TYPE_RULES.find(([pattern]) => pattern.test(name));
   const known = [...KEY_TYPES.names().values()];
-  const type = rule ? rule[1] : name.split("_").find((word) => known.includes(word));
+  // A digest's key generator makes the keys of its HMAC.
+  const candidates = [name.replace(/_KEY_GEN$/, "_HMAC"), ...name.split("_")];
+  const type = rule ? rule[1] : candidates.find((candidate) => known.includes(candidate));
   return type ? `CKK_${type}` : null;
 }
 

@@ -8,7 +8,7 @@ import { asValue, Value } from "../../domain/value.js";
 import { SeicentoError } from "../../support/errors.js";
 import { cached, lazy } from "../../support/lazy.js";
 import { visible } from "../../support/text.js";
-import { FLAG_BITS, NAMED_TYPES, OLD_NAMES } from "./constants.js";
+import { ALIASES, FLAG_BITS, NAMED_TYPES } from "./constants.js";
 import { structMembers } from "./structs.js";
 
 const PLAIN_TYPES: Readonly<Record<string, string>> = {
@@ -22,6 +22,7 @@ const PLAIN_TYPES: Readonly<Record<string, string>> = {
   CK_SLOT_ID: "CK_ULONG",
   CK_SESSION_HANDLE: "CK_ULONG",
   CK_OBJECT_HANDLE: "CK_ULONG",
+  CK_OTP_PARAM_TYPE: "CK_PARAM_TYPE",
 };
 
 const OTHER_DECLARATIONS = `
@@ -32,7 +33,8 @@ const OTHER_DECLARATIONS = `
   typedef CK_RV (*CK_LOCKMUTEX)(void *), (*CK_UNLOCKMUTEX)(void *);
   enum ck_other : unsigned long {
     CK_FALSE = 0, CK_TRUE = 1, CK_INVALID_HANDLE = 0, CK_EFFECTIVELY_INFINITE = 0, CK_UNAVAILABLE_INFORMATION = ~0UL,
-    CKF_DONT_BLOCK = 1, CKF_ARRAY_ATTRIBUTE = 0x40000000,
+    CKF_DONT_BLOCK = 1, CKF_ARRAY_ATTRIBUTE = 0x40000000, CKF_EC_OID = 0x800000,
+    CKF_END_OF_MESSAGE = 1, CKF_INTERFACE_FORK_SAFE = 1,
     CK_OTP_FORMAT_DECIMAL = 0, CK_OTP_FORMAT_HEXADECIMAL, CK_OTP_FORMAT_ALPHANUMERIC, CK_OTP_FORMAT_BINARY,
     CK_OTP_PARAM_IGNORED = 0, CK_OTP_PARAM_OPTIONAL, CK_OTP_PARAM_MANDATORY
   };`;
@@ -51,8 +53,8 @@ const typeNames = lazy(() => [
 function enumerators({ prefix, names }: Constants, valueOf = (listed: number): number => listed): string {
   const current = [...names()].map(([value, name]) => [prefix + name, valueOf(value)]);
   // The first name for a value is the one shown.
-  const old = Object.entries(OLD_NAMES).filter(([name]) => name.startsWith(prefix));
-  return [...current, ...old].map(([name, value]) => `${name} = ${value}UL`).join(", ");
+  const aliases = Object.entries(ALIASES).filter(([name]) => name.startsWith(prefix));
+  return [...current, ...aliases].map(([name, value]) => `${name} = ${value}UL`).join(", ");
 }
 
 function declare(parent: Namespace): Namespace {
@@ -115,7 +117,7 @@ export function cast(subject: Value, type?: string): Value {
     return new Value(value.domain, target, value.place);
   if (type === undefined && size !== null && !value.bits)
     throw new SeicentoError(
-      `${own} is ${size} bytes in the target but ${target.size} in PKCS#11 2.40; cast its members one at a time`,
+      `${own} is ${size} bytes in the target but ${target.size} in PKCS#11; cast its members one at a time`,
     );
   return value.cast(target);
 }
