@@ -229,3 +229,8 @@ test("register names an application's ids, and can be run again", () => {
   expect(() => Catalog.register("EXD", 3, true, { NONE: 1 })).toThrow(/already/);
   expect(() => Catalog.register("X", 0, true, {})).toThrow(/1 to 15/);
 });
+
+test("ea_register runs the manual page's example", () => {
+  Catalog.ea_register("PAGE", 0x03, 1, "FIRST", 0x00000001, "SECOND", 0x00000010);
+  expect([exacct.EXC_PAGE, exacct.PAGE_FIRST, exacct.PAGE_SECOND]).toEqual([0x03 << 24, 1, 0x10]);
+});

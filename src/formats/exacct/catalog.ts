@@ -144,6 +144,11 @@ export class Catalog {
     return all;
   }
 
+  /** `register`, under the name that the example in its manual page uses. */
+  static ea_register(...args: Parameters<typeof Catalog.register>): Record<string, number> {
+    return Catalog.register(...args);
+  }
+
   /** The whole tag, unsigned. */
   value(): number {
     return this.#tag;
