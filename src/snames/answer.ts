@@ -9,6 +9,14 @@ const VERSION = "sctl-2015-08:x86-linux-2012";
 /** No request but a ping has reason to be longer, and decoding one that is would hold up other clients. */
 const LONGEST_QUESTION = 2 ** 20;
 
+/** The requests that Cinquecento's client can send and that we do not answer, by their op. */
+const UNANSWERED: Record<number, string | undefined> = {
+  52: "enumloc",
+  58: "unwind1",
+  66: "matchsyms",
+  68: "lookaddrs",
+};
+
 /** Answers a request about one namespace; null means "not found". */
 type Query = (served: Served, input: Reader, out: Writer) => Writer | null;
 
@@ -69,7 +77,10 @@ function reply(catalogue: Catalogue, { op, body }: Message): Writer | null {
     return served && out.u64(served.id);
   }
   const query = QUERIES[op];
-  if (!query) throw new SeicentoError(`unsupported request ${op}`);
+  if (!query) {
+    const detail = UNANSWERED[op] ? `: this server does not answer ${UNANSWERED[op]}` : "";
+    throw new SeicentoError(`unsupported request ${op}${detail}`);
+  }
   return query(catalogue.get(input.u64()), input, out);
 }
 

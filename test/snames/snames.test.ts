@@ -93,6 +93,20 @@ test("the server's replies are equivalent to the recorded ones", () => {
     expect(hexOf(encodeMessage(ask(frameOf(request))))).toBe(reply);
 });
 
+test.each([
+  [52, "enumloc"],
+  [58, "unwind1"],
+  [66, "matchsyms"],
+  [68, "lookaddrs"],
+])("request %i is refused by its name, %s, which the manual lists", (op, name) => {
+  const catalogue = new Catalogue({ prefix: l1Fixture(""), root: clp64le });
+  const body = new Writer().u64(catalogue.open("sample.names")!.id).u64(0x10).bytes;
+  const reply = answer(catalogue, { op, tag: 9, body }, console.error);
+  expect([reply.op, reply.tag]).toEqual([OP.error, 9]);
+  expect(Buffer.from(reply.body).toString()).toBe(`unsupported request ${op}: this server does not answer ${name}`);
+  expect(fs.readFileSync("docs/snames.md", "utf8")).toContain(`\`${name}\``);
+});
+
 test("the client reads the recorded replies, asking late and once", () => {
   const asked: string[] = [];
   const replies = new Map();
