@@ -48,7 +48,12 @@ function meaningsOf(symbols: readonly CSymbol[], namespace: Namespace): Map<stri
   for (const [name, rivals] of byName) {
     const isSame = (a: CSymbol, b: CSymbol | null): boolean => a.address === b?.address && a.value === b.value;
     const isContested = rivals.some((rival) => !isSame(rival, rivals[0]));
-    const found = isContested ? attempt(() => namespace.findSymbol(name), () => null) : rivals[0];
+    const found = isContested
+      ? attempt(
+          () => namespace.findSymbol(name),
+          () => null,
+        )
+      : rivals[0];
     const meant = rivals.find((rival) => isSame(rival, found));
     if (meant) meanings.set(name, meant);
   }
@@ -77,7 +82,8 @@ function withMeantConstantsLast(definitions: readonly Definition[], meanings: Ma
       .map(({ name, value }) => ({ name, isMeant: meanings.get(name)!.value === value }));
   const losers = new Map<string, Definition[]>();
   for (const definition of definitions)
-    for (const { name, isMeant } of constantsOf(definition)) if (!isMeant) cached(losers, name, () => []).push(definition);
+    for (const { name, isMeant } of constantsOf(definition))
+      if (!isMeant) cached(losers, name, () => []).push(definition);
 
   const [begun, ordered] = [new Set<Definition>(), new Set<Definition>()];
   function place(definition: Definition, depth: number): void {
@@ -96,7 +102,12 @@ function namespaceText(namespace: Namespace): string {
   // Types that can be looked up claim their names first, so that each name keeps its meaning.
   for (const type of [...namespace.allTypes()]) {
     const isTagless = isTagged(type) && isAnonymous(type);
-    const meant = isTagless ? type : attempt(() => namespace.findType(type.name) ?? type, () => type);
+    const meant = isTagless
+      ? type
+      : attempt(
+          () => namespace.findType(type.name) ?? type,
+          () => type,
+        );
     if (!printer.isBuiltIn(meant) || "target" in meant) printer.declare(meant, "");
   }
   const symbols = [...namespace.allSymbols()].map((symbol) =>

@@ -20,7 +20,8 @@ function* plainTypedefs(tokens: readonly Token[]): Generator<PlainTypedef> {
     while (tokens[last + 1].kind === "identifier" && tokens[last + 1].text !== "typedef") last++;
     const end = tokens[last + 1].text === "[" ? last + 4 : last + 1;
     const name = tokens[last].text;
-    if (name.includes("$") && tokens[end]?.text === ";") yield { name, words: tokens.slice(start + 1, last), start, end };
+    if (name.includes("$") && tokens[end]?.text === ";")
+      yield { name, words: tokens.slice(start + 1, last), start, end };
   }
 }
 

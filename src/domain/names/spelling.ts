@@ -13,7 +13,9 @@ const TYPE_WORDS = new Set([
   ..."__thread _Thread_local _Noreturn _Alignas _Static_assert".split(" "),
 ]);
 /** Cinquecento reserves these, and other languages can use them as names. Our own parser takes them as names. */
-const STATEMENT_WORDS = new Set("break case continue default do else for goto if return sizeof switch while".split(" "));
+const STATEMENT_WORDS = new Set(
+  "break case continue default do else for goto if return sizeof switch while".split(" "),
+);
 
 function escapeBytes(text: string, spell: (byte: number) => string): string {
   return Array.from(encodeText(text), spell).join("");

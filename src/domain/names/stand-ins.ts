@@ -63,7 +63,9 @@ export class StandIns {
     if (type.kind === "complex") return type.name === `${type.part.name} _Complex` && this.#isCsOwn(type.part);
     const name = baseTypeName(type.name.split(" "));
     if (name === null || name === "long double") return name !== null && type.kind === "float";
-    const sizes = this.#abi ? [baseTypes(this.#abi).get(name)?.knownSize] : ROOT_SIZES[name.replace(/^(un)?signed /, "")];
+    const sizes = this.#abi
+      ? [baseTypes(this.#abi).get(name)?.knownSize]
+      : ROOT_SIZES[name.replace(/^(un)?signed /, "")];
     return sizes?.includes(type.knownSize!) ?? false;
   }
 
@@ -85,7 +87,9 @@ export class StandIns {
   integerOfSize(size: number, signed: boolean): string {
     const sign = signed ? "signed" : "unsigned";
     const word = size === 4 && this.#abi?.intSize ? "long" : INTEGERS_BY_SIZE[size];
-    return word ? baseTypeName([sign, ...word.split(" ")])! : this.#define(`int${size * 8}$${sign}`, "unsigned char", size);
+    return word
+      ? baseTypeName([sign, ...word.split(" ")])!
+      : this.#define(`int${size * 8}$${sign}`, "unsigned char", size);
   }
 
   #integer(type: IntType): string {

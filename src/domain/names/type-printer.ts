@@ -211,7 +211,8 @@ export class TypePrinter {
     const isInt = size === 4 && !this.#abi?.intSize;
     if (constants.length > 0 ? isInt || size === 8 : isInt && signed) return null;
     const name = this.nameOf(type).slice("enum ".length) + ENUM_SUFFIX;
-    const holder = underlying.encoding === "boolean" && size === 1 ? "_Bool" : this.standIns.integerOfSize(size, signed);
+    const holder =
+      underlying.encoding === "boolean" && size === 1 ? "_Bool" : this.standIns.integerOfSize(size, signed);
     this.standIns.definitions.set(name, `typedef ${holder} ${name}`);
     return name;
   }

@@ -59,3 +59,24 @@ it("controls a program under gdbserver", async () => {
   ctl.cont();
   expect(ctl.wait()).toBe("W2a");
 });
+
+it.each(["step", "gdbs", "gdbS"])("%s runs one instruction after a breakpoint under gdbserver", async (name) => {
+  const file = compile("gcc", "-no-pie");
+  const listing = run("objdump", ["--disassemble=own_code", file]);
+  const addresses = Array.from(listing.matchAll(/^ +([\da-f]+):\t.*\t/gm), ([, address]) => BigInt(`0x${address}`));
+  const fd = cqct.tcpopen((await serveGdbserver(file)).address);
+  onTestFinished(() => fd.close());
+  const ctl = cqct.mkgdbctl(fd);
+  const step = { step: ctl.step, gdbs: () => cqct.gdbs(fd), gdbS: () => cqct.gdbS(fd, 0) }[name]!;
+  expect(ctl.Z(0, addresses[0], 1)).toBe("OK");
+  ctl.cont();
+  expect(ctl.wait()).toMatch(/^T05/);
+  expect(ctl.z(0, addresses[0], 1)).toBe("OK");
+  expect(addresses.length).toBeGreaterThan(8);
+  for (const address of addresses.slice(1)) {
+    expect(step()).toMatch(/^T05/);
+    expect(Buffer.from(ctl.reg()).readBigUInt64LE(128)).toBe(address);
+  }
+  ctl.cont();
+  expect(ctl.wait()).toBe("W07");
+});

@@ -79,7 +79,8 @@ test("awkward types keep their values, whole and one by one", () => {
   const { namespace, memory } = build("g++ -g -shared -fPIC -nostdlib", AWKWARD);
   const { strict, ours, text } = readBack(namespace);
   const read = (from, expressions) => expressions.split(" ").map((one) => new Domain(from, memory).eval(one).read());
-  const plain = "all.narrow all.several[1] all.bits all.halved all.flag all.letter all.few a_negative a_top a_wide a_huge";
+  const plain =
+    "all.narrow all.several[1] all.bits all.halved all.flag all.letter all.few a_negative a_top a_wide a_huge";
   expect(read(strict, plain)).toEqual(read(namespace, plain));
   expect(read(strict, "RED BIG LEAST TOP FAR HUGE_ONE").map(BigInt)).toEqual(
     [0, 200, -(2 ** 31), 2 ** 32 - 1, -(2n ** 63n), 2n ** 64n - 1n].map(BigInt),
@@ -89,9 +90,16 @@ test("awkward types keep their values, whole and one by one", () => {
   expect(String(new Domain(ours, memory).eval("all.several"))).toContain("SMALL, BIG, SMALL");
   expect(toNames(ours)).toBe(text.replace(", ...", ""));
 
-  const parts = ["scalars", "narrow", "half", "truth", "bool", "wchar_t", "__float128"].map((name) => namespace.type(name));
+  const parts = ["scalars", "narrow", "half", "truth", "bool", "wchar_t", "__float128"].map((name) =>
+    namespace.type(name),
+  );
   const pieced = names(clp64le, parts.map((type) => `${toNames(type)};\n`).join(""));
   for (const type of parts) strictNames(pieced, `${toNames(type)};`);
   const all = new Domain(pieced, memory).at(namespace.symbol("all").address!, "struct scalars").view;
-  expect([all.narrow, all.precise, all.größe, all.whole]).toEqual([new Domain(namespace, memory).variable("all").view.narrow, 1.5, 8, 0]);
+  expect([all.narrow, all.precise, all.größe, all.whole]).toEqual([
+    new Domain(namespace, memory).variable("all").view.narrow,
+    1.5,
+    8,
+    0,
+  ]);
 });

@@ -17,14 +17,18 @@ function compile(name, source, flags = [], header = P11_KIT) {
 const constantsIn = (macros) => [...macros.matchAll(/^#define (CK[A-Z]?_\w+) +\S/gm)].map(([, name]) => name);
 
 /** p11-kit 0.24 has these five from 0x1C0, where the standard and NSS have them from 0x1B5. */
-const MISNUMBERED = /^CKR_(EXCEEDED_MAX_ITERATIONS|FIPS_SELF_TEST_FAILED|LIBRARY_LOAD_FAILED|PIN_TOO_WEAK|PUBLIC_KEY_INVALID)$/;
+const MISNUMBERED =
+  /^CKR_(EXCEEDED_MAX_ITERATIONS|FIPS_SELF_TEST_FAILED|LIBRARY_LOAD_FAILED|PIN_TOO_WEAK|PUBLIC_KEY_INVALID)$/;
 /** NSS's own additions to the standard's file, and macros that are not numbers. */
 const NOT_CONSTANTS = /^(CKK_INVALID_KEY_TYPE|CK_PTR|CK_NULL_PTR)$/;
 /** Version 3.0 has these, and neither header does. */
-const IN_NEITHER = "CKA_UNIQUE_ID CKF_EC_CURVENAME CKM_AES_XTS CKM_AES_XTS_KEY_GEN CKM_KEA_DERIVE CKR_AEAD_DECRYPT_FAILED";
+const IN_NEITHER =
+  "CKA_UNIQUE_ID CKF_EC_CURVENAME CKM_AES_XTS CKM_AES_XTS_KEY_GEN CKM_KEA_DERIVE CKR_AEAD_DECRYPT_FAILED";
 
 const p11Kit = constantsIn(run("gcc", [...P11_KIT.flags, "-dM", "-E", files.write("macros.c", P11_KIT.text)]));
-const nss = constantsIn(fs.readFileSync("/usr/include/nss/pkcs11t.h", "utf8")).filter((name) => !NOT_CONSTANTS.test(name));
+const nss = constantsIn(fs.readFileSync("/usr/include/nss/pkcs11t.h", "utf8")).filter(
+  (name) => !NOT_CONSTANTS.test(name),
+);
 
 describe.each([
   ["p11-kit", P11_KIT, p11Kit.filter((name) => !MISNUMBERED.test(name))],
@@ -48,7 +52,9 @@ describe.each([
         facts.push([`sizeof(((${name} *)0)->${field.name})`, field.type.size]);
       }
     }
-    const checks = facts.map(([expression, value]) => `_Static_assert((${expression}) == ${value}ULL, "${expression}");`);
+    const checks = facts.map(
+      ([expression, value]) => `_Static_assert((${expression}) == ${value}ULL, "${expression}");`,
+    );
     compile(`facts${flag}`, checks.join("\n"), [flag, "-c"], header);
     const wrong = '_Static_assert(CKR_OK == 1, "differs");';
     expect(() => compile("wrong", wrong, [flag, "-c"], header)).toThrow("differs");
