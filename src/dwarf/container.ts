@@ -21,4 +21,6 @@ export interface MainContainer extends Container {
   holdsCode(start: bigint, end: bigint): boolean;
   /** Whether the variable `name` at `address` is in the program. */
   holdsData(address: bigint, name: string): boolean;
+  /** Whether an address takes no load bias. */
+  isFixed?(address: bigint): boolean;
 }

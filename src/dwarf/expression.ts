@@ -138,7 +138,8 @@ class Machine {
       const value = operation === OP.addr ? cursor.word(this.#size) : known(this.unit).indexedAddress(cursor.uleb());
       const isOffset =
         operation === OP.constx || GNU_OPERATIONS.get(cursor.bytes[cursor.position]) === OP.form_tls_address;
-      this.#push(isOffset ? value : value + context.bias);
+      const isFixed = this.unit?.file.debugInfo.container.isFixed?.(value);
+      this.#push(isOffset || isFixed ? value : value + context.bias);
     } else if (operation === OP.deref || operation === OP.deref_size || operation === OP.deref_type) {
       const bytes = context.read(
         BigInt.asUintN(64, this.#popInteger()),

@@ -79,8 +79,10 @@ function variableSymbol(entry: Entry, home: SymbolHome): CSymbol | null {
     return address === null ? null : symbolOf(entry, home, type, { kind: "variable", address });
   }
   if (place.kind === "memory") {
-    const isKept = entry.unit.file.debugInfo.container.holdsData(
-      BigInt.asUintN(types.abi.pointerSize * 8, place.address - bias),
+    const { container } = entry.unit.file.debugInfo;
+    const unbiased = container.isFixed?.(place.address) ? place.address : place.address - bias;
+    const isKept = container.holdsData(
+      BigInt.asUintN(types.abi.pointerSize * 8, unbiased),
       entry.holderOf(AT.name).name ?? "?",
     );
     return isKept ? symbolOf(entry, home, type, { kind: "variable", address: place.address }) : null;

@@ -17,7 +17,7 @@ import { readHeader, type Header } from "./header.js";
 import { readNotes, type Note } from "./notes.js";
 import { readRelocationTables, type Relocation, type RelocationTable } from "./relocations.js";
 import { SectionContents } from "./section-contents.js";
-import { readSections, type Section } from "./sections.js";
+import { readSections, type Placement, type Section } from "./sections.js";
 import { readSegments, type ProgramSegment } from "./segments.js";
 import { systemConstants } from "./solaris.js";
 import { StringTable } from "./string-table.js";
@@ -52,6 +52,7 @@ export class ElfReader {
   constructor(
     readonly source: ByteSource,
     madeUp?: { readonly header: Header; readonly sections: readonly Section[] },
+    readonly placement?: Placement,
   ) {
     this.header = madeUp?.header ?? readHeader(source);
     this.isMadeUp = madeUp !== undefined;
@@ -141,6 +142,11 @@ export class ElfReader {
   /** The damage found in what has been read so far. */
   get warnings(): string[] {
     return [...this.#warnings];
+  }
+
+  /** The same object, as it is once it has been loaded. */
+  placed(placement: Placement): ElfReader {
+    return new ElfReader(this.source, undefined, placement);
   }
 
   /** The first section called `name`. A `.debug_*` name also finds its `.zdebug_*` form. */

@@ -28,6 +28,7 @@ function symbolValue(
   const type = symbols.type(index);
   const value = symbols.value(index);
   if (symbols.shndx(index) === SHN.ABS || type === STT.TLS) return value;
+  if (elf.placement && symbols.shndx(index) === SHN.UNDEF) return elf.placement.symbol(symbols.name(index));
   if (symbols.sectionIndex(index) === null || type === STT.IFUNC) return null;
   if (elf.header.type !== ET.REL) return value + bias;
   const section = symbols.section(index);

@@ -8,6 +8,17 @@ import type { ElfReader } from "./reader.js";
 /** Where an object's first section is placed: well clear of null pointers and of the marks on discarded code. */
 const OBJECT_BASE = 0x10000n;
 
+/** Where the sections that a `Placement` leaves out are put. No 64-bit machine has memory there. */
+export const UNLOADED_SECTIONS = { start: 2n ** 63n, end: 2n ** 63n + 2n ** 32n } as const;
+
+/** How an object was linked as it was loaded, as a kernel's module is. */
+export interface Placement {
+  /** The address of each section that is in memory, by name. */
+  readonly sections: ReadonlyMap<string, bigint>;
+  /** The address of a symbol that the object leaves undefined, or null. */
+  symbol(name: string): bigint | null;
+}
+
 /** A section header, `Elf32_Shdr` or `Elf64_Shdr`. */
 export interface Section extends Extent {
   readonly index: number;
@@ -63,6 +74,12 @@ export function contentsOf(section: (Extent & Pick<Section, "type">) | undefined
   return section && hasContents(section) ? section : NO_BYTES;
 }
 
+/** Whether an address stays as it is when its file is moved. Linux's per-CPU variables may be offsets from 0. */
+export function isFixedAddress(elf: ElfReader, address: bigint): boolean {
+  const section = elf.section(".data..percpu");
+  return section?.loadAddress === 0n && address <= section.size;
+}
+
 /** What to call a section in a message. */
 export function describeSection(section: Section): string {
   return `Section ${visible(section.name) || section.index}`;
@@ -82,9 +99,11 @@ export function readSections(elf: ElfReader): Section[] {
   const namesIndex = sectionNamesIndex === SHN.XINDEX ? raw[0]?.link : sectionNamesIndex;
   const names = namesIndex ? elf.strings(contentsOf(raw[namesIndex]), "the section names") : null;
 
-  let free = elf.architecture.objectBase ?? OBJECT_BASE;
+  let free = elf.placement ? UNLOADED_SECTIONS.start : (elf.architecture.objectBase ?? OBJECT_BASE);
   const place = (section: RawSection): bigint => {
     if (type !== ET.REL || !(section.flags & SHF.ALLOC)) return section.address;
+    const placed = elf.placement?.sections.get(names?.at(section.nameOffset) ?? "");
+    if (placed !== undefined) return placed;
     const alignment = max(section.alignment, 1n);
     const start = BigInt.asUintN(64, ((free + alignment - 1n) / alignment) * alignment);
     free = start + max(section.size, 1n);

@@ -8,6 +8,7 @@ import { cached } from "../support/lazy.js";
 import { partitionPoint } from "../support/numbers.js";
 import { SHN, STB, STT } from "./constants.js";
 import type { ElfReader } from "./reader.js";
+import { isFixedAddress } from "./sections.js";
 import { symbolsWithSourceName } from "./source-names.js";
 import { addressOf, isDefinition, isFunction, versionedName, type SymbolEntry } from "./symbol-index.js";
 import type { SymbolTable } from "./symbol-table.js";
@@ -62,13 +63,17 @@ export class ElfSymbolNamespace extends Namespace {
   }
 
   symbolCovering(address: bigint): CSymbol | null {
-    const entry = this.#elf.symbolIndex.covering(BigInt.asUintN(64, address - (this.#placement.bias ?? 0n)));
+    const entry = this.#elf.symbolIndex.covering(BigInt.asUintN(64, address - this.#biasOf(address)));
     return entry && this.#symbol(entry);
   }
 
   override missingHint(): string {
     const isStripped = !this.#elf.symbolTables.some((table) => table.parts.name === ".symtab");
     return isStripped ? " The file is stripped, so it names little but what it exports." : "";
+  }
+
+  #biasOf(address: bigint): bigint {
+    return isFixedAddress(this.#elf, address) ? 0n : (this.#placement.bias ?? 0n);
   }
 
   *#withSourceName(name: string): Iterable<SymbolEntry> {
@@ -105,7 +110,7 @@ export class ElfSymbolNamespace extends Namespace {
       return { ...common, kind: "constant", type, address: null, value: table.value(index) };
     }
     const unbiased = addressOf(table, index);
-    const address = unbiased === null ? null : BigInt.asUintN(64, unbiased + (this.#placement.bias ?? 0n));
+    const address = unbiased === null ? null : BigInt.asUintN(64, unbiased + this.#biasOf(unbiased));
     if (isFunction(entry)) return { ...common, kind: "function", type: UNKNOWN_FUNCTION, address };
     const threadOffset = table.type(index) === STT.TLS ? table.value(index) : undefined;
     const type = markUntyped(new ArrayType(intType(this.abi, "unsigned char"), size === null ? null : Number(size)));

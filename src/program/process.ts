@@ -5,6 +5,7 @@ import { globalScope, type Scope } from "../domain/c/scope.js";
 import { Domain } from "../domain/domain.js";
 import type { Value } from "../domain/value.js";
 import { ExtentMap } from "../dwarf/extent-map.js";
+import type { Extent } from "../dwarf/ranges.js";
 import { spanAt } from "../memory/ranges.js";
 import type { AddressSpace } from "../memory/address-space.js";
 import { notConstructible } from "../support/arguments.js";
@@ -26,10 +27,12 @@ import { Thread } from "./thread.js";
 
 const PF_X = 1;
 
-const moduleMaps = new WeakMap<readonly Module[], ExtentMap<Module>>();
+const moduleMaps = new WeakMap<readonly Module[], ExtentMap<Extent & { module: Module }>>();
 
 function moduleIn(modules: readonly Module[], address: bigint): Module | null {
-  return cached(moduleMaps, modules, () => new ExtentMap(modules)).at(address)[0] ?? null;
+  const piecesOf = (module: Module): (Extent & { module: Module })[] =>
+    module.extents.map(({ start, end }) => ({ start, end, module }));
+  return cached(moduleMaps, modules, () => new ExtentMap(modules.flatMap(piecesOf))).at(address)[0]?.module ?? null;
 }
 
 function columnsOf(names: string, decimal = ""): { name: string; format?: "decimal" }[] {
@@ -87,7 +90,7 @@ export class Process extends Domain {
     return new Table(arrayRows(threads), { columns, noun: "thread" });
   }
 
-  /** The thread that took the signal, or that last stopped; null if there is none. */
+  /** The thread that took the signal, that panicked, or that last stopped; null if there is none. */
   get crashedThread(): Thread | null {
     const state = this.target.eventThread();
     return state && this.#threadOf(state);
@@ -184,7 +187,7 @@ export class Process extends Domain {
 
   /** @internal */
   get stackHost(): StackHost {
-    const { architecture, abi, memory, signatureMask } = this.target;
+    const { architecture, abi, memory, signatureMask, unwinding } = this.target;
     const facts = architecture.registers;
     if (facts?.wordSize !== abi.pointerSize)
       throw new SeicentoError(`Stacks of ${abi.pointerSize * 8}-bit ${architecture.name} cannot be unwound`);
@@ -196,7 +199,8 @@ export class Process extends Domain {
       modeInLowBit: architecture.modeInLowBit ?? false,
       modules: () => this.target.modules(),
       moduleAt: (address) => this.moduleAt(address),
-      isCode: (address) => this.#isCode(address),
+      isCode: (address) => unwinding?.isCode(address) ?? this.#isCode(address),
+      kernel: unwinding,
     };
   }
 

@@ -2,7 +2,9 @@
 import type { Architecture } from "../arch/architecture.js";
 import type { Abi } from "../ctypes/abi.js";
 import type { AddressSpace } from "../memory/address-space.js";
+import type { KernelFacts, Task } from "./kernel/facts.js";
 import type { Module } from "./modules/module.js";
+import type { KernelUnwinding } from "./stack/physical-frame.js";
 
 /** A range of a process's addresses. */
 export interface Mapping {
@@ -36,7 +38,13 @@ export interface Signal {
 /** One thread, as a target knows it. */
 export interface ThreadState {
   readonly id: number;
+  /** Given where threads can share an id, as a kernel's idle tasks do. No two threads share this. */
+  readonly key?: number;
   readonly name?: string | null;
+  /** Given for a kernel's threads. */
+  readonly task?: Task;
+  /** Whether its program counter is a return address, as that of a task which has been switched out is. */
+  readonly isInCall?: boolean;
   /** By name, leaving out any that are not known. Throws if the target cannot give them. */
   registers(): Readonly<Record<string, bigint>>;
   /** Advances at each write. `registers()` gives a new object only once the thread has run. */
@@ -70,5 +78,8 @@ export interface Target {
   readonly moment?: number;
   /** Why its threads never have registers, if they never do. */
   readonly withoutRegisters?: string;
+  /** Given if it is a Linux kernel. */
+  readonly kernel?: KernelFacts;
+  readonly unwinding?: KernelUnwinding;
   close(): void;
 }

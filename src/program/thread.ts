@@ -13,6 +13,7 @@ import { LIMITS } from "../support/limits.js";
 import { plural } from "../support/text.js";
 import * as is from "./journal/answers.js";
 import { keys } from "./journal/keys.js";
+import type { Task } from "./kernel/facts.js";
 import { unwindFrames } from "./stack/backtrace.js";
 import { Frame, type FrameFacts } from "./stack/frame.js";
 import { journalledFrames } from "./journal/journalled-frames.js";
@@ -45,6 +46,8 @@ const BACKTRACE_COLUMNS = [
 export class Thread {
   /** The system's number for it. */
   readonly id: number;
+  /** @internal What tells it from other threads, even those that share its id. */
+  readonly key: number;
   readonly #process: Process;
   readonly #state: ThreadState;
   #hidden: { registers: Registers; pc: bigint | undefined; count: number } | null = null;
@@ -56,11 +59,17 @@ export class Thread {
     this.#process = process;
     this.#state = state;
     this.id = state.id;
+    this.key = state.key ?? state.id;
   }
 
   /** Its name, where the target has one. */
   get name(): string | null {
     return this.#state.name ?? null;
+  }
+
+  /** @internal The task that it is, in a kernel. */
+  get task(): Task | null {
+    return this.#state.task ?? null;
   }
 
   /** The process it is in. */
@@ -70,7 +79,7 @@ export class Thread {
 
   /** Its registers, by name. */
   get registers(): Readonly<Record<string, bigint>> {
-    const registers = this.#process.journal.answer(keys.registers(this.#state.id), is.registers, () =>
+    const registers = this.#process.journal.answer(keys.registers(this.key), is.registers, () =>
       this.#state.registers(),
     );
     return markRegisters(registers, this.#process);
@@ -149,7 +158,7 @@ export class Thread {
 
   /** The thread on one line. */
   toString(): string {
-    return `thread ${this.id}`;
+    return `${this.#process.target.kernel ? "task" : "thread"} ${this.id}`;
   }
 
   /** @internal The process's globals, with these registers, and as the code of one module sees them. */
@@ -190,7 +199,7 @@ export class Thread {
       setRegister:
         this.#state.setRegister && ((name: string, value: bigint) => this.#storeRegister(registers, name, value)),
     };
-    const frames = unwindFrames(this.#process.stackHost, this.registers, access);
+    const frames = unwindFrames(this.#process.stackHost, this.registers, access, this.#state.isInCall);
     for (let left = this.hiddenCalls; left > 0; left--) frames.next();
     return frames;
   }
@@ -199,7 +208,7 @@ export class Thread {
     const checkCurrent = (): void => this.#checkUnmoved(registers);
     let problem: string | null = null;
     const start = (): Generator<FrameFacts, string | null> =>
-      journalledFrames(this.#process.journal, this.#state.id, () => this.#frameFacts());
+      journalledFrames(this.#process.journal, this.key, () => this.#frameFacts());
     const frameOf = (index: number, facts: FrameFacts): Frame => new Frame(this, index, facts, checkCurrent);
     const rows = streamedRows(function* () {
       const frames = start();

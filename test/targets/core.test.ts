@@ -169,7 +169,7 @@ describe("opening", () => {
     [Uint8Array.of(0x28, 0xb5, 0x2f, 0xfd, 1, 0, 9, 1, 0, 0), /cannot be decompressed: it needs a dictionary/],
     [fs.readFileSync(fixture("library.so")), /an executable or a library. Open it with openElf/],
     [build([note(1, page(0, 8), "FreeBSD")]), /from FreeBSD, not of a Linux process/],
-    [build([note(0, page(0, 8), "VMCOREINFO")]), /from a whole kernel/],
+    [build([note(0, page(0, 8), "VMCOREINFO")]), /No Linux kernel was found/],
   ])("refusal %# says what the file is", (bytes, message) => {
     expect(() => open(bytes)).toThrow(message);
   });

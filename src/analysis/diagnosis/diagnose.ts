@@ -15,6 +15,7 @@ import { termination } from "./exceptions.js";
 import { failedCheck } from "./failed-checks.js";
 import { explainFault } from "./faults.js";
 import { goFailure } from "./go-panics.js";
+import { kernelFailure } from "./kernel-panic.js";
 import { rustPanic } from "./rust-panics.js";
 import { sanitizerReport } from "./sanitizer-reports.js";
 import { deadlock, originOf, sentSignal } from "./sent-signals.js";
@@ -69,6 +70,7 @@ function isPaused(crash: Crash, fault: Fault | null): boolean {
 }
 
 function findingOf(process: Process, isPartial: boolean): Finding | null {
+  if (process.target.kernel) return kernelFailure(process);
   const signal = orNull(() => process.signal);
   if (!signal) return process.target.withoutRegisters || isPartial ? null : deadlock(process);
   return attempt(
@@ -108,7 +110,7 @@ function noteOf(diagnosis: Diagnosis | null): ReturnType<typeof noted> {
     kind,
     message,
     evidence: [...evidence],
-    frame: frame && { index: frame.index, thread: thread!.id, goroutine },
+    frame: frame && { index: frame.index, thread: thread!.key, goroutine },
   };
 }
 
@@ -118,7 +120,7 @@ function replayed(process: Process, note: ReturnType<typeof noted>): Diagnosis |
   // The recording answers for a goroutine's registers.
   const thread = place?.goroutine
     ? new Goroutine(process, place.goroutine, () => ({}))
-    : process.threads.find(({ id }) => id === place?.thread);
+    : process.threads.find(({ key }) => key === place?.thread);
   return new Diagnosis({ ...note, frame: (place && thread?.backtrace().at(place.index)) ?? null });
 }
 

@@ -253,6 +253,7 @@ export class Heap {
 export function heapOf(process: Process): Heap {
   if (!(process instanceof Process)) throw wrongArgument("heapOf", "a core or a stopped target", process);
   const { target } = process;
+  if (target.kernel) throw new SeicentoError("heapOf() reads the heap of glibc's malloc, and a kernel has none");
   if (target.withoutRegisters)
     throw new SeicentoError(
       "heapOf() needs a process that holds still. Use attach(pid, { stop: true }), or open a core of it",

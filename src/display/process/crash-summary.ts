@@ -1,3 +1,4 @@
+import { framesOf } from "../../analysis/diagnosis/crash.js";
 import { currentDiagnosis } from "../../analysis/diagnosis/diagnose.js";
 import type { Diagnosis } from "../../program/diagnosis.js";
 import { startDecoder } from "../../program/machine-code/instructions.js";
@@ -14,6 +15,7 @@ import { hex } from "../../support/numbers.js";
 import { plural } from "../../support/text.js";
 import { placeText, renderBacktrace } from "./backtrace-view.js";
 import { renderExplanation } from "./diagnosis-view.js";
+import { debugInfoNote, kernelFacts, logSection } from "./kernel-summary.js";
 import { h, styled, type Html } from "../render/html.js";
 import { INK } from "../render/palette.js";
 import type { Rendering } from "../render/picture.js";
@@ -27,6 +29,8 @@ import { failure } from "../values/value-text.js";
 const LONGEST_FACT = 200;
 const FRAMES_SEARCHED_FOR_SOURCE = 64;
 const MOST_PLACES_TRIED = 12;
+/** A panic and the handler of a fault put many frames above the ones that matter. */
+const KERNEL_ROWS = 48;
 
 /** A signal with its cause, on one line. */
 export function signalText({ name, code, cause }: Signal): Html {
@@ -70,7 +74,7 @@ function sourceSection(frames: Iterable<Frame>, shown: Thread): Rendering | null
 }
 
 function threadSections(process: Process, diagnosis: () => Diagnosis | null): (Rendering | null)[] {
-  const { withoutRegisters } = process.target;
+  const { withoutRegisters, kernel } = process.target;
   if (withoutRegisters) {
     const threads = section(titleLine("Threads", ".threads"), () => renderTable(process.threads));
     return [threads, note(`${withoutRegisters}.`)];
@@ -79,8 +83,9 @@ function threadSections(process: Process, diagnosis: () => Diagnosis | null): (R
   if (!thread) return [];
   const isCrashed = thread === process.crashedThread;
   const name = `${isCrashed ? ".crashedThread" : ".threads.at(0)"}.backtrace()`;
+  const rows = kernel ? KERNEL_ROWS : BRIEF_ROWS;
   const backtrace = (shown: Thread, code: string): Rendering | null =>
-    section(titleLine(threadTitle(shown), code), () => renderBacktrace(shown.backtrace(), BRIEF_ROWS, code));
+    section(titleLine(threadTitle(shown), code), () => renderBacktrace(shown.backtrace(), rows, code));
   const first = backtrace(thread, name);
   // A deadlock, or a fatal error in Go, is not in the thread that took the signal.
   const other = diagnosis()?.frame?.thread ?? thread;
@@ -92,7 +97,20 @@ function threadSections(process: Process, diagnosis: () => Diagnosis | null): (R
       // The backtrace has said what is wrong.
       () => null,
     ),
+    kernel ? debugInfoNote(process, framesOf(thread)) : null,
   ];
+}
+
+function programFacts(process: Process, diagnosis: () => Diagnosis | null): Record<string, () => Html> {
+  return {
+    ".commandLine": () => shorten(process.commandLine, LONGEST_FACT),
+    ".signal": () => process.signal && signalText(process.signal),
+    ".signal.address": () =>
+      typeof process.signal?.address === "bigint" && faultText(process, process.signal.address, diagnosis()),
+    ".threads": () => plural(process.threads.length, "thread"),
+    ".modules": () => plural(process.modules.length, "module"),
+    ".mappings": () => plural(process.mappings.length, "mapping"),
+  };
 }
 
 /** Draws a process: what ran, what stopped it and where. Each part that cannot be read says so, and the rest still show. */
@@ -103,17 +121,10 @@ export function renderProcess(process: Process): Rendering {
       () => null,
     ),
   );
-  const facts: Record<string, () => Html> = {
-    ".commandLine": () => shorten(process.commandLine, LONGEST_FACT),
-    ".signal": () => process.signal && signalText(process.signal),
-    ".signal.address": () =>
-      typeof process.signal?.address === "bigint" && faultText(process, process.signal.address, diagnosis()),
-    ".threads": () => plural(process.threads.length, "thread"),
-    ".modules": () => plural(process.modules.length, "module"),
-    ".mappings": () => plural(process.mappings.length, "mapping"),
-  };
+  const { kernel } = process.target;
+  const facts = kernel ? kernelFacts(process, kernel) : programFacts(process, diagnosis);
   // A process that has exited has nothing left to show, and one line can say so.
-  const title = titleLine(process.title, `${process.machine} process`);
+  const title = titleLine(process.title, `${process.machine} ${kernel ? "Linux kernel" : "process"}`);
   const problem = process.target.withoutRegisters && attempt(() => void process.threads, messageOf);
   if (problem) return stack(lines([title]), warning(problem));
   // The diagnosis of a fault decodes an instruction, and the decoder can start while the stack is unwound.
@@ -125,10 +136,11 @@ export function renderProcess(process: Process): Rendering {
     )
   )
     startDecoder();
-  const sections = attempt(
+  const sections: (Rendering | null)[] = attempt(
     () => threadSections(process, diagnosis),
     (error) => [warning(error.message)],
   );
+  if (kernel) sections.push(logSection(process, kernel));
   const sheet = factSheet(
     title,
     Object.entries(facts).map(([name, fact]) => [name, attempt(fact, failure)]),

@@ -30,6 +30,7 @@ export function threadCode(code: string, thread: Thread): string | null {
   const { process, id } = thread;
   if (thread === process.crashedThread) return `${code}.crashedThread`;
   if (thread === process.threads.find((other) => other.id === id)) return `${code}.threads.find({ id: ${id} })`;
+  if (thread.task) return `${code}.threads.find({ id: ${id}, name: ${JSON.stringify(thread.name)} })`;
   return thread === blamedFrame(process)?.thread ? `${code}.diagnosis.frame.thread` : null;
 }
 
@@ -100,7 +101,8 @@ export function threadPlace(thread: Thread, code: string): Place & Required<Pick
 
 function threadNode(thread: Thread, position: number): TreeNode {
   const { crashedThread, signal } = thread.process;
-  const mark = thread === crashedThread && signal && [styled(INK.alarm, signal.name), " "];
+  const event = signal?.name ?? (thread.task && thread.process.diagnosis && "panic");
+  const mark = thread === crashedThread && event && [styled(INK.alarm, event), " "];
   const value = textOf([mark, styled(INK.faint, thread.frame?.function)]);
   return { step: `t${position}`, name: plainText(threadTitle(thread)), value, opens: true };
 }

@@ -41,7 +41,7 @@ export const frame = shape({
   function: nullable(text),
   source: nullable(source),
   module: nullable(text),
-  kind: oneOf("call", "inlined", "signal", "tail call"),
+  kind: oneOf("call", "inlined", "signal", "tail call", "entry", "user"),
   guessed: flag,
   registers,
   frameAddress: nullable(big),

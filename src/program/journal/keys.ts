@@ -73,6 +73,7 @@ export const keys = {
   lockWaits: (): string => "the list of waits for locks",
   goroutines: (): string => "the list of goroutines",
   heapBlockAt: (address: bigint): string => `the heap block at ${hex(address)}`,
+  perCpuVariableAt: (address: bigint): string => `the per-CPU variable at ${hex(address)}`,
 
   // Source and code
   lineAt: (address: bigint): string => `the line at ${hex(address)}`,

@@ -82,7 +82,7 @@ function errnoAddress(thread: Thread): bigint {
 
 /** A thread's own `errno`, with its name. For a process, it is that of the thread that stopped. */
 export function errnoOf(subject: Thread | Process): { number: number; name: string | null } {
-  if (!(subject instanceof Thread)) checkProcess("errnoOf", subject);
+  checkProcess("errnoOf", subject instanceof Thread ? subject.process : subject);
   const process = subject instanceof Thread ? subject.process : subject;
   if (process.target.withoutRegisters) throw new SeicentoError("errno is thread-local, which needs connectGdb()");
   const thread = subject instanceof Thread ? subject : subject.crashedThread;

@@ -9,10 +9,11 @@ import { Process } from "../process.js";
 import { RawProcess } from "../raw-process.js";
 import { LoaderScopes } from "./search-scopes.js";
 
-/** Throws unless `process` is one. `caller` names the function that was given it. */
+/** Throws unless `process` is one, and no kernel. `caller` names the function that was given it. */
 export function checkProcess(caller: string, process: unknown): void {
   if (!(process instanceof Process))
     throw new SeicentoError(`${caller}() needs a process first, as from openCore(), attach() or connectGdb()`);
+  if (process.target.kernel) throw new SeicentoError(`${caller}() is for programs in user space, and this is a kernel`);
 }
 
 /** The process's memory, for reading where anything may be missing. */

@@ -4,7 +4,7 @@ import type { Container, MainContainer } from "../../dwarf/container.js";
 import { SHF } from "../../elf/constants.js";
 import { readDebugAltLink, readDebugLink, readDebugSup } from "../../elf/debug-links.js";
 import type { ElfReader } from "../../elf/reader.js";
-import { hasContents } from "../../elf/sections.js";
+import { hasContents, isFixedAddress } from "../../elf/sections.js";
 import { addressOf } from "../../elf/symbol-index.js";
 import { mergeRanges, rangeAt } from "../../memory/ranges.js";
 import { SeicentoError } from "../../support/errors.js";
@@ -22,7 +22,8 @@ import {
   type SearchOptions,
 } from "./file-search.js";
 
-function hasDebugInfo(file: ElfReader): boolean {
+/** Whether a file has DWARF of its own. */
+export function hasDebugInfo(file: ElfReader): boolean {
   const section = file.section(".debug_info");
   return section !== undefined && hasContents(section) && section.size > 0n;
 }
@@ -79,6 +80,7 @@ export class DebugFiles {
       splitFiles: (name, folder) => this.#findSplitFiles(main, name, folder),
       holdsCode: (start, end) => rangeAt(code, start) !== undefined && (start > 1n || endsWithFunction(main, end)),
       holdsData: (address, name) => rangeAt(data, address) !== undefined && (address > 0n || isAtZero(main, name)),
+      isFixed: (address) => isFixedAddress(main, address),
     };
   }
 
@@ -98,7 +100,8 @@ export class DebugFiles {
       (buildId && differentBuild(file, buildId)) || (hasDebugInfo(file) ? null : unusable("it has no .debug_info"));
     const byId = buildId && this.#search.first(pathsByBuildId(buildId, "debuginfo", this.options), unsuitable);
     const wanted = { buildId, artifact: "debuginfo", name: program.source.name } as const;
-    return byId || this.#findLinked(unsuitable) || this.#search.download(wanted, this.options, unsuitable);
+    const found = byId || this.#findLinked(unsuitable) || this.#search.download(wanted, this.options, unsuitable);
+    return found && program.placement ? found.placed(program.placement) : found;
   }
 
   #findLinked(unsuitable: Objection): ElfReader | null {

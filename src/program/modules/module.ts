@@ -1,4 +1,5 @@
 import type { CType } from "../../ctypes/types.js";
+import type { Extent } from "../../dwarf/ranges.js";
 import type { ElfReader } from "../../elf/reader.js";
 import { notConstructible } from "../../support/arguments.js";
 import { attempt } from "../../support/errors.js";
@@ -25,6 +26,8 @@ interface ModuleParts {
   readonly path: string;
   readonly start: bigint;
   readonly end: bigint;
+  /** Given if it is in several pieces, with other things between them. */
+  readonly extents?: readonly Extent[];
   readonly bias: bigint;
   readonly buildId: string | null;
   readonly linkMap: bigint | null;
@@ -103,6 +106,11 @@ export class Module {
     return this.#match;
   }
 
+  /** @internal All of its addresses. */
+  get extents(): readonly Extent[] {
+    return this.#parts.extents ?? [{ start: this.start, end: this.end }];
+  }
+
   /** @internal */
   get options(): SearchOptions {
     return this.#parts.options;
@@ -137,8 +145,10 @@ export class Module {
   get namespace(): ModuleNamespace | null {
     const { elf, bias } = this;
     const definitionElsewhere = (type: string): CType | null => this.#definitionElsewhere(type);
+    const btfBase = (): ModuleNamespace | null =>
+      this.siblings.find((other) => other.isExecutable && other !== this)?.namespace ?? null;
     return (this.#namespace ??=
-      elf && new ModuleNamespace(elf, { ...this.#parts.options, name: this.label, bias, definitionElsewhere }));
+      elf && new ModuleNamespace(elf, { ...this.options, name: this.label, bias, definitionElsewhere, btfBase }));
   }
 
   /** @internal Takes what a later look at the process found, keeping any file that is already open. */

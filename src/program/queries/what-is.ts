@@ -9,6 +9,9 @@ import { attempt, SeicentoError } from "../../support/errors.js";
 import { lazy } from "../../support/lazy.js";
 import { compare, hex, type Integer } from "../../support/numbers.js";
 import { plural, visible } from "../../support/text.js";
+import * as is from "../journal/answers.js";
+import { keys } from "../journal/keys.js";
+import { shape } from "../journal/schema.js";
 import { placeInHeap } from "../libc/malloc/block-note.js";
 import type { Module } from "../modules/module.js";
 import { Process } from "../process.js";
@@ -78,6 +81,20 @@ function symbolFacts(domain: Domain, address: bigint): Facts | null {
   return { kind: "symbol", description, symbol, offset };
 }
 
+const perCpuVariable = is.nullable(shape({ name: is.text, offset: is.address, cpu: is.integer }));
+
+/** One CPU's copy of a kernel's per-CPU variable. */
+function perCpuFacts({ target, journal }: Process, mapping: Mapping, address: bigint): Facts | null {
+  const { kernel } = target;
+  if (!kernel || mapping.path === "[stack]") return null;
+  const found = attempt(
+    () => journal.answer(keys.perCpuVariableAt(address), perCpuVariable, () => kernel.perCpuVariableAt!(address)),
+    () => null,
+  );
+  if (!found) return null;
+  return { kind: "symbol", description: `${plus(found.name, found.offset)} of CPU ${found.cpu}`, offset: found.offset };
+}
+
 function rangesAsMappings({ memory }: Domain): Mapping[] {
   const blank = { permissions: null, path: null, offset: 0n, dumped: null };
   return (memory.ranges?.() ?? [])
@@ -105,8 +122,9 @@ function stacksOf(process: Process, mappings: readonly Mapping[]): Map<Mapping, 
   const name = process.target.architecture.registers?.sp ?? "sp";
   const stacks = new Map<Mapping, { thread: Thread; sp: bigint }[]>();
   for (const thread of process.threads) {
+    // A task that is running may be on an interrupt stack, or in user space.
     const sp = attempt(
-      () => thread.registers[name],
+      () => thread.task?.stack ?? thread.registers[name],
       () => undefined,
     );
     if (sp === undefined) continue;
@@ -141,7 +159,7 @@ export function describer(domain: Domain): (address: bigint) => AddressInfo {
   }
 
   function nameOf(mapping: Mapping, thread: Thread | null): string {
-    if (thread) return `the stack of thread ${thread.id}`;
+    if (thread) return `the stack of ${thread}`;
     if (mapping === heap()) return "the heap";
     return process ? labelOf(mapping) : `the ${labelOf(mapping)}`;
   }
@@ -149,10 +167,10 @@ export function describer(domain: Domain): (address: bigint) => AddressInfo {
   function mapped(mapping: Mapping, address: bigint): Facts {
     const offset = address - mapping.start;
     const module = process?.moduleAt(address) ?? null;
-    const symbol = symbolFacts(domain, address);
+    const symbol = symbolFacts(domain, address) ?? (process && perCpuFacts(process, mapping, address));
     if (symbol) return { ...symbol, mapping, module };
     const thread = threadAt(mapping, address);
-    if (thread) return { kind: "stack", description: `stack of thread ${thread.id}`, offset, mapping, thread };
+    if (thread) return { kind: "stack", description: `stack of ${thread}`, offset, mapping, thread };
     const place = process && placeInHeap(process, address);
     if (mapping === heap() || place) {
       const where = plus(mapping === heap() ? "heap" : labelOf(mapping), offset);
@@ -177,6 +195,8 @@ export function describer(domain: Domain): (address: bigint) => AddressInfo {
       const guess = address ? "a small number, or an offset from a null pointer" : "a null pointer";
       return { kind: "unmapped", description: `not mapped: ${guess}`, mapping: mapping ?? null };
     }
+    if (process?.target.kernel && !below)
+      return { kind: "unmapped", description: "not mapped in the kernel: it may be a user or a per-CPU address" };
     if (!mapping) return { kind: "unmapped", description: "not mapped" };
     const distance = isBefore ? mapping.start - address : address - mapping.end;
     const amount = distance < LOWEST_MAPPABLE ? plural(distance, "byte") : `${hex(distance)} bytes`;

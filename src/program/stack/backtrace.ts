@@ -24,6 +24,13 @@ function isMisnamed({ host, module, pc, code }: PhysicalFrame): boolean {
   return arrivals({ host, pc, module }, symbol.address!).length === 0;
 }
 
+function kindOf(physical: PhysicalFrame): FrameFacts["kind"] {
+  const { kernel } = physical.host;
+  if (kernel?.isUserMode(physical.registers)) return "user";
+  if (kernel && physical.step?.method === "entry frame") return "entry";
+  return physical.isTrampoline ? "signal" : "call";
+}
+
 /** Deep recursion makes very many of these, so each holds as little as it can. */
 class UnwoundFrame implements FrameFacts {
   #names?: FrameNames | null;
@@ -80,8 +87,9 @@ export function* unwindFrames(
   host: StackHost,
   registers: Registers,
   thread: ThreadAccess,
+  isInCall = false,
 ): Generator<FrameFacts, string | null> {
-  for (let physical = PhysicalFrame.innermost(host, registers); ;) {
+  for (let physical = PhysicalFrame.innermost(host, registers, isInCall); ;) {
     const levels = physical.isTrampoline
       ? [TRAMPOLINE]
       : (!isMisnamed(physical) && physical.code?.levels()) || [UNKNOWN];
@@ -89,7 +97,7 @@ export function* unwindFrames(
       // As in gdb, a tail call is one frame, for the innermost function that made it.
       yield new UnwoundFrame(physical, levels[0], "tail call", thread);
     } else {
-      const outermost = physical.isTrampoline ? "signal" : "call";
+      const outermost = kindOf(physical);
       for (const level of levels)
         yield new UnwoundFrame(physical, level, level === levels.at(-1) ? outermost : "inlined", thread);
     }

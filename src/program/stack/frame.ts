@@ -62,8 +62,11 @@ export class Frame {
   readonly line: number | null;
   /** The name of the executable or library. */
   readonly module: string | null;
-  /** A "signal" frame is the code that a handler returns to; a "tail call" is worked out from debug info. */
-  readonly kind: "call" | "inlined" | "signal" | "tail call";
+  /**
+   * A "signal" frame is the code that a handler returns to; a "tail call" is worked out from debug info. In a kernel,
+   * an "entry" took an interrupt, an exception or a system call, and "user" is where the task was in user space.
+   */
+  readonly kind: "call" | "inlined" | "signal" | "tail call" | "entry" | "user";
   /** Whether the compiler merged it into the next frame. */
   readonly inlined: boolean;
   /** Whether it was found without an unwind table, and so may be wrong or come after frames that were missed. */
@@ -188,7 +191,8 @@ export class Frame {
 
   /** The frame on one line, as in `#2 ship at orders.c:40`. */
   toString(): string {
-    const place = this.file === null ? `in ${this.module ?? "no module"}` : `at ${this.file}:${this.line}`;
+    const nowhere = this.kind === "user" ? "user space" : "no module";
+    const place = this.file === null ? `in ${this.module ?? nowhere}` : `at ${this.file}:${this.line}`;
     return visible(`#${this.index} ${frameName(this)} ${place}`);
   }
 }

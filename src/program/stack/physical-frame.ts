@@ -8,10 +8,17 @@ import type { Module } from "../modules/module.js";
 import { tailCallsBetween } from "./tail-calls.js";
 import { mendedGuess } from "./unwind/frame-records.js";
 import type { Machine, Registers, Step } from "./unwind/step.js";
-import { UNWINDERS } from "./unwind/unwinders.js";
+import { UNWINDERS, type Unwinder } from "./unwind/unwinders.js";
 
 /** Go's runtime makes it seem that an interrupted instruction called these, though it has not yet run. */
 const INJECTED_CALLS = /^runtime\.(sigpanic0?|asyncPreempt)$/;
+
+/** What takes the place of the usual rules in a kernel. */
+export interface KernelUnwinding {
+  readonly unwinders: readonly Unwinder[];
+  isCode(address: bigint): boolean;
+  isUserMode(registers: Registers): boolean;
+}
 
 /** The process, as far as walking a stack needs it. */
 export interface StackHost extends Machine {
@@ -20,6 +27,7 @@ export interface StackHost extends Machine {
   modules(): readonly Module[];
   moduleAt(address: bigint): Module | null;
   isCode(address: bigint): boolean;
+  readonly kernel?: KernelUnwinding;
 }
 
 /** What the unwinder knew as it reached a frame. */
@@ -54,11 +62,11 @@ export class PhysicalFrame {
   }
 
   /** The innermost physical frame of a thread. */
-  static innermost(host: StackHost, registers: Registers): PhysicalFrame {
+  static innermost(host: StackHost, registers: Registers, isInCall = false): PhysicalFrame {
     const missing = [host.facts.pc, host.facts.sp].find((name) => registers[name] === undefined);
     if (missing) throw new SeicentoError(`The thread's ${missing} register is not known, so it has no backtrace`);
     return new PhysicalFrame(host, registers, {
-      how: "stopped",
+      how: isInCall ? "call" : "stopped",
       guessed: false,
       mode: host.facts.modeOf?.(registers) ?? 0,
       calleeFrameAddress: null,
@@ -106,7 +114,8 @@ export class PhysicalFrame {
   }
 
   get #isContextStart(): boolean {
-    return this.state.how === "call" && !this.isTrampoline && isContextStart(this.host, this.module, this.pc);
+    const { host, state } = this;
+    return !host.kernel && state.how === "call" && !this.isTrampoline && isContextStart(host, this.module, this.pc);
   }
 
   #unwind(): Step | string {
@@ -119,7 +128,7 @@ export class PhysicalFrame {
       const home = host.moduleAt(address - 1n);
       return home && PcInfo.at(home, address - 1n).row();
     };
-    for (const unwinder of UNWINDERS) {
+    for (const unwinder of host.kernel?.unwinders ?? UNWINDERS) {
       const step = unwinder(callee);
       if (step) return mendedGuess({ host, registers, isStopped, rowBefore }, step);
     }
@@ -137,7 +146,8 @@ export class PhysicalFrame {
     if (!step) return this.#step as string;
     const address = step.registers[host.facts.pc];
     const isInjected = INJECTED_CALLS.test(this.code?.levels().at(-1)?.function ?? "");
-    const how = step.method === "signal frame" || isInjected ? "stopped" : "call";
+    const wasInterrupted = step.method === "signal frame" || step.method === "entry frame";
+    const how = wasInterrupted || isInjected ? "stopped" : "call";
     if (address === undefined || (address === 0n && how === "call")) return step.problem ?? null;
     const pc = host.modeInLowBit ? address & ~1n : address;
     const special = host.facts.exceptionFrames?.meaningOf(address);
@@ -148,14 +158,16 @@ export class PhysicalFrame {
     const { frameAddress } = step;
     if (state.calleeFrameAddress !== null && frameAddress <= state.calleeFrameAddress) {
       const key = `${pc} ${frameAddress}`;
-      const goesBack = frameAddress < state.calleeFrameAddress && how === "call" && state.how === "call";
+      // A kernel moves to an interrupt stack in the middle of a function.
+      const isSameStack = how === "call" && state.how === "call" && !host.kernel;
+      const goesBack = isSameStack && frameAddress < state.calleeFrameAddress;
       if (goesBack || pc === this.pc || state.turningPoints.has(key))
         return "The frames repeat or go backwards, so the stack has probably been overwritten";
       state.turningPoints.add(key);
     }
     const registers = pc === address ? step.registers : { ...step.registers, [host.facts.pc]: pc };
     if (registers[host.facts.sp] === undefined) return "The caller's stack pointer could not be read";
-    const guessed = step.method !== "unwind table" && step.method !== "signal frame";
+    const guessed = step.method !== "unwind table" && !wasInterrupted;
     const mode = how === "stopped" ? (host.facts.modeOf?.(registers) ?? 0) : Number(address - pc);
     return this.#withTailCalls(
       new PhysicalFrame(host, registers, { ...state, how, guessed, mode, calleeFrameAddress: frameAddress }),
@@ -166,7 +178,8 @@ export class PhysicalFrame {
   #withTailCalls(caller: PhysicalFrame): PhysicalFrame {
     const { host } = this;
     const [from, to] = [caller.code, this.code];
-    if (!from || !to || caller.state.how !== "call" || caller.state.guessed) return caller;
+    // A kernel's backtraces are read beside those in its log, which have no tail calls.
+    if (!from || !to || caller.state.how !== "call" || caller.state.guessed || host.kernel) return caller;
     return tailCallsBetween(from, to, host.modules()).reduce((outer, { pc, instruction }) => {
       const jumper = new PhysicalFrame(
         host,

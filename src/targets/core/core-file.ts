@@ -9,12 +9,14 @@ import { attempt, closeOnError, SeicentoError } from "../../support/errors.js";
 import { hex, max, min } from "../../support/numbers.js";
 import { latin1, plural, visible } from "../../support/text.js";
 import { warn } from "../../support/warn.js";
+import { isElfDump } from "../vmcore/formats/elf-dump.js";
+import { isPackedDump } from "../vmcore/formats/open-dump.js";
 
 const BYTES_TO_IDENTIFY = 512;
 const OTHER_KINDS: Record<number, string> = { [ET.REL]: "an object file", [ET.EXEC]: "an executable" };
 
-function requireElf(start: Uint8Array, name: string, isUnpacked: boolean): void {
-  if (isElf(new ArraySource(start, name))) return;
+function requireDump(start: Uint8Array, name: string, isUnpacked: boolean): void {
+  if (isElf(new ArraySource(start, name)) || isPackedDump(start)) return;
   const kind = latin1(start).startsWith("ProblemType:")
     ? "an Apport report; take its CoreDump out first, with apport-unpack"
     : identify(start.subarray(0, BYTES_TO_IDENTIFY));
@@ -31,7 +33,7 @@ function requireLinuxCore(elf: ElfReader): void {
     throw new SeicentoError(`${name} is not a core dump: it is ${kind}. Open it with openElf()`);
   }
   for (const { owner } of elf.notes) {
-    const system = owner === "VMCOREINFO" ? "a whole kernel" : /^(Free|Net|Open)BSD/.exec(owner)?.[0];
+    const system = /^(Free|Net|Open)BSD/.exec(owner)?.[0];
     if (system)
       throw new SeicentoError(`${name} is a dump from ${system}, not of a Linux process. openElf() shows its contents`);
   }
@@ -59,17 +61,29 @@ function memoryFrom(elf: ElfReader, offset: bigint): string {
   return starts.length > 0 ? `. Memory from ${hex(starts.reduce(min))} on may be wrong` : "";
 }
 
-function readCore(source: FileSource, isUnpacked: boolean): ElfReader {
-  requireElf(source.read(0, Math.min(source.size, BYTES_TO_IDENTIFY)), source.name, isUnpacked);
+/** Null for the dump of a whole kernel. */
+function readCore(source: FileSource, isUnpacked: boolean): ElfReader | null {
+  const start = source.read(0, Math.min(source.size, BYTES_TO_IDENTIFY));
+  requireDump(start, source.name, isUnpacked);
+  if (isPackedDump(start)) return null;
   const elf = new ElfReader(source);
   requireLinuxCore(elf);
-  return elf;
+  return isElfDump(elf) ? null : elf;
 }
 
-/** Opens a core, decompressing it if need be. `damage` says what is wrong with its compressed data. */
-export function openCoreFile(path: string): { elf: ElfReader; damage: string | null } {
+/** A core that has been opened, and decompressed if need be. */
+export interface CoreFile {
+  readonly source: FileSource;
+  /** Null for the dump of a whole kernel, which has a reader of its own. */
+  readonly elf: ElfReader | null;
+  /** What is wrong with its compressed data. */
+  readonly damage: string | null;
+}
+
+/** Opens the core of a process or the dump of a kernel. */
+export function openCoreOrDump(path: string): CoreFile {
   const stored = new FileSource(path);
-  const unpacked = closeOnError(stored, () => unpackFile(stored, (start) => requireElf(start, path, true)));
+  const unpacked = closeOnError(stored, () => unpackFile(stored, (start) => requireDump(start, path, true)));
   const { source = stored, damage = null, doubtfulFrom = null } = unpacked ?? {};
   const elf = closeOnError(source, () =>
     attempt(
@@ -79,9 +93,17 @@ export function openCoreFile(path: string): { elf: ElfReader; damage: string | n
       },
     ),
   );
-  if (doubtfulFrom === null) return { elf, damage };
+  if (doubtfulFrom === null) return { source, elf, damage };
   // A script may never look at the core's warnings, and must not be given doubtful values in silence.
-  const doubt = damage + memoryFrom(elf, BigInt(doubtfulFrom));
+  const doubt = damage + (elf ? memoryFrom(elf, BigInt(doubtfulFrom)) : ". Any value in this dump may be wrong");
   warn(doubt);
-  return { elf, damage: doubt };
+  return { source, elf, damage: doubt };
+}
+
+/** The same, for the core of a process only. */
+export function openCoreFile(path: string): CoreFile & { readonly elf: ElfReader } {
+  const { source, elf, damage } = openCoreOrDump(path);
+  if (elf) return { source, elf, damage };
+  source.close();
+  throw new SeicentoError(`${visible(path)} is a dump from a whole kernel, not of a process. Open it with openCore()`);
 }

@@ -16,7 +16,8 @@ import { SeicentoError } from "../../support/errors.js";
 import { withFileErrors } from "../../support/files.js";
 import { lazy } from "../../support/lazy.js";
 import { expandHome, withHomeExpanded } from "../../support/paths.js";
-import { openCoreFile, truncationOf } from "./core-file.js";
+import { kernelTarget } from "../vmcore/kernel-target.js";
+import { openCoreOrDump, truncationOf } from "./core-file.js";
 import { labelMappings, readMappings } from "./core-mappings.js";
 import { CoreMemory, dumpedMemory } from "./core-memory.js";
 import { CoreNotes } from "./core-notes.js";
@@ -47,11 +48,11 @@ class CoreTarget implements Target {
 
   constructor(
     readonly title: string,
-    options: CoreOptions = {},
+    elf: ElfReader,
+    damage: string | null,
+    options: CoreOptions,
   ) {
-    checkProgramOptions(options);
     const written = withFileErrors("open", title, () => fs.statSync(expandHome(title))).mtimeMs;
-    const { elf, damage } = openCoreFile(title);
     const notes = new CoreNotes(elf);
     const dump = dumpedMemory(elf);
     const mappings = readMappings(elf, notes.files);
@@ -123,8 +124,14 @@ class CoreTarget implements Target {
   }
 }
 
-/** Opens a Linux core dump, which may be compressed, and finds its executable, libraries and debug info. */
+/**
+ * Opens the core dump of a Linux process or of a whole kernel, which may be compressed, and finds its executable,
+ * libraries or modules, and debug info.
+ */
 export function openCore(path: string, options: CoreOptions = {}): Process {
   if (typeof path !== "string") throw new SeicentoError('openCore() needs a path, as in openCore("core")');
-  return new Process(new CoreTarget(path, withHomeExpanded(options)));
+  const expanded = withHomeExpanded(options);
+  checkProgramOptions(expanded);
+  const { source, elf, damage } = openCoreOrDump(path);
+  return new Process(elf ? new CoreTarget(path, elf, damage, expanded) : kernelTarget(path, source, expanded, damage));
 }

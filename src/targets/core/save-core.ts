@@ -102,6 +102,8 @@ function* coreOf(target: GdbTarget, remote: Remote, mappings: readonly Mapping[]
 export function saveCore(process: Process, path: string): void {
   if (!(process instanceof Process)) throw wrongArgument("saveCore", "a stopped process first", process);
   checkString("saveCore", path, "a path");
+  if (process.target.kernel)
+    throw new SeicentoError("saveCore() writes the cores of programs. To keep part of a kernel, use record()");
   if (!(process instanceof GdbTarget))
     throw new SeicentoError(
       "saveCore() needs a stopped process, from launch(), connectGdb() or attach(pid, { stop: true })",

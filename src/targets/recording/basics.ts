@@ -1,6 +1,7 @@
 // The part of a recording that is always there: modules, mappings, threads and the signal.
 import type { Abi } from "../../ctypes/abi.js";
 import type { Range } from "../../memory/address-space.js";
+import type { Cpu, KernelFacts, Task } from "../../program/kernel/facts.js";
 import type { Mapping, Signal, Target } from "../../program/target.js";
 import {
   address,
@@ -23,6 +24,8 @@ export interface ModuleFacts {
   path: string;
   start: bigint;
   end: bigint;
+  /** Only for a module that is in several pieces. */
+  extents?: readonly { start: bigint; end: bigint }[];
   bias: bigint;
   buildId: string | null;
   isExecutable: boolean;
@@ -31,6 +34,14 @@ export interface ModuleFacts {
   debugFile: string | null;
   status: string;
   tried: readonly string[];
+}
+
+/** What is recorded of a kernel as a whole. */
+interface KernelBasics {
+  release: string | null;
+  kaslrOffset: bigint;
+  vmcoreinfo: { key: string; value: string }[];
+  cpus: readonly Cpu[];
 }
 
 /** What every recording holds, whatever the cells did. */
@@ -42,12 +53,14 @@ export interface Basics {
   mappings: readonly Mapping[];
   ranges: readonly Range[];
   auxv: { key: number; value: bigint }[];
-  threads: { id: number; name: string | null }[];
+  threads: { id: number; key?: number; name: string | null; task?: Task }[];
+  /** Its key, if it has one. */
   eventThread: number | null;
   signal: Signal | null;
   arguments: readonly string[];
   warnings: readonly string[];
   withoutRegisters: string | undefined;
+  kernel?: KernelBasics;
 }
 
 /** A range of addresses. */
@@ -55,6 +68,7 @@ export const range: Check<Range> = shape({ start: address, length: address });
 
 const name = nullable(text);
 const wordSize = oneOf(4, 8);
+const task = shape<Task>({ address, cpu: nullable(integer), stack: address });
 
 /** The basics, as a file must have them. */
 export const basics: Check<Basics> = shape<Basics>({
@@ -73,6 +87,7 @@ export const basics: Check<Basics> = shape<Basics>({
       path: text,
       start: address,
       end: big,
+      extents: optional(listOf(shape({ start: address, end: big }))),
       bias: big,
       buildId: name,
       isExecutable: flag,
@@ -96,19 +111,32 @@ export const basics: Check<Basics> = shape<Basics>({
   ),
   ranges: listOf(range),
   auxv: listOf(shape({ key: integer, value: address })),
-  threads: listOf(shape({ id: integer, name })),
+  threads: listOf(shape({ id: integer, key: optional(integer), name, task: optional(task) })),
   eventThread: nullable(integer),
   signal: nullable(shape<Signal>({ number: integer, name: text, code: name, cause: name, address: nullable(address) })),
   arguments: listOf(text),
   warnings: listOf(text),
   withoutRegisters: optional(text),
+  kernel: optional(
+    shape<KernelBasics>({
+      release: name,
+      kaslrOffset: big,
+      vmcoreinfo: listOf(shape({ key: text, value: text })),
+      cpus: listOf(shape({ number: integer, perCpuOffset: address })),
+    }),
+  ),
 });
+
+function kernelBasics({ release, kaslrOffset, vmcoreinfo, cpus }: KernelFacts): KernelBasics {
+  return { release, kaslrOffset, vmcoreinfo: Array.from(vmcoreinfo, ([key, value]) => ({ key, value })), cpus: cpus() };
+}
 
 /** Takes the basics from a target as it is now. */
 export function basicsOf(target: Target, signal: Signal | null): Basics {
   const { title, architecture, abi, withoutRegisters } = target;
+  const event = target.eventThread();
   // Checking copies just the wanted properties.
-  return basics({
+  const facts = basics({
     title,
     machine: { number: architecture.machine, name: architecture.name },
     abi,
@@ -116,11 +144,14 @@ export function basicsOf(target: Target, signal: Signal | null): Basics {
     mappings: target.mappings(),
     ranges: target.memory.ranges(),
     auxv: Array.from(target.auxv(), ([key, value]) => ({ key, value })),
-    threads: target.threads().map((thread) => ({ id: thread.id, name: thread.name ?? null })),
-    eventThread: target.eventThread()?.id ?? null,
+    threads: target.threads().map(({ id, key, name = null, task }) => ({ id, key, name, task })),
+    eventThread: event?.key ?? event?.id ?? null,
     signal,
     arguments: target.arguments(),
     warnings: target.warnings(),
     withoutRegisters,
+    kernel: target.kernel && kernelBasics(target.kernel),
   });
+  for (const module of facts.modules) if (module.extents?.length === 1) delete module.extents;
+  return facts;
 }

@@ -8,6 +8,7 @@ import { endOf, mergeRanges, rangeAt } from "../../memory/ranges.js";
 import { SegmentedMemory } from "../../memory/segmented-memory.js";
 import type { JournalBackend } from "../../program/journal/journal.js";
 import { keys } from "../../program/journal/keys.js";
+import type { KernelFacts } from "../../program/kernel/facts.js";
 import { Module } from "../../program/modules/module.js";
 import { Process } from "../../program/process.js";
 import type { Target } from "../../program/target.js";
@@ -166,6 +167,18 @@ class RecordedModule extends Module {
   }
 }
 
+function kernelFactsOf({ release, kaslrOffset, vmcoreinfo, cpus }: NonNullable<Basics["kernel"]>): KernelFacts {
+  return {
+    release,
+    kaslrOffset,
+    vmcoreinfo: new Map(vmcoreinfo.map(({ key, value }) => [key, value])),
+    cpus: () => cpus,
+    memoryUnder() {
+      throw new SeicentoError("A recording of a kernel does not hold the user memory of its tasks");
+    },
+  };
+}
+
 function targetOf(basics: Basics, memory: RecordedMemory, source: FileSource): Target {
   const modules = basics.modules.map((facts) => new RecordedModule(facts));
   const auxv = new Map(basics.auxv.map(({ key, value }) => [key, value]));
@@ -177,11 +190,12 @@ function targetOf(basics: Basics, memory: RecordedMemory, source: FileSource): T
     abi: basics.abi,
     memory,
     withoutRegisters: basics.withoutRegisters,
+    kernel: basics.kernel && kernelFactsOf(basics.kernel),
     modules: () => modules,
     mappings: () => basics.mappings,
     auxv: () => auxv,
     threads: () => threads,
-    eventThread: () => threads.find(({ id }) => id === basics.eventThread) ?? null,
+    eventThread: () => threads.find(({ id, key = id }) => key === basics.eventThread) ?? null,
     signal: () => basics.signal,
     arguments: () => basics.arguments,
     warnings: () => basics.warnings,

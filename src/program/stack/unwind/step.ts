@@ -23,7 +23,7 @@ export interface Step {
   readonly registers: Record<string, bigint>;
   /** Where on the stack each of them was saved. The return address is under the program counter's name. */
   readonly savedAt: Record<string, bigint>;
-  readonly method: "unwind table" | "signal frame" | "prologue" | "frame pointer" | "call site";
+  readonly method: "unwind table" | "signal frame" | "entry frame" | "prologue" | "frame pointer" | "call site";
   /** Why the caller could not be found, although the frame itself was. */
   readonly problem?: string;
 }
