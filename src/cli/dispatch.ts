@@ -10,6 +10,7 @@ const COMMANDS: { name: string; summary: string; load(): Promise<{ command: Comm
   { name: "install", summary: "Register the kernel with Jupyter", load: () => import("./install.js") },
   { name: "uninstall", summary: "Remove the kernel from Jupyter", load: () => import("./uninstall.js") },
   { name: "run", summary: "Run a notebook and print its outputs", load: () => import("./run.js") },
+  { name: "course", summary: "Copy the course and its samples to a folder", load: () => import("./course.js") },
   { name: "snames", summary: "Serve types and symbols over the network", load: () => import("./snames.js") },
   { name: "types", summary: "Write TypeScript declarations for a program", load: () => import("./types.js") },
 ];

@@ -1,5 +1,4 @@
 import fs from "node:fs";
-import os from "node:os";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { describe, expect, it } from "vitest";
@@ -8,23 +7,17 @@ import { type Notebook, outputText } from "../../src/notebook/format.js";
 import { parseNotebook, readNotebook } from "../../src/notebook/read.js";
 import { cached } from "../../src/support/lazy.js";
 import { startSeicento } from "../cli/seicento.js";
+import { LESSONS } from "../course/lessons.js";
 import { scratch } from "../support/scratch.js";
 import { codeCells } from "./notebooks.js";
 import { RELEASED } from "./released.js";
+import { elsewhere, unstamped } from "./saved-outputs.js";
 
 const FOLDER = fileURLToPath(new URL("../../notebooks/", import.meta.url));
-// The rest of the course is run with its exercises, by the interop tests.
-const NOTEBOOKS = Object.keys(RELEASED);
+// Today's lessons are run with their exercises, by the interop tests.
+const NOTEBOOKS = fs.readdirSync(FOLDER).filter((name) => name.endsWith(".ipynb") && !LESSONS.includes(name));
 const { folder } = scratch();
 const SLOW = { timeout: 180_000 };
-
-// Not the settings that the notebooks were saved with, so that an output which depends on them is caught.
-const ELSEWHERE = {
-  HOME: folder,
-  XDG_CACHE_HOME: process.env.XDG_CACHE_HOME || path.join(os.homedir(), ".cache"),
-  TZ: "Pacific/Chatham",
-  LC_ALL: "tr_TR.UTF-8",
-};
 
 const runs = new Map();
 
@@ -37,13 +30,9 @@ function check(text: string) {
     const [file, out] = ["saved", "fresh"].map((name) => path.join(folder, `${name}-${runs.size}.ipynb`));
     fs.writeFileSync(file, text);
     const args = ["run", file, "--check", "--cwd", FOLDER, "-o", out];
-    const result = await startSeicento(args, { env: { ...process.env, ...ELSEWHERE } }).done;
+    const result = await startSeicento(args, { env: elsewhere(folder) }).done;
     return { ...result, notebook: readNotebook(out) };
   });
-}
-
-function unstamped(original: Notebook): Notebook {
-  return JSON.parse(JSON.stringify(original, (key, value) => (key === "drawing" ? undefined : value)));
 }
 
 const shipped = (name: string) => fs.readFileSync(path.join(FOLDER, name), "utf8");
@@ -85,7 +74,7 @@ describe("the notebooks that ship", () => {
   });
 
   it("--check tells its own outputs from a release's, and says when it was lenient", SLOW, async () => {
-    const { notebook } = await check(shipped("01-elf-header.ipynb"));
+    const { notebook } = await check(RELEASED["01-elf-header.ipynb"]);
     const restyled = (saved: Notebook) => JSON.stringify(saved).replaceAll("line-height:1.7", "line-height:2");
     const own = parseNotebook(restyled(notebook), "own");
     expect(compareRun(own, { notebook }).differences[0].heading).toContain("the same text in a different form");

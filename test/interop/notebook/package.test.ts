@@ -55,6 +55,10 @@ function expectToInstall(user: OrdinaryUser, ...args: string[]): void {
   user.run("node", ["node_modules/seicento/install.js", "--prefix", "."], cwd);
   expect(fs.readFileSync(path.join(cwd, "share/jupyter/kernels/seicento/kernel.json"), "utf8")).toContain(installed);
 
+  user.run("node_modules/.bin/seicento", ["course", "class", "--student"], cwd);
+  const homework = user.run("node_modules/.bin/seicento", ["run", "class/homework-c-rain-gauges.ipynb"], cwd);
+  expect(homework).toContain("Exercise C.1: not answered yet");
+
   user.run("node_modules/.bin/seicento", ["install"], cwd);
   const script = user.give(fileURLToPath(new URL("installed-kernel.py", import.meta.url)));
   const tour = path.join(installed, "notebooks/tour.ipynb");
