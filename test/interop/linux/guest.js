@@ -22,7 +22,7 @@ mount -t proc proc /proc; mount -t sysfs sysfs /sys; mount -t devtmpfs devtmpfs 
 for module in $(cat /modules/order); do insmod /modules/$module.ko; done
 stty -F /dev/ttyS1 raw -echo
 if [ -e /proc/vmcore ]; then
-  dd if=/proc/vmcore of=/dev/vda bs=1M conv=fsync && echo "saved $(stat -c %s /proc/vmcore) bytes" >/dev/console
+  dd if=/proc/vmcore of=/dev/vda bs=1M conv=fsync && echo "saved $(stat -c %s /proc/vmcore) bytes" || reboot -f
 fi
 exec 3<>/dev/ttyS1
 echo ${DONE} >&3

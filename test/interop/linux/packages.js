@@ -1,4 +1,4 @@
-// Takes a kernel and busybox from their packages, without installing them.
+// Takes a kernel, busybox and makedumpfile from their packages, without installing them.
 import fs from "node:fs";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
@@ -8,8 +8,8 @@ import { cachedFolder, run } from "./cache.js";
 export const MODULES = ["qemu_fw_cfg", "tun", "dummy", "loop"];
 /** The modules that reach a disk, in the order that they need. A kernel may have some built in. */
 export const DISK_MODULES = [
-  "virtio",
   "virtio_ring",
+  "virtio",
   "virtio_pci_modern_dev",
   "virtio_pci_legacy_dev",
   "virtio_pci",
@@ -17,8 +17,8 @@ export const DISK_MODULES = [
 ];
 
 /** Unpacks the files of a package whose paths match `wanted`. */
-function unpack(name, wanted, folder) {
-  run(["apt-get", "download", "-qq", name], { cwd: folder });
+function unpack(name, wanted, folder, aptSettings = []) {
+  run(["apt-get", ...aptSettings, "download", "-qq", name], { cwd: folder });
   // tar fails if a pattern matches nothing, which is so for a module that is built in. Callers check for their files.
   const script = 'dpkg-deb --fsys-tarfile *.deb | tar -x --wildcards "$@"; rm *.deb';
   run(["sh", "-c", script, "sh", ...wanted], { cwd: folder });
@@ -77,4 +77,30 @@ export function busybox() {
 /** The path of a Python that can import drgn, which scripts/install-tools.sh installs. */
 export function drgnPython() {
   return fileURLToPath(new URL("../../../.venv/bin/python", import.meta.url));
+}
+
+/** Fills the cache for `makedumpfile`. */
+export function fetchMakedumpfile(folder) {
+  const format = ["--format", "$(REPO_URI)", "Label: Debian", "Identifier: Packages"];
+  const [mirror] = run(["apt-get", "indextargets", ...format]).split("\n");
+  const keyring = "/usr/share/keyrings/debian-archive-keyring.gpg";
+  const apt = path.join(folder, "apt");
+  fs.mkdirSync(path.join(apt, "lists/partial"), { recursive: true });
+  fs.writeFileSync(path.join(apt, "sources.list"), `deb [arch=amd64 signed-by=${keyring}] ${mirror} trixie main\n`);
+  const settings = [
+    `Dir::Etc::SourceList=${apt}/sources.list`,
+    "Dir::Etc::SourceParts=/dev/null",
+    `Dir::State::Lists=${apt}/lists`,
+    "Dir::State::status=/dev/null",
+    `Dir::Cache=${apt}`,
+    "APT::Sandbox::User=root",
+  ].flatMap((setting) => ["-o", setting]);
+  run(["apt-get", "-qq", ...settings, "update"]);
+  unpack("makedumpfile", ["./usr/bin/makedumpfile"], folder, settings);
+  fs.rmSync(apt, { recursive: true });
+}
+
+/** The path of Debian 13's makedumpfile, which has zstd as Debian 12's does not. */
+export function makedumpfile() {
+  return path.join(cachedFolder("makedumpfile", import.meta.url, "fetchMakedumpfile"), "usr/bin/makedumpfile");
 }
