@@ -167,7 +167,7 @@ export function locateKernel(hardware: Hardware, linkAddress?: LinkAddress): Loc
   }
   const name = visible(hardware.name);
   if (fault)
-    throw new SeicentoError(`The kernel's page tables are not where the VMCOREINFO of ${name} says: ${fault.reason}`, {
+    throw new SeicentoError(`The kernel in ${name} cannot be read where its VMCOREINFO says it is: ${fault.reason}`, {
       cause: fault,
     });
   const why =

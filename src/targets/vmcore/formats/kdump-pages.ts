@@ -17,6 +17,8 @@ import { FrameBitmap } from "./frame-bitmap.js";
 import type { KdumpHeader } from "./kdump-header.js";
 
 const DESCRIPTOR_SIZE = 24;
+/** How many pages of zeros each step passes over, in the search for where a dump breaks off. */
+const LOOK_BACK = 16384;
 
 /** Where a page is stored, and how. */
 interface Descriptor {
@@ -49,18 +51,18 @@ export class KdumpFile {
   readonly dumped: FrameBitmap;
   /** How many dumped pages belong to the parts before this one. */
   readonly #skipped = lazy(() => this.dumped.rank(this.header.firstFrame));
-  /** How many pages it should have, and how many of those it has. They are stored in order. */
+  /** How many pages it should have, and about how many of those it has. They are stored in order. */
   readonly counts = lazy(() => {
     const { firstFrame, endFrame } = this.header;
     const wanted = firstFrame < endFrame ? this.dumped.rank(endFrame) - this.#skipped() : 0;
-    const has = (index: number): boolean => this.#descriptor(index) !== null;
-    // Every page of zeros shares one copy near the start, so the test is of the nearest page that is not one.
+    // Every page of zeros shares the first page that is stored, so only the nearest other page tells how far it goes.
     const zeros = this.header.descriptors + wanted * DESCRIPTOR_SIZE;
-    const hasAllUpTo = (index: number): boolean => {
-      while (index > 0 && this.#descriptor(index)?.offset === zeros) index--;
-      return has(index);
+    const reaches = (index: number, lowest: number): boolean => {
+      while (index > lowest && this.#descriptor(index)?.offset === zeros) index--;
+      return this.#descriptor(index) !== null;
     };
-    return { wanted, held: wanted === 0 || hasAllUpTo(wanted - 1) ? wanted : partitionPoint(wanted, hasAllUpTo) };
+    if (wanted === 0 || reaches(wanted - 1, 0)) return { wanted, held: wanted };
+    return { wanted, held: partitionPoint(wanted - 1, (index) => reaches(index, Math.max(0, index - LOOK_BACK))) };
   });
 
   constructor(

@@ -72,7 +72,7 @@ function damageOf(files: readonly KdumpFile[]): string[] {
   const warnings = files.flatMap((file) => {
     const { wanted, held } = file.counts();
     const subject = header.isSplit ? visible(file.source.name) : "The dump";
-    const lack = `the last ${plural(wanted - held, "page")} of ${plural(wanted, "page")} are missing`;
+    const lack = `it breaks off after about ${plural(held, "page")} of ${plural(wanted, "page")}`;
     if (file.header.isIncomplete) return [`${subject} is incomplete, since makedumpfile ran out of room: ${lack}`];
     return held < wanted ? [`${subject} is truncated: ${lack}`] : [];
   });
