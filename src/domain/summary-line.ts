@@ -45,7 +45,10 @@ export function literal(text: string, isCut: boolean, prefix = ""): Summary {
 /** A short mark for a value that could not be read, such as `<optimised out>`. */
 export function failureMark(error: SeicentoError): string {
   if (error instanceof UnrecordedFault) return `<not recorded at ${hex(error.address)}>`;
-  if (error instanceof MemoryFault) return `<unreadable at ${hex(error.address)}>`;
+  if (error instanceof MemoryFault) {
+    const advice = /; use .*/.exec(error.reason)?.[0] ?? "";
+    return `<unreadable at ${hex(error.address)}${visible(advice)}>`;
+  }
   if (error instanceof CorruptValue) return `<corrupt or unconstructed: ${visible(error.reason)}>`;
   return `<${visible(error instanceof UnavailableValue ? error.reason : error.message)}>`;
 }

@@ -10,6 +10,8 @@ import type { Extent } from "./ranges.js";
 /** `DW_EH_PE_*`: the low bits of an encoding give a pointer's form, and the high bits what it is counted from. */
 const PE = { absolute: 0x00, sdata4: 0x0b, pcRelative: 0x10, dataRelative: 0x30, omitted: 0xff } as const;
 
+const LOOKUPS_BEFORE_SORTING = 2000;
+
 /** A section's bytes and, since its pointers may be relative to themselves, its address. */
 export interface FrameSection {
   readonly cursor: Cursor;
@@ -76,6 +78,8 @@ export class CallFrameTable {
   readonly #source: FrameSource;
   readonly #commons = new Map<number, Common>();
   readonly #all = lazy(() => new ExtentMap([...this.#descriptions()]));
+  readonly #outline = lazy(() => this.#readOutline());
+  #lookups = 0;
 
   constructor(source: FrameSource) {
     this.#source = source;
@@ -83,7 +87,7 @@ export class CallFrameTable {
 
   rowAt(address: bigint): FrameRow | null {
     const listed = this.#searchHeader(address);
-    const found = listed === undefined ? this.#all().at(address)[0] : listed;
+    const found = listed === undefined ? this.#search(address) : listed;
     if (!found || address < found.start || address >= found.end) return null;
     const { common } = found;
     const readAddress = (cursor: Cursor): bigint => this.#pointer(cursor, common.pointerEncoding);
@@ -114,6 +118,50 @@ export class CallFrameTable {
     return before === 0 ? null : this.#description(Number(cell(before - 1, 1) - this.#source.address));
   }
 
+  /** Decoding and sorting every entry of a large table takes as long as thousands of passes over its outline. */
+  #search(address: bigint): Description | undefined {
+    const outline = this.#lookups++ < LOOKUPS_BEFORE_SORTING ? this.#outline() : null;
+    if (!outline) return this.#all().at(address)[0];
+    const low = Number(BigInt.asUintN(32, address));
+    const found: Description[] = [];
+    for (let at = 0; at < outline.length; at += 3) {
+      if ((low - outline[at]) >>> 0 >= outline[at + 1]) continue;
+      const description = this.#description(outline[at + 2]);
+      if (description && this.#isKept(description)) found.push(description);
+    }
+    return new ExtentMap(found).at(address)[0];
+  }
+
+  /**
+   * The low half of each entry's start, its length and its offset. Null unless this is a little-endian `.debug_frame`
+   * with 32-bit offsets and plain addresses.
+   */
+  #readOutline(): Uint32Array | null {
+    const { cursor, isEhFrame, addressSize } = this.#source;
+    const { view } = cursor;
+    if (isEhFrame || !cursor.littleEndian || addressSize < 4) return null;
+    const outline = new Uint32Array(3 * Math.ceil(view.byteLength / (8 + 2 * addressSize)));
+    let count = 0;
+    for (let offset = 0, length; offset + 4 <= view.byteLength; offset += 4 + length) {
+      length = view.getUint32(offset, true);
+      if (length === 0) continue;
+      if (length < 8 || offset + 4 + length > view.byteLength) return null;
+      const isCommon = view.getInt32(offset + 4, true) === -1;
+      // A common entry's augmentation may change how addresses are stored.
+      if (isCommon ? view.getUint8(offset + 9) !== 0 : length < 4 + 2 * addressSize) return null;
+      if (isCommon) continue;
+      if (addressSize === 8 && view.getUint32(offset + 20, true) !== 0) return null;
+      outline[count++] = view.getUint32(offset + 8, true);
+      outline[count++] = view.getUint32(offset + 8 + addressSize, true);
+      outline[count++] = offset;
+    }
+    return outline.subarray(0, count);
+  }
+
+  #isKept({ start, end }: Description): boolean {
+    return this.#source.holdsCode?.(start, end) ?? true;
+  }
+
   *#descriptions(): Iterable<Description> {
     const cursor = this.#source.cursor.at(0);
     while (cursor.remaining >= 4) {
@@ -122,7 +170,7 @@ export class CallFrameTable {
       if (length > cursor.remaining || (length === 0 && this.#source.isEhFrame)) return;
       cursor.skip(length);
       const description = length > 0 && this.#description(start);
-      if (description && (this.#source.holdsCode?.(description.start, description.end) ?? true)) yield description;
+      if (description && this.#isKept(description)) yield description;
     }
   }
 

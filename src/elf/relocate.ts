@@ -1,10 +1,13 @@
 import type { RelocationKind } from "../arch/architecture.js";
 import { Cursor } from "../bytes/cursor.js";
-import { decodeUnsigned, encodeInteger } from "../bytes/integers.js";
+import { dataViewOf, decodeUnsigned, encodeInteger } from "../bytes/integers.js";
+import { cached } from "../support/lazy.js";
 import { ET, SHF, SHN, STT } from "./constants.js";
 import type { ElfReader } from "./reader.js";
 import type { Relocation, RelocationTable } from "./relocations.js";
 import { describeSection, type Section } from "./sections.js";
+
+const WIDE_ENTRY_SIZE = 24;
 
 /** How to apply a type of relocation, or undefined if that is not known. */
 export function kindOf(elf: ElfReader, type: number): RelocationKind | undefined {
@@ -92,6 +95,47 @@ export interface Relocated {
   readonly unapplied: readonly Relocation[];
 }
 
+/**
+ * Gives a function that applies a table's entry if it only stores 32 or 64 bits, and says whether it did. Nearly all of
+ * those in debug info do, and a large kernel module has millions, so it works without `bigint`.
+ */
+function plainStorer(
+  elf: ElfReader,
+  table: RelocationTable,
+  bytes: Uint8Array,
+  starts?: SectionStarts,
+): (index: number) => boolean {
+  const entries = table.wideEntries?.();
+  if (!entries) return () => false;
+  const view = dataViewOf(bytes);
+  const sizes = new Map<number, number>();
+  const symbols = new Map<number, readonly [low: number, high: number] | null>();
+  function sizeOf(type: number): number {
+    const kind = kindOf(elf, type);
+    const isPlain = kind?.operation === "absolute" && !kind.shift && !kind.isForDataOnly;
+    return isPlain && (kind.bits === 32 || kind.bits === 64) ? kind.bits / 8 : 0;
+  }
+  function halvesOf(symbol: number): readonly [number, number] | null {
+    const value = symbolValue(elf, table, symbol, 0n, starts);
+    return value === null ? null : [Number(BigInt.asUintN(32, value)), Number(BigInt.asUintN(32, value >> 32n))];
+  }
+  return (index) => {
+    const at = index * WIDE_ENTRY_SIZE;
+    const offset = entries.getUint32(at, true);
+    const type = entries.getUint32(at + 8, true);
+    const symbol = entries.getUint32(at + 12, true);
+    const size = sizes.get(type) ?? cached(sizes, type, () => sizeOf(type));
+    if (size === 0 || entries.getUint32(at + 4, true) !== 0 || offset + size > bytes.length) return false;
+    const value = symbols.get(symbol) ?? cached(symbols, symbol, () => halvesOf(symbol));
+    if (!value) return false;
+    const low = value[0] + entries.getUint32(at + 16, true);
+    view.setUint32(offset, low, true);
+    if (size === 8)
+      view.setUint32(offset + 4, value[1] + entries.getUint32(at + 20, true) + (low < 2 ** 32 ? 0 : 1), true);
+    return true;
+  };
+}
+
 /** Applies an object's relocations to a copy of one section. Those that patch instructions are left. */
 export function relocateSection(
   elf: ElfReader,
@@ -104,7 +148,9 @@ export function relocateSection(
   const unapplied: Relocation[] = [];
   const isCode = section.flags & SHF.EXECINSTR || section.name === elf.architecture.descriptorSection;
   for (const table of tables) {
-    for (let index = 0; index < table.count(); index++) {
+    const storePlain = plainStorer(elf, table, bytes, starts);
+    for (let index = 0, count = table.count(); index < count; index++) {
+      if (storePlain(index)) continue;
       const relocation = table.get(index);
       const kind = kindOf(elf, relocation.type);
       if (relocation.type === 0 || (isCode && (!kind || kind.isForDataOnly))) continue;

@@ -26,9 +26,11 @@ export interface RelocationTable {
   readonly symbols: SymbolTable | undefined;
   count(): number;
   get(index: number): Relocation;
+  /** Its bytes, if its entries are `Elf64_Rela` in the usual little-endian form. */
+  wideEntries?(): DataView;
 }
 
-type Entries = Pick<RelocationTable, "count" | "get">;
+type Entries = Pick<RelocationTable, "count" | "get" | "wideEntries">;
 
 function readInfo(cursor: Cursor, { architecture, header }: ElfReader): { symbol: number; type: number } {
   if (header.wordSize === 4) {
@@ -45,7 +47,9 @@ function plainEntries(elf: ElfReader, extent: Extent, hasAddends: boolean): Entr
   const { wordSize } = elf.header;
   const entrySize = wordSize * (hasAddends ? 3 : 2);
   const table = lazy(() => elf.cursor(extent, "A relocation table"));
+  const isWide = hasAddends && wordSize === 8 && elf.header.littleEndian && !elf.architecture.elf?.readRelocationInfo;
   return {
+    wideEntries: isWide ? () => table().view : undefined,
     count: lazy(() => Math.floor(presentSize(elf, extent) / entrySize)),
     get(index) {
       const cursor = table().at(index * entrySize);

@@ -102,6 +102,7 @@ export class SymbolIndex {
     const found: SymbolEntry[] = [];
     for (let id = heads[hashName(encodeText(wanted), 0) & (heads.length - 1)]; id >= 0; id = next[id]) {
       const entry = this.#entry(id);
+      if (!isDefinition(entry.table, entry.index)) continue;
       const { name, version } = versionedName(entry);
       if (wanted === name || wanted === name + version || wanted === name + version.replace("@@", "@"))
         found.push(entry);
@@ -167,11 +168,17 @@ export class SymbolIndex {
   #hashNames(): { heads: Int32Array; next: Int32Array } {
     const heads = new Int32Array(2 ** Math.ceil(Math.log2(this.#count + 1))).fill(-1);
     const next = new Int32Array(this.#count);
-    this.#eachDefinition((table, index, id) => {
-      const bucket = hashName(table.parts.strings().bytes, table.nameOffset(index)) & (heads.length - 1);
-      next[id] = heads[bucket];
-      heads[bucket] = id;
-    });
+    let first = 0;
+    for (const table of this.tables) {
+      const [names, { bytes }] = [table.definedNames(), table.parts.strings()];
+      for (let index = 0; index < names.length; index++) {
+        if (names[index] === 0) continue;
+        const bucket = hashName(bytes, names[index]) & (heads.length - 1);
+        next[first + index] = heads[bucket];
+        heads[bucket] = first + index;
+      }
+      first += table.count;
+    }
     return { heads, next };
   }
 

@@ -88,6 +88,18 @@ export class SymbolTable {
     return found;
   }
 
+  /** The `st_name` of each symbol, or 0 for one that is undefined or stands for a section or a file. */
+  definedNames(): Uint32Array {
+    const { entrySize, info, section } = this.#layout;
+    const [entries, little, names] = [this.#entries(), this.#littleEndian, new Uint32Array(this.count)];
+    for (let index = 0, at = 0; index < names.length; index++, at += entrySize) {
+      const type = entries.getUint8(at + info) & 0xf;
+      if (type !== STT.SECTION && type !== STT.FILE && entries.getUint16(at + section, little) !== SHN.UNDEF)
+        names[index] = entries.getUint32(at, little);
+    }
+    return names;
+  }
+
   type(index: number): number {
     return this.#entries().getUint8(index * this.#layout.entrySize + this.#layout.info) & 0xf;
   }

@@ -17,6 +17,7 @@ import type { Task } from "./kernel/facts.js";
 import { unwindFrames } from "./stack/backtrace.js";
 import { Frame, type FrameFacts } from "./stack/frame.js";
 import { journalledFrames } from "./journal/journalled-frames.js";
+import { isRuntimeFrame } from "./stack/own-frames.js";
 import { threadScope } from "./stack/thread-scope.js";
 import { moduleLabelled } from "./modules/module-labels.js";
 import type { Module } from "./modules/module.js";
@@ -100,10 +101,11 @@ export class Thread {
     return this.registers[this.#process.target.architecture.registers?.pc ?? "pc"];
   }
 
-  /** @internal Its innermost frame, for the table of threads. */
+  /** @internal Its innermost frame, for the table of threads. For a sleeping task, that is outside the scheduler. */
   get frame(): Frame | null {
+    const waiting = (): Frame | undefined => this.backtrace().find((frame) => !isRuntimeFrame(frame));
     return attempt(
-      () => this.backtrace().at(0) ?? null,
+      () => (this.task?.cpu === null ? waiting() : undefined) ?? this.backtrace().at(0) ?? null,
       () => null,
     );
   }

@@ -13,7 +13,17 @@ const RECORDING = here("recording/every-key-v1.rec");
 const released = JSON.parse(fs.readFileSync(here("recording/every-key-v1.json"), "utf8"));
 
 /** Kinds of key that came after 0.1.0, and so cannot be in its recording. */
-const ADDED_SINCE = ["diagnosis", "lockWaits", "goroutines", "heapBlockAt", "typeDescribedAt", "perCpuVariableAt"];
+const ADDED_SINCE = [
+  "diagnosis",
+  "lockWaits",
+  "goroutines",
+  "heapBlockAt",
+  "typeDescribedAt",
+  "perCpuVariableAt",
+  "userMemory",
+  "userIsMapped",
+  "userRanges",
+];
 
 function storedKeys() {
   const source = new FileSource(RECORDING);

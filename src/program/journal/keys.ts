@@ -41,6 +41,11 @@ function dlsymKey({ name, version, module, isAfter, threadId }: DlsymQuestion): 
 export const keys = {
   // Memory
   isMapped: (address: Integer, length: Integer): string => `whether ${length} bytes at ${hex(address)} are mapped`,
+  userMemory: (address: Integer, length: Integer, pgd: bigint): string =>
+    `the ${length} bytes at ${hex(address)} under the page table at ${hex(pgd)}`,
+  userIsMapped: (address: Integer, length: Integer, pgd: bigint): string =>
+    `whether ${length} bytes at ${hex(address)} are mapped under the page table at ${hex(pgd)}`,
+  userRanges: (pgd: bigint): string => `what is mapped under the page table at ${hex(pgd)}`,
 
   // Threads and frames
   registers: (threadId: number): string => `the registers of thread ${threadId}`,

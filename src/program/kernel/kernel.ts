@@ -34,7 +34,8 @@ import { matchVmlinux, VMLINUX } from "./vmlinux.js";
 
 /** A fault below this is far more likely to come from a null pointer than from a per-CPU variable. */
 const NULL_PAGE = 4096n;
-const PER_CPU = "it is the address of a per-CPU variable; perCpu() from seicento/linux gives each CPU's copy";
+const PER_CPU =
+  "it is the address of a per-CPU variable, of which each CPU has a copy; use perCpu() from seicento/linux";
 const FREED = "the kernel freed it once it had started, with the rest of its __init code and data";
 const UNLOADED = "it is in a part of a module that the kernel has freed, such as its __init code, or never loaded";
 

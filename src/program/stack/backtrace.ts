@@ -19,8 +19,9 @@ const OUTERMOST = /^(_start|__start|_{0,2}(clone3?|thread_start)|runtime\.goexit
  */
 function isMisnamed({ host, module, pc, code }: PhysicalFrame): boolean {
   if (!module || !code || !host.facts.traceableCode || code.row() || code.subprogram()) return false;
+  if (module.elf?.sectionOfType(SHT.SYMTAB)) return false;
   const symbol = module.namespace?.elfSymbols.symbolCovering(code.address);
-  if (!symbol || symbol.size !== null || module.elf!.sectionOfType(SHT.SYMTAB) || module.debugFile) return false;
+  if (!symbol || symbol.size !== null || module.debugFile) return false;
   return arrivals({ host, pc, module }, symbol.address!).length === 0;
 }
 

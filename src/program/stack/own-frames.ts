@@ -25,9 +25,16 @@ const DEPENDENCY_FILE = /^\/usr\/(local\/)?include\/|\/\.cargo\/(registry|git)\/
 /** What glibc puts before a name, and what a compiler or a variant for one processor puts after it. */
 const DECORATION = /^(__GI_)?_*(libc_)?|\.(cold|part|isra|constprop|lto_priv)\b.*|_(s+e\d|avx|evex|erms)\w*$|@.*/g;
 const SYSTEM_FOLDER = /^(\/usr)?\/lib(32|64)?\//;
+/** What every task that is not running is inside. */
+const SCHEDULER_FUNCTION =
+  /^(context_switch|_*(preempt_|io_)?schedule(_(timeout|idle|common|loop|hrtimeout|preempt)\w*)?)(\.|$)/;
 
-/** Whether a frame is in the C library, or in the runtime or standard library of C++, Rust or Go. */
-export function isRuntimeFrame({ kind, module, file, function: name }: Frame): boolean {
+/**
+ * Whether a frame is in the C library, or in the runtime or standard library of C++, Rust or Go. In a kernel, the
+ * scheduler and user space take their place.
+ */
+export function isRuntimeFrame({ kind, module, file, function: name, thread }: Frame): boolean {
+  if (thread.process.target.kernel) return kind === "user" || SCHEDULER_FUNCTION.test(name ?? "");
   if (kind === "signal" || RUNTIME_MODULE.test(module ?? "")) return true;
   if (file && (RUNTIME_FILE.test(file) || GO_GENERATED.test(file))) return true;
   if (!name) return false;

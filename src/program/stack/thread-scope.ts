@@ -12,6 +12,7 @@ import { keys } from "../journal/keys.js";
 import { labelOf } from "../modules/module-labels.js";
 import type { Module } from "../modules/module.js";
 import { importedSymbol, inEffect, symbolSeenFrom } from "../modules/symbol-binding.js";
+import { TASK } from "../kernel/tasks.js";
 import type { Process } from "../process.js";
 import type { Thread } from "../thread.js";
 import type { Registers } from "./unwind/step.js";
@@ -90,6 +91,8 @@ export function threadScope(thread: Thread, viewpoint: Viewpoint): Scope {
     findValue(written, file) {
       const register = written.startsWith("$") ? registerValue(thread, written.slice(1), viewpoint) : null;
       if (register) return register;
+      // The kernel's own `current` is a macro, which debug info does not have.
+      if (written === "current" && thread.task) return process.at(thread.task.address, TASK).addressOf();
       const name = withoutGlobalMark(written);
       const symbol =
         (module && symbolOfModule(process, module, name, file)) ?? process.namespace.findSymbol(name, { file });

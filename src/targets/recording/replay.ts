@@ -174,7 +174,7 @@ function kernelFactsOf({ release, kaslrOffset, vmcoreinfo, cpus }: NonNullable<B
     vmcoreinfo: new Map(vmcoreinfo.map(({ key, value }) => [key, value])),
     cpus: () => cpus,
     memoryUnder() {
-      throw new SeicentoError("A recording of a kernel does not hold the user memory of its tasks");
+      throw new SeicentoError("A task's memory cannot be changed in a recording");
     },
   };
 }
