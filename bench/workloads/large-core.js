@@ -6,10 +6,16 @@ const CUSTOMERS = "3750000";
 
 function* searches(core) {
   const founder = run(ours("read-value.js", core, "(unsigned long)founder")).trim();
-  const wanted = { string: "customer-31587", bytes: "0000000000306f40", pointers: founder };
-  for (const [kind, needle] of Object.entries(wanted)) {
+  const wanted = [
+    ["a string", "string", "customer-31587"],
+    ["bytes", "bytes", "0000000000306f40"],
+    ["bytes that start as every block's header does", "bytes", "510000000000000000ff"],
+    ["a string that it holds 41,000 times", "string", "customer-31"],
+    ["pointers", "pointers", founder],
+  ];
+  for (const [what, kind, needle] of wanted) {
     yield compare({
-      work: `search a 300 MB core for ${kind === "string" ? "a string" : kind}`,
+      work: `search a 300 MB core for ${what}`,
       ours: { command: ours("search.js", core, kind, needle) },
       peer: drgn("drgn-search.py", core, kind, needle),
       most: 1,

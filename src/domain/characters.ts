@@ -3,7 +3,8 @@ import { dataViewOf } from "../bytes/integers.js";
 import type { CType } from "../ctypes/types.js";
 import { readPrefix, readTerminated } from "../memory/reading.js";
 import { decodeText } from "../support/text.js";
-import { readPlace } from "./place.js";
+import { BankPlace } from "./bank.js";
+import { readPlace, type Place } from "./place.js";
 import type { Value } from "./value.js";
 
 const CHUNK_BYTES = 256;
@@ -48,6 +49,16 @@ function beforeNul(text: string): string {
   return text.split("\0", 1)[0];
 }
 
+/** The bytes before the NUL, or `limit` of them, if they are all in the piece of memory that holds the first. */
+function nearText(place: Place, limit: number): Uint8Array | null {
+  const span = place instanceof BankPlace && limit > 0 && place.bank.borrow(place.at, 1);
+  if (!span) return null;
+  const { data, start, end } = span;
+  const rest = new Uint8Array(data.buffer, data.byteOffset + place.at - start, Math.min(limit, end - place.at));
+  const length = rest.indexOf(0);
+  return length >= 0 ? rest.subarray(0, length) : rest.length === limit ? rest : null;
+}
+
 /** The text from the character `first` up to its NUL, or `limit` characters of `width` bytes. */
 export function terminatedText(first: Value, width: number, limit: number): string {
   const { place, domain } = first;
@@ -56,7 +67,7 @@ export function terminatedText(first: Value, width: number, limit: number): stri
     const length = place.kind === "held" ? Math.min(limit * width, place.bytes.length) : 0;
     return beforeNul(decode(readPlace(place, domain.memory, length)));
   }
-  if (width === 1) return decodeText(readTerminated(domain.memory, place.address, limit));
+  if (width === 1) return decodeText(nearText(place, limit) ?? readTerminated(domain.memory, place.address, limit));
   let text = "";
   for (let done = 0; done < limit * width;) {
     const at = place.address + BigInt(done);

@@ -76,6 +76,8 @@ function loadOf(type: ResolvedType): Load {
 export interface Step {
   readonly offset: number;
   readonly bits: BitRange | undefined;
+  /** Whether it is a member of a C++ base, and so may have a rival in another. */
+  readonly isInherited: boolean;
   readonly to: Shortcuts;
 }
 
@@ -90,7 +92,8 @@ function stepAlong(path: readonly Field[]): Step | null {
   const bits = bitSize === undefined ? undefined : { offset: bitOffset & 7, size: bitSize };
   const own = bits ? Math.floor(bitOffset / 8) : last.offset!;
   const offset = outer.reduce((sum, field) => sum + field.offset!, own);
-  return Number.isSafeInteger(offset) && own >= 0 ? { offset, bits, to: shortcutsOf(last.type) } : null;
+  if (!Number.isSafeInteger(offset) || own < 0) return null;
+  return { offset, bits, isInherited: path[0].base !== undefined, to: shortcutsOf(last.type) };
 }
 
 function otherwise<T>(work: () => T, fallback: T): T {

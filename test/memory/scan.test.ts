@@ -1,6 +1,8 @@
 import { expect, test } from "vitest";
 import { ArraySource } from "../../src/bytes/source.js";
-import { scan, wordPattern } from "../../src/memory/scan.js";
+import { memoryOf } from "../../src/memory/array-memory.js";
+import { bytesPattern, wordPattern } from "../../src/memory/patterns.js";
+import { scan } from "../../src/memory/scan.js";
 import { SegmentedMemory } from "../../src/memory/segmented-memory.js";
 import { seeded } from "../support/random.js";
 
@@ -9,7 +11,11 @@ test("a search for words finds what a plain loop does, for any size, order, alig
   for (let round = 0; round < 1000; round++) {
     const bytes = random.bytes(random.below(400)).map((byte) => [0, 0, 0, 1, 0xff, 0xff][byte % 6]);
     const start = BigInt(random.chance(0.5) ? 0 : random.below(9));
-    const [size, littleEndian, align] = [random.pick([4, 8]), random.chance(0.7), random.pick([1, 2, 4, 8, 12, 16])];
+    const [size, littleEndian, align] = [
+      random.pick([4, 8]),
+      random.chance(0.7),
+      random.pick([1, 2, 3, 4, 8, 12, 16, 100]),
+    ];
     const view = new DataView(bytes.buffer);
     const wordAt = (at) =>
       size === 4 ? BigInt(view.getUint32(at, littleEndian)) : view.getBigUint64(at, littleEndian);
@@ -25,4 +31,44 @@ test("a search for words finds what a plain loop does, for any size, order, alig
     const right = offsets.filter((at) => wordAt(at) >= lowest && wordAt(at) <= highest);
     expect(found).toEqual(right.map((at) => start + BigInt(at)));
   }
+});
+
+const matches = (memory, pattern, align = 1) =>
+  scan(memory, pattern, { start: 0n, end: 1n << 64n, align }, () => undefined);
+
+test("a search for bytes finds what a plain loop does, for any length and alignment", () => {
+  const random = seeded(22);
+  for (let round = 0; round < 600; round++) {
+    const alphabet = random.pick([
+      [0, 1],
+      [0, 7, 0xff],
+      [...new Uint8Array(40), 9],
+    ]);
+    const bytes = Buffer.from(random.bytes(1 + random.below(400)).map(() => random.pick(alphabet)));
+    const from = random.below(bytes.length);
+    const needle = bytes.subarray(from, from + random.pick([1, 2, 3, 5, 16, 17, 70]));
+    const [start, align] = [random.below(9), random.pick([1, 1, 2, 3, 64, 2 ** 40])];
+    const right = [...bytes.keys()].filter(
+      (at) => (start + at) % align === 0 && needle.equals(bytes.subarray(at, at + needle.length)),
+    );
+    const found = [...matches(memoryOf(bytes, start), bytesPattern(needle), align)];
+    expect(found).toEqual(right.map((at) => BigInt(start + at)));
+  }
+});
+
+test("searches with many hits can take turns, even with one that needs more room", () => {
+  const [ones, twos] = [1, 2].map((byte) =>
+    matches(memoryOf(Buffer.alloc(10_000, byte)), bytesPattern(Uint8Array.of(byte))),
+  );
+  expect([ones.next().value, twos.next().value]).toEqual([0n, 0n]);
+  const long = seeded(23).bytes(300_000);
+  expect([...matches(memoryOf(Buffer.concat([Buffer.alloc(5), long, long])), bytesPattern(long))]).toEqual([
+    5n,
+    300_005n,
+  ]);
+  for (const rest of [[...ones], [...twos]]) expect([rest.length, rest.at(-1)]).toEqual([9999, 9999n]);
+});
+
+test("no 32-bit word points above 4 GiB", () => {
+  expect([...matches(memoryOf(new Uint8Array(64)), wordPattern(1n << 32n, 1n << 32n, 4, true))]).toEqual([]);
 });

@@ -93,6 +93,7 @@ function nearestSharedName(left: CType, right: CType): CType {
 
 /** C's usual arithmetic conversions, for two promoted types. The type that wins keeps its name. */
 export function commonType(abi: Abi, left: CType, right: CType): CType {
+  if (left === right && left.kind !== "qualified") return left;
   const [a, b] = [integerOf(left), integerOf(right)];
   if (!a || !b) {
     if (!a && !b && left.size === right.size) return nearestSharedName(left, right);

@@ -37,8 +37,8 @@ const parsedStatements = new ParseCache((source, isTypeName): Expression[] => {
   return statements;
 });
 
-function evaluateWhole(expression: Expression, scope: Scope): Value {
-  const value = new Evaluator(scope).evaluate(expression);
+function evaluateWhole(expression: Expression, scope: Scope, holes?: CSource["holes"]): Value {
+  const value = new Evaluator(scope, false, holes).evaluate(expression);
   if (value.type instanceof BitFieldType) return value.cast(value.type.declared);
   // Inside an expression sizeof is a size_t. Alone it is an unsigned int, which reads as a number just as type.size does.
   const isSmallSize = expression.kind === "sizeof" && value.scalar() < 2 ** 32;
@@ -48,7 +48,7 @@ function evaluateWhole(expression: Expression, scope: Scope): Value {
 /** Evaluates C expressions separated by semicolons, and gives the last one's value. Nothing runs unless all parse. */
 export function evaluateSource(source: CSource, scope: Scope): Value {
   const statements = parsedStatements.get(source, typeNamesIn(scope));
-  return statements.map((statement) => evaluateWhole(statement, scope))[statements.length - 1];
+  return statements.map((statement) => evaluateWhole(statement, scope, source.holes))[statements.length - 1];
 }
 
 /** Parses one expression now, and returns a function that evaluates it. */

@@ -13,6 +13,7 @@ import { memberPath, offsetOf } from "../member-lookup.js";
 import { UnavailableValue } from "../place.js";
 import { libraryCall, libraryDeref, libraryIndex, libraryOperand, objectWithMember } from "../printers/operators.js";
 import { checkSupported } from "../scalars.js";
+import { shortcutsOf } from "../shortcuts.js";
 import { slicePointer } from "../slices.js";
 import type { Value } from "../value.js";
 import { checkUnambiguous, partAt, pathToBase } from "./base-casts.js";
@@ -25,7 +26,7 @@ import { characterLiteral, numberLiteral, stringLiteral } from "./literals.js";
 import { applyBinary, applyUnary, isPointer, isTrue, truth } from "./operators.js";
 import { withoutGlobalMark, type Scope } from "./scope.js";
 import { mayBePackage, staticMember } from "./scoped-values.js";
-import { fail, located, pointAt } from "./source.js";
+import { fail, located, pointAt, type CSource } from "./source.js";
 import type { Designator, Expression, TypeSyntax } from "./syntax.js";
 import { checkTyped } from "./untyped-variables.js";
 import { fractionOf, isWideFloat } from "./wide-floats.js";
@@ -50,6 +51,13 @@ function asWritten(name: string, token: Token): string {
   return token.text === "::" ? `::${name}` : name;
 }
 
+/** The member of a struct, or of one behind a pointer, that is its own and at a fixed place; null for any other. */
+function plainMember(holder: Value, name: string): Value | null {
+  const own = shortcutsOf(holder.type);
+  const step = (own.pointerSize > 0 ? own.target : own)?.step(name);
+  return step && !step.isInherited && holder.place.kind !== "synthetic" ? holder.field(name) : null;
+}
+
 /** Works out the values of parsed expressions in one scope. */
 export class Evaluator implements TypeContext {
   /** Set while only a type is wanted, as under `sizeof`: nothing is read or written. */
@@ -58,11 +66,15 @@ export class Evaluator implements TypeContext {
 
   /** Set if the target must not be touched even to find a type, as in completion. */
   readonly #isDry: boolean;
+  /** What is interpolated this time, where the parse is one that was kept. */
+  readonly #holes: CSource["holes"];
 
   constructor(
     readonly scope: Scope,
     isDry = false,
+    holes?: CSource["holes"],
   ) {
+    this.#holes = holes;
     this.#isDry = isDry;
   }
 
@@ -134,7 +146,7 @@ export class Evaluator implements TypeContext {
       case "strings":
         return stringLiteral(node.tokens, home);
       case "hole":
-        return interpolated(holeValue(node.token), domain);
+        return interpolated(this.#holes ? this.#holes.get(node.token.start) : holeValue(node.token), domain);
       case "name":
         return this.#name(asWritten(node.name, node.token), node.file);
       case "member":
@@ -282,6 +294,8 @@ export class Evaluator implements TypeContext {
 
   /** As in gdb, `.` and `->` each do the other's job. */
   #member(holder: Value, name: string, classes?: readonly string[]): Value {
+    const near = classes || this.#typesOnly ? null : plainMember(holder, name);
+    if (near) return near;
     const whole = ["pointer", "array"].includes(holder.type.resolved.kind) ? this.#deref(holder) : holder;
     const object = classes ? this.#base(whole, classes) : objectWithMember(whole, name, this.#typesOnly);
     checkUnambiguous(object.type, name);

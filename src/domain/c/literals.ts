@@ -9,6 +9,7 @@ import type { Token } from "./lexer.js";
 import { fail } from "./source.js";
 import { valueOfFraction } from "./wide-floats.js";
 
+const SMALL_DECIMAL = /^(0|[1-9]\d{0,3})$/;
 const INTEGER = /^(0x[\da-f]+|0b[01]+|0[0-7]*|[1-9]\d*)(u?(?:l|ll)?|l{1,2}u|[kmgt])$/;
 const DECIMAL_FLOAT = /^(?=\.?\d)(?=.*[.e])(\d*)\.?(\d*)(?:e([+-]?\d+))?([fl]?|f16|f32|f64)$/;
 const HEX_FLOAT = /^0x([\da-f]*)\.?([\da-f]*)p([+-]?\d+)([fl]?|f16|f32|f64)$/;
@@ -39,6 +40,8 @@ function candidates(isDecimal: boolean, suffix: string, inNames: boolean): strin
 
 /** A number, typed by C's rules at the domain's widths, or by those of the names language. */
 export function numberLiteral(token: Token, domain: Domain, inNames: boolean): Value {
+  // The usual literal is an int on any machine.
+  if (SMALL_DECIMAL.test(token.text)) return domain.scalar(intType(domain.abi, "int"), Number(token.text));
   const text = token.text.toLowerCase();
   const [, digits, suffix] = INTEGER.exec(text) ?? [];
   if (digits) {

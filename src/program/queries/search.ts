@@ -8,10 +8,11 @@ import { Domain } from "../../domain/domain.js";
 import { asDomain, domainIn, type DomainOrFile } from "../../domain/subject.js";
 import { asValue, type Value } from "../../domain/value.js";
 import type { AddressSpace, Range } from "../../memory/address-space.js";
+import { bytesPattern, wordPattern, type Pattern } from "../../memory/patterns.js";
 import { memoryIn } from "../../memory/pieces.js";
 import { readPrefix } from "../../memory/reading.js";
 import { scanRegex } from "../../memory/regex-scan.js";
-import { bytesPattern, scan, wordPattern, type Pattern, type ScanBounds } from "../../memory/scan.js";
+import { passingReader, scan, type ScanBounds } from "../../memory/scan.js";
 import { toAddress, toCount } from "../../support/arguments.js";
 import { SeicentoError } from "../../support/errors.js";
 import { lazy } from "../../support/lazy.js";
@@ -43,12 +44,15 @@ export interface Match {
   readonly where: string;
 }
 
+/** Gives as many of `length` bytes at a match as can be read. They are good until the next call. */
+type Reader = (length: number) => Uint8Array;
+
 interface Search<Extra> {
   readonly caller: string;
   readonly pattern: Pattern | Regex;
   readonly align: number;
   readonly columns: readonly Column[];
-  extra(address: bigint, length: number): Extra;
+  extra(read: Reader, length: number, address: bigint): Extra;
 }
 
 function* matchesOf(
@@ -71,13 +75,28 @@ function mayNeedHeapWalk(domain: Domain, address: bigint): boolean {
   return domain instanceof Process && domain.target.moment === undefined && !domain.moduleAt(address);
 }
 
+const DESCRIBE = Symbol("describe");
+
+type LazyRow = { where: string; [DESCRIBE](): string };
+
+// Every row shares these. With functions of its own, each would have a shape of its own, which V8 is slow to make.
+const LAZY_WHERE = {
+  get(this: LazyRow): string {
+    return this[DESCRIBE]();
+  },
+  enumerable: true,
+};
+const SHOWN_PLAINLY = {
+  value(this: LazyRow): object {
+    return { ...this };
+  },
+};
+
 /** Adds a `where` that is worked out when it is first read, but shows as plain data. */
 function withLazyWhere<Row extends object>(row: Row, describe: () => string): Row & { where: string } {
-  const where = lazy(describe);
-  return Object.defineProperties({ ...row } as Row & { where: string }, {
-    where: { get: where, enumerable: true },
-    [Symbol.for("nodejs.util.inspect.custom")]: { value: () => ({ ...row, where: where() }) },
-  });
+  Object.defineProperty(row, "where", LAZY_WHERE);
+  Object.defineProperty(row, DESCRIBE, { value: lazy(describe) });
+  return Object.defineProperty(row, Symbol.for("nodejs.util.inspect.custom"), SHOWN_PLAINLY) as Row & LazyRow;
 }
 
 function search<Extra>(domain: Domain, how: Search<Extra>, options: FindOptions): Table<Match & Extra> {
@@ -104,11 +123,15 @@ function search<Extra>(domain: Domain, how: Search<Extra>, options: FindOptions)
     }
   });
   const describe = describer(domain);
+  const readInPassing = passingReader(domain);
   const get = (index: number): Match & Extra => {
     const { start: address, length } = matches.get(index);
-    const row = { address, ...how.extra(address, Number(length)) };
+    const isInCoreData = mayNeedHeapWalk(domain, address);
+    const read = (count: number): Uint8Array =>
+      (isInCoreData && readInPassing(address, count)) || readPrefix(domain.memory, address, count);
+    const row = { address, ...how.extra(read, Number(length), address) };
     const where = (): string => describe(address).description;
-    return mayNeedHeapWalk(domain, address) ? withLazyWhere(row, where) : { ...row, where: where() };
+    return isInCoreData ? withLazyWhere(row, where) : { ...row, where: where() };
   };
   const notes = (): string[] => [
     ...(isCut ? [`Stopped at ${plural(limit, "match", "matches")}; raise { limit } or narrow { start, end }.`] : []),
@@ -148,8 +171,8 @@ export function findString(
   const domain = domainIn("findString", subject);
   if (typeof text !== "string" || !text) throw new SeicentoError("findString() needs some text to look for");
   const pattern = bytesPattern(encodeText(text));
-  const extra = (address: bigint): { text: string } => {
-    const bytes = readPrefix(domain.memory, address, pattern.length + TEXT_AFTER_MATCH);
+  const extra = (read: Reader): { text: string } => {
+    const bytes = read(pattern.length + TEXT_AFTER_MATCH);
     const end = bytes.indexOf(0, pattern.length);
     return { text: decodeText(end < 0 ? bytes : bytes.subarray(0, end)) };
   };
@@ -166,9 +189,9 @@ export function findRegex(
   const regex = pattern instanceof Regex ? pattern : new Regex(pattern);
   if (regex.matches(new Uint8Array(0)))
     throw new SeicentoError("findRegex() needs a pattern that takes at least one byte; try + in place of *");
-  const extra = (address: bigint, length: number): { length: number; text: string } => ({
+  const extra = (read: Reader, length: number): { length: number; text: string } => ({
     length,
-    text: decodeText(readPrefix(domain.memory, address, Math.min(length, LONGEST_TEXT))),
+    text: decodeText(read(Math.min(length, LONGEST_TEXT))),
   });
   const columns = [{ name: "length" }, { name: "text" }];
   return search(domain, { caller: "findRegex", pattern: regex, align: 1, columns, extra }, options);
@@ -187,9 +210,12 @@ export function findPointers(
   const object = type?.kind === "pointer" ? type.target : type?.kind === "int" ? null : type;
   const highest = lowest + BigInt((object?.knownSize || 1) - 1);
   const pattern = wordPattern(lowest, highest, pointerSize, littleEndian);
-  const extra = (address: bigint): { pointer: bigint } => ({
-    pointer: decodeUnsigned(domain.memory.read(address, pointerSize), littleEndian),
-  });
+  const extra = (read: Reader, _: number, address: bigint): { pointer: bigint } => {
+    const bytes = read(pointerSize);
+    // If a live target has unmapped it since, this says so.
+    const whole = bytes.length === pointerSize ? bytes : domain.memory.read(address, pointerSize);
+    return { pointer: decodeUnsigned(whole, littleEndian) };
+  };
   const columns = [{ name: "pointer" }];
   return search(domain, { caller: "findPointers", pattern, align: pointerSize, columns, extra }, options);
 }
