@@ -9,6 +9,7 @@ const BANK_SIZE = 2 ** 52;
 const HIGH_WORDS_PER_BANK = 2 ** 20;
 const SLOT_BYTES = 16 * 1024;
 const SLOTS = 8192;
+const KEPT_AROUND = 64 * 1024;
 /** A target that is stepped changes after every few reads, and would not repay a table of slots. */
 const MISSES_BEFORE_SLOTS = 8;
 
@@ -69,6 +70,8 @@ export class Bank {
   readonly end: number;
   /** The upper 32 bits of `base`. */
   readonly firstHighWord: number;
+  /** Only there so that the compiler keeps the reads of `prefetch`. */
+  prefetched = 0;
   /** Its memory is looked up each time, since starting a recording replaces it. */
   readonly #owner: { readonly memory: AddressSpace };
   readonly #siblings: Map<number, Bank>;
@@ -128,6 +131,17 @@ export class Bank {
     return high < HIGH_WORDS_PER_BANK ? high * 2 ** 32 + data.getUint32(at - start + (little ? 0 : 4), little) : -1;
   }
 
+  /**
+   * Has the processor fetch the bytes at two offsets at once, where they have been borrowed already. Nodes that are
+   * scattered through a heap each miss its caches, and two misses together take no longer than one.
+   */
+  prefetch(a: number, b: number): void {
+    const first = this.#recentSpan(a, 1);
+    const second = this.#recentSpan(b, 1);
+    if (first && second)
+      this.prefetched = first.data.getUint8(a - first.start) ^ second.data.getUint8(b - second.start);
+  }
+
   /** A view of what the 64-bit pointer at `at` points to, in whichever bank that is. */
   followFar(at: number, View: new (bank: Bank, at: number) => object): object {
     const { data, start } = this.span(at, 8);
@@ -168,9 +182,18 @@ export class Bank {
     this.#dropIfStale();
     if (++this.#misses === MISSES_BEFORE_SLOTS) this.#recent = new Array(2 * SLOTS).fill(undefined);
     const span = new Span(start, start + window.bytes.length, dataViewOf(window.bytes));
-    const slot = slotOf(at);
-    if (this.#recent.length > 0) [this.#recent[slot], this.#recent[slot + 1]] = [span, this.#recent[slot]];
+    if (this.#recent.length > 0) this.#keep(span, at);
     return (this.#last = span);
+  }
+
+  /** Puts a span in each of its slots that is near `at`. A window may be far larger than a page. */
+  #keep(span: Span, at: number): void {
+    const end = Math.min(span.end, at + KEPT_AROUND);
+    const start = Math.max(span.start, at - KEPT_AROUND);
+    for (let edge = start - (start % SLOT_BYTES); edge < end; edge += SLOT_BYTES) {
+      const slot = slotOf(edge);
+      [this.#recent[slot], this.#recent[slot + 1]] = [span, this.#recent[slot]];
+    }
   }
 
   #dropIfStale(): void {

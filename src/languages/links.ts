@@ -66,6 +66,7 @@ export function* doublyLinked(domain: Domain, first: bigint, header: bigint, lin
 /** The nodes of a binary tree in order. `header` is the root's parent, or null if that is not known. */
 export function* inOrder(domain: Domain, start: bigint, header: bigint | null, links: TreeLinks): Generator<bigint> {
   const [linkAt, root, top] = [linkReader(domain), toLink(start), header === null ? null : toLink(header)];
+  const { bank } = domain;
   // Each node that is yet to be given, and then its right child.
   const waiting: Link[] = [];
   let parent = top;
@@ -78,6 +79,8 @@ export function* inOrder(domain: Domain, start: bigint, header: bigint | null, l
       const right = linkAt(node, links.right);
       if (left !== 0 && left === right)
         throw new CorruptValue(`both children of the node at ${hex(node)} are the same`);
+      if (left && right && typeof left === "number" && typeof right === "number")
+        bank.prefetch(right + links.left, left + links.left);
       checkRule(waiting.push(node, right) <= 2 * DEEPEST_TREE, "it is too deep to be balanced");
       parent = node;
       node = left;
