@@ -20,6 +20,7 @@ import { type CellSource, refusal, warningLines } from "./reports.js";
 import { TargetTypes } from "./types/target-types.js";
 import { SessionVariables } from "./variables.js";
 import { Tracebacks } from "./tracebacks.js";
+import { globalsAmong, wordsOf } from "./words.js";
 
 /** Compiles and runs cells. It takes over the process's globals and output, so only one may be open at a time. */
 export class Session implements CellRunner {
@@ -128,8 +129,8 @@ export class Session implements CellRunner {
   private async compile(text: CellSource): Promise<CompiledCell | RefusedCell> {
     const { compiler } = this;
     for (;;) {
-      const answers = this.types.answer(await compiler.call("questions", text.compiled));
-      const cell = await compiler.call("compile", text.compiled, answers);
+      const reply = await compiler.call("compileOrAsk", text.compiled, globalsAmong(wordsOf(text.compiled)));
+      const cell = "words" in reply ? await compiler.call("compile", text.compiled, this.types.answer(reply)) : reply;
       const findEnd = (code: string): Promise<number> => compiler.call("endOfFirstLine", code);
       const translated = "errors" in cell && (await translateMagicLines(text.compiled, cell.errors, findEnd));
       if (!translated) return cell;

@@ -1,4 +1,6 @@
+import { cachedDataVersionTag } from "node:v8";
 import { afterEach, expect, test, vi } from "vitest";
+import { withPatientOptimiser } from "../../src/session/compiler/optimiser.js";
 import { Project } from "../../src/session/compiler/project.js";
 import { CompilerService } from "../../src/session/compiler/service.js";
 
@@ -46,4 +48,10 @@ test("a compiler knows the console, the library and Node from the first use of e
   expect(typeAfter(compiler, "const out = console", "out")).toBe("const out: Console");
   expect([...compiler.warmUp()].length).toBeGreaterThan(20);
   expect(typeAfter(compiler, "const pid = process.pid", "pid")).toBe("const pid: number");
+});
+
+test("the optimiser is left as Node started it", () => {
+  const before = cachedDataVersionTag();
+  withPatientOptimiser(() => undefined);
+  expect(cachedDataVersionTag()).toBe(before);
 });

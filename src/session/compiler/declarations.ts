@@ -1,6 +1,7 @@
 // Carries the types of what one cell declares over to the next.
 import { posix } from "node:path";
 import type TS from "typescript";
+import { wordsOf } from "../words.js";
 import { boundNames, importedNames, parse } from "./syntax.js";
 import { ts } from "./typescript.js";
 
@@ -54,11 +55,6 @@ export function addDeclarations(all: Declarations, added: Declarations): void {
     if (makesType && !added.has(typeKey(key))) all.delete(typeKey(key));
     all.set(key, text);
   }
-}
-
-/** Everything in `text` that could be a name, even in its strings. */
-export function wordsOf(text: string): string[] {
-  return text.match(/[\p{ID_Start}$_][\p{ID_Continue}$]*/gu) ?? [];
 }
 
 /**

@@ -4,20 +4,14 @@ import type { ShownExpressions } from "../../explorer/origin.js";
 import { messageOf } from "../../support/errors.js";
 import { lazy } from "../../support/lazy.js";
 import { type CompiledCell, functionSource, MAGICS, type Problem, type RefusedCell } from "../compiled-cell.js";
+import { wordsOf } from "../words.js";
 import type { Site } from "../completion/site.js";
 import type { Completions } from "../contract.js";
-import { type Answers, NO_ANSWERS, type Questions } from "../types/questions.js";
+import { type Answers, needsLiveValues, NO_ANSWERS, type Questions } from "../types/questions.js";
 import { AnnotatedText, TYPED, valueExpressions, withCNames } from "./annotations.js";
 import { candidatesAt } from "./candidates.js";
 import { type Completeness, completeness } from "./completeness.js";
-import {
-  addDeclarations,
-  type Declarations,
-  declaredNames,
-  reachable,
-  splitDeclarations,
-  wordsOf,
-} from "./declarations.js";
+import { addDeclarations, type Declarations, declaredNames, reachable, splitDeclarations } from "./declarations.js";
 import { describeAt, type Description } from "./descriptions.js";
 import { type Context, judge, retypedVariables, UNKNOWN_NAME } from "./findings.js";
 import { emitDeclarations } from "./internals.js";
@@ -109,6 +103,12 @@ export class CompilerService {
       words: reachable(this.declarations, names).words,
       mustBeCertain: !isEditing,
     };
+  }
+
+  /** Compiles a cell at once if the session has nothing to say of it but which of its words are `globals`. */
+  compileOrAsk(code: string, globals: string[]): CompiledCell | RefusedCell | Questions {
+    const questions = this.questions(code);
+    return needsLiveValues(questions) ? questions : this.compile(code, { ...NO_ANSWERS, globals });
   }
 
   /** Checks and translates a cell. Nothing is remembered until `accept`. */

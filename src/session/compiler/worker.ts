@@ -1,6 +1,7 @@
 import { parentPort, receiveMessageOnPort, workerData } from "node:worker_threads";
 import { messageOf } from "../../support/errors.js";
 import type { Reply, Request } from "./client.js";
+import { withPatientOptimiser } from "./optimiser.js";
 import { CompilerService } from "./service.js";
 import { saveCodeCache } from "./typescript.js";
 
@@ -14,7 +15,7 @@ const service = new CompilerService(workerData as Set<string>);
 function answer({ id, method, args }: Request): void {
   let reply: Reply;
   try {
-    reply = { id, value: Reflect.apply(service[method], service, args) };
+    reply = { id, value: withPatientOptimiser(() => Reflect.apply(service[method], service, args)) };
   } catch (error) {
     reply = { id, failure: messageOf(error) };
   }
@@ -24,7 +25,7 @@ function answer({ id, method, args }: Request): void {
 // A cell that is already waiting warms the compiler as well as any other.
 const waiting = receiveMessageOnPort(port);
 if (waiting) answer(waiting.message as Request);
-else service.compile("const warm = 1; warm");
+else withPatientOptimiser(() => service.compile("const warm = 1; warm"));
 
 // A front end gives up on a completion after a second, so what the first would wait for is done in pauses.
 const steps = service.warmUp();
@@ -32,7 +33,7 @@ let pause: NodeJS.Timeout | null = null;
 
 function warmUpAfter(milliseconds: number): void {
   if (pause) clearTimeout(pause);
-  pause = setTimeout(() => steps.next().done || warmUpAfter(0), milliseconds);
+  pause = setTimeout(() => withPatientOptimiser(() => steps.next()).done || warmUpAfter(0), milliseconds);
 }
 
 warmUpAfter(PAUSE_MS);

@@ -13,6 +13,14 @@ export interface Questions {
   mustBeCertain: boolean;
 }
 
+/** What the names of the interfaces of a target's structs start with. */
+export const STRUCT_MARK = "$";
+
+/** Whether a cell may have to do with a target, so that the answers say more than which words are globals. */
+export function needsLiveValues({ expressions, variables, words }: Questions): boolean {
+  return expressions.length > 0 || variables.length > 0 || [...words].some((word) => word.startsWith(STRUCT_MARK));
+}
+
 /** One of a target's structs, as the checker is told of it. */
 export interface DeclaredStruct {
   /** The name of its interface. */

@@ -11,8 +11,9 @@ import { GdbTarget } from "../../targets/gdb/gdb-target.js";
 import { follow, pointee, quietly, type Shape, shapeOf, type Variables } from "../completion/follow.js";
 import { isInstance, peekProperty } from "../completion/peek.js";
 import type { Path } from "../completion/site.js";
+import { globalsAmong } from "../words.js";
 import { contentsDeclaration, contentsType } from "./contents-types.js";
-import type { Answers, DeclaredStruct, Questions } from "./questions.js";
+import { type Answers, type DeclaredStruct, type Questions, STRUCT_MARK } from "./questions.js";
 import { Identifiers, memberNames, structDeclaration, type StructNamer, viewType } from "./view-types.js";
 
 /** A common word such as `parent` can lead a long way through a kernel. Structs past this many are `any`. */
@@ -72,7 +73,7 @@ function typeOfShape({ form, type, domain: { namespace } }: Shape, naming: Namin
 
 /** The types of a session's targets, as the checker knows them. */
 export class TargetTypes {
-  private readonly identifiers = new Identifiers("$");
+  private readonly identifiers = new Identifiers(STRUCT_MARK);
   private readonly views = new WeakMap<StructType, KnownStruct>();
   private readonly contents = new WeakMap<StructType, KnownStruct>();
   private readonly byId = new Map<string, KnownStruct>();
@@ -100,7 +101,7 @@ export class TargetTypes {
       expressions: expressions.map((path) => quietly(() => this.typeOfExpression(path, mustBeCertain, naming))),
       variables: new Map(ofVariables),
       ...this.declare(needed, naming),
-      globals: [...words].filter((word) => word in globalThis),
+      globals: globalsAmong(words),
     };
   }
 
