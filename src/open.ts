@@ -19,6 +19,7 @@ import { openCore, type CoreOptions } from "./targets/core/open-core.js";
 import { openElf } from "./targets/elf-file.js";
 import { isRecording } from "./targets/recording/file.js";
 import { openRecording } from "./targets/recording/replay.js";
+import { isPackedDump } from "./targets/vmcore/formats/open-dump.js";
 
 const HEAD_SIZE = 512;
 
@@ -43,6 +44,7 @@ const FORMATS: readonly Format[] = [
     open: openCore,
     mayBeCompressed: true,
   },
+  { matches: isPackedDump, open: openCore, mayBeCompressed: true },
   { matches: isElfHead, open: openPlainElf, mayBeCompressed: true },
   { matches: isBtf, open: openPlainElf, mayBeCompressed: true },
   { matches: isRecording, open: (path) => openRecording(path) },
@@ -63,7 +65,7 @@ function headOf(path: string): { head: Uint8Array; isCompressed: boolean } {
 }
 
 /**
- * Opens an ELF file, BTF file, core, recording, AS1 file, exacct file or archive, read-only, by its magic number. Which it is
+ * Opens an ELF file, BTF file, core, kernel dump, recording, AS1 file, exacct file or archive, read-only, by its magic number. Which it is
  * shows only at run time, so the result is as loosely typed as a view. The options are for cores and ELF files.
  */
 export function open(path: string, options: CoreOptions = {}): View {

@@ -53,8 +53,8 @@ interface Chain {
   readonly pointerType: CType;
 }
 
-/** Adds to a set of addresses, saying whether it was new. It is kept in parts, as one `Set` stops at 2^24 entries. */
-function visitor(): (link: Link) => boolean {
+/** @internal Adds to a set of addresses, saying whether it was new. It is kept in parts, as one `Set` stops at 2^24 entries. */
+export function visitor(): (link: Link) => boolean {
   const parts = new Map<number, Set<number>>();
   let [lastKey, part] = [NaN, new Set<number>()];
   return (link) => {
@@ -147,7 +147,8 @@ export interface TypedList<Node> extends Table<Node> {
   readonly ending: ListEnding;
 }
 
-function memberOf(holder: Value, designator: string): Value {
+/** @internal The member that a designator such as `items[2].link` names. */
+export function memberOf(holder: Value, designator: string): Value {
   return designator
     .split(/[.[\]]+/)
     .filter(Boolean)

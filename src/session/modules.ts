@@ -4,6 +4,7 @@ import { pathToFileURL } from "node:url";
 import { MessageChannel, type MessagePort } from "node:worker_threads";
 import * as cqct from "../cqct/index.js";
 import * as library from "../index.js";
+import * as linux from "../linux/index.js";
 import { compiledFile } from "../support/package-files.js";
 import { dropEditedHelpers } from "./commonjs-cache.js";
 import type { HookData } from "./module-hooks.js";
@@ -24,7 +25,11 @@ function urlOf(name: string, exports: Exports): [name: string, url: string] {
 function registerHooks(): void {
   if (toHooks) return;
   const { port1, port2 } = new MessageChannel();
-  const entryPoints = new Map([urlOf("seicento", library), urlOf("seicento/cqct", cqct)]);
+  const entryPoints = new Map([
+    urlOf("seicento", library),
+    urlOf("seicento/cqct", cqct),
+    urlOf("seicento/linux", linux),
+  ]);
   const data: HookData = { entryPoints, staleCommonJs: port2 };
   Module.register(compiledFile("session/module-hooks.js"), { data, transferList: [port2] });
   process.setSourceMapsEnabled(true);

@@ -43,12 +43,13 @@ function fieldsOf({ strings, nameOffsets, addresses }: Kallsyms, regions: Region
   const atEnd = inside >= 0 ? inside : regions.findIndex(({ end }) => address === end);
   const region = atEnd >= 0 ? atEnd : regions.length - 1;
   const { isCode, end } = regions[region];
-  if (!(isCode ? "tTwW" : "tT").includes(letter))
+  // Newer kernels give data the letter of code too, so the letter alone does not tell.
+  if (!isCode || !"tTwW".includes(letter))
     return { nameOffset, address, size: 0n, region, info: symbolInfo(letter, STT.OBJECT) };
   let next = index + 1;
   while (addresses[next] === address && next < index + MOST_ALIASES) next++;
   const isEdge = strings[nameOffset] === UNDERSCORE && EDGE.test(stringAt(strings, nameOffset));
-  const size = isEdge || !isCode ? 0n : min(addresses[next] ?? end, end) - address;
+  const size = isEdge ? 0n : min(addresses[next] ?? end, end) - address;
   return { nameOffset, address, size, region, info: symbolInfo(letter, STT.FUNC) };
 }
 

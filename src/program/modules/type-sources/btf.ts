@@ -14,6 +14,7 @@ import {
 import { BtfRecords, type BtfRecord } from "../../../btf/records.js";
 import { BtfTypes, hasCutConstants, typeNameOf, type BtfHome } from "../../../btf/types.js";
 import { baseTypes } from "../../../ctypes/base-types.js";
+import { startBit } from "../../../ctypes/members.js";
 import type { CSymbol, Namespace } from "../../../ctypes/namespace.js";
 import type { CType } from "../../../ctypes/types.js";
 import { SHF } from "../../../elf/constants.js";
@@ -46,9 +47,11 @@ interface Contents {
 
 const NOTHING: Contents = { units: [], searched: [] };
 
-/** Equal for two definitions that lay out the same members alike. */
-function layoutKey({ knownSize, fields }: CType): string {
-  return `${knownSize} ${fields.map(({ name, offset }) => `${name}@${offset}`).join()}`;
+/** Equal for two definitions of one name that say the same. */
+function definitionKey(type: CType): string {
+  if (type.kind === "enum") return type.constants.map(({ name, value }) => `${name}=${value}`).join();
+  const members = type.fields.map((field) => `${field.type.name} ${field.name}@${startBit(field)}`);
+  return `${type.kind === "typedef" ? type.target.name : ""} ${type.knownSize} ${members.join()}`;
 }
 
 /** The types of a module's BTF, and those of its symbols. DWARF says more, so a module that has any uses only that. */
@@ -97,13 +100,10 @@ export class BtfSource implements TypeSource {
   }
 
   *typesNamed(name: string): Iterable<CType> {
+    const types = this.#searched.flatMap((unit) => definitionsOf(unit.records, name).map(({ id }) => unit.read(id)));
+    if (types.length < 2) return yield* types;
     const seen = new Set<string>();
-    for (const unit of this.#searched) {
-      for (const { id } of definitionsOf(unit.records, name)) {
-        const type = unit.read(id);
-        if (seen.size < seen.add(layoutKey(type)).size) yield type;
-      }
-    }
+    for (const type of types) if (seen.size < seen.add(definitionKey(type)).size) yield type;
   }
 
   *allTypes(): Iterable<CType> {

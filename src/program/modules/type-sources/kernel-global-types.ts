@@ -1,5 +1,6 @@
 // The types of Linux's best-known globals, which its BTF leaves out. A global is listed only if its type has stayed the
-// same from version 5.2, which brought BTF. The tests hold each against a kernel's DWARF.
+// same from version 5.2, which brought BTF. The tests hold each against a kernel's DWARF. The per-CPU ones are for
+// older kernels, since newer BTF describes those.
 
 /** The globals of each type, separated by spaces. `[]` is an array whose length depends on the configuration. */
 export const KERNEL_GLOBALS: Readonly<Record<string, string>> = {
@@ -10,8 +11,8 @@ export const KERNEL_GLOBALS: Readonly<Record<string, string>> = {
   "unsigned char *": "vmcoreinfo_data",
   "unsigned int": "__pgtable_l5_enabled cpu_khz nr_cpu_ids nr_node_ids pgdir_shift ptrs_per_p4d tsc_khz",
   "unsigned long":
-    "max_low_pfn max_pfn page_offset_base phys_base tainted_mask total_forks totalreserve_pages vmalloc_base " +
-    "vmemmap_base",
+    "max_low_pfn max_pfn page_offset_base phys_base tainted_mask this_cpu_off total_forks totalreserve_pages " +
+    "vmalloc_base vmemmap_base",
   "unsigned long []": "__per_cpu_offset avenrun",
   "volatile unsigned long": "jiffies",
   "void *": "high_memory pcpu_base_addr",
@@ -22,20 +23,24 @@ export const KERNEL_GLOBALS: Readonly<Record<string, string>> = {
   atomic_long_t: "_totalram_pages",
   "atomic_long_t []": "vm_node_stat vm_zone_stat",
   "nodemask_t []": "node_states",
+  "pg_data_t *[]": "node_data",
   "pgd_t []": "init_top_pgt",
   rwlock_t: "tasklist_lock",
   "enum system_states": "system_state",
   "struct boot_params": "boot_params",
   "struct cgroup_root": "cgrp_dfl_root",
-  "struct cpuinfo_x86": "boot_cpu_data",
+  "struct cpuinfo_x86": "boot_cpu_data cpu_info",
   "struct cpumask": "__cpu_active_mask __cpu_online_mask __cpu_possible_mask __cpu_present_mask",
   "struct cred": "init_cred",
   "struct css_set": "init_css_set",
   "struct file_system_type *": "file_systems",
   "struct files_struct": "init_files",
   "struct fs_struct": "init_fs",
+  "struct hrtimer_cpu_base": "hrtimer_bases",
   "struct idr": "btf_idr link_idr map_idr prog_idr worker_pool_idr",
   "struct ipc_namespace": "init_ipc_ns",
+  "struct kernel_cpustat": "kernel_cpustat",
+  "struct kernel_stat": "kstat",
   "struct kset *": "bus_kset class_kset devices_kset module_kset",
   "struct list_head":
     "btf_modules formats free_vmap_area_list modules net_namespace_list pci_root_buses slab_caches super_blocks " +
@@ -46,18 +51,20 @@ export const KERNEL_GLOBALS: Readonly<Record<string, string>> = {
   "struct mutex": "cgroup_mutex module_mutex rtnl_mutex slab_mutex",
   "struct net": "init_net",
   "struct nsproxy": "init_nsproxy",
-  "struct pglist_data *[]": "node_data",
   "struct pid": "init_struct_pid",
   "struct pid_namespace": "init_pid_ns",
   "struct printk_ringbuffer *": "prb",
   "struct rb_root": "free_vmap_area_root vmap_area_root",
   "struct rcu_state": "rcu_state",
   "struct resource": "iomem_resource ioport_resource",
+  "struct rq": "runqueues",
+  "struct softnet_data": "softnet_data",
   "struct task_group": "root_task_group",
   "struct task_struct": "init_task",
-  "struct task_struct *": "kthreadd_task",
+  "struct task_struct *": "current_task idle_threads kthreadd_task",
   "struct user_namespace": "init_user_ns",
   "struct uts_namespace": "init_uts_ns",
+  "struct vm_event_state": "vm_event_states",
   "struct workqueue_struct *": "system_highpri_wq system_long_wq system_unbound_wq system_wq",
   "struct xarray": "irq_desc_tree",
 };

@@ -1,0 +1,79 @@
+import { arrayRows } from "../collections/rows.js";
+import { Table } from "../collections/table.js";
+import { asValue, Value } from "../domain/value.js";
+import type { View } from "../domain/view.js";
+import type { Cpu } from "../program/kernel/facts.js";
+import { kernelOf } from "../program/kernel/kernel-of.js";
+import type { Process } from "../program/process.js";
+import { describeArgument, wrongArgument } from "../support/arguments.js";
+import { SeicentoError } from "../support/errors.js";
+import type { Integer } from "../support/numbers.js";
+import { visible } from "../support/text.js";
+
+/** One CPU's copy of a per-CPU variable. */
+export interface PerCpuCopy {
+  readonly cpu: number;
+  readonly address: bigint;
+  readonly value: Value;
+}
+
+/**
+ * Whether a CPU's offset must be added to an address. Such addresses are outside the kernel's half of memory, but from
+ * Linux 6.15 the first of them are in its image: static ones in the part that is freed after boot, and allocated ones
+ * from there on, where ordinary variables are too.
+ */
+function isPerCpuAddress(kernel: Process, address: bigint | null): boolean | "perhaps" {
+  if (address === null) return false;
+  if (address >> 63n === 0n) return true;
+  const addressOf = (name: string): bigint => kernel.namespace.findSymbol(name)?.address ?? 0n;
+  const start = addressOf("__per_cpu_start");
+  if (start === 0n || address < start) return false;
+  if (address < addressOf("__init_end")) return true;
+  const unitSize = kernel.at(addressOf("pcpu_unit_size"), "int").read();
+  return address < start + BigInt(unitSize) && "perhaps";
+}
+
+/** Whether `value` is the whole of an ordinary variable. */
+function isVariable(kernel: Process, { address, type }: Value): boolean {
+  const symbol = kernel.symbolAt(address!);
+  return symbol?.address === address && symbol.type.name === type.name;
+}
+
+/** The per-CPU variable that `given` is, or points to. */
+function perCpuObject(kernel: Process, given: Value, shown: string): Value {
+  const isPerCpu = (value: Value): boolean => {
+    const verdict = isPerCpuAddress(kernel, value.address);
+    return verdict === "perhaps" ? !isVariable(kernel, value) : verdict;
+  };
+  if (isPerCpuAddress(kernel, given.address) === true) return given;
+  const target = given.type.resolved.kind === "pointer" ? given.deref() : null;
+  if (target?.address && isPerCpu(target)) return target;
+  if (isPerCpu(given)) return given;
+  // The first per-CPU variable may be at 0, but only `&` gives that address.
+  if (target?.address === 0n && given.address === null) return target;
+  const what = target?.address === 0n ? "a null pointer" : "neither a per-CPU variable nor a per-CPU pointer";
+  throw new SeicentoError(`${shown} is ${what}`);
+}
+
+/** Each CPU's copy of a per-CPU variable, or of what a per-CPU pointer points to. A string is a C expression. */
+export function perCpu(kernel: Process, variable: string | Value | View): Table<PerCpuCopy>;
+/** One CPU's copy of a per-CPU variable, or of what a per-CPU pointer points to. A string is a C expression. */
+export function perCpu(kernel: Process, variable: string | Value | View, cpu: Integer): Value;
+export function perCpu(kernel: Process, variable: string | Value | View, cpu?: Integer): Table<PerCpuCopy> | Value {
+  const cpus = kernelOf("perCpu", kernel).cpus();
+  const given = typeof variable === "string" ? kernel.eval(variable) : asValue(variable);
+  if (!given) throw wrongArgument("perCpu", 'a variable, as in perCpu(kernel, "runqueues")', variable);
+  const object = perCpuObject(kernel, given, typeof variable === "string" ? visible(variable) : "The value");
+  const copyOn = ({ number, perCpuOffset }: Cpu): PerCpuCopy => {
+    const address = BigInt.asUintN(64, object.address! + perCpuOffset);
+    return { cpu: number, address, value: new Value(kernel, object.type, { kind: "memory", address }, object.bits) };
+  };
+  if (cpu === undefined) {
+    const columns = [{ name: "cpu" }, { name: "address" }, { name: "value" }];
+    return new Table(arrayRows(cpus.map(copyOn)), { noun: "CPU", columns });
+  }
+  const chosen = cpus.find(({ number }) => number === cpu || BigInt(number) === cpu);
+  if (chosen) return copyOn(chosen).value;
+  const range = cpus.length === 1 ? `only ${cpus[0].number}` : `${cpus[0]?.number} to ${cpus.at(-1)?.number}`;
+  throw new SeicentoError(`The kernel has no CPU ${describeArgument(cpu)}; it has ${range}`);
+}
