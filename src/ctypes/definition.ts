@@ -4,21 +4,46 @@ import { plural } from "../support/text.js";
 import { isDefined } from "./classify.js";
 import { discriminantOf, inOffsetOrder, startBit, type Field } from "./members.js";
 import { packingOf } from "./packing.js";
-import { byWrittenTag, declaration, isAnonymous, writtenName } from "./spelling.js";
+import { code, joined, piece, type Piece } from "./pieces.js";
+import { byWrittenTag, declarationPieces, isAnonymous, writtenName, writtenPieces } from "./spelling.js";
 import { isStruct, type CType, type EnumType, type StructType } from "./types.js";
 
 const MOST_LINES = 2000;
-// These hold places in a declaration. No name can contain a NUL.
-const NAME = "\0name\0";
-const BODY = "\0body\0";
+const BODY = piece("body", "");
+const UNNAMED_BITS = piece("word", "unsigned char");
+
+const keyword = (text: string): Piece => piece("keyword", text);
+const word = (text: string): Piece => piece("word", text);
+const declared = (name: string): Piece => piece("name", name);
 
 /** One line of a definition: the name that it declares, the code on either side, and a comment. */
 export interface DefinitionLine {
   readonly depth: number;
-  readonly before: string;
+  readonly before: readonly Piece[];
   readonly name: string;
-  readonly after: string;
+  readonly after: readonly Piece[];
   readonly comment: string;
+}
+
+function numberText(value: number | bigint): string {
+  return value > 0xffff ? hex(value) : String(value);
+}
+
+function number(value: number): Piece {
+  return piece("number", String(value));
+}
+
+function constantValue(value: bigint): Piece[] {
+  return value < 0n ? [piece("sign", "-"), piece("number", String(-value))] : [piece("number", numberText(value))];
+}
+
+function attribute(items: readonly (Piece | Piece[])[]): Piece[] {
+  return code`${keyword("__attribute__")}((${joined(items, ", ")}))`;
+}
+
+/** The tag that a definition declares and a space, or nothing if the type has none. */
+function tagOf(type: StructType | EnumType): Piece[] {
+  return isAnonymous(type) || !type.tag ? [] : code`${declared(type.tag)} `;
 }
 
 function sizeText(type: CType): string {
@@ -49,18 +74,21 @@ function specifierOf(type: CType, kinds = ["qualified", "array", "pointer", "fun
 }
 
 /** The head of an enum, which says how it is stored unless that is as C would have it. */
-function enumHead(type: EnumType, tag: string): string {
+function enumHead(type: EnumType): Piece[] {
+  const tag = tagOf(type);
   const signed = type.constants.some(({ value }) => value < 0n);
   const narrow = signed ? BigInt.asIntN : BigInt.asUintN;
   const least = [1, 2, 4].find((size) => type.constants.every(({ value }) => narrow(size * 8, value) === value)) ?? 8;
-  if (type.size === Math.max(least, 4)) return `enum ${tag}`;
-  const couldBeC = type.size === least && /^[\w ]*$/.test(tag) && / |char|short/.test(type.target.name);
-  return couldBeC ? `enum __attribute__((packed)) ${tag}` : `enum ${tag}: ${writtenName(type.target)} `;
+  if (type.size === Math.max(least, 4)) return code`${keyword("enum")} ${tag}`;
+  const hasPlainTag = isAnonymous(type) || /^[\w ]*$/.test(type.tag!);
+  if (type.size === least && hasPlainTag && / |char|short/.test(type.target.name))
+    return code`${keyword("enum")} ${attribute([word("packed")])} ${tag}`;
+  return code`${keyword("enum")} ${tag}: ${writtenPieces(type.target)} `;
 }
 
-function baseName({ base, type }: Field): string {
-  const name = hasTag(type) && !isAnonymous(type) ? type.tag : writtenName(type);
-  return `${base === "virtual" ? "virtual " : ""}${name}`;
+function baseName({ base, type }: Field): Piece[] {
+  const name = hasTag(type) && !isAnonymous(type) ? [word(type.tag!)] : writtenPieces(type);
+  return base === "virtual" ? code`${keyword("virtual")} ${name}` : name;
 }
 
 class Writer {
@@ -73,16 +101,18 @@ class Writer {
     return this.lines.length > MOST_LINES;
   }
 
-  add(depth: number, code: string, comment = "", name = ""): void {
-    const [before, after = ""] = code.split(NAME);
-    if (!this.isFull) this.lines.push({ depth, before, name, after, comment });
+  add(depth: number, line: readonly Piece[], comment = ""): void {
+    if (this.isFull) return;
+    const at = line.findIndex(({ kind }) => kind === "name");
+    if (at < 0) this.lines.push({ depth, before: line, name: "", after: [], comment });
+    else this.lines.push({ depth, before: line.slice(0, at), name: line[at].text, after: line.slice(at + 1), comment });
   }
 
   /** Declares `name`, with an anonymous type written out in place. `frame` adds what goes around the declaration. */
   declare(
     type: CType,
     name: string,
-    frame: (code: string) => string,
+    frame: (declaration: Piece[]) => Piece[],
     depth: number,
     comment: string,
     origin: number | null,
@@ -90,50 +120,45 @@ class Writer {
     const core = specifierOf(type);
     const inline = hasTag(core) && isAnonymous(core) && isDefined(core) ? core : null;
     const isRepeat = inline !== null && this.#written.has(inline);
-    const code = frame(
-      declaration(type, name && NAME, (tagged) => {
+    const line = frame(
+      declarationPieces(type, name ? declared(name) : null, (tagged) => {
         if (tagged !== inline) return byWrittenTag(tagged);
-        return !isRepeat ? BODY : tagged.kind === "enum" ? writtenName(tagged.target) : byWrittenTag(tagged);
+        return !isRepeat ? [BODY] : tagged.kind === "enum" ? writtenPieces(tagged.target) : byWrittenTag(tagged);
       }),
     );
-    if (!inline || isRepeat) return this.add(depth, code, comment, name);
-    const [before, ...after] = code.split(BODY);
+    if (!inline || isRepeat) return this.add(depth, line, comment);
+    const at = line.indexOf(BODY);
     const isInPlace = specifierOf(type, ["qualified", "array"]) === inline;
-    const end = this.body(inline, before, depth, comment, isInPlace ? origin : 0);
-    this.add(depth, end + after.join(byWrittenTag(inline)), "", name);
+    const end = this.body(inline, line.slice(0, at), depth, comment, isInPlace ? origin : 0);
+    const rest = line.slice(at + 1).flatMap((one) => (one === BODY ? byWrittenTag(inline) : one));
+    this.add(depth, [...end, ...rest]);
   }
 
   /** Writes a struct, union or enum up to its closing brace, which it returns with any attributes. */
-  body(type: StructType | EnumType, prefix: string, depth: number, comment: string, origin: number | null): string {
+  body(type: StructType | EnumType, prefix: Piece[], depth: number, comment: string, origin: number | null): Piece[] {
     checkNesting(depth, "A type");
-    const name = isAnonymous(type) ? "" : type.tag!;
-    const tag = name && `${NAME} `;
     this.#written.add(type);
     if (type.kind === "enum") {
-      const head = enumHead(type, name && `${name} `);
-      const at = head.startsWith("enum __attribute__") ? head.length - name.length - 1 : "enum ".length;
-      this.add(
-        depth,
-        `${prefix}${name ? head.slice(0, at) + NAME + head.slice(at + name.length) : head}{`,
-        comment,
-        name,
-      );
+      this.add(depth, code`${prefix}${enumHead(type)}{`, comment);
       for (const { name, value } of type.constants)
-        this.add(depth + 1, `${NAME} = ${value > 0xffff ? hex(value) : value},`, "", name);
-      return "}";
+        this.add(depth + 1, code`${declared(name)} = ${constantValue(value)},`);
+      return code`}`;
     }
     if (type.fields.some((field) => field.variant)) {
-      this.add(depth, `${prefix}enum ${tag}{`, comment, name);
+      this.add(depth, code`${prefix}${keyword("enum")} ${tagOf(type)}{`, comment);
       this.#variants(type, depth + 1);
     } else {
       const bases = type.fields.filter((field) => field.base).map(baseName);
-      this.add(depth, `${prefix}${type.keyword} ${tag}${bases.length ? `: ${bases.join(", ")} ` : ""}{`, comment, name);
+      const inheritance = bases.length ? code`: ${joined(bases, ", ")} ` : [];
+      this.add(depth, code`${prefix}${keyword(type.keyword)} ${tagOf(type)}${inheritance}{`, comment);
       this.#members(type, depth + 1, origin);
     }
     this.#written.delete(type);
     const { packed, aligned, alignment } = packingOf(type);
-    const attributes = [packed && "packed", aligned && `aligned(${alignment})`].filter(Boolean).join(", ");
-    return attributes ? `} __attribute__((${attributes}))` : "}";
+    const attributes = [];
+    if (packed) attributes.push(word("packed"));
+    if (aligned) attributes.push(code`${word("aligned")}(${number(alignment!)})`);
+    return attributes.length ? code`} ${attribute(attributes)}` : code`}`;
   }
 
   #members(type: StructType, depth: number, origin: number | null): void {
@@ -142,7 +167,8 @@ class Writer {
       if (this.isFull) return;
       if (field.base) continue;
       this.#skip(skips.get(field), depth);
-      const frame = (code: string): string => `${code}${field.bitSize === undefined ? "" : ` : ${field.bitSize}`};`;
+      const width = field.bitSize === undefined ? [] : code` : ${number(field.bitSize)}`;
+      const frame = (declaration: Piece[]): Piece[] => code`${declaration}${width};`;
       const start = origin === null || field.offset === null ? null : origin + field.offset;
       this.declare(field.type, field.name ?? "", frame, depth, offsetText(field, origin), start);
     }
@@ -152,23 +178,28 @@ class Writer {
   #skip([from, to]: readonly [number, number] = [0, 0], depth: number): void {
     const leading = Math.min((8 - (from % 8)) % 8, to - from);
     const rest = to - from - leading;
-    if (leading) this.add(depth, `unsigned char : ${leading};`, "unused");
-    if (rest >= 8) this.add(depth, `char __gap${this.#gaps++}[${Math.floor(rest / 8)}];`, "unused");
-    if (rest % 8) this.add(depth, `unsigned char : ${rest % 8};`, "unused");
+    if (leading) this.add(depth, code`${UNNAMED_BITS} : ${number(leading)};`, "unused");
+    if (rest >= 8) {
+ const gap = word(`__gap${this.#gaps++}`);
+ this.add(depth, code`${word("char")} ${gap}[${number(Math.floor(rest / 8))}];`, "unused");
+}
+    if (rest % 8) this.add(depth, code`${UNNAMED_BITS} : ${number(rest % 8)};`, "unused");
   }
 
   #variants(type: StructType, depth: number): void {
     const tag = discriminantOf(type);
-    if (tag) this.add(depth, "", `tag: ${writtenName(tag.type)} at ${offsetText(tag, 0)}`);
+    if (tag) this.add(depth, [], `tag: ${writtenName(tag.type)} at ${offsetText(tag, 0)}`);
     for (const { name, type: payload, variant } of type.fields) {
       if (!variant || this.isFull) continue;
       const isTuple = payload.fields.every((field) => /^__\d+$/.test(field.name ?? ""));
-      const list = payload.fields
-        .map((field) => (isTuple ? "" : `${field.name}: `) + writtenName(field.type))
-        .join(", ");
-      const values = variant.values?.map((value) => (value > 0xffff ? hex(value) : value)).join(", ");
+      const items = payload.fields.map((field) =>
+        isTuple ? writtenPieces(field.type) : code`${word(String(field.name))}: ${writtenPieces(field.type)}`,
+      );
+      const list = joined(items, ", ");
+      const held = list.length === 0 ? [] : isTuple ? code`(${list})` : code` { ${list} }`;
+      const values = variant.values?.map(numberText).join(", ");
       const comment = !tag ? "" : values ? `tag ${values}` : "any other tag";
-      this.add(depth, `${NAME}${!list ? "" : isTuple ? `(${list})` : ` { ${list} }`},`, comment, name ?? "");
+      this.add(depth, code`${declared(name ?? "")}${held},`, comment);
     }
   }
 }
@@ -178,26 +209,22 @@ export function definitionLines(subject: CType): DefinitionLine[] {
   const writer = new Writer();
   let type = subject;
   if (type.kind !== "typedef" && !hasTag(type)) {
-    writer.declare(type, "", (code) => code, 0, sizeText(type), 0);
+    writer.declare(type, "", (declaration) => declaration, 0, sizeText(type), 0);
     type = specifierOf(type, ["qualified"]);
   }
   for (let depth = 0; type.kind === "typedef"; depth++) {
     checkNesting(depth, "A chain of typedefs");
-    writer.declare(type.target, type.spelling, (code) => `typedef ${code};`, 0, depth ? "" : sizeText(type), 0);
+    const frame = (declaration: Piece[]): Piece[] => code`${keyword("typedef")} ${declaration};`;
+    writer.declare(type.target, type.spelling, frame, 0, depth ? "" : sizeText(type), 0);
     type = specifierOf(type.target, ["qualified", "array"]);
   }
   if (hasTag(type) && (type === subject || !isAnonymous(type))) {
-    if (type !== subject) writer.add(0, "");
-    if (isDefined(type)) writer.add(0, `${writer.body(type, "", 0, sizeText(type), 0)};`);
-    else
-      writer.add(
-        0,
-        `${type.keyword} ${NAME};`,
-        "incomplete: declared but not defined",
-        isAnonymous(type) ? "{...}" : type.tag!,
-      );
+    if (type !== subject) writer.add(0, []);
+    const tag = declared(isAnonymous(type) ? "{...}" : type.tag!);
+    if (isDefined(type)) writer.add(0, code`${writer.body(type, [], 0, sizeText(type), 0)};`);
+    else writer.add(0, code`${keyword(type.keyword)} ${tag};`, "incomplete: declared but not defined");
   }
   if (!writer.isFull) return writer.lines;
   const comment = `The first ${plural(MOST_LINES, "line")}. The rest is in .fields or .constants`;
-  return [...writer.lines.slice(0, MOST_LINES), { depth: 0, before: "", name: "", after: "", comment }];
+  return [...writer.lines.slice(0, MOST_LINES), { depth: 0, before: [], name: "", after: [], comment }];
 }

@@ -27,7 +27,7 @@ import { styled, type Html } from "../render/html.js";
 import { INK, tint } from "../render/palette.js";
 import { Picture, type Rendering } from "../render/picture.js";
 import { grid, lines, note, stack, titleLine, warning } from "../render/pieces.js";
-import { memberPathText } from "../values/tree-model.js";
+import { MemberPath } from "../values/member-path.js";
 
 const MOST_DRAWN = 100;
 const MOST_PARTS = 500_000;
@@ -41,6 +41,13 @@ export interface FieldChange {
   readonly after: string | null;
 }
 
+/** The parts of a value, by the text of their paths, which is what pairs them with those of the other side. */
+class Parts extends Map<string, { readonly path: MemberPath; readonly value: Value }> {
+  add(path: MemberPath, value: Value): this {
+    return this.set(path.text, { path, value });
+  }
+}
+
 function tooMany(): SeicentoError {
   return new SeicentoError("These values have too many fields to compare. Try diff(a.bytes(), b.bytes())");
 }
@@ -51,8 +58,8 @@ function readingOfSide(value: Value, raw: boolean): Reading | null {
 }
 
 /** Elements by position, but those of maps and sets by key, so that one insertion is one change. */
-function itemsOf(reading: SequenceReading | MapReading, path: string): Map<string, Value> {
-  const items = new Map<string, Value>();
+function itemsOf(reading: SequenceReading | MapReading, path: MemberPath): Parts {
+  const items = new Parts();
   const repeats = new Map<string, number>();
   for (const [key, element] of new Collection(reading).items()) {
     const named = key ?? (reading.kind === "set" ? element : null);
@@ -60,37 +67,32 @@ function itemsOf(reading: SequenceReading | MapReading, path: string): Map<strin
     const label = !named ? String(items.size) : typeof text === "string" ? quote(text) : summarise(named, WIDEST_KEY);
     const earlier = repeats.get(label) ?? 0;
     if (named) repeats.set(label, earlier + 1);
-    items.set(`${path}[${label}]${earlier ? ` #${earlier + 1}` : ""}`, element);
+    items.add(path.element(`[${label}]${earlier ? ` #${earlier + 1}` : ""}`), element);
     if (items.size > MOST_PARTS) break;
   }
   return items;
 }
 
 /** The members or elements of a value by their paths, or null if it is compared whole. */
-function partsOf(
-  value: Value,
-  path: string,
-  raw: boolean,
-  parts = new Map<string, Value>(),
-): Map<string, Value> | null {
+function partsOf(value: Value, path: MemberPath, raw: boolean, parts = new Parts()): Parts | null {
   const type = value.type.resolved;
   const reading = readingOfSide(value, raw);
   if (reading) {
     const held = reading.kind === "wrapper" ? current(reading.held) : null;
     const isListed = isCollection(reading) && reading.summary === undefined;
     for (const [key, part] of isListed ? itemsOf(reading, path) : []) parts.set(key, part);
-    return isListed ? parts : held && parts.set(path, held);
+    return isListed ? parts : held && parts.add(path, held);
   }
   if (isStruct(type) && type.body) {
     for (const field of value.liveFields()) {
       const member = value.member(field);
-      if (field.name !== null || !partsOf(member, path, raw, parts)) parts.set(memberPathText(path, field), member);
+      if (field.name !== null || !partsOf(member, path, raw, parts)) parts.add(path.member(field), member);
     }
     return parts;
   }
   if (type.kind !== "array" || type.length === null || isText(type) || isWideText(type)) return null;
   for (let index = 0; index < Math.min(type.length, MOST_PARTS); index++)
-    parts.set(`${path}[${index}]`, value.index(index));
+    parts.add(path.element(`[${index}]`), value.index(index));
   return parts;
 }
 
@@ -136,19 +138,20 @@ function compareFields(before: Value, after: Value): FieldChange[] {
     (a.domain === b.domain || orNull(() => hasPrinterInside(a.type, printed)) === false);
   const text = (side?: Value): string | null => (side ? lineOf(summaryOf(side, undefined, undefined, raw)) : null);
 
-  function visit(path: string, a: Value | undefined, b: Value | undefined, depth: number): void {
+  function visit(path: MemberPath, a: Value | undefined, b: Value | undefined, depth: number): void {
     if (--partsLeft < 0) throw tooMany();
     if (a && b && isIdentical(a, b)) return;
     const [ofA, ofB] = [a, b].map(
       (side) => a && b && depth < LIMITS.nesting && orNull(() => partsOf(side!, path, raw)),
     );
     if (ofA && ofB) {
-      for (const key of new Set([...ofA.keys(), ...ofB.keys()])) visit(key, ofA.get(key), ofB.get(key), depth + 1);
+      for (const [key, part] of new Map([...ofA, ...ofB]))
+        visit(part.path, ofA.get(key)?.value, ofB.get(key)?.value, depth + 1);
     } else if (!a || !b || !Object.is(contentOf(a, raw), contentOf(b, raw))) {
-      changes.push({ path: path.replace(/^\./, ""), before: text(a), after: text(b) });
+      changes.push({ path: path.text, before: text(a), after: text(b) });
     }
   }
-  visit("", before, after, 0);
+  visit(MemberPath.from(), before, after, 0);
   return changes;
 }
 

@@ -11,8 +11,13 @@ const ROOM = LIMITS.bundleBytes - 1024;
 /** The kernel may add a handle for the explorer. */
 const HANDLE_BYTES = 256;
 
-function fitText(text: string, budget: number): string {
-  if (text.length <= budget && jsonSize(text) <= budget) return text;
+function fits(text: string, budget: number): boolean {
+  return text.length <= budget && jsonSize(text) <= budget;
+}
+
+/** As much of `text` as fits, and a note that something was left out. */
+function cutText(text: string, budget: number): string {
+  if (fits(text, budget)) return `${text}\n${CUT}`;
   let kept = text.slice(0, budget);
   while (jsonSize(kept) > budget) kept = kept.slice(0, Math.floor(kept.length * 0.9));
   const lastBreak = kept.lastIndexOf("\n");
@@ -21,7 +26,8 @@ function fitText(text: string, budget: number): string {
 
 /** The bundle for one of our views, within the size limit. The data goes first, then the ends of the HTML and text. */
 export function fitRendering({ text, html, data }: Rendering): MimeBundle {
-  const plain = fitText(text, Math.floor(ROOM / 2));
+  const textRoom = Math.floor(ROOM / 2);
+  const plain = fits(text, textRoom) ? text : cutText(text, textRoom);
   const { markup, complete } = serialise(html, ROOM - jsonSize(plain));
   const bundle = { "text/plain": plain, "text/html": complete ? markup : markup + serialise(note(CUT).html).markup };
   if (!data || !complete) return bundle;
@@ -33,10 +39,11 @@ export function fitRendering({ text, html, data }: Rendering): MimeBundle {
 export function fitBundle(bundle: MimeBundle): MimeBundle {
   const { "text/plain": text, ...others } = bundle;
   if (text.length <= ROOM && jsonSize(bundle) <= LIMITS.bundleBytes) return bundle;
-  const fitted: MimeBundle = { "text/plain": fitText(text, ROOM) };
+  const plain = cutText(text, ROOM);
+  // The note has room of its own, beyond what is measured here.
+  const fitted: MimeBundle = { "text/plain": fits(text, ROOM) ? text : plain };
   for (const [type, content] of Object.entries(others)) {
     if (jsonSize({ ...fitted, [type]: content }) <= ROOM) fitted[type] = content;
   }
-  if (!fitted["text/plain"].endsWith(CUT)) fitted["text/plain"] += `\n${CUT}`;
-  return fitted;
+  return { ...fitted, "text/plain": plain };
 }

@@ -11,7 +11,8 @@ import { failureMark, isVtablePointer, summarise } from "../../domain/summary.js
 import type { Value } from "../../domain/value.js";
 import { attempt } from "../../support/errors.js";
 import { hex } from "../../support/numbers.js";
-import { memberPathText, refineForDisplay } from "./tree-model.js";
+import { MemberPath } from "./member-path.js";
+import { refineForDisplay } from "./tree-model.js";
 
 const MOST = { slots: 256, elements: 64, levels: 8, characters: 32 };
 
@@ -39,7 +40,12 @@ interface Reach {
   readonly follow?: readonly string[];
 }
 
-type Leaf = Slot & { readonly value?: Value };
+/** A member before it is known whether it links to a box. One that is only a remark has no value. */
+interface Leaf {
+  readonly path: MemberPath;
+  readonly text: string;
+  readonly value?: Value;
+}
 
 function keyOf({ address, type }: Value): string {
   return `${address} ${type.resolved.name}`;
@@ -62,20 +68,20 @@ function mayLink(value: Value): boolean {
 }
 
 /** The members of `whole`, with nested structs and arrays of links spread out. `visit` sees each nested struct. */
-function leavesOf(whole: Value, visit: (part: Value, path: string) => void): Leaf[] {
+function leavesOf(whole: Value, visit: (part: Value, path: MemberPath) => void): Leaf[] {
   const leaves: Leaf[] = [];
-  function spread(value: Value, name: string, level: number): void {
+  function spread(value: Value, path: MemberPath, level: number): void {
     const type = value.type.resolved;
     const element = type.kind === "array" ? type.target.resolved : null;
     const reading = readingOf(value);
     if (reading) {
-      if (level >= MOST.levels || !spreadReading(value, reading, name, level))
-        leaves.push({ name, value, text: summarise(value, MOST.characters) });
+      if (level >= MOST.levels || !spreadReading(value, reading, path, level))
+        leaves.push({ path, value, text: summarise(value, MOST.characters) });
     } else if (level < MOST.levels && isStruct(type)) {
-      visit(value, name);
+      visit(value, path);
       for (const field of value.liveFields())
         if (!isEmptyBase(field) && !isVtablePointer(field))
-          add(() => value.member(field), field.base ? name : memberPathText(name, field), level);
+          add(() => value.member(field), field.base ? path : path.member(field), level);
     } else if (
       level < MOST.levels &&
       type.kind === "array" &&
@@ -83,32 +89,32 @@ function leavesOf(whole: Value, visit: (part: Value, path: string) => void): Lea
       (element.kind === "pointer" || isStruct(element))
     ) {
       for (let index = 0; index < Math.min(type.length ?? 0, MOST.slots + 1); index++)
-        add(() => value.index(index), `${name}[${index}]`, level);
-    } else leaves.push({ name, value, text: summarise(value, MOST.characters) });
+        add(() => value.index(index), path.element(`[${index}]`), level);
+    } else leaves.push({ path, value, text: summarise(value, MOST.characters) });
   }
   /** Spreads what a library's value holds, unless one line would serve as well. */
-  function spreadReading(value: Value, reading: Reading, name: string, level: number): boolean {
-    visit(value, name);
+  function spreadReading(value: Value, reading: Reading, path: MemberPath, level: number): boolean {
+    visit(value, path);
     const held = isHolder(reading) && reading.kind === "wrapper" ? current(reading.held) : null;
-    if (held && mayLink(held)) add(() => held, name, level);
+    if (held && mayLink(held)) add(() => held, path, level);
     if (!isCollection(reading)) return held !== null && mayLink(held);
     const { children, total, problem } = itemPage(reading, { start: 0, count: MOST.elements });
     if (!children.some((child) => mayLink(child.value))) return false;
-    for (const child of children) add(() => child.value, name + child.name, level);
+    for (const child of children) add(() => child.value, path.element(child.name), level);
     if (total !== children.length || problem)
-      leaves.push({ name, text: problem ? failureMark(problem) : "… later elements are not read" });
+      leaves.push({ path, text: problem ? failureMark(problem) : "… later elements are not read" });
     return true;
   }
   let steps = MOST.slots * MOST.levels;
-  function add(part: () => Value, name: string, level: number): void {
+  function add(part: () => Value, path: MemberPath, level: number): void {
     if (leaves.length > MOST.slots || steps-- <= 0) return;
     attempt(
-      () => spread(part(), name, level + 1),
-      (error) => leaves.push({ name, text: failureMark(error) }),
+      () => spread(part(), path, level + 1),
+      (error) => leaves.push({ path, text: failureMark(error) }),
     );
   }
-  add(() => whole, "", -1);
-  if (leaves.length > MOST.slots) leaves[MOST.slots] = { name: "", text: "… later members are not read" };
+  add(() => whole, MemberPath.from(), -1);
+  if (leaves.length > MOST.slots) leaves[MOST.slots] = { path: MemberPath.from(), text: "… later members are not read" };
   return leaves;
 }
 
@@ -126,16 +132,21 @@ function markRepeats(boxes: readonly Box[]): void {
   })(0);
 }
 
+/** Whether `path` ends in a member that the user named, as `next` or `link.next`. Elements go with their array. */
+function isFollowed({ members }: MemberPath, follow: readonly string[]): boolean {
+  return members.length === 0 || members.some((_, start) => follow.includes(members.slice(start).join(".")));
+}
+
 /** The objects that `root` reaches, nearest first. */
 export function reachBoxes(root: Value, { depth, nodes, follow }: Reach): Box[] {
   const boxes: (Box & { readonly leaves: readonly Leaf[] })[] = [];
   const places = new Map<string, { to: number; into: string }>();
 
   function addBox(value: Value, depth: number): void {
-    const remember = (part: Value, into: string): void => {
+    const remember = (part: Value, { text: into }: MemberPath): void => {
       if (part.address !== null && !places.has(keyOf(part))) places.set(keyOf(part), { to: boxes.length, into });
     };
-    remember(value, "");
+    remember(value, MemberPath.from());
     const leaves = leavesOf(value, remember);
     boxes.push({ value, depth, leaves, slots: [] });
   }
@@ -166,9 +177,9 @@ export function reachBoxes(root: Value, { depth, nodes, follow }: Reach): Box[] 
   );
   addBox(wholeIfKnown(start?.type.knownSize ? start : root), 0);
   for (const box of boxes) {
-    for (const { name, text, value } of box.leaves) {
-      const path = name.replace(/\[("(\\.|[^"\\])*"|[^\]]*)\]/g, "");
-      const isWanted = !follow || !path || follow.some((member) => `.${path}`.endsWith(`.${member}`));
+    for (const { path, text, value } of box.leaves) {
+      const name = path.text;
+      const isWanted = !follow || isFollowed(path, follow);
       const linked = attempt(
         () => (value && isWanted ? link(box, name, value) : null),
         () => null,

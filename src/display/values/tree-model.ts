@@ -25,6 +25,7 @@ import { hex } from "../../support/numbers.js";
 import { plural } from "../../support/text.js";
 import { htmlToText, styled, type Html } from "../render/html.js";
 import { INK } from "../render/palette.js";
+import { MemberPath } from "./member-path.js";
 import { BYTES_PER_LINE, byteLine, failure, freedMark, isByteArray, typeText, valueText } from "./value-text.js";
 
 const MOST_ROWS = 1200;
@@ -61,7 +62,7 @@ interface Pending {
   readonly node: TreeNode;
   readonly value: Value;
   readonly parent: Pending | null;
-  readonly path: string;
+  readonly path: MemberPath;
   /** Bytes from the start of the root, or of what the nearest pointer points to. */
   readonly offset: number | null;
   readonly level: number;
@@ -75,12 +76,6 @@ type Site = Pick<Pending, "path" | "offset" | "pointersLeft">;
 
 /** A member, element or target that is to get a row. */
 type Part = Pick<TreeNode, "name" | "isLabel"> & Site & Pick<Pending, "isElement" | "field">;
-
-/** The path of `field` within the object at `path`. An anonymous member adds nothing to it. */
-export function memberPathText(path: string, field: Field): string {
-  if (field.name === null) return path;
-  return path === "" || path.endsWith("->") ? path + field.name : `${path}.${field.name}`;
-}
 
 /** A struct as its content says it is; or as declared, where its members will each say what is wrong. */
 export function refineForDisplay(value: Value): Value {
@@ -117,7 +112,7 @@ class TreeGrower {
 
   constructor(readonly extent: TreeExtent) {}
 
-  grow(node: TreeNode, value: Value, path: string): void {
+  grow(node: TreeNode, value: Value, path: MemberPath): void {
     // Asking for a pointer is asking for what it points to, so that one is free.
     const pointersLeft = this.extent.depth + Number(value.type.resolved.kind === "pointer");
     this.#queue.push({ node, value, parent: null, path, offset: 0, level: 0, pointersLeft });
@@ -204,7 +199,7 @@ class TreeGrower {
     if (earlier) {
       let ancestor: Pending | null = row;
       while (ancestor && ancestor !== earlier) ancestor = ancestor.parent;
-      const place = earlier.path || "the top";
+      const place = earlier.path.text || "the top";
       node.value = [node.value, styled(INK.warning, ancestor ? `  ↻ cycle, back to ${place}` : `  same as ${place}`)];
       return;
     }
@@ -218,8 +213,8 @@ class TreeGrower {
     else if (!isFollowed) node.value = [node.value, styled(INK.faint, " <cut off>")];
     if (!isReadable || !isFollowed) return;
     this.#remember(target, row);
-    const inside = { path: `(*${site.path})`, offset: 0, pointersLeft: site.pointersLeft - 1 };
-    if (isStruct(type) && !reading) this.#addParts(row, target, { ...inside, path: site.path && `${site.path}->` });
+    const inside = { path: site.path.target(), offset: 0, pointersLeft: site.pointersLeft - 1 };
+    if (isStruct(type) && !reading) this.#addParts(row, target, { ...inside, path: site.path.arrow() });
     else if (isInLine) this.#expand(row, target, inside, layers + 1);
     else this.#add(row, target, { ...inside, name: "*" });
   }
@@ -233,7 +228,7 @@ class TreeGrower {
     const isAllInLine = !problem && !htmlToText(row.node.value).includes("…") && children.every(isLeaf);
     if (isAllInLine && row.level > 0) return;
     for (const { name, value } of children)
-      this.#add(row, value, { name, path: path + name, offset: null, pointersLeft, isElement: true });
+      this.#add(row, value, { name, path: path.element(name), offset: null, pointersLeft, isElement: true });
     const rest = total === null ? "more elements" : plural(total - children.length, "more element");
     if (problem) row.node.children.push({ ...remark(""), value: failure(problem) });
     else if (count > 0 && total !== children.length)
@@ -254,7 +249,7 @@ class TreeGrower {
         () =>
           this.#add(row, whole.member(field), {
             ...naming,
-            path: memberPathText(path, field),
+            path: path.member(field),
             offset,
             pointersLeft,
             field,
@@ -280,7 +275,7 @@ class TreeGrower {
       if (isBytes) {
         this.#rowsLeft--;
         node.children.push({ name, type: "", offset: offsetText(offset), value: byteLine(value, index), children: [] });
-      } else this.#add(row, value.index(index), { name, path: path + name, offset, pointersLeft, isElement: true });
+      } else this.#add(row, value.index(index), { name, path: path.element(name), offset, pointersLeft, isElement: true });
     }
     const advice = isBytes ? "hexdump() shows bytes" : "raise { items }, or use .index(i)";
     if (shown < length) node.children.push(remark(`${plural(length - shown, "more element")}; ${advice}`));
@@ -319,6 +314,6 @@ export function growTree(value: Value, extent: TreeExtent): { root: TreeNode; co
   const line = valueText(value, undefined, undefined, extent.raw);
   const root = { name: variableName(value), type: typeText(value), offset: "", value: line, children: [] };
   const grower = new TreeGrower(extent);
-  grower.grow(root, value, root.name);
+  grower.grow(root, value, MemberPath.from(root.name));
   return { root, complete: grower.complete };
 }
