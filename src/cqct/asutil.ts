@@ -4,12 +4,13 @@ import type { AddressSpace } from "../memory/address-space.js";
 import { memoryOf } from "../memory/array-memory.js";
 import { copyMemory, zeroMemory } from "../memory/private-memory.js";
 import { shiftMemory } from "../memory/shifted-memory.js";
-import type { Integer } from "../support/numbers.js";
+import { wrongArgument } from "../support/arguments.js";
 import { encodeText } from "../support/text.js";
+import { integerIn, type CValue } from "./integers.js";
 
 /** An address space of `length` zeros. */
-export function mkzas(length: Integer): AddressSpace {
-  return zeroMemory(length);
+export function mkzas(length: CValue): AddressSpace {
+  return zeroMemory(integerIn(length));
 }
 
 /** An address space that shares `bytes`, or holds a string's UTF-8. */
@@ -24,6 +25,7 @@ export function asload(filename: string): AddressSpace & { close(): void } {
 
 /** Loads the address space saved in `bytes`, which writes change. */
 export function asload_str(bytes: Uint8Array): AddressSpace {
+  if (!(bytes instanceof Uint8Array)) throw wrongArgument("asload_str", "a Uint8Array, as from assave_str()", bytes);
   return loadMemory(bytes);
 }
 
@@ -44,6 +46,6 @@ export function ascopy(space: AddressSpace | DomainOrFile): AddressSpace {
 }
 
 /** An address space whose address 0 is `offset` in `space`. */
-export function mkasoff(space: AddressSpace | DomainOrFile, offset: Integer): AddressSpace {
-  return shiftMemory(space, offset);
+export function mkasoff(space: AddressSpace | DomainOrFile, offset: CValue): AddressSpace {
+  return shiftMemory(space, integerIn(offset));
 }

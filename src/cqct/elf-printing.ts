@@ -1,5 +1,5 @@
 import type { DomainOrFile } from "../domain/subject.js";
-import { Value } from "../domain/value.js";
+import type { Value } from "../domain/value.js";
 import { STT } from "../elf/constants.js";
 import { contentsOf } from "../elf/sections.js";
 import { checkIterable, checkString, toAddress, toCount } from "../support/arguments.js";
@@ -9,6 +9,7 @@ import { visible } from "../support/text.js";
 import { entryAt, headerAt, readerOf, structureOf, symbolFields } from "./elf-domain.js";
 import { elfaddr, type ElfSym } from "./elf-symbols.js";
 import { getelfsecname } from "./elf.js";
+import { integerIn, type CValue } from "./integers.js";
 
 const FIELDS_TO_A_LINE = 4;
 const IN_HEX = /_(entry|.?addr|..off|offset|flags)$/;
@@ -34,21 +35,22 @@ export function dumpsym(name: string, esym: Value): void {
 }
 
 /** Prints the symbol at `addr` as `dumpsym` does, taking its name from the string table in section `strind`. */
-export function showelfsym(elfdom: DomainOrFile, addr: Value | Integer, strind: Integer): void {
+export function showelfsym(elfdom: DomainOrFile, addr: CValue, strind: CValue): void {
   const elf = readerOf(elfdom);
-  const strings = elf.sections[toCount(strind, "section index")];
-  if (!strings) throw new SeicentoError(`There is no section ${strind}; the file has ${elf.sections.length}`);
-  const symbol = entryAt(elfdom, toAddress(addr instanceof Value ? addr.read() : addr), "Sym");
+  const index = toCount(integerIn(strind), "section index");
+  const strings = elf.sections[index];
+  if (!strings) throw new SeicentoError(`There is no section ${index}; the file has ${elf.sections.length}`);
+  const symbol = entryAt(elfdom, toAddress(integerIn(addr)), "Sym");
   dumpsym(elf.strings(contentsOf(strings), "the symbol names").at(symbolFields(symbol).nameOffset), symbol);
 }
 
-function checkSymbol(caller: string, esym: ElfSym): void {
+function checkSymbol(caller: string, esym: ElfSym | []): asserts esym is ElfSym {
   if (!Array.isArray(esym) || typeof esym[3] !== "string")
     throw new SeicentoError(`${caller}() needs a symbol, such as one of those from getelfsyms()`);
 }
 
 /** Prints a symbol's address, size, kind, visibility, section index and name. */
-export function showsym(esym: ElfSym): void {
+export function showsym(esym: ElfSym | []): void {
   checkSymbol("showsym", esym);
   const [name, address, , visibility, size, info, , shndx] = esym;
   const kind = (info & 0xf) === STT.FUNC ? "FUNC" : "OBJ";
@@ -56,13 +58,13 @@ export function showsym(esym: ElfSym): void {
 }
 
 /** Runs `showsym` on each symbol. */
-export function show_elf_syms(syms: readonly ElfSym[]): void {
+export function show_elf_syms(syms: readonly (ElfSym | [])[]): void {
   checkIterable("show_elf_syms", syms, "a list of symbols");
   for (const symbol of syms) showsym(symbol);
 }
 
 /** Prints the address of each symbol, in hex. */
-export function show_elf_addrs(syms: readonly ElfSym[]): void {
+export function show_elf_addrs(syms: readonly (ElfSym | [])[]): void {
   checkIterable("show_elf_addrs", syms, "a list of symbols");
   for (const symbol of syms) {
     checkSymbol("show_elf_addrs", symbol);
@@ -86,8 +88,9 @@ function printSection(elfdom: DomainOrFile, header: Value, index: number): void 
 }
 
 /** Prints the name and fields of header `index` in the section table that starts at `sbase`. */
-export function showsectionheader(elfdom: DomainOrFile, sbase: Value, index: Integer): void {
-  printSection(elfdom, structureOf(sbase).addressOf().index(index), toCount(index, "section index"));
+export function showsectionheader(elfdom: DomainOrFile, sbase: Value, index: CValue): void {
+  const number = toCount(integerIn(index), "section index");
+  printSection(elfdom, structureOf(sbase).addressOf().index(number), number);
 }
 
 /** Prints the name and fields of every section header. */

@@ -80,47 +80,48 @@ export function getelfsyms(edom: DomainOrFile): ElfSym[] {
     .sort((a, b) => compare(elfaddr(a), elfaddr(b)));
 }
 
-function checked(esym: ElfSym): ElfSym {
-  if (Array.isArray(esym)) return esym;
+/** The empty result of `getcqctelfsym` is let through, so that a caller can test its name, which is undefined. */
+function checked(esym: ElfSym | []): ElfSym {
+  if (Array.isArray(esym)) return esym as ElfSym;
   throw new SeicentoError("A symbol is needed, such as one of those from getelfsyms()");
 }
 
 /** A symbol's name. */
-export function elfname(esym: ElfSym): string {
+export function elfname(esym: ElfSym | []): string {
   return checked(esym)[0];
 }
 
 /** A symbol's `st_value`. */
-export function elfaddr(esym: ElfSym): bigint {
+export function elfaddr(esym: ElfSym | []): bigint {
   return checked(esym)[1];
 }
 
 /** The character code of a symbol's letter. */
-export function elftype(esym: ElfSym): number {
+export function elftype(esym: ElfSym | []): number {
   return checked(esym)[2];
 }
 
 /** Whether other files can link to a symbol, which is not what ELF calls visibility. */
-export function elfvisibility(esym: ElfSym): ElfSym[3] {
+export function elfvisibility(esym: ElfSym | []): ElfSym[3] {
   return checked(esym)[3];
 }
 
 /** A symbol's `st_size`. */
-export function elfsize(esym: ElfSym): bigint {
+export function elfsize(esym: ElfSym | []): bigint {
   return checked(esym)[4];
 }
 
 /** A symbol's `st_info`. */
-export function elfinfo(esym: ElfSym): number {
+export function elfinfo(esym: ElfSym | []): number {
   return checked(esym)[5];
 }
 
 /** A symbol's `st_other`. */
-export function elfother(esym: ElfSym): number {
+export function elfother(esym: ElfSym | []): number {
   return checked(esym)[6];
 }
 
 /** The index of a symbol's section. */
-export function elfshndx(esym: ElfSym): number {
+export function elfshndx(esym: ElfSym | []): number {
   return checked(esym)[7];
 }

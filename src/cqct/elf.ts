@@ -14,9 +14,9 @@ import { CopyOnWrite } from "../memory/copy-on-write.js";
 import { sourceMemory } from "../memory/segmented-memory.js";
 import { toCount } from "../support/arguments.js";
 import { SeicentoError } from "../support/errors.js";
-import type { Integer } from "../support/numbers.js";
 import { spaceOf } from "./domains.js";
 import { entryAt, headerAt, readerOf } from "./elf-domain.js";
+import { integerIn, type CValue } from "./integers.js";
 
 /** An ELF file: the root namespace of its class and byte order, and a domain whose addresses are file offsets. */
 export interface ElfRecord {
@@ -43,8 +43,8 @@ function storedBytes(edom: DomainOrFile, extent: Extent | undefined): Uint8Array
 }
 
 /** The name of section `ind`; empty if there is none. */
-export function getelfsecname(edom: DomainOrFile, ind: Integer): string {
-  return readerOf(edom).sections[toCount(ind, "section index")]?.name ?? "";
+export function getelfsecname(edom: DomainOrFile, ind: CValue): string {
+  return readerOf(edom).sections[toCount(integerIn(ind), "section index")]?.name ?? "";
 }
 
 /** A section's bytes as the file stores them; empty if there is no such section or, like `.bss`, it has none. */
@@ -53,13 +53,13 @@ export function getelfsection(edom: DomainOrFile, name: string): Uint8Array {
 }
 
 /** The bytes that the file has of segment `n`; empty if there is none. */
-export function getelfsegment(edom: DomainOrFile, n: Integer): Uint8Array {
-  return storedBytes(edom, readerOf(edom).segments[toCount(n, "segment index")]);
+export function getelfsegment(edom: DomainOrFile, n: CValue): Uint8Array {
+  return storedBytes(edom, readerOf(edom).segments[toCount(integerIn(n), "segment index")]);
 }
 
 /** A pointer to program header `n`. If there is none, it says so and gives a null pointer. */
-export function getelfsegmenthdr(edom: DomainOrFile, n: Integer): Value {
-  const [index, count] = [toCount(n, "segment index"), readerOf(edom).segments.length];
+export function getelfsegmenthdr(edom: DomainOrFile, n: CValue): Value {
+  const [index, count] = [toCount(integerIn(n), "segment index"), readerOf(edom).segments.length];
   if (index < count) return headerAt(edom, "Phdr", index).addressOf();
   process.stdout.write(`There is no program header ${index}; the file has ${count}\n`);
   return entryAt(edom, 0n, "Phdr").addressOf();

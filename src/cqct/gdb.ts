@@ -2,12 +2,12 @@ import { parseEndpoint } from "../bytes/endpoint.js";
 import type { AddressSpace } from "../memory/address-space.js";
 import { toAddress, toCount } from "../support/arguments.js";
 import { closeOnError, SeicentoError } from "../support/errors.js";
-import type { Integer } from "../support/numbers.js";
 import { GdbLink } from "../targets/gdb/link.js";
 import { RemoteMemory } from "../targets/gdb/memory.js";
 import { signalDigits } from "../targets/gdb/signal-codes.js";
 import { readStopPacket } from "../targets/gdb/stop-packet.js";
 import { isError, oddReply, Stub } from "../targets/gdb/stub.js";
+import { integerIn, type CValue } from "./integers.js";
 
 const EVERYTHING = [{ start: 0n, length: 2n ** 64n - 1n }];
 const LAST_TRAP_TYPE = 4;
@@ -30,9 +30,9 @@ export interface GdbControl extends TcpConnection {
   /** Waits until the target stops or exits, and gives the stop reply. */
   wait(): string;
   /** Sets a trap, and gives the reply: "OK", an error, or "" if the stub lacks that type. */
-  Z(type: Integer, addr: Integer, len: Integer): string;
+  Z(type: CValue, addr: CValue, len: CValue): string;
   /** Clears a trap, and gives the reply. */
-  z(type: Integer, addr: Integer, len: Integer): string;
+  z(type: CValue, addr: CValue, len: CValue): string;
   /** The target's memory. */
   mem(): AddressSpace;
   /** The general registers, laid out as the stub sends them. */
@@ -84,10 +84,11 @@ function step(fd: TcpConnection, action: string): string {
   return gdbrecvpkt(fd);
 }
 
-function trapArguments(type: Integer, addr: Integer, len: Integer): string {
-  if (toCount(type, "trap type") > LAST_TRAP_TYPE)
-    throw new SeicentoError(`The trap type must be from 0 to ${LAST_TRAP_TYPE}, not ${type}`);
-  return `${Number(type)},${toAddress(addr).toString(16)},${toCount(len, "length").toString(16)}`;
+function trapArguments(type: CValue, addr: CValue, len: CValue): string {
+  const number = toCount(integerIn(type), "trap type");
+  if (number > LAST_TRAP_TYPE)
+    throw new SeicentoError(`The trap type must be from 0 to ${LAST_TRAP_TYPE}, not ${number}`);
+  return `${number},${toAddress(integerIn(addr)).toString(16)},${toCount(integerIn(len), "length").toString(16)}`;
 }
 
 /** Connects to the gdb stub at `host:port`. */
@@ -122,8 +123,8 @@ export function gdbs(fd: TcpConnection): string {
 }
 
 /** Steps with a signal in gdb's numbering, and gives the stop reply. */
-export function gdbS(fd: TcpConnection, signal: Integer): string {
-  const number = toCount(signal, "signal");
+export function gdbS(fd: TcpConnection, signal: CValue): string {
+  const number = toCount(integerIn(signal), "signal");
   if (number > LAST_SIGNAL) throw new SeicentoError(`The signal must be from 0 to ${LAST_SIGNAL}, not ${number}`);
   return step(fd, `S${signalDigits(number)}`);
 }
@@ -137,25 +138,25 @@ export function gdbg(fd: TcpConnection): Uint8Array {
 }
 
 /** Reads memory, in as many packets as it takes. Throws `MemoryFault` unless all can be read. */
-export function gdbm(fd: TcpConnection, addr: Integer, len: Integer): Uint8Array {
-  return connectionOf(fd).memory.read(addr, len);
+export function gdbm(fd: TcpConnection, addr: CValue, len: CValue): Uint8Array {
+  return connectionOf(fd).memory.read(integerIn(addr), integerIn(len));
 }
 
 /** Writes memory, in as many packets as it takes. Throws `MemoryFault` unless all can be written. */
-export function gdbM(fd: TcpConnection, addr: Integer, bytes: Uint8Array): void {
+export function gdbM(fd: TcpConnection, addr: CValue, bytes: Uint8Array): void {
   if (!(bytes instanceof Uint8Array))
     throw new SeicentoError("gdbM() needs bytes, as in gdbM(fd, 0x1000, Uint8Array.of(1, 2))");
-  connectionOf(fd).memory.write(addr, bytes);
+  connectionOf(fd).memory.write(integerIn(addr), bytes);
 }
 
 /** Sends `Z` to set a trap, and gives the reply. */
-export function gdbZ(fd: TcpConnection, type: Integer, addr: Integer, len: Integer): string {
+export function gdbZ(fd: TcpConnection, type: CValue, addr: CValue, len: CValue): string {
   const key = trapArguments(type, addr, len);
   return connectionOf(fd).link.request(`Z${key}`, { key, packet: `z${key}` });
 }
 
 /** Sends `z` to clear a trap, and gives the reply. */
-export function gdbz(fd: TcpConnection, type: Integer, addr: Integer, len: Integer): string {
+export function gdbz(fd: TcpConnection, type: CValue, addr: CValue, len: CValue): string {
   const key = trapArguments(type, addr, len);
   return connectionOf(fd).link.request(`z${key}`, { key, packet: null });
 }

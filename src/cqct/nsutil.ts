@@ -9,9 +9,9 @@ import { memberLines } from "../display/diff/type-diff.js";
 import { toNames } from "../domain/names/printer.js";
 import type { DomainOrFile } from "../domain/subject.js";
 import { SeicentoError } from "../support/errors.js";
-import type { Integer } from "../support/numbers.js";
 import { visible } from "../support/text.js";
 import { namespaceOf } from "./domains.js";
+import { integerIn, type CValue } from "./integers.js";
 
 type Names = Namespace | DomainOrFile;
 
@@ -30,8 +30,13 @@ export function all_types(ns: Names): null {
 }
 
 /** A namespace whose symbols are `off` bytes further on. */
-export function mknsoff(ns: Names, off: Integer): Namespace {
-  return shiftNamespace(namespaceOf(ns), off);
+export function mknsoff(ns: Names, off: CValue): Namespace {
+  return shiftNamespace(namespaceOf(ns), integerIn(off));
+}
+
+/** `mknsoff`, as the heading in Cinquecento's manual misprints it. */
+export function mksnoff(ns: Names, off: CValue): Namespace {
+  return mknsoff(ns, off);
 }
 
 /** The types with no namesake in `other`. One with no tag is matched by its content. */

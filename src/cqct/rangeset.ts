@@ -2,7 +2,7 @@ import { RangeSet } from "../collections/range-set.js";
 import type { Range } from "../memory/address-space.js";
 import { checkFunction, toRange } from "../support/arguments.js";
 import { SeicentoError } from "../support/errors.js";
-import type { Integer } from "../support/numbers.js";
+import { integerIn, type CValue } from "./integers.js";
 
 function checked(set: RangeSet): RangeSet {
   if (set instanceof RangeSet) return set;
@@ -10,8 +10,8 @@ function checked(set: RangeSet): RangeSet {
 }
 
 /** The range of `length` values from `start`. */
-export function mkrange(start: Integer, length: Integer): Range {
-  return toRange({ start, length });
+export function mkrange(start: CValue, length: CValue): Range {
+  return toRange({ start: integerIn(start), length: integerIn(length) });
 }
 
 /** An empty range set. */
@@ -20,8 +20,8 @@ export function rangeset_create(): RangeSet {
 }
 
 /** Whether `value` is in the set. */
-export function rangeset_contains(set: RangeSet, value: Integer): boolean {
-  return checked(set).has(value);
+export function rangeset_contains(set: RangeSet, value: CValue): boolean {
+  return checked(set).has(integerIn(value));
 }
 
 /** Adds a range. */

@@ -13,7 +13,8 @@ function checked<K, D>(tree: OrderedTree<K, D>): OrderedTree<K, D> {
 }
 
 /** An empty tree, ordered by `compare`. */
-export function rbtree_create<K = number, D = unknown>(compare: (a: K, b: K) => Integer): OrderedTree<K, D> {
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- `(a, b) => …` does not say what the keys are
+export function rbtree_create<K = any, D = unknown>(compare: (a: K, b: K) => Integer): OrderedTree<K, D> {
   return new OrderedTree(compare);
 }
 

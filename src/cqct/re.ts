@@ -1,8 +1,8 @@
 import { Regex } from "../collections/regex.js";
 import { toCount } from "../support/arguments.js";
 import { SeicentoError } from "../support/errors.js";
-import type { Integer } from "../support/numbers.js";
 import { quote } from "../support/text.js";
+import { integerIn, type CValue } from "./integers.js";
 
 type Text = string | Uint8Array;
 
@@ -57,8 +57,8 @@ export function re_find(pattern: Text | Regex, text: Text): number {
 }
 
 /** The index of the last character of the longest match that starts at `index`, or -1. */
-export function re_findend(pattern: Text | Regex, text: Text, index: Integer = 0): number {
-  const from = toCount(index, "index");
+export function re_findend(pattern: Text | Regex, text: Text, index: CValue = 0): number {
+  const from = toCount(integerIn(index), "index");
   const length = re_create(pattern).prefixLength(
     text instanceof Uint8Array ? text.subarray(from) : text?.slice?.(from),
   );

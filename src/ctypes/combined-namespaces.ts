@@ -174,5 +174,5 @@ export function joinNamespaces(lower: Namespace, upper: Namespace): Namespace {
 
 /** `namespace` with `offset` added to every address, wrapping at the width of a pointer. */
 export function shiftNamespace(namespace: Namespace, offset: Integer): Namespace {
-  return new ShiftedNamespace(checkNamespace(namespace), toBigInt(offset, "An offset"));
+  return new ShiftedNamespace(checkNamespace(namespace), toBigInt(offset, "offset"));
 }

@@ -114,3 +114,7 @@ test.each(["ab+c", "^.a", "\\bca+", "[abc]{9,}", "..$"])(
     ).toEqual(wanted);
   },
 );
+
+test("asload_str does not take its argument for a path", () => {
+  expect(() => asload_str(l1Fixture("sample.as1") as never)).toThrow(/needs a Uint8Array/);
+});

@@ -84,3 +84,11 @@ it("prints headers four fields to a line", () => {
   expect(all).toContain(one);
   expect(all.match(/^section /gm)).toHaveLength(Number(elf.eval("ehdr.e_shnum").read()));
 });
+
+it("takes an index that is a value, as the header's own are", () => {
+  const header = elf.at(0, "Elf64_Ehdr");
+  expect(cqct.getelfsecname(elf, header.field("e_shstrndx"))).toBe(".shstrtab");
+  const table = elf.at(header.field("e_shoff").read(), "Elf64_Shdr").addressOf();
+  expect(printed(() => cqct.showsectionheader(elf, table, header.field("e_shstrndx")))).toContain(" .shstrtab\n");
+  expect(cqct.getelfsegment(elf, header.field("e_phnum"))).toHaveLength(0);
+});

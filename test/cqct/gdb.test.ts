@@ -31,6 +31,13 @@ it("makes a domain of the target's memory", () => {
   expect(ctl.mem().ranges()).toEqual([{ start: 0n, length: 2n ** 64n - 1n }]);
 });
 
+it("sets a trap at a pointer from the domain", () => {
+  const { ctl } = connect();
+  const domain = cqct.mkdom(names(cqct.c32le, `@${CODE + 16} int f(void);`), ctl.mem());
+  expect(ctl.Z(domain.eval("0"), domain.eval("&f"), domain.eval("1"))).toBe("OK");
+  expect(stub.received(/^Z/)).toEqual(["Z0,1010,1"]);
+});
+
 it("faults on unmapped memory", () => {
   const memory = connect().ctl.mem();
   expect(() => memory.read(MEMORY_END - 1, 2)).toThrow(MemoryFault);

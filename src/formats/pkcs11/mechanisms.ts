@@ -31,13 +31,13 @@ const KEY_TYPE_RULES: readonly (readonly [RegExp, string | null])[] = [
 
 function nameIn(family: Constants, subject: Integer | Value, what: string): string {
   const code = toBigInt(asValue(subject)?.read() ?? (subject as Integer), what);
-  if (code < 0n) throw new SeicentoError(`${what} is unsigned, so it cannot be ${code}`);
+  if (code < 0n) throw new SeicentoError(`A ${what} is unsigned, so it cannot be ${code}`);
   return code > 0xffffffffn ? hex(code) : family.fullName(Number(code));
 }
 
 /** A mechanism's name, as in "CKM_AES_GCM". One with no name, such as a vendor's, comes out in hex. */
 export function mechanismName(mechanism: Integer | Value): string {
-  return nameIn(MECHANISMS, mechanism, "A mechanism");
+  return nameIn(MECHANISMS, mechanism, "mechanism");
 }
 
 /** The number of a mechanism, from its name in any case, with or without "CKM_", or from hex as in "0x80000001". */
@@ -65,5 +65,5 @@ export function keyType(subject: Integer | Value | string): string | null {
 
 /** A return code's name, as in "CKR_PIN_LOCKED". One with no name comes out in hex. */
 export function strerror(code: Integer | Value): string {
-  return nameIn(RETURN_CODES, code, "A return code");
+  return nameIn(RETURN_CODES, code, "return code");
 }
