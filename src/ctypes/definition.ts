@@ -180,9 +180,9 @@ class Writer {
     const rest = to - from - leading;
     if (leading) this.add(depth, code`${UNNAMED_BITS} : ${number(leading)};`, "unused");
     if (rest >= 8) {
- const gap = word(`__gap${this.#gaps++}`);
- this.add(depth, code`${word("char")} ${gap}[${number(Math.floor(rest / 8))}];`, "unused");
-}
+      const gap = word(`__gap${this.#gaps++}`);
+      this.add(depth, code`${word("char")} ${gap}[${number(Math.floor(rest / 8))}];`, "unused");
+    }
     if (rest % 8) this.add(depth, code`${UNNAMED_BITS} : ${number(rest % 8)};`, "unused");
   }
 

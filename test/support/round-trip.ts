@@ -3,7 +3,7 @@ import { integerOf } from "../../src/ctypes/classify.js";
 import { startBit } from "../../src/ctypes/members.js";
 import { isContiguous, isDynamic } from "../../src/ctypes/storage.js";
 import { identifier, restoredName } from "../../src/domain/names/spelling.js";
-import type { CType, Namespace } from "../../src/index.js";
+import type { CSymbol, CType, Namespace } from "../../src/index.js";
 import { attempt } from "../../src/support/errors.js";
 import { cached } from "../../src/support/lazy.js";
 
@@ -85,6 +85,23 @@ class Readings {
   }
 }
 
+const orNull = <T>(find: () => T) => attempt(find, () => null);
+const lookUps = new WeakMap<Namespace, { types: CType[]; symbols: CSymbol[] }>();
+
+/** What each name in a namespace means. Asking is slow for a large library, so it is done once. */
+function meaningsIn(namespace: Namespace) {
+  return cached(lookUps, namespace, () => {
+    const names = [...new Set(Array.from(namespace.allSymbols(), ({ name }) => name))];
+    const symbols = names.map((name) => orNull(() => namespace.findSymbol(name)));
+    return {
+      types: Array.from(namespace.allTypes(), ({ name }) => orNull(() => namespace.findType(name))).filter(
+        (type) => type !== null,
+      ),
+      symbols: symbols.filter((symbol, index): symbol is CSymbol => symbol?.name === names[index]),
+    };
+  });
+}
+
 /**
  * Where `copy` has another size, offset, sign, format, address or constant than `original`. With `isCinquecento`, a type
  * that Cinquecento lacks need only keep its size, and a narrow enum its integer.
@@ -92,21 +109,20 @@ class Readings {
 export function misreadIn(copy: Namespace, original: Namespace, isCinquecento: boolean): string[] {
   const spell = (name: string) => (isCinquecento ? identifier(name) : restoredName(identifier(name)));
   const readings = new Readings(isCinquecento, spell);
-  const orNull = <T>(find: () => T) => attempt(find, () => null);
+  const { types, symbols } = meaningsIn(original);
   const twins = new Map([...copy.allTypes()].map((type) => [type.name, type]));
-  for (const listed of original.allTypes()) {
-    const type = orNull(() => original.findType(listed.name));
-    if (!type || !(type.kind === "typedef" || ("tag" in type && type.knownSize !== null)) || isDynamic(type)) continue;
+  for (const type of types) {
+    if (!(type.kind === "typedef" || ("tag" in type && type.knownSize !== null)) || isDynamic(type)) continue;
     const tag = "tag" in type ? identifier(type.tag!) : null;
     const name = "tag" in type ? `${type.kind} ${spell(type.tag!)}` : spell(type.spelling);
     const twin = (type.kind === "enum" && twins.get(`${tag}$enum`)) || twins.get(name);
     if (twin) readings.compare(type, twin, type.name);
     else readings.faults.push(`${type.name} is missing`);
   }
-  for (const name of new Set(Array.from(original.allSymbols(), (symbol) => symbol.name))) {
-    const symbol = orNull(() => original.findSymbol(name));
+  for (const symbol of symbols) {
+    const { name } = symbol;
     // An enum constant is written without its scopes.
-    if (symbol?.name !== name || (symbol.kind === "constant" && name.includes("::"))) continue;
+    if (symbol.kind === "constant" && name.includes("::")) continue;
     const twin = copy.findSymbol(spell(name));
     if (!twin || twin.address !== symbol.address || twin.value !== symbol.value) readings.faults.push(`${name} moved`);
     else if (symbol.kind !== "constant") readings.compare(symbol.type, twin.type, name);

@@ -14,7 +14,11 @@ function piecesOfName({ text }: Piece): Piece[] {
   return text.split(KEYWORDS).flatMap((part, index) => {
     if (index % 2) return [piece("keyword", part)];
     const [, start, words, end] = /^([\s:=,;{}()[\]*]*)(.*[\w>]|)(.*)$/s.exec(part)!;
-    const pieces = [piece("punctuation", start), piece(/^\d/.test(words) ? "number" : "word", words), piece("sign", end)];
+    const pieces = [
+      piece("punctuation", start),
+      piece(/^\d/.test(words) ? "number" : "word", words),
+      piece("sign", end),
+    ];
     return pieces.filter((one) => one.text);
   });
 }

@@ -114,7 +114,8 @@ function leavesOf(whole: Value, visit: (part: Value, path: MemberPath) => void):
     );
   }
   add(() => whole, MemberPath.from(), -1);
-  if (leaves.length > MOST.slots) leaves[MOST.slots] = { path: MemberPath.from(), text: "… later members are not read" };
+  if (leaves.length > MOST.slots)
+    leaves[MOST.slots] = { path: MemberPath.from(), text: "… later members are not read" };
   return leaves;
 }
 

@@ -275,7 +275,8 @@ class TreeGrower {
       if (isBytes) {
         this.#rowsLeft--;
         node.children.push({ name, type: "", offset: offsetText(offset), value: byteLine(value, index), children: [] });
-      } else this.#add(row, value.index(index), { name, path: path.element(name), offset, pointersLeft, isElement: true });
+      } else
+        this.#add(row, value.index(index), { name, path: path.element(name), offset, pointersLeft, isElement: true });
     }
     const advice = isBytes ? "hexdump() shows bytes" : "raise { items }, or use .index(i)";
     if (shown < length) node.children.push(remark(`${plural(length - shown, "more element")}; ${advice}`));

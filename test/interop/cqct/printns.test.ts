@@ -1,11 +1,13 @@
 // What we write for real debug info is Cinquecento's syntax, and reads as the debug info does.
 import path from "node:path";
 import { expect, test } from "vitest";
+import { DeclaredNamespace } from "../../../src/ctypes/declared-namespace.js";
 import { rootNamespace } from "../../../src/ctypes/roots.js";
 import { strictNames } from "../../../src/domain/names/strict.js";
 import { c32be, c32le, clp64le, diff, Domain, names, openElf, toNames } from "../../../src/index.js";
 import { lostIn, misreadIn } from "../../support/round-trip.js";
 import { scratch } from "../../support/scratch.js";
+import { debianKernel } from "../linux/packages.js";
 import { pathTool, PROJECT_ROOT, run } from "../support/tools.js";
 
 const files = scratch();
@@ -42,6 +44,13 @@ test("libc, which is partly in assembly language", { timeout: 280_000 }, () => {
   const { text } = readBack(openElf(run("gcc", ["-print-file-name=libc.so.6"]).trim()).domain.namespace);
   expect(text).toContain("struct malloc_state {");
   expect(text).not.toContain("void$");
+});
+
+test("all that the kernel's first task leads to", { timeout: 900_000 }, () => {
+  const { namespace } = openElf(debianKernel().vmlinux).domain;
+  const symbols = new Map(["init_task", "jiffies", "schedule"].map((name) => [name, namespace.symbol(name)]));
+  const { strict } = readBack(new DeclaredNamespace(namespace.abi, null, { types: new Map(), symbols }));
+  expect([...strict.allTypes()].length).toBeGreaterThan(1000);
 });
 
 test.each([
