@@ -60,7 +60,7 @@ export function pointerSizedInt(abi: Abi, signed: boolean): IntType {
 
 /** What `<stdint.h>`, `<stddef.h>` and `<stdbool.h>` would define `name` as, for text that has no preprocessor. */
 export function standardTypedef(abi: Abi, name: string): TypedefType | null {
-  const [, unsigned, bits] = /^(u?)int(8|16|32|64)_t$/.exec(name) ?? [];
+  const [, unsigned, bits] = /^(u?)int(?:_least)?(8|16|32|64)_t$/.exec(name.replace("intmax_t", "int64_t")) ?? [];
   const byBits: Record<string, string> = {
     8: "char",
     16: "short",

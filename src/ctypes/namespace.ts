@@ -59,6 +59,13 @@ function usualName(name: string): string {
   return baseTypeName(words) ?? words.join(" ");
 }
 
+let parseTypeName: ((namespace: Namespace, name: string) => CType) | undefined;
+
+/** Lends `type()` the C parser, which is built on namespaces and so cannot be imported here. */
+export function useTypeParser(parse: typeof parseTypeName): void {
+  parseTypeName = parse;
+}
+
 /**
  * C types and symbols by name. To make one of your own, extend it and supply `abi` and the five abstract methods. Base
  * types such as `int` are looked up like any other, so pass on to a root namespace the names that you do not know.
@@ -147,10 +154,11 @@ export abstract class Namespace {
     return [...this.typesNamed(usualName(name))];
   }
 
-  /** The first type called `name`, which may end in `*` or `[n]`. Throws if there is none. */
+  /** The first type called `name`, or the one that it spells, as `char *[4]` and `int (*)(int)` do. Throws if there is none. */
   type(name: string): CType {
     const [, named, stars, lengths] = /^(.*?)([ *]*)((?:\[\d*\] ?)*)$/s.exec(usualName(name))!;
     let type = this.findType(named);
+    if (!type && parseTypeName && /[(*]|\b(const|volatile)\b/.test(named)) return parseTypeName(this, name);
     if (!type) throw this.notFound("type", named, this.typeNamesLike(named));
     for (const star of stars.match(/\*/g) ?? []) type = pointerTo(type, this.abi, star);
     for (const [, length] of [...lengths.matchAll(/\[(\d*)/g)].reverse())

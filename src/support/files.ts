@@ -7,7 +7,7 @@ import { checkNotOpen, noteOutput } from "./open-inputs.js";
 import { expandHome } from "./paths.js";
 import { SparseWriter } from "./sparse-writer.js";
 import { TemporaryFile } from "./temporary-file.js";
-import { isConvertible, visible } from "./text.js";
+import { decodeText, isConvertible, visible } from "./text.js";
 
 /** Past either figure, a write is long enough that someone may kill the process during it. */
 const LONG_WRITE = { bytes: 4 * 2 ** 20, ms: 50 };
@@ -89,15 +89,27 @@ export function normaliseText(text: string): string {
   return text.replace(/^\ufeff/, "").replace(/\r\n?/g, "\n");
 }
 
+function readBytes(file: string): Buffer {
+  return withFileErrors("read", file, () => fs.readFileSync(expandHome(file)));
+}
+
+function textOf(bytes: Buffer): string {
+  const order = utf16Order(bytes);
+  return normaliseText(order ? (order === "be" ? bytes.swap16() : bytes).toString("utf16le") : decodeText(bytes));
+}
+
+/** As `readTextFile`, but keeps bytes that are not UTF-8 as `decodeText` does, since a comment may be in any encoding. */
+export function readSourceFile(file: string): string {
+  return textOf(readBytes(file));
+}
+
 /** Reads a text file that a person wrote: UTF-8 or UTF-16, with or without a byte-order mark, with any line ending. */
 export function readTextFile(file: string): string {
-  const bytes = withFileErrors("read", file, () => fs.readFileSync(expandHome(file)));
-  const order = utf16Order(bytes);
-  if (order) return normaliseText((order === "be" ? bytes.swap16() : bytes).toString("utf16le"));
-  if (!isUtf8(bytes)) {
+  const bytes = readBytes(file);
+  if (!utf16Order(bytes) && !isUtf8(bytes)) {
     const lines = bytes.toString("latin1").split("\n");
     const line = lines.findIndex((text) => !isUtf8(Buffer.from(text, "latin1"))) + 1;
     throw new SeicentoError(`${visible(file)}:${line}: this is not UTF-8 or UTF-16 text; save the file as UTF-8`);
   }
-  return normaliseText(bytes.toString("utf8"));
+  return textOf(bytes);
 }

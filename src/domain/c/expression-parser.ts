@@ -15,7 +15,7 @@ export class ExpressionParser extends TypeParser {
   /** `isTypeName` settles the few places where the grammar alone cannot tell a type from a variable. */
   constructor(
     tokens: readonly Token[],
-    private readonly isTypeName: (name: string) => boolean,
+    protected readonly isTypeName: (name: string) => boolean,
   ) {
     super(tokens);
   }
@@ -30,7 +30,7 @@ export class ExpressionParser extends TypeParser {
     const test = this.#binary(1);
     const token = this.accept("?");
     if (!token) return test;
-    const yes = this.nested(() => this.expression());
+    const yes = this.sees(":") ? test : this.nested(() => this.expression());
     this.expect(":");
     return { kind: "conditional", token, test, yes, no: this.nested(() => this.conditional()) };
   }

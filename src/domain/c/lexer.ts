@@ -3,15 +3,18 @@ import { fail, type CSource, type Position } from "./source.js";
 
 /** One token of C. A `hole` stands for an interpolated JavaScript value. */
 export interface Token extends Position {
-  readonly kind: "identifier" | "number" | "character" | "string" | "punctuation" | "include" | "hole" | "end";
+  readonly kind:
+    "identifier" | "number" | "character" | "string" | "punctuation" | "include" | "directive" | "hole" | "end";
   readonly text: string;
 }
 
-const SPACE = /\s+|\/\/.*|\/\*[^]*?\*\//y;
+const SPACE = /\s+|\/\/.*|\/\*[^]*?\*\/|\\\n/y;
+const DIRECTIVE = /#(?:[^\n\\/"]+|\\\n|\/\/.*|\/\*[^]*?\*\/|"(?:[^"\\\n]|\\.)*"|[^\n])*/y;
 const PATTERNS: [Token["kind"], RegExp][] = [
   ["character", /(?:u8|[uUL])?'(?:[^'\\\n]|\\.)+'/y],
   ["string", /(?:u8|[uUL])?"(?:[^"\\\n]|\\.)*"/y],
-  ["identifier", /[\p{ID_Start}_$][\p{ID_Continue}$]*/uy],
+  // gcc -E writes a letter outside ASCII as `\U000000e9`.
+  ["identifier", /(?:[\p{ID_Start}_$]|\\U000[\da-f]{5})[\p{ID_Continue}$]*(?:\\U000[\da-f]{5}[\p{ID_Continue}$]*)*/uy],
   ["number", /0[xX][\da-fA-F.]*[pP][+-]\w*|0[xX][\w.]*|\.?\d(?:[eE][+-]|[\w.])*/y],
   ["include", /@include\s*(?:"[^"\n]*"|<[^>\n]*>)/y],
   [
@@ -19,6 +22,14 @@ const PATTERNS: [Token["kind"], RegExp][] = [
     /\.\.\.|<<=|>>=|->|\+\+|--|<<|>>|&&|\|\||::|@@|[-+*/%&|^<>=!]=|\/(?!\*)|[-+*%&|^<>=!~?:;,.()[\]{}@]/y,
   ],
 ];
+
+/** What is said of a byte that is not UTF-8, where it matters which character was meant. */
+export const NOT_UTF8 = "This is not UTF-8 or UTF-16 text; save the file as UTF-8";
+
+/** Whether `text` holds a byte that `decodeText` could not decode. */
+export function hasRawBytes(text: string): boolean {
+  return /[\udc80-\udcff]/u.test(text);
+}
 
 function matchAt(pattern: RegExp, text: string, start: number): string | undefined {
   pattern.lastIndex = start;
@@ -28,7 +39,8 @@ function matchAt(pattern: RegExp, text: string, start: number): string | undefin
 function complaint(text: string, start: number): string {
   if (text.startsWith("/*", start)) return "This comment is never closed";
   if (text[start] === '"' || text[start] === "'") return "This quote is never closed, or is empty";
-  if (text[start] === "#") return "There is no preprocessor: use enum for #define and @include for #include";
+  if (text[start] === "#") return "There is no preprocessor for expressions";
+  if (hasRawBytes(text[start])) return NOT_UTF8;
   return `${quote(String.fromCodePoint(text.codePointAt(start)!))} is not part of C`;
 }
 
@@ -41,12 +53,18 @@ function tokenAt(source: CSource, start: number): Token {
   return fail({ source, start }, complaint(source.text, start));
 }
 
-/** Every token of `source`, ending with an `end`. */
-export function tokenise(source: CSource): Token[] {
+/**
+ * Every token of `source`, ending with an `end`. Given `afterDirective`, a line that starts with `#` is one token, and
+ * that function says which source the tokens after it belong to.
+ */
+export function tokenise(source: CSource, afterDirective?: (directive: Token) => CSource): Token[] {
   const tokens: Token[] = [];
   for (let start = 0; start < source.text.length;) {
     const space = matchAt(SPACE, source.text, start);
-    if (!space) tokens.push(tokenAt(source, start));
+    if (afterDirective && source.text[start] === "#") {
+      tokens.push({ kind: "directive", text: matchAt(DIRECTIVE, source.text, start)!, source, start });
+      source = afterDirective(tokens[tokens.length - 1]);
+    } else if (!space) tokens.push(tokenAt(source, start));
     start += (space ?? tokens[tokens.length - 1].text).length;
   }
   tokens.push({ kind: "end", text: "", source, start: source.text.trimEnd().length });

@@ -10,6 +10,8 @@ export interface CSource {
   readonly text: string;
   readonly file?: string;
   readonly holes?: ReadonlyMap<number, unknown>;
+  /** For the part of a preprocessor's output that follows a line marker: the line of `file` that begins at `start`. */
+  readonly marker?: { readonly start: number; readonly line: number; readonly isSystemHeader: boolean };
 }
 
 /** A position in C text. */
@@ -33,12 +35,14 @@ export function sourceOf(text: string | TemplateStringsArray, values: readonly u
 
 /** The line and column of a position, as a phrase, and that line with a caret under it. */
 function describe({ source, start }: Position): { line: number; column: number; where: string; excerpt: string } {
-  const lines = source.text.slice(0, start).split("\n");
-  const before = lines[lines.length - 1];
-  const after = /.*/.exec(source.text.slice(start, start + EXCERPT_WIDTH))![0];
-  const show = (text: string): string => visible(text.replaceAll("\t", " ")).replaceAll(HOLE, "${…}");
+  const { text, marker } = source;
+  let [line, lineStart] = [marker?.line ?? 1, Math.min(marker?.start ?? 0, start)];
+  for (let end; (end = text.indexOf("\n", lineStart)) >= 0 && end < start; lineStart = end + 1) line++;
+  const before = text.slice(lineStart, start);
+  const after = /.*/.exec(text.slice(start, start + EXCERPT_WIDTH))![0];
+  const show = (part: string): string => visible(part.replaceAll("\t", " ")).replaceAll(HOLE, "${…}");
   const lead = before.length > EXCERPT_WIDTH ? `…${show(before.slice(-EXCERPT_WIDTH))}` : show(before);
-  const [line, column] = [lines.length, [...before].length + 1];
+  const column = [...before].length + 1;
   const where = source.file ? `${visible(source.file)}:${line}:${column}` : `line ${line}, column ${column}`;
   return { line, column, where, excerpt: `  ${lead}${show(after)}\n  ${" ".repeat([...lead].length)}^` };
 }

@@ -37,6 +37,7 @@ export type TypeSyntax =
   | { readonly kind: "named"; readonly name: string; readonly token: Token }
   | { readonly kind: "given"; readonly type: CType }
   | { readonly kind: "typeof"; readonly operand: Expression }
+  | { readonly kind: "annotated"; readonly target: TypeSyntax; readonly annotations: readonly Annotation[] }
   | { readonly kind: "pointer"; readonly target: TypeSyntax; readonly sigil?: string }
   | {
       readonly kind: "array";
@@ -51,8 +52,21 @@ export type TypeSyntax =
       readonly variadic: boolean;
     };
 
-/** What follows `@`: expressions by key, with a lone expression under "offset". */
-export type AttributeSyntax = ReadonlyMap<string, Expression>;
+/** The value of one attribute. A table is a list with keys. */
+export type AttributeValue =
+  | Expression
+  | {
+      readonly kind: "list";
+      readonly token: Token;
+      readonly items: readonly AttributeValue[];
+      readonly keys: readonly AttributeValue[] | null;
+    };
+
+/** What follows `@`: a lone offset, or a table that may have one among its `others`. */
+export interface AttributeSyntax {
+  readonly offset?: Expression;
+  readonly others?: ReadonlyMap<string, AttributeValue>;
+}
 
 /** A parameter, member, typedef or symbol. `token` is its name if it has one. */
 export interface Declared {
@@ -60,27 +74,35 @@ export interface Declared {
   readonly token: Token;
   readonly type: TypeSyntax;
   readonly attributes?: AttributeSyntax;
+  readonly annotations?: readonly Annotation[];
 }
 
-/** GCC's `packed` and `aligned` attributes. */
-export interface LayoutSyntax {
-  packed?: boolean;
-  aligned?: Expression;
+/** One of GCC's attributes that may change a layout, or `_Alignas`, `_Atomic` or `_Complex`. */
+export interface Annotation {
+  /** With no `__` around it. */
+  readonly name: string;
+  readonly token: Token;
+  readonly argument?: Expression;
 }
 
 /** A member of a struct or union. */
-export interface MemberSyntax extends Declared, LayoutSyntax {
+export interface MemberSyntax extends Declared {
   readonly bitOffset?: Expression;
   readonly bitSize?: Expression;
+  /** Set if it has neither a name nor a width, and is not a struct or union defined on the spot with no tag. */
+  readonly isOnlyType?: boolean;
 }
 
 /** A struct or union with its body. `closing` is the last attribute, which gives the size. */
-export interface StructSyntax extends LayoutSyntax {
+export interface StructSyntax {
   readonly kind: "struct" | "union";
   readonly tag: string;
   readonly token: Token;
   readonly members: readonly MemberSyntax[];
   readonly closing?: AttributeSyntax;
+  readonly annotations: readonly Annotation[];
+  /** The limit that `#pragma pack` had set by its closing brace. */
+  readonly pack?: number;
 }
 
 /** An enum with its body. */
@@ -90,8 +112,30 @@ export interface EnumSyntax {
   readonly token: Token;
   readonly underlying: TypeSyntax | null;
   readonly constants: readonly { readonly token: Token; readonly value: Expression | null }[];
+  readonly annotations: readonly Annotation[];
+  /** Set if a value is written like `4K`, which C does not allow. */
+  readonly hasScaledValue: boolean;
+}
+
+/** What the initialiser of an array says of its length. */
+export type InitialiserShape = { readonly text: Expression } | { readonly count: number; readonly isBraced: boolean };
+
+/** A typedef, variable or function. */
+export interface NamedSyntax extends Declared {
+  readonly kind: "typedef" | "symbol";
+  readonly name: string;
+  readonly storage?: "extern" | "static";
+  /** The name in `asm("…")`, which the linker knows it by. */
+  readonly label?: string;
+  readonly initialiser?: InitialiserShape;
+}
+
+/** A `_Static_assert`. */
+export interface AssertionSyntax {
+  readonly token: Token;
+  readonly condition: Expression;
+  readonly message: string;
 }
 
 /** Anything that a names file defines. */
-export type Definition =
-  StructSyntax | EnumSyntax | (Declared & { readonly kind: "typedef" | "symbol"; readonly name: string });
+export type Definition = StructSyntax | EnumSyntax | NamedSyntax;

@@ -2,6 +2,7 @@ import { checkNesting } from "../../support/limits.js";
 import { quote } from "../../support/text.js";
 import type { Token } from "./lexer.js";
 import { fail, located } from "./source.js";
+import { depthChange } from "./statements.js";
 
 /** A position in a list of tokens, with the small steps that a parser takes. */
 export class TokenStream {
@@ -70,9 +71,26 @@ export class TokenStream {
 
   /** Runs `parse` one level deeper, within the nesting limit. */
   nested<T>(parse: () => T): T {
-    located(this.peek(), () => checkNesting(++this.#depth, "This C text"));
-    const result = parse();
-    this.#depth--;
-    return result;
+    try {
+      located(this.peek(), () => checkNesting(++this.#depth, "This C text"));
+      return parse();
+    } finally {
+      this.#depth--;
+    }
+  }
+
+  /** The tokens that have been read since the position `start`. */
+  protected since(start: number): Token[] {
+    return this.#tokens.slice(start, this.position);
+  }
+
+  /** Steps over one token or, if it is an opening bracket, over all up to the one that closes it. */
+  protected skip(): void {
+    const first = this.peek();
+    let depth = 0;
+    do {
+      if (this.peek().kind === "end") fail(first, depth ? "This bracket is never closed" : "The text ends too soon");
+      depth += depthChange(this.next());
+    } while (depth > 0);
   }
 }

@@ -3,6 +3,7 @@ import type { Attributes } from "../../ctypes/members.js";
 import { pointerTo } from "../../ctypes/storage.js";
 import { ArrayType, FunctionType, type CType } from "../../ctypes/types.js";
 import type { Token } from "./lexer.js";
+import { fail } from "./source.js";
 import type { AttributeSyntax, Expression, TypeSyntax } from "./syntax.js";
 
 /** What building a type from its syntax needs to know. */
@@ -14,6 +15,9 @@ export interface TypeContext {
   typeOf(expression: Expression): CType;
   arrayLength(expression: Expression): number | null;
   attributes?(syntax?: AttributeSyntax): Attributes | undefined;
+  /** Only declarations have annotations, or arrays that they affect. */
+  arrayOf?(element: CType, length: number | null): CType;
+  annotated?(syntax: TypeSyntax & { kind: "annotated" }): CType;
 }
 
 /** The type that `syntax` spells. */
@@ -25,10 +29,15 @@ export function buildType(syntax: TypeSyntax, context: TypeContext): CType {
       return context.named(syntax.name, syntax.token);
     case "typeof":
       return context.typeOf(syntax.operand);
+    case "annotated":
+      return context.annotated?.(syntax) ?? fail(syntax.annotations[0].token, "This attribute is not supported here");
     case "pointer":
       return pointerTo(buildType(syntax.target, context), context.abi, syntax.sigil);
-    case "array":
-      return new ArrayType(buildType(syntax.target, context), syntax.length && context.arrayLength(syntax.length));
+    case "array": {
+      const element = buildType(syntax.target, context);
+      const length = syntax.length && context.arrayLength(syntax.length);
+      return context.arrayOf?.(element, length) ?? new ArrayType(element, length);
+    }
     case "function": {
       const parameters = (syntax.parameters ?? []).map(({ name, type, attributes }) => ({
         name,

@@ -3,14 +3,19 @@ import { isType } from "../../ctypes/types.js";
 import { checkNesting, LIMITS } from "../../support/limits.js";
 import { holeValue, type Token } from "./lexer.js";
 import { fail, located } from "./source.js";
-import type { AttributeSyntax, Declared, Expression, TypeSyntax } from "./syntax.js";
+import type { Declared, Expression, TypeSyntax } from "./syntax.js";
 import { TokenStream } from "./token-stream.js";
 
-const QUALIFIERS = new Set(["const", "volatile", "restrict", "__restrict", "_Atomic"]);
+/** The words that qualify a type. */
+export const QUALIFIERS: ReadonlySet<string> = new Set(["const", "volatile", "restrict", "__restrict", "_Atomic"]);
 const TAG_KEYWORDS = new Set(["struct", "union", "enum", "class"]);
 const TYPEOF = new Set(["typeof", "__typeof__"]);
 
-type Wrapper = (target: TypeSyntax) => TypeSyntax;
+/** Whether a declarator must have a name, may have one, or has none. */
+export type Naming = "named" | "optional" | "abstract";
+
+/** Makes a type from the one that it is derived from. */
+export type Wrapper = (target: TypeSyntax) => TypeSyntax;
 
 /** The part of C's grammar that spells types: specifiers and declarators. Qualifiers are read and dropped. */
 export abstract class TypeParser extends TokenStream {
@@ -26,7 +31,12 @@ export abstract class TypeParser extends TokenStream {
   protected seesTypeKeyword(ahead = 0): boolean {
     const token = this.peek(ahead);
     if (token.kind === "hole") return isType(holeValue(token));
-    return [BASE_WORDS, QUALIFIERS, TYPEOF].some((words) => words.has(token.text)) || this.#seesTag(ahead);
+    return [BASE_WORDS, QUALIFIERS, TYPEOF].some((words) => words.has(token.text)) || this.seesTag(ahead);
+  }
+
+  /** Whether a type comes next, where an expression could too. */
+  protected seesType(): boolean {
+    return this.seesTypeKeyword();
   }
 
   /** What comes before the declarator, such as `unsigned long` or `struct node`. */
@@ -37,7 +47,7 @@ export abstract class TypeParser extends TokenStream {
     for (; BASE_WORDS.has(this.peek().text); this.#skipQualifiers()) words.push(this.next().text);
     if (words.length > 0)
       return { kind: "named", name: baseTypeName(words) ?? fail(token, `${words.join(" ")} is not a C type`), token };
-    const type = this.#otherSpecifier();
+    const type = this.otherSpecifier();
     this.#skipQualifiers();
     return type;
   }
@@ -46,11 +56,6 @@ export abstract class TypeParser extends TokenStream {
   protected tagged(keyword: Token): TypeSyntax {
     const token = this.peek();
     return { kind: "named", name: `${keyword.text} ${this.scopedName("a tag", true)}`, token };
-  }
-
-  /** The `@…` before a parameter, where the language has them. */
-  protected attributes(): AttributeSyntax | undefined {
-    return undefined;
   }
 
   /** A name such as `ns::Box<int>`, or any name between single quotes. */
@@ -88,39 +93,39 @@ export abstract class TypeParser extends TokenStream {
   }
 
   /** Applies the pointers, arrays and parameter lists around a name to `base`. */
-  protected declarator(base: TypeSyntax, naming: "named" | "optional" | "abstract"): Declared {
+  protected declarator(base: TypeSyntax, naming: Naming): Declared {
     const start = this.peek();
     const { name, wrappers } = this.#declaratorParts(naming);
     located(start, () => checkNesting(wrappers.length, "This declarator"));
     return { name: name?.text ?? null, token: name ?? start, type: wrappers.reduce((type, wrap) => wrap(type), base) };
   }
 
-  #declaratorParts(naming: "named" | "optional" | "abstract"): { name: Token | null; wrappers: Wrapper[] } {
+  #declaratorParts(naming: Naming): { name: Token | null; wrappers: Wrapper[] } {
     const pointers: Wrapper[] = [];
-    for (; this.accept("*"); this.#skipQualifiers()) pointers.push((target) => ({ kind: "pointer", target }));
+    while (this.accept("*")) pointers.push((target) => ({ kind: "pointer", target }), ...this.qualifiers());
     const sigil = naming === "named" ? undefined : (this.accept("&") ?? this.accept("&&"))?.text;
     if (sigil) pointers.push((target) => ({ kind: "pointer", target, sigil }));
     let inner: { name: Token | null; wrappers: Wrapper[] } = { name: null, wrappers: [] };
-    if (this.sees("(") && (naming === "named" || this.sees("*", 1) || this.sees("(", 1))) {
+    if (this.sees("(") && this.seesInnerDeclarator(naming)) {
       this.next();
+      pointers.push(...this.qualifiers());
       inner = this.nested(() => this.#declaratorParts(naming));
       this.expect(")");
     } else if (naming === "named" || (naming === "optional" && this.peek().kind === "identifier")) {
       inner.name = this.seesTypeKeyword() ? this.unexpected("a name") : this.expectIdentifier("a name");
     }
     const suffixes: Wrapper[] = [];
-    while (this.sees("[") || this.sees("("))
+    while ((this.sees("[") && !this.sees("[", 1)) || this.sees("("))
       suffixes.push(this.next().text === "[" ? this.#arraySuffix() : this.#functionSuffix());
     return { name: inner.name, wrappers: pointers.concat(suffixes.reverse(), inner.wrappers) };
   }
 
   #arraySuffix(): Wrapper {
     const start = this.position;
-    const length = this.sees("]") ? null : this.expression();
-    const tokens = Array.from({ length: this.position - start }, (_, index) =>
-      this.peek(start - this.position + index),
-    );
-    const lengthText = tokens.map((token) => (token.kind === "hole" ? String(holeValue(token)) : token.text)).join(" ");
+    const length = this.arrayLength();
+    const lengthText = this.since(start)
+      .map((token) => (token.kind === "hole" ? String(holeValue(token)) : token.text))
+      .join(" ");
     this.expect("]");
     return (target) => ({ kind: "array", target, length, lengthText });
   }
@@ -128,33 +133,55 @@ export abstract class TypeParser extends TokenStream {
   #functionSuffix(): Wrapper {
     const unspecified = this.sees(")");
     if (this.sees("void") && this.sees(")", 1)) this.next();
-    const items = this.list(")", () => (this.accept("...") ? null : this.nested(() => this.#parameter())));
+    const items = this.parameters();
+    this.#skipQualifiers();
     const parameters = unspecified ? null : items.filter((item) => item !== null);
     return (target) => ({ kind: "function", target, parameters, variadic: items.includes(null) });
   }
 
-  #parameter(): Declared {
-    const attributes = this.attributes();
-    return { ...this.declarator(this.specifier(), "optional"), attributes };
+  /** The parameters up to and including their `)`, with null for `...`. */
+  protected parameters(): (Declared | null)[] {
+    return this.list(")", () => (this.accept("...") ? null : this.nested(() => this.parameter())));
   }
 
-  #otherSpecifier(): TypeSyntax {
+  protected parameter(): Declared {
+    return this.declarator(this.specifier(), "optional");
+  }
+
+  /** What is between an array's brackets. */
+  protected arrayLength(): Expression | null {
+    return this.sees("]") ? null : this.expression();
+  }
+
+  /** Whether the `(` that comes next, where there need be no name, holds a declarator rather than parameters. */
+  protected seesInnerDeclarator(naming: Naming): boolean {
+    return naming === "named" || this.sees("*", 1) || this.sees("(", 1);
+  }
+
+  /** Reads what may follow a `*` or `(` in a declarator, and gives what it does to the type. */
+  protected qualifiers(): Wrapper[] {
+    this.#skipQualifiers();
+    return [];
+  }
+
+  /** A type that is not spelt with base words: a tag, a typedef name, `typeof`, or one that is interpolated. */
+  protected otherSpecifier(): TypeSyntax {
     const token = this.peek();
     const given = holeValue(token);
     if (isType(given)) {
       this.next();
       return { kind: "given", type: given };
     }
-    if (this.#seesTag(0)) return this.tagged(this.next());
+    if (this.seesTag(0)) return this.tagged(this.next());
     if (!TYPEOF.has(token.text)) return { kind: "named", name: this.scopedName("a type", true), token };
     this.next();
     this.expect("(");
-    const type: TypeSyntax = this.seesTypeKeyword() ? this.typeName() : { kind: "typeof", operand: this.expression() };
+    const type: TypeSyntax = this.seesType() ? this.typeName() : { kind: "typeof", operand: this.expression() };
     this.expect(")");
     return type;
   }
 
-  #seesTag(ahead: number): boolean {
+  protected seesTag(ahead: number): boolean {
     // In C, `class` is a name like any other.
     const { text } = this.peek(ahead);
     return TAG_KEYWORDS.has(text) && (text !== "class" || this.peek(ahead + 1).kind === "identifier");

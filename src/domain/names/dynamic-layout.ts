@@ -4,6 +4,7 @@ import { visible } from "../../support/text.js";
 import type { Value } from "../value.js";
 import { fail } from "../c/source.js";
 import type { Expression, MemberSyntax } from "../c/syntax.js";
+import { isHeader } from "./dialect.js";
 
 /** Places members whose types are settled, given in order from the first. */
 export type Placer = (types: readonly CType[]) => StructBody;
@@ -23,11 +24,15 @@ function mentions(expression: Expression, names: ReadonlySet<string | null>): bo
 }
 
 /** For each member, its length if that is worked out from earlier members, as in `int data[size]`. */
-export function dynamicLengths(members: readonly MemberSyntax[]): (Expression | null)[] {
+export function dynamicLengths(
+  members: readonly MemberSyntax[],
+  isConstant: (name: string) => boolean,
+): (Expression | null)[] {
   const earlier = new Set<string | null>();
-  return members.map(({ name, type }) => {
+  return members.map(({ name, type, token }) => {
     const length = type.kind === "array" && type.length && mentions(type.length, earlier) ? type.length : null;
-    earlier.add(name);
+    // In C, a member does not hide a constant of its name.
+    if (name !== null && !(isHeader(token) && isConstant(name))) earlier.add(name);
     return length;
   });
 }

@@ -1,31 +1,36 @@
 import fs from "node:fs";
 import path from "node:path";
 import { SeicentoError } from "../../support/errors.js";
-import { readTextFile } from "../../support/files.js";
+import { readSourceFile } from "../../support/files.js";
 import { checkNesting } from "../../support/limits.js";
 import { expandHome } from "../../support/paths.js";
 import { visible } from "../../support/text.js";
-import { tokenise, type Token } from "../c/lexer.js";
+import type { Token } from "../c/lexer.js";
 import { fail, located, type CSource } from "../c/source.js";
 
 const MOST_INCLUDES = 10_000;
 
 /** Where included files come from. */
 export interface IncludeOptions {
-  /** Folders that `@include <file>` searches. */
+  /** Folders that `@include <file>` searches, and the preprocessor too. */
   readonly includeDirs?: readonly string[];
   /** @internal Reads a file; a server uses this to refuse those outside its folder. */
   readonly readFile?: (file: string) => string;
 }
 
-function folderList(includeDirs: readonly string[]): readonly string[] {
+/** The option `includeDirs`, checked. */
+export function folderList(includeDirs: readonly string[]): readonly string[] {
   if (Array.isArray(includeDirs) && includeDirs.every((folder) => typeof folder === "string")) return includeDirs;
   throw new SeicentoError("The option includeDirs must be a list of folders");
 }
 
 /** The tokens of `source`, with each `@include` replaced by those of its file. */
-export function tokeniseWithIncludes(source: CSource, options: IncludeOptions, lex = tokenise): Token[] {
-  const { includeDirs = [], readFile = readTextFile } = options;
+export function tokeniseWithIncludes(
+  source: CSource,
+  options: IncludeOptions,
+  lex: (source: CSource) => Token[],
+): Token[] {
+  const { includeDirs = [], readFile = readSourceFile } = options;
   const tokens: Token[] = [];
   let count = 0;
 

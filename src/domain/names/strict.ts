@@ -1,13 +1,14 @@
 // The strict mode, which proves that what we write is a names file as Cinquecento knows them. It has a lexer and a
 // grammar of its own, so that nothing added to the real parser can loosen it.
-import { baseTypeName, standardTypedef } from "../../ctypes/base-types.js";
+import { baseTypeName } from "../../ctypes/base-types.js";
 import type { Namespace } from "../../ctypes/namespace.js";
 import { quote } from "../../support/text.js";
 import type { Token } from "../c/lexer.js";
 import { fail, sourceOf, type CSource } from "../c/source.js";
 import { TokenStream } from "../c/token-stream.js";
 import { tokeniseWithIncludes } from "./includes.js";
-import { names, type NamesOptions } from "./names.js";
+import { declare, type NamesOptions } from "./names.js";
+import { predefinedType } from "./predefined.js";
 
 const wordSet = (text: string): ReadonlySet<string> => new Set(text.split(" "));
 const BASE_WORDS = wordSet("void _Bool char short int long float double signed unsigned");
@@ -66,7 +67,7 @@ class StrictChecker extends TokenStream {
   check(parent: Namespace): void {
     while (this.peek().kind !== "end") this.#declaration();
     for (const token of this.#typedefUses) {
-      if (!this.#typedefs.has(token.text) && standardTypedef(parent.abi, token.text) && !parent.findType(token.text))
+      if (!this.#typedefs.has(token.text) && predefinedType(parent.abi, token.text) && !parent.findType(token.text))
         fail(token, `Cinquecento does not predefine ${token.text}`);
     }
   }
@@ -259,5 +260,5 @@ class StrictChecker extends TokenStream {
 export function strictNames(parent: Namespace, text: string, options: NamesOptions = {}): Namespace {
   const tokens = tokeniseWithIncludes(sourceOf(text), options, strictTokens);
   new StrictChecker(tokens, options.variables ?? {}).check(parent);
-  return names(parent, text, options);
+  return declare(parent, sourceOf(text), options, true);
 }

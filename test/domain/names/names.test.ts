@@ -84,9 +84,8 @@ test("includes nest, relative to the including file", () => {
 });
 
 test.each([
-  ["int x;\nextern int y;", /extern is not part.*\nat line 2, column 1/],
-  ["int x = 1;", /initialiser/],
-  ["int x;;", /Expected a type.*\nat line 1, column 7/],
+  ["int x;\n@0 int y = 1;", /initialiser.*\nat line 2, column 10/],
+  ["int x;)", /Expected a type.*\nat line 1, column 7/],
   ["struct s { @0 int x : 3; };", /@@8/],
   ["struct s { @@0 int : 3; };", /needs a name/],
   ["struct s { struct s inner; };", /in terms of itself/],
