@@ -9,38 +9,42 @@ interface OrcFormat {
   readonly kindMask: number;
   /** The flags that mark the end of a stack, in the formats that have no kind for it. */
   readonly endMask: number;
+  readonly bases: Readonly<Record<number, Base>>;
+  /** The number that stands for the frame address. */
+  readonly frameAddress: number;
 }
 
-const FRAME_ADDRESS = 1;
 const RBP = 4;
-const BASES: Readonly<Record<number, Base>> = {
-  2: ["rdx"],
-  3: ["rdi"],
-  [RBP]: ["rbp"],
-  5: ["rsp"],
-  6: ["r10"],
-  7: ["r13"],
-  8: ["rbp", "sum"],
-  9: ["rsp", "base"],
-  10: ["rax"],
-};
+const STEADY_BASES: Readonly<Record<number, Base>> = { 2: ["rdx"], [RBP]: ["rbp"], 6: ["r10"], 7: ["r13"], 9: ["rsp", "base"] };
+const FIRST_NUMBERS = {
+  bases: { ...STEADY_BASES, 3: ["rdi"], 5: ["rsp"], 8: ["rbp", "sum"], 10: ["rax"] },
+  frameAddress: 1,
+} as const;
+const LATER_NUMBERS = {
+  bases: { ...STEADY_BASES, 1: ["rax"], 3: ["rsp"], 5: ["rdi"], 10: ["rbp", "sum"] },
+  frameAddress: 8,
+} as const;
+const FIRST_KINDS = { kinds: ["call", "registers", "partial registers"], kindMask: 3, endMask: 0xc00 } as const;
+const LATER_KINDS = { kinds: ["undefined", "end", ...FIRST_KINDS.kinds], kindMask: 7, endMask: 0 } as const;
 
 /** Distributions backport these changes, so a format goes by the flags that it gives to the start of a function. */
 const FORMATS: Readonly<Record<number, OrcFormat>> = {
   // Linux 4.14 to 6.3. The last of them moved the end flag up by one bit.
-  0x005: { kinds: ["call", "registers", "partial registers"], kindMask: 3, endMask: 0xc00 },
-  // Linux 6.4 and later.
-  0x205: { kinds: ["undefined", "end", "call", "registers", "partial registers"], kindMask: 7, endMask: 0 },
+  0x005: { ...FIRST_KINDS, ...FIRST_NUMBERS },
+  // Linux 6.4 to 7.0.
+  0x205: { ...LATER_KINDS, ...FIRST_NUMBERS },
+  // Later versions.
+  0x203: { ...LATER_KINDS, ...LATER_NUMBERS },
 };
 
-function decodeOrc({ kinds, kindMask, endMask }: OrcFormat, entry: DataView): OrcEntry {
+function decodeOrc({ kinds, kindMask, endMask, bases, frameAddress }: OrcFormat, entry: DataView): OrcEntry {
   const flags = entry.getUint16(4, true);
   const kind = kinds[(flags >> 8) & kindMask] ?? "undefined";
-  const base = BASES[flags & 0xf];
+  const base = bases[flags & 0xf];
   if (kind === "undefined" || kind === "end") return { kind };
   if (!base) return { kind: flags & endMask ? "end" : "undefined" };
   const savedFrom = (flags >> 4) & 0xf;
-  const from = savedFrom === FRAME_ADDRESS ? "frame address" : savedFrom === RBP ? "itself" : null;
+  const from = savedFrom === frameAddress ? "frame address" : savedFrom === RBP ? "itself" : null;
   if (savedFrom !== 0 && !from) return { kind: "undefined" };
   return {
     kind,
