@@ -15,7 +15,13 @@ interface OrcFormat {
 }
 
 const RBP = 4;
-const STEADY_BASES: Readonly<Record<number, Base>> = { 2: ["rdx"], [RBP]: ["rbp"], 6: ["r10"], 7: ["r13"], 9: ["rsp", "base"] };
+const STEADY_BASES: Readonly<Record<number, Base>> = {
+  2: ["rdx"],
+  [RBP]: ["rbp"],
+  6: ["r10"],
+  7: ["r13"],
+  9: ["rsp", "base"],
+};
 const FIRST_NUMBERS = {
   bases: { ...STEADY_BASES, 3: ["rdi"], 5: ["rsp"], 8: ["rbp", "sum"], 10: ["rax"] },
   frameAddress: 1,

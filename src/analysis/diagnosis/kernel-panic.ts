@@ -38,7 +38,7 @@ export function panicMessage(process: Process): string | null {
 }
 
 /** What the lines that lead up to an oops, and the one that opens it, say of its cause. */
-function causeOfOops(report: string, opening: string): Cause {
+export function causeOfOops(report: string, opening: string): Cause {
   const access = /#PF: \w+ (read|write|instruction)/.exec(report)?.[1];
   const verb = access === "read" ? "read" : access === "write" ? "wrote" : access ? "jumped" : "went";
   const [, fault, digits] = /BUG: .*(NULL pointer|page fault|paging request).* ([\da-f]+)$/m.exec(report) ?? [];
@@ -117,6 +117,7 @@ export function kernelFailure(process: Process): Finding | null {
     frame,
     evidence: [
       context(thread, frames, frame),
+      frame !== caller && "That code was only interrupted: it was the handler that called panic().",
       message === null && "The log has no message from the panic.",
       complaint !== undefined && `Earlier, the log says ${quoted(complaint)}.`,
     ],

@@ -1,7 +1,8 @@
 // Names the parts of a kernel's address space.
 import type { KernelAbi } from "../../arch/kernel.js";
-import { spansAround } from "../../memory/ranges.js";
-import { min } from "../../support/numbers.js";
+import type { Range } from "../../memory/address-space.js";
+import { endOf, spansAround } from "../../memory/ranges.js";
+import { max, min, partitionPoint } from "../../support/numbers.js";
 import type { Mapping } from "../target.js";
 import type { KernelGlobals } from "./globals.js";
 import type { KernelMachine } from "./machine.js";
@@ -24,13 +25,21 @@ export function regionLabels({ regions }: KernelAbi, globals: KernelGlobals): La
   return regions.map(({ name }, at) => labelled(`[${name}]`, { start: starts[at], end: starts[at + 1] ?? 2n ** 64n }));
 }
 
+/** How many bytes from `start` up to `end` are in some ascending ranges. */
+function bytesHeld(ranges: readonly Range[], start: bigint, end: bigint): bigint {
+  let total = 0n;
+  let index = partitionPoint(ranges.length, (at) => endOf(ranges[at]) <= start);
+  for (; index < ranges.length && ranges[index].start < end; index++)
+    total += min(end, endOf(ranges[index])) - max(start, ranges[index].start);
+  return total;
+}
+
 /** What the page tables map, cut wherever one of the ascending `labels` starts or ends. */
 export function labelledMappings(machine: KernelMachine, labels: readonly Label[]): Mapping[] {
+  const held = machine.memory.ranges();
   const mapped =
     machine.mappings?.() ??
-    machine.memory
-      .ranges()
-      .map(({ start, length }) => ({ start, end: start + length, permissions: null, dumped: null }));
+    held.map(({ start, length }) => ({ start, end: start + length, permissions: null, dumped: null }));
   const mappings: Mapping[] = [];
   for (const whole of mapped) {
     for (let start = whole.start; start < whole.end; start = mappings[mappings.length - 1].end) {
@@ -38,9 +47,7 @@ export function labelledMappings(machine: KernelMachine, labels: readonly Label[
       const label = below && start < below.end ? below : null;
       const end = min(whole.end, label?.end ?? above?.start ?? whole.end);
       const size = end - start;
-      // How much of a piece is in the dump is known only if all or none of the whole is.
-      const isUniform = whole.dumped === 0n || whole.dumped === whole.end - whole.start;
-      const dumped = size === whole.end - whole.start ? whole.dumped : isUniform ? min(size, whole.dumped!) : null;
+      const dumped = whole.dumped === null ? null : bytesHeld(held, start, end);
       const offset = label ? start - label.origin : 0n;
       mappings.push({ start, end, size, permissions: whole.permissions, path: label?.path ?? null, offset, dumped });
     }

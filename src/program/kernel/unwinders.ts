@@ -4,9 +4,12 @@ import type { RegisterRun } from "../../arch/registers.js";
 import { attempt, SeicentoError } from "../../support/errors.js";
 import { stepByFramePointer, stepFromWildCall } from "../stack/unwind/by-convention.js";
 import { stepByTable } from "../stack/unwind/by-table.js";
+import { stepByTracing } from "../stack/unwind/by-tracing.js";
 import { readWord, restore, startStep, type Step } from "../stack/unwind/step.js";
 import type { Callee, Unwinder } from "../stack/unwind/unwinders.js";
 import type { OrcTables } from "./orc-tables.js";
+
+const LARGEST_STACK = 2n ** 16n;
 
 type OrcRule = Extract<OrcEntry, { base: string }>;
 
@@ -65,11 +68,18 @@ function stepByOrc(abi: KernelAbi, callee: Callee, rule: OrcRule): Step {
   return step;
 }
 
+/** A few functions are left out of ORC, among them the one that saves the registers for kdump. */
+function byTracing({ host, registers, pc, instruction, isStopped, module }: Callee): Step | null {
+  const start = module?.namespace?.elfSymbols.symbolCovering(instruction)?.address ?? null;
+  return module && stepByTracing({ host, registers, pc, isStopped, module, start });
+}
+
 /** Generated code has no table, and in a kernel that is built with frame pointers, nor has any assembly. */
 function byFramePointer(abi: KernelAbi, callee: Callee): Step | null {
   const { host, registers } = callee;
   const pointer = registers[abi.framePointer];
-  const saved = pointer === undefined ? null : abi.registersBehind(pointer);
+  const isOnStack = pointer !== undefined && BigInt.asUintN(64, pointer - registers[host.facts.sp]) < LARGEST_STACK;
+  const saved = isOnStack ? abi.registersBehind(pointer) : null;
   const step = attempt(
     () => (saved ? stepOverEntry(callee, saved, abi.savedRegisters) : stepByFramePointer(host, registers)),
     () => null,
@@ -93,7 +103,8 @@ export function kernelUnwinders(abi: KernelAbi, tables: () => OrcTables): Unwind
         },
       );
       if (entry?.kind === "end") return lastStep(callee);
-      return entry && "base" in entry ? stepByOrc(abi, callee, entry) : null;
+      if (entry && "base" in entry) return stepByOrc(abi, callee, entry);
+      return entry && !row ? byTracing(callee) : null;
     },
     ({ host, registers, module, row }) => module && row && stepByTable(host, registers, row, module.bias),
     (callee) => byFramePointer(abi, callee),
