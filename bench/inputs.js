@@ -51,6 +51,16 @@ export function vmlinux() {
   });
 }
 
+/** The compressed debug file of the Java virtual machine, which is the largest in its package. */
+export function libjvm() {
+  return once("libjvm.debug", (folder) => {
+    run(["apt-get", "download", "-qq", "openjdk-17-dbg"], { cwd: folder });
+    run(["sh", "-c", "dpkg-deb --fsys-tarfile *.deb | tar -x --wildcards '*.debug'"], { cwd: folder });
+    const files = fs.readdirSync(folder, { recursive: true }).filter((name) => name.endsWith(".debug"));
+    return files.map((name) => path.join(folder, name)).sort((a, b) => fs.statSync(b).size - fs.statSync(a).size)[0];
+  });
+}
+
 /** An object file with `count` symbols. */
 export function manySymbols(count) {
   return once(`symbols-${count}.o`, (folder) => {

@@ -42,8 +42,9 @@ function warmUp({ openCore, openElf }) {
 
 for (const folder of ["bundle", "kernel"]) fs.rmSync(inProject("dist", folder), { recursive: true, force: true });
 await bundle(inProject("dist/jupyter/main.js"), { dir: inProject("dist/kernel"), chunkFileNames: "[name].js" });
-// The indexing worker is bundled apart, so that it starts without the rest.
-await bundle(inProject("dist/dwarf/index/scan-worker.js"), { file: inBundle("scan-worker.js") });
+// Helper threads are bundled apart and as CommonJS, so that they start without the rest and without a module loader.
+for (const helper of ["dwarf/index/scan-worker", "bytes/compression/inflate-worker"])
+  await bundle(inProject("dist", `${helper}.js`), { file: inBundle(`${path.basename(helper)}.cjs`), format: "cjs" });
 
 write("entry.js", ...entries.map(({ name, module }) => `export * as ${name} from ${JSON.stringify(module)};`));
 await bundle(inBundle("entry.js"), {

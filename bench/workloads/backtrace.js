@@ -22,6 +22,6 @@ export default function* () {
     work: "open a python3.11-dbg core and print its 220 frames (whole process)",
     ours: { command: ours("backtrace.js", core), answerOf },
     peer: { ...drgn("drgn-backtrace.py", core), answerOf },
-    most: 1,
+    most: 0.7,
   });
 }

@@ -1,14 +1,10 @@
 import { compare, ours } from "../harness.js";
 import { drgn, vmlinux } from "../inputs.js";
 
-/** The index, address and name of each symbol. */
-const rowsOf = (output) =>
-  Array.from(output.matchAll(/^ *(\d+): 0*([\da-f]+) +(?:\S+ +){4}\S+ ?(.*)$/gm), (match) => match.slice(1));
-const answerOf = (output) => rowsOf(output).join("\n");
-
+/** How many symbols readelf lists, and how long their names are. */
 function totalsOf(output) {
-  const rows = rowsOf(output);
-  return `${rows.length} symbols, ${rows.reduce((letters, [, , name]) => letters + name.length, 0)} letters`;
+  const names = Array.from(output.matchAll(/^ *\d+: [\da-f]+ +(?:\S+ +){4}\S+ ?(.*)$/gm), (match) => match[1]);
+  return `${names.length} symbols, ${names.join("").length} letters`;
 }
 
 export default function* () {
@@ -22,20 +18,13 @@ export default function* () {
   yield compare({
     work: "a name that is not in vmlinux (whole process)",
     ...lookup("struct no_such_struct"),
-    most: 1.5,
+    most: 1,
     mostMemory: 1.5,
   });
-  const readelf = { name: "readelf", command: ["readelf", "-sW", file] };
   yield compare({
     work: "list vmlinux's symbols with names",
     ours: { command: ours("symbol-names.js", file) },
-    peer: { ...readelf, answerOf: totalsOf },
-    most: 1,
-  });
-  yield compare({
-    work: "print them as readelf does (whole process)",
-    ours: { command: ours("symbols.js", file), answerOf },
-    peer: { ...readelf, answerOf },
+    peer: { name: "readelf", command: ["readelf", "-sW", file], answerOf: totalsOf },
     most: 1,
   });
 }

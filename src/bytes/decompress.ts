@@ -13,7 +13,8 @@ type Compression = "zlib" | "zstd" | "xz";
 
 type Decode = (packed: Uint8Array, emit: (chunk: Uint8Array) => void, limit: number) => void;
 
-const USUAL_RATIO = 16;
+/** A declared size is believed only up to this many times that of the packed data. */
+export const USUAL_RATIO = 16;
 
 /** Decodes a run of frames, which must all be of one format. */
 function allFrames(format: Compression, decodeFrame: (input: PackedInput, output: Output) => void): Decode {

@@ -22,6 +22,8 @@ export interface ByteSource {
   block(offset: number): Block;
   /** For a file: looks at it now, and says that it has changed since it was opened, or gives null. */
   change?(): string | null;
+  /** For bytes that another thread unpacks: a view that gives each as it appears, without waiting for their checksum. */
+  readonly unchecked?: ByteSource & { readonly isUnpacking: boolean };
   close(): void;
 }
 

@@ -1,5 +1,5 @@
 import { cached } from "../support/lazy.js";
-import { AT, TAG } from "./constants.js";
+import { AT } from "./constants.js";
 import type { Entry } from "./entry.js";
 import type { Unit } from "./unit.js";
 
@@ -29,20 +29,13 @@ function callsIn(subprogram: Entry): Calls {
     subprogram.offset,
     () => {
       const calls: Calls = { byAddress: new Map(), tail: [] };
-      const skimmer = unit.skimmer();
-      skimmer.position = subprogram.offset;
-      let depth = 0;
-      do {
-        const offset = skimmer.position;
-        const abbrev = skimmer.next();
-        depth += abbrev ? Number(skimmer.hasChildren) : -1;
-        if (skimmer.tag !== TAG.call_site && skimmer.tag !== TAG.GNU_call_site) continue;
+      for (const offset of unit.outline.callSitesIn(subprogram.offset)) {
         const site = unit.entry(offset);
         const address = instructionOf(site);
         if (address === null) continue;
         calls.byAddress.set(address, offset);
         if (site.flag(AT.call_tail_call) || site.flag(AT.GNU_tail_call)) calls.tail.push(offset);
-      } while (depth > 0 && skimmer.position < skimmer.bytes.length);
+      }
       return calls;
     },
   );

@@ -12,6 +12,7 @@ import type { Entry } from "./entry.js";
 import { ExtentMap } from "./extent-map.js";
 import { DwarfFile } from "./file.js";
 import { functionsOf, type FunctionExtent } from "./functions.js";
+import type { InfoSection } from "./info.js";
 import type { LineStart } from "./line.js";
 import { NameIndex } from "./index/name-index.js";
 import { extentsOf } from "./ranges.js";
@@ -28,7 +29,7 @@ export class DebugInfo {
   readonly names: NameIndex = new NameIndex(this);
   readonly sharedLanguages: SharedLanguages = new SharedLanguages(this);
   readonly #main: DwarfFile;
-  readonly #split = new SplitUnits(this);
+  readonly split: SplitUnits = new SplitUnits(this);
   readonly #warnings = new Set<string>();
   readonly #loadedUnits = new Set<Unit>();
   #loadedBytes = 0;
@@ -75,20 +76,30 @@ export class DebugInfo {
     return file;
   }
 
+  /** The program's own sections of units; none if they cannot be read. Some may not have been checked yet. */
+  get sections(): readonly InfoSection[] {
+    return this.salvage(null, () => this.#main.info) ? this.#main.infoSections : [];
+  }
+
+  /** Whether those sections are sound, as far as a checksum can tell. If not, there is a warning. */
+  get isSound(): boolean {
+    return this.sections.every(({ source }) => !source.unchecked || this.salvage(null, () => source.read(0, 0)));
+  }
+
   /** The program's units, with each skeleton replaced by the contents of its split file. */
   *units(): Iterable<Unit> {
     let anySplit = false;
     for (const unit of this.#mainUnits()) {
-      const split = this.#split.unitFor(unit);
+      const split = this.split.unitFor(unit);
       anySplit ||= split !== null;
       yield* split ? split.file.units() : [unit];
     }
-    if (anySplit) yield* this.#split.packedTypes();
+    if (anySplit) yield* this.split.packedTypes();
   }
 
   /** The type in the type unit with this signature. */
   typeWithSignature(signature: bigint, from: DwarfFile): Entry {
-    const unit = from.typeUnit(signature) ?? this.#split.packedType(signature) ?? this.#main.typeUnit(signature);
+    const unit = from.typeUnit(signature) ?? this.split.packedType(signature) ?? this.#main.typeUnit(signature);
     if (!unit)
       throw new SeicentoError(`${visible(this.container.name)} has no type unit with the signature ${hex(signature)}`);
     return unit.entry(unit.header.type!.offset);
@@ -102,7 +113,7 @@ export class DebugInfo {
   /** The function whose code holds `address`, leaving inlined ones aside. */
   functionAt(address: bigint): Entry | null {
     return this.#firstAt(address, (skeleton) => {
-      const unit = this.#split.unitFor(skeleton) ?? skeleton;
+      const unit = this.split.unitFor(skeleton) ?? skeleton;
       // An assembler describes each alias of a function, and gdb goes by the last.
       const [found] = cached(this.#functions, unit, () => new ExtentMap(functionsOf(unit).reverse())).at(address);
       return found && unit.entry(found.offset);
@@ -144,7 +155,7 @@ export class DebugInfo {
   }
 
   #mainUnits(): Iterable<Unit> {
-    return this.salvage(null, () => this.#main.info) ? this.#main.units() : [];
+    return this.sections.length > 0 && this.isSound ? this.#main.units() : [];
   }
 
   /** Asks each unit with code at `address`. `.debug_aranges` may be missing or partial, so the units' own ranges come next. */

@@ -41,6 +41,11 @@ export class DwarfFile {
     return section;
   }
 
+  /** Each `.debug_info`, and then each `.debug_types`. */
+  get infoSections(): readonly InfoSection[] {
+    return this.#infoSections();
+  }
+
   *units(): Iterable<Unit> {
     for (const section of this.#infoSections()) yield* section.units();
   }

@@ -24,7 +24,11 @@ export class InfoSection {
     return cached(
       this.#byStart,
       start,
-      () => new Unit(this, readUnitHeader(this.source, start, this.file.littleEndian, this.inTypes)),
+      () =>
+        new Unit(
+          this,
+          readUnitHeader(this.source.unchecked ?? this.source, start, this.file.littleEndian, this.inTypes),
+        ),
     );
   }
 

@@ -7,6 +7,8 @@ import { readInitialLength, type Encoding } from "./forms.js";
 
 const LONGEST_HEADER = 40;
 const buffer = new Uint8Array(LONGEST_HEADER);
+const lengthBytes = buffer.subarray(0, 4);
+const lengthView = new DataView(buffer.buffer);
 
 /** The header of a unit in `.debug_info` or `.debug_types`. Offsets are from the unit's start. */
 export interface UnitHeader extends Encoding {
@@ -59,4 +61,11 @@ export function readUnitHeader(
     splitId,
     type,
   };
+}
+
+/** Where the unit at `start` ends, which is much quicker to find than the rest of its header. Nothing is checked. */
+export function readUnitEnd(section: ByteSource, start: number, littleEndian: boolean): number {
+  section.readInto(lengthBytes, start);
+  const length = lengthView.getUint32(0, littleEndian);
+  return start + (length === 0xffffffff ? readUnitHeader(section, start, littleEndian, false).size : length + 4);
 }

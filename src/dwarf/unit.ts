@@ -13,18 +13,14 @@ import type { InfoSection } from "./info.js";
 import { joinPath, readLineHeader, type LineHeader } from "./line-header.js";
 import { LineTable } from "./line.js";
 import { Outline } from "./index/outline.js";
-import { compiledTableAt, type CompiledTable } from "./index/compiled-abbrev.js";
-import { Skimmer } from "./index/skimmer.js";
 import type { UnitHeader } from "./unit-header.js";
 
 const USUAL_ROOT_SIZE = 1024;
-const MOST_SKIPPED = 2000;
 
 /** What is decoded from a unit in bulk, and let go when others need the room. */
 interface Loaded {
   reader?: Cursor;
   abbreviations?: AbbreviationTable;
-  compiled?: CompiledTable;
   outline?: Outline;
   lines?: LineTable | null;
 }
@@ -129,20 +125,9 @@ export class Unit {
     return (this.#load().reader ??= this.#read(this.header.size)).at(offset);
   }
 
-  /** A skimmer at the root entry. */
-  skimmer(): Skimmer {
-    const { header } = this;
-    const abbreviations = this.file.cursor("abbrev");
-    const compiled = (this.#load().compiled ??= compiledTableAt(abbreviations, header.abbreviationOffset, header));
-    return new Skimmer(this.cursor(0), header, abbreviations, compiled);
-  }
-
-  /** The offset just past the children of the entry at `offset`. A small entry is not worth outlining the unit for. */
+  /** The offset just past the children of the entry at `offset`. */
   endOf(offset: number): number {
-    if (this.#loaded?.outline) return this.outline.endOf(offset);
-    const skimmer = this.skimmer();
-    skimmer.position = offset;
-    return skimmer.skipEntry(MOST_SKIPPED) ? skimmer.position : this.outline.endOf(offset);
+    return this.outline.endOf(offset);
   }
 
   /** The entry at `offset`, or null at the end of a list of children. */

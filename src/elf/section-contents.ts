@@ -1,3 +1,4 @@
+import { InflatingSource } from "../bytes/compression/inflating-source.js";
 import { Cursor } from "../bytes/cursor.js";
 import { decompress } from "../bytes/decompress.js";
 import { concatBytes } from "../bytes/integers.js";
@@ -13,26 +14,33 @@ import type { Relocation, RelocationTable } from "./relocations.js";
 import { describeSection, hasContents, type Section } from "./sections.js";
 
 const GNU_MAGIC = "ZLIB";
+const LONGEST_HEADER = 24;
 
-/** Unpacks a section that starts with `Elf32_Chdr` or `Elf64_Chdr`. */
-function unpack(elf: ElfReader, packed: Uint8Array, what: string): Uint8Array {
+/** How a section is compressed, the size that it comes to, and where its data starts. */
+interface Packing {
+  readonly method: "zlib" | "zstd";
+  readonly size: number;
+  readonly start: number;
+}
+
+/** Reads the `Elf32_Chdr` or `Elf64_Chdr` that a section starts with. */
+function packingOf(elf: ElfReader, header: Uint8Array, what: string): Packing {
   const { littleEndian, wordSize } = elf.header;
-  const cursor = new Cursor(packed, littleEndian, what);
+  const cursor = new Cursor(header, littleEndian, what);
   const method = COMPRESSIONS.shortName(cursor.u32()).toLowerCase();
   if (method !== "zlib" && method !== "zstd")
     throw new SeicentoError(`${what} is compressed by an unknown method, ${method}`);
   cursor.position = wordSize;
   const size = cursor.uint(wordSize);
   cursor.skip(wordSize); // ch_addralign
-  return decompress(method, cursor.take(cursor.remaining), what, size);
+  return { method, size, start: cursor.position };
 }
 
-/** Unpacks a `.zdebug_*` section: "ZLIB", a big-endian size, and the data. Without the magic it is stored as it is. */
-function unpackGnu(packed: Uint8Array, what: string): Uint8Array {
-  if (String.fromCharCode(...packed.subarray(0, GNU_MAGIC.length)) !== GNU_MAGIC) return packed;
-  const cursor = new Cursor(packed, false, what, GNU_MAGIC.length);
-  const size = cursor.uint(8);
-  return decompress("zlib", cursor.take(cursor.remaining), what, size);
+/** A `.zdebug_*` section has "ZLIB", a big-endian size, and the data. Without the magic it is stored as it is. */
+function gnuPackingOf(header: Uint8Array, what: string): Packing | null {
+  if (String.fromCharCode(...header.subarray(0, GNU_MAGIC.length)) !== GNU_MAGIC) return null;
+  const cursor = new Cursor(header, false, what, GNU_MAGIC.length);
+  return { method: "zlib", size: cursor.uint(8), start: cursor.position };
 }
 
 /** The contents of sections as a reader of their format wants them: decompressed and, in an object, relocated. */
@@ -118,8 +126,15 @@ export class SectionContents {
     const stored = new SliceSource(elf.source, start, presentSize(elf, section), what);
     const isPacked = (section.flags & SHF.COMPRESSED) !== 0;
     if (!isPacked && !section.name.startsWith(".zdebug")) return stored;
-    const raw = stored.read(0, stored.size);
-    return new ArraySource(isPacked ? unpack(elf, raw, what) : unpackGnu(raw, what), what);
+    const header = stored.read(0, Math.min(LONGEST_HEADER, stored.size));
+    const packing = isPacked ? packingOf(elf, header, what) : gnuPackingOf(header, what);
+    if (!packing) return stored;
+    const { method, size } = packing;
+    const packed = new SliceSource(elf.source, start + packing.start, stored.size - packing.start, what);
+    // Only the name index has any use for a section before all of it is there.
+    const mayGoAhead = method === "zlib" && elf.header.type !== ET.REL && /^\.z?debug_info$/.test(section.name);
+    const inflating = mayGoAhead ? InflatingSource.start(packed, size) : null;
+    return inflating ?? new ArraySource(decompress(method, packed.read(0, packed.size), what, size), what);
   }
 
   #open(section: Section): ByteSource {

@@ -1,25 +1,10 @@
 // The keys of the name index: a hash of a name, combined with what kind of thing it names.
 import { encodeText } from "../../support/text.js";
+import { Role } from "./skimmer-abi.js";
 
 const LESS_THAN = 0x3c;
 const SPACE = 0x20;
 const BYTES_HASHED = 256;
-
-/** What an indexed entry is. The first four are types, and the next three symbols. */
-export const ROLE = {
-  none: 0,
-  struct: 1,
-  union: 2,
-  enum: 3,
-  type: 4,
-  variable: 5,
-  function: 6,
-  constant: 7,
-  declaration: 8,
-  import: 9,
-  /** The original of a function that was inlined or specialised, which has no code of its own. */
-  inlined: 10,
-} as const;
 
 /** Names that are looked up together: C keeps types apart from symbols, and declarations are a last resort. */
 export type Group = "types" | "symbols" | "declarations" | "inlined";
@@ -29,7 +14,7 @@ export const GROUP_BITS: Record<Group, number> = { inlined: 0, types: 1, symbols
 
 /** The low bits of the keys of entries in `role`. */
 export function groupBitsOf(role: number): number {
-  return role <= ROLE.type ? 1 : role <= ROLE.constant ? 2 : role === ROLE.inlined ? 0 : 3;
+  return role <= Role.Type ? 1 : role <= Role.Constant ? 2 : role === Role.Inlined ? 0 : 3;
 }
 
 /** Hashes a name up to its template arguments, whose spelling differs between compilers and users. */

@@ -1,220 +1,202 @@
+// Finds the entries that can be looked up by name. The skimmer walks them, and asks here for the keys of new names.
 import { stringAt, type Cursor } from "../../bytes/cursor.js";
+import type { ByteSource } from "../../bytes/source.js";
+import { attempt } from "../../support/errors.js";
 import { cached } from "../../support/lazy.js";
-import { AT, FORM, LANGUAGES } from "../constants.js";
-import { isStringIndex, readForm } from "../forms.js";
-import { groupBitsOf, hashName, ROLE } from "./name-keys.js";
-import {
-  FLAGS,
-  HAS_CHILDREN,
-  HOLDS_NAMES,
-  HOLDS_NAMES_OUTSIDE_C,
-  LINK,
-  NAME_AT,
-  NAME_FORM,
-  ROLE_MASK,
-  SIBLING_AT,
-  SIZE,
-} from "./compiled-abbrev.js";
-import type { Skimmer } from "./skimmer.js";
+import { AT, LANGUAGES } from "../constants.js";
+import type { UnitHeader } from "../unit-header.js";
+import { groupBitsOf, hashName } from "./name-keys.js";
+import { BATCH_SIZE, KEYS_ADDRESS, OFFSETS_ADDRESS } from "./skimmer-abi.js";
+import { Skimmer, type NameListener } from "./skimmer.js";
 
-const MEMO_BITS = 18;
-const INLINE_MEMO_SIZE = 2 ** 14;
-const LONGEST_CHAIN = 4;
+/** The memo covers no more of one string section than this, so that it has room for others. */
+const MOST_REMEMBERED_BYTES = 2 ** 30;
 
-/** The named entries of one unit. It is plain data, so that another thread can make it. */
-export interface UnitNames {
-  /** Null if the unit names no language. */
-  readonly isC: boolean | null;
+/** A run's later units all end before the next multiple of this, so that threads agree on where runs start. */
+const RUN_GRID = 2 ** 20;
+/** A run is at most this share of the similar units before it, so that little is read in vain or too soon. */
+const RUN_GROWTH = 1 / 4;
+
+/**
+ * The named entries of a run of units. Most units are scanned in runs, since any work in JavaScript for each would take
+ * longer than the scan. It is plain data, so that another thread can make it. Offsets are from the start of the run.
+ */
+export interface RunNames {
+  /** Where each unit starts in its section. */
+  readonly starts: number[];
+  /** Where the last ends. */
+  readonly end: number;
+  readonly isC: boolean;
   readonly keys: Int32Array;
-  readonly offsets: Uint32Array;
-  /** The offsets of its `imported_unit` entries. */
-  readonly imports: readonly number[];
+  readonly offsets: Int32Array;
+  /** The offsets of `imported_unit` entries, which only the last unit can have. */
+  readonly imports: number[];
   /** Pairs of a role and an index into `keys`, for entries whose name is in another unit or file. Their keys are not set. */
-  readonly unnamed: readonly number[];
-  /** Pairs of a role and an offset in `.debug_str`, for names that were new. They feed suggestions and completion. */
-  readonly sharedWords: readonly number[];
+  readonly unnamed: number[];
+  /** In C, pairs of a role and an offset in `.debug_str`, for names that were new. They feed suggestions and completion. */
+  readonly sharedWords: number[];
   /** The same for names that are not in `.debug_str`. */
-  readonly otherWords: readonly (readonly [role: number, name: string])[];
+  readonly otherWords: [role: number, name: string][];
 }
 
-/** The sections that names are in. */
-export interface NameSections {
+/** What scanning the units of one section needs. A section that the file lacks is empty. */
+export interface ScanSections {
+  readonly info: ByteSource;
+  readonly inTypes: boolean;
+  /** Whether the file has `.debug_addr`, in which case a unit before version 5 may be a skeleton. */
+  readonly hasAddresses: boolean;
+  readonly abbreviations: Cursor;
   readonly strings: Uint8Array;
-  /** `.debug_str_offsets`. */
-  offsets(): Cursor;
+  readonly stringOffsets: Cursor;
 }
 
-/** Headers repeat the same names in every unit, so recent keys are remembered. */
-interface Memo {
-  /** Pairs of a string's offset and role packed together, and its key. */
-  readonly shared: Int32Array;
-  /** Keys and roles of names that were stored in place. */
-  readonly inline: Int32Array;
+function joined(batches: Int32Array[]): Int32Array {
+  if (batches.length === 1) return batches[0];
+  const all = new Int32Array((batches.length - 1) * BATCH_SIZE + batches.at(-1)!.length);
+  batches.forEach((batch, index) => all.set(batch, index * BATCH_SIZE));
+  return all;
 }
 
-const memos = new WeakMap<Uint8Array, Memo>();
-
-function newMemo({ length }: Uint8Array): Memo {
-  return {
-    shared: new Int32Array(2 << Math.min(MEMO_BITS, 32 - Math.clz32((length >>> 3) | 16))),
-    inline: new Int32Array(INLINE_MEMO_SIZE),
-  };
-}
-
-// Shared between scans so that a unit costs two exact allocations; a scan never runs inside another.
-let scratchKeys = new Int32Array(0);
-let scratchOffsets = new Uint32Array(0);
-
-class Scan {
+/** One run's scan. */
+class Scan implements NameListener {
   readonly imports: number[] = [];
   readonly unnamed: number[] = [];
   readonly sharedWords: number[] = [];
   readonly otherWords: [number, string][] = [];
-  readonly #memo: Memo;
+  readonly #keys: Int32Array[] = [];
+  readonly #offsets: Int32Array[] = [];
+  /** How many names the batch has that is being filled. */
+  #count = 0;
+  #offsetsBase = 0;
 
+  /** `seenInline` is null outside C, where no words are wanted. */
   constructor(
     readonly skimmer: Skimmer,
-    readonly sections: NameSections,
-    readonly offsetsBase: number,
-  ) {
-    this.#memo = cached(memos, sections.strings, () => newMemo(sections.strings));
+    readonly sections: ScanSections,
+    readonly first: UnitHeader,
+    readonly seenInline: Set<number> | null,
+  ) {}
+
+  /** Scans the skimmer's current unit. */
+  addUnit(size: number, memoBase: number, memoLength: number): void {
+    const { exports } = this.skimmer;
+    const { version, offsetSize } = this.first;
+    const { bytes } = this.sections.stringOffsets;
+    const statedBase = bytes.length > 0 ? exports.rootNumber(AT.str_offsets_base) : -1;
+    const base = (this.#offsetsBase = statedBase >= 0 ? statedBase : version === 5 ? 2 * offsetSize : 0);
+    // A unit seldom uses more bytes of offsets than it has itself, and any others are fetched one by one.
+    const count = Math.floor(Math.max(0, Math.min(size, bytes.length - base)) / offsetSize);
+    const address = exports.beginNames(this.seenInline !== null, offsetSize, count, memoBase, memoLength);
+    if (count > 0) this.skimmer.memory.set(bytes.subarray(base, base + count * offsetSize), address);
+    while ((this.#count = exports.scanNames(this.#count)) === BATCH_SIZE) this.#takeBatch();
   }
 
-  /** Fills in `keys` and `offsets`, and gives how many there are. `opening` has the flags of entries worth going inside. */
-  run(keys: Int32Array, offsets: Uint32Array, opening: number): number {
-    const { skimmer } = this;
-    const end = skimmer.bytes.length;
-    const hasFastPath = skimmer.header.offsetSize === 4;
-    let count = 0;
-    let hiddenDepth = 0;
-    for (;;) {
-      if (hasFastPath && hiddenDepth === 0) count = this.#runFastPath(keys, offsets, opening, count);
-      const offset = skimmer.position;
-      if (offset >= end) return count;
-      const abbrev = skimmer.next();
-      if (abbrev === 0) {
-        if (hiddenDepth > 0) hiddenDepth--;
-        continue;
-      }
-      const { flags } = skimmer;
-      const role = hiddenDepth > 0 ? 0 : flags & ROLE_MASK;
-      if ((flags & HAS_CHILDREN) !== 0 && (hiddenDepth > 0 || (flags & opening) === 0) && !skimmer.skipChildrenIfEasy())
-        hiddenDepth++;
-      if (role === ROLE.import) this.imports.push(offset);
-      else if (role !== 0) {
-        keys[count] = this.#key(abbrev, role, count);
-        offsets[count++] = offset;
-      }
-    }
+  finish(starts: number[], end: number): RunNames {
+    this.#takeBatch();
+    const { imports, unnamed, sharedWords, otherWords } = this;
+    const [keys, offsets] = [joined(this.#keys), joined(this.#offsets)];
+    return { starts, end, isC: this.seenInline !== null, keys, offsets, imports, unnamed, sharedWords, otherWords };
   }
 
-  /** Does `run`'s work, with its state in registers, up to the first entry that is in any way unusual. */
-  #runFastPath(keys: Int32Array, offsets: Uint32Array, opening: number, count: number): number {
-    const { skimmer } = this;
-    const { bytes, compiled, starts } = skimmer;
-    const { view, littleEndian } = skimmer.cursor;
-    const end = bytes.length;
-    const codeLimit = Math.min(0x80, starts.length);
-    let at = skimmer.position;
-    while (at < end) {
-      const code = bytes[at];
-      if (code === 0) {
-        at++;
-        continue;
-      }
-      const abbrev = code < codeLimit ? starts[code] : 0;
-      const size = abbrev === 0 ? -1 : compiled[abbrev + SIZE];
-      let next = at + 1 + size;
-      if (size < 0 || next > end) break;
-      const flags = compiled[abbrev + FLAGS];
-      if ((flags & HAS_CHILDREN) !== 0 && (flags & opening) === 0) {
-        const siblingAt = compiled[abbrev + SIBLING_AT];
-        const sibling = siblingAt < 0 ? 0 : view.getInt32(at + 1 + siblingAt, littleEndian);
-        if (sibling <= next) break;
-        next = sibling;
-      }
-      const role = flags & ROLE_MASK;
-      if (role !== 0) {
-        if (compiled[abbrev + NAME_FORM] !== FORM.strp || role === ROLE.import) break;
-        keys[count] = this.#sharedKey(view.getUint32(at + 1 + compiled[abbrev + NAME_AT], littleEndian), role);
-        offsets[count++] = at;
-      }
-      at = next;
-    }
-    skimmer.position = at;
-    return count;
+  keyOfSharedName(offset: number, role: number): number {
+    if (this.seenInline) this.sharedWords.push(role, offset);
+    return hashName(this.sections.strings, offset) | groupBitsOf(role);
   }
 
-  #sharedKey(nameOffset: number, role: number): number {
-    const memo = this.#memo.shared;
-    const slot = (nameOffset >>> 2) & (memo.length - 2);
-    // The slot already stands for bits 3 to 6 of the offset, which leaves room there for the role.
-    const mark = (nameOffset & ~0x78) | (role << 3);
-    if (memo[slot] === mark && nameOffset < 2 ** 32) return memo[slot + 1];
-    const key = hashName(this.sections.strings, nameOffset) | groupBitsOf(role);
-    this.sharedWords.push(role, nameOffset);
-    memo[slot + 1] = key;
-    memo[slot] = mark;
-    return key;
+  keyOfInlineName(address: number, role: number): number {
+    const { memory } = this.skimmer;
+    const hash = hashName(memory, address);
+    const seen = this.seenInline;
+    if (seen && seen.size < seen.add((hash >> 2) ^ role).size) this.otherWords.push([role, stringAt(memory, address)]);
+    return hash | groupBitsOf(role);
   }
 
-  #key(firstAbbrev: number, role: number, index: number): number {
-    const { skimmer } = this;
-    const { cursor, header, position } = skimmer;
-    let form = skimmer.compiled[firstAbbrev + NAME_FORM];
-    for (let links = 0; form === LINK && links < LONGEST_CHAIN; links++) {
-      skimmer.position = cursor.view.getUint32(skimmer.nameAt, cursor.littleEndian);
-      const abbrev = skimmer.position < skimmer.bytes.length ? skimmer.next() : 0;
-      form = abbrev && skimmer.compiled[abbrev + NAME_FORM];
-    }
-    skimmer.position = position;
-    if (form === FORM.string) return this.#inlineKey(skimmer.nameAt, role);
-    if (form !== FORM.strp && !isStringIndex(form)) {
-      this.unnamed.push(role, index);
-      return 0;
-    }
-    cursor.position = skimmer.nameAt;
-    const value = readForm(cursor, form, header) as number;
-    const { offsetSize } = header;
-    return this.#sharedKey(
-      form === FORM.strp
-        ? value
-        : this.sections
-            .offsets()
-            .at(this.offsetsBase + value * offsetSize)
-            .uint(offsetSize),
-      role,
-    );
+  stringOffset(index: number): number {
+    const { offsetSize } = this.first;
+    return this.sections.stringOffsets.at(this.#offsetsBase + index * offsetSize).uint(offsetSize);
   }
 
-  #inlineKey(at: number, role: number): number {
-    const { bytes } = this.skimmer;
-    const key = hashName(bytes, at) | groupBitsOf(role);
-    const slot = ((key >>> 2) + role) & (INLINE_MEMO_SIZE - 1);
-    if (this.#memo.inline[slot] !== key) this.otherWords.push([role, stringAt(bytes, at)]);
-    this.#memo.inline[slot] = key;
-    return key;
+  noteUnnamed(role: number, index: number): void {
+    this.unnamed.push(role, this.#keys.length * BATCH_SIZE + index);
+  }
+
+  noteImport(offset: number): void {
+    this.imports.push(offset);
+  }
+
+  #takeBatch(): void {
+    this.#keys.push(this.skimmer.numbersAt(KEYS_ADDRESS, this.#count));
+    this.#offsets.push(this.skimmer.numbersAt(OFFSETS_ADDRESS, this.#count));
+    this.#count = 0;
   }
 }
 
-/** Finds the entries of a unit that can be looked up by name, stepping over the insides of functions. */
-export function scanNames(skimmer: Skimmer, sections: NameSections, isCByDefault: () => boolean): UnitNames {
-  const root = skimmer.rootNumbers();
-  const { version, offsetSize, size } = skimmer.header;
-  const isC = root.has(AT.language) ? LANGUAGES.get(root.get(AT.language)!) === "c" : null;
-  const opening = (isC ?? isCByDefault()) ? HOLDS_NAMES : HOLDS_NAMES | HOLDS_NAMES_OUTSIDE_C;
-  const scan = new Scan(skimmer, sections, root.get(AT.str_offsets_base) ?? (version === 5 ? 2 * offsetSize : 0));
-  // No unit has more entries than bytes, and the pages that are not reached are never touched.
-  if (scratchOffsets.length < size) [scratchKeys, scratchOffsets] = [new Int32Array(size), new Uint32Array(size)];
-  const count = scan.run(scratchKeys, scratchOffsets, opening);
-  const { imports, unnamed, sharedWords, otherWords } = scan;
-  return {
-    isC,
-    keys: scratchKeys.slice(0, count),
-    offsets: scratchOffsets.slice(0, count),
-    imports,
-    unnamed,
-    sharedWords,
-    otherWords,
-  };
+/** Scans runs of units, and reports a word only with the first run that has it. So no result may be thrown away. */
+export class NameScanner {
+  #seenInline = new Set<number>();
+  /** Where each string section's numbers start in a skimmer's memo. C's come first, and then other languages'. */
+  #memoBases = new WeakMap<Skimmer, WeakMap<Uint8Array, number>>();
+  /** How many bytes have been scanned since a run last had to end early. */
+  #streak = 0;
+  #isBusy = false;
+
+  /**
+   * Scans the unit with this header, and perhaps some of those that follow it and end by `limit`. `isCByDefault` is asked
+   * if it names no language. Only damage in that first unit is thrown.
+   */
+  scan(header: UnitHeader, limit: number, sections: ScanSections, isCByDefault: () => boolean): RunNames {
+    const end = header.start + header.size;
+    const isAlone = header.offsetSize !== 4 || (header.version < 5 && sections.hasAddresses);
+    const gridLine = Math.ceil(end / RUN_GRID) * RUN_GRID;
+    const reach = Math.min(limit, gridLine, header.start + Math.floor(this.#streak * RUN_GROWTH));
+    const scanTo = (to: number): RunNames => this.#scanRun(header, to - header.start, sections, isCByDefault);
+    if (isAlone || reach <= end) return scanTo(end);
+    return attempt(
+      () => scanTo(reach),
+      () => scanTo(end),
+    );
+  }
+
+  #scanRun(first: UnitHeader, size: number, sections: ScanSections, isCByDefault: () => boolean): RunNames {
+    if (this.#isBusy) this.#forget();
+    this.#isBusy = true;
+    const memoLength = Math.min(sections.strings.length, MOST_REMEMBERED_BYTES);
+    const skimmer = Skimmer.get(2 * memoLength);
+    const { exports } = skimmer;
+    skimmer.open(first, size, sections.info, sections.abbreviations);
+    let language = exports.rootNumber(AT.language);
+    const isC = language < 0 ? isCByDefault() : LANGUAGES.get(language) === "c";
+    const memoBase = this.#memoBaseOf(skimmer, sections.strings, 2 * memoLength) + (isC ? 0 : memoLength);
+    const scan = (skimmer.listener = new Scan(skimmer, sections, first, isC ? this.#seenInline : null));
+    const starts: number[] = [];
+    let end = first.start;
+    for (let unitSize = first.size; unitSize > 0;) {
+      scan.addUnit(unitSize, memoBase, memoLength);
+      starts.push(end);
+      end += unitSize;
+      if (scan.imports.length > 0) break;
+      unitSize = exports.openSimilarUnit(first.version, first.addressSize, sections.inTypes);
+      language = unitSize > 0 ? exports.rootNumber(AT.language) : -1;
+      if (language < 0 || (LANGUAGES.get(language) === "c") !== isC) break;
+    }
+    const names = scan.finish(starts, end);
+    skimmer.close();
+    const scanned = end - first.start;
+    // After a run that used little of what was read, the next ones are shorter.
+    this.#streak = scanned * 2 < size ? 2 * (scanned / RUN_GROWTH) : this.#streak + scanned;
+    this.#isBusy = false;
+    return names;
+  }
+
+  /** A scan that met damage or was interrupted may have been the only one to see some words. */
+  #forget(): void {
+    this.#seenInline = new Set();
+    this.#memoBases = new WeakMap();
+    this.#streak = 0;
+  }
+
+  #memoBaseOf(skimmer: Skimmer, strings: Uint8Array, length: number): number {
+    const bases = cached(this.#memoBases, skimmer, () => new WeakMap<Uint8Array, number>());
+    return cached(bases, strings, () => (skimmer.memoUsed += length) - length);
+  }
 }

@@ -1,44 +1,48 @@
 // A helper of ScanHelpers. Whatever it fails on, the main thread scans for itself and reports.
 import { workerData } from "node:worker_threads";
 import { Cursor } from "../../bytes/cursor.js";
-import { SliceSource } from "../../bytes/source.js";
 import { FileSource } from "../../bytes/file-source.js";
-import { lazy } from "../../support/lazy.js";
-import type { UnitNames } from "./name-scan.js";
-import { MAIN_KIB, UNITS_CLAIMED, type HelperTask } from "./scan-helpers.js";
-import { readUnitHeader, type UnitHeader } from "../unit-header.js";
-import { scanUnit } from "./unit-scanner.js";
+import { SliceSource } from "../../bytes/source.js";
+import { wasmModuleOf } from "../../bytes/wasm.js";
+import { readUnitEnd, readUnitHeader } from "../unit-header.js";
+import { NameScanner } from "./name-scan.js";
+import type { HelperTask } from "./scan-helpers.js";
+import { skimmerModule } from "./skimmer.js";
 
-const BATCH_BYTES = 2 * 2 ** 20;
-
-const { descriptor, littleEndian, sections: extents, progress, port } = workerData as HelperTask;
+const {
+  descriptor,
+  littleEndian,
+  hasAddresses,
+  sections: extents,
+  share,
+  progress,
+  compiled,
+  port,
+} = workerData as HelperTask;
+skimmerModule(wasmModuleOf(compiled));
 const file = FileSource.borrowing(descriptor);
 const sourceOf = (name: keyof typeof extents): SliceSource => new SliceSource(file, ...extents[name], name);
 const whole = (name: keyof typeof extents): Cursor =>
   new Cursor(sourceOf(name).read(0, extents[name][1]), littleEndian, name);
 const sections = {
   info: sourceOf("info"),
+  inTypes: false,
+  hasAddresses,
   abbreviations: whole("abbrev"),
   strings: whole("str").bytes,
-  offsets: lazy(() => whole("str_offsets")),
+  stringOffsets: whole("str_offsets"),
 };
 
-const headers: UnitHeader[] = [];
-for (let start = 0; start < sections.info.size; start += headers[headers.length - 1].size)
-  headers.push(readUnitHeader(sections.info, start, littleEndian, false));
-
-for (let isDone = false; !isDone;) {
-  const batch: [number, UnitNames][] = [];
-  for (let size = 0; size < BATCH_BYTES && !isDone;) {
-    const header = headers[headers.length - 1 - Atomics.add(progress, UNITS_CLAIMED, 1)];
-    isDone = !header || header.start <= (Atomics.load(progress, MAIN_KIB) + 1) * 1024;
-    if (isDone) break;
-    // Treating a unit of no language as not C only opens more of its entries.
-    batch.push([header.start, scanUnit(header, sections, () => false)]);
-    size += header.size;
+const scanner = new NameScanner();
+for (let start = 0; start < share[1];) {
+  if (start < share[0] || start < (Atomics.load(progress, 0) + 1) * 1024) {
+    start = readUnitEnd(sections.info, start, littleEndian);
+    continue;
   }
-  port.postMessage(
-    batch,
-    batch.flatMap(([, { keys, offsets }]) => [keys.buffer, offsets.buffer] as ArrayBuffer[]),
-  );
+  // Only the main thread can tell the language of a unit that names none.
+  let namesLanguage = true;
+  const header = readUnitHeader(sections.info, start, littleEndian, false);
+  const names = scanner.scan(header, sections.info.size, sections, () => (namesLanguage = false));
+  start = names.end;
+  if (namesLanguage) port.postMessage(names, [names.keys.buffer, names.offsets.buffer] as ArrayBuffer[]);
 }

@@ -1,148 +1,151 @@
+// Runs the WebAssembly of assembly/, which goes through a unit's entries without decoding them.
 import type { Cursor } from "../../bytes/cursor.js";
+import type { ByteSource } from "../../bytes/source.js";
+import { compileAssembly, type WasmMemory, type WasmModule } from "../../bytes/wasm.js";
 import { SeicentoError } from "../../support/errors.js";
+import { cached } from "../../support/lazy.js";
+import { hex } from "../../support/numbers.js";
 import { FORM } from "../constants.js";
-import { readForm } from "../forms.js";
-import {
-  FLAGS,
-  HAS_CHILDREN,
-  NAME_AT,
-  NOTE_NAME,
-  NOTE_SIBLING,
-  READ_FORM,
-  SIBLING_AT,
-  SIZE,
-  SKIP_BLOCK,
-  SKIP_LEB,
-  SKIP_STRING,
-  SOURCE,
-  STEPS,
-  type CompiledTable,
-} from "./compiled-abbrev.js";
+import { fixedSize, LEB_FORMS, type Encoding } from "../forms.js";
 import type { UnitHeader } from "../unit-header.js";
+import { Damage, FIRST_GNU_FORM, FORM_COUNT, Step, STEPS_ADDRESS } from "./skimmer-abi.js";
 
-/** Runs through a unit's entries without decoding them or making anything on the heap for each. */
+/** WebAssembly never gives memory back, so an instance that has grown past this is let go. */
+const MOST_KEPT_BYTES = 64 * 2 ** 20;
+
+/** The module's exports, which assembly/ describes. */
+interface Exports {
+  readonly memory: WasmMemory;
+  readonly recordCount: { readonly value: number };
+  readonly greatestDepth: { readonly value: number };
+  forgetTable(): void;
+  roomForUnits(size: number, littleEndian: boolean): number;
+  openUnit(size: number, rootOffset: number, abbreviationOffset: number): void;
+  openSimilarUnit(version: number, addressSize: number, inTypes: boolean): number;
+  rootNumber(attribute: number): number;
+  beginNames(isC: boolean, offsetSize: number, offsetCount: number, memoBase: number, memoLength: number): number;
+  scanNames(count: number): number;
+  beginOutline(): number;
+  extendOutline(): number;
+}
+
+/** What a scan for names calls, as assembly/host.ts describes. */
+export interface NameListener {
+  keyOfSharedName(offset: number, role: number): number;
+  keyOfInlineName(address: number, role: number): number;
+  stringOffset(index: number): number;
+  noteUnnamed(role: number, index: number): void;
+  noteImport(offset: number): void;
+}
+
+function stepFor(form: number, encoding: Encoding): number {
+  if (form === FORM.exprloc || form === FORM.block) return Step.Block;
+  if (form === FORM.block1) return Step.Block1;
+  if (form === FORM.block2) return Step.Block2;
+  if (form === FORM.block4) return Step.Block4;
+  if (form === FORM.string) return Step.String;
+  if (form === FORM.indirect) return Step.Indirect;
+  return fixedSize(form, encoding) ?? (LEB_FORMS.has(form) ? Step.Leb : Step.Unknown - form);
+}
+
+const stepsByEncoding = new Map<number, Int32Array>();
+
+function stepsOf(encoding: Encoding): Int32Array {
+  const key = encoding.addressSize + 16 * encoding.offsetSize + (encoding.version === 2 ? 256 : 0);
+  return cached(stepsByEncoding, key, () =>
+    Int32Array.from({ length: 2 * FORM_COUNT }, (_, index) =>
+      stepFor(index < FORM_COUNT ? index : FIRST_GNU_FORM + index - FORM_COUNT, encoding),
+    ),
+  );
+}
+
+function describe(damage: Damage, detail: number): string {
+  if (damage === Damage.MissingAbbreviation) return `is damaged: it uses the missing abbreviation ${detail}`;
+  if (damage === Damage.UnknownForm) return `is damaged, or too new: it uses the unknown form ${hex(detail)}`;
+  if (damage === Damage.TableCutShort) return "is damaged: its abbreviations go past the end of their section";
+  return damage === Damage.CutShort ? "is damaged: its last entry is cut short" : "is too big for the memory there is";
+}
+
+let module: WasmModule | null = null;
+let current: Skimmer | null = null;
+
+/** The compiled module. A worker passes the one that it was sent, to use that from now on. */
+export function skimmerModule(sent?: WasmModule): WasmModule {
+  return (module ??= sent ?? compileAssembly("dwarf/index"));
+}
+
+/** An instance of the module. Each use of it starts afresh, so an interrupt does it no harm. */
 export class Skimmer {
-  readonly bytes: Uint8Array;
-  readonly compiled: Int32Array;
-  /** By abbreviation code, where its slots are. */
-  readonly starts: Int32Array;
-  /** Where the next entry starts. */
-  position: number;
-  /** The last entry's `FLAGS`. */
-  flags = 0;
-  /** Where the last entry's name is stored. */
-  nameAt = 0;
-  /** Where it says where its next sibling is; 0 if it does not. */
-  siblingAt = 0;
+  readonly exports: Exports;
+  listener: NameListener | null = null;
+  /** How many of the memo's numbers have been given to string sections. */
+  memoUsed = 0;
+  #memory = new Uint8Array(0);
+  #unit = { start: 0, sectionName: "" };
+  #abbreviations: Uint8Array | null = null;
+  /** What the module's table was compiled from. The section is held weakly, so that a closed file can go. */
+  #table: { sections: WeakSet<Uint8Array>; steps: Int32Array } | null = null;
 
-  /** `cursor` is over the whole unit, and `abbreviations` over `.debug_abbrev`. */
-  constructor(
-    readonly cursor: Cursor,
-    readonly header: UnitHeader,
-    private readonly abbreviations: Cursor,
-    { starts, data }: CompiledTable,
-  ) {
-    this.bytes = cursor.bytes;
-    this.compiled = data;
-    this.starts = starts;
-    this.position = header.rootOffset;
+  private constructor() {
+    const host = {
+      fail: (damage: Damage, detail: number) => this.#fail(damage, detail >>> 0),
+      copyAbbreviations: (offset: number, address: number, most: number) => {
+        const part = this.#abbreviations!.subarray(offset, offset + most);
+        this.memory.set(part, address);
+        return part.length;
+      },
+      keyOfSharedName: (offset: number, role: number) => this.listener!.keyOfSharedName(offset, role),
+      keyOfInlineName: (address: number, role: number) => this.listener!.keyOfInlineName(address, role),
+      stringOffset: (index: number) => this.listener!.stringOffset(index >>> 0),
+      noteUnnamed: (role: number, index: number) => this.listener!.noteUnnamed(role, index),
+      noteImport: (offset: number) => this.listener!.noteImport(offset),
+    };
+    this.exports = skimmerModule().instantiate<Exports>({ host });
   }
 
-  get tag(): number {
-    return this.flags >> 16;
+  /** This thread's instance. It is a new one if the memo of the last has fewer than `memoWanted` numbers left. */
+  static get(memoWanted = 0): Skimmer {
+    if (!current || current.memoUsed + memoWanted > 2 ** 32) current = new Skimmer();
+    return current;
   }
 
-  get hasChildren(): boolean {
-    return (this.flags & HAS_CHILDREN) !== 0;
+  /** The module's memory. The view is emptied when that grows, which any call of the module may make it do. */
+  get memory(): Uint8Array {
+    if (this.#memory.length === 0) this.#memory = new Uint8Array(this.exports.memory.buffer);
+    return this.#memory;
   }
 
-  /** Steps over one entry and gives where its compiled abbreviation is, or 0 for the end of a list of children. */
-  next(): number {
-    const { bytes, compiled } = this;
-    let at = this.position;
-    let code = bytes[at++];
-    if (code >= 0x80) {
-      this.cursor.position = at - 1;
-      code = this.cursor.uleb();
-      at = this.cursor.position;
+  /** A copy of `count` numbers from the module's memory. */
+  numbersAt(address: number, count: number): Int32Array {
+    return new Int32Array(this.memory.buffer, address, count).slice();
+  }
+
+  /** Reads in `size` bytes that start with a unit, and makes that the current one. */
+  open(header: UnitHeader, size: number, section: Pick<ByteSource, "name" | "readInto">, abbreviations: Cursor): void {
+    const { exports } = this;
+    this.#unit = { start: header.start, sectionName: section.name };
+    if (size >= 2 ** 31) this.#fail(Damage.TooBig, 0);
+    const address = exports.roomForUnits(size, abbreviations.littleEndian);
+    section.readInto(this.memory.subarray(address, address + size), header.start);
+    const steps = stepsOf(header);
+    if (this.#table?.steps !== steps || !this.#table.sections.has(abbreviations.bytes)) {
+      this.#table = null;
+      exports.forgetTable();
+      new Int32Array(this.memory.buffer, STEPS_ADDRESS, steps.length).set(steps);
+      this.#table = { sections: new WeakSet([abbreviations.bytes]), steps };
     }
-    if (code === 0) {
-      this.position = at;
-      return (this.flags = this.siblingAt = 0);
-    }
-    const abbrev = code < this.starts.length ? this.starts[code] : 0;
-    if (abbrev === 0) throw this.#damage(`it uses the missing abbreviation ${code}`);
-    this.flags = compiled[abbrev + FLAGS];
-    const size = compiled[abbrev + SIZE];
-    if (size >= 0) {
-      const siblingAt = compiled[abbrev + SIBLING_AT];
-      this.nameAt = at + compiled[abbrev + NAME_AT];
-      this.siblingAt = siblingAt < 0 ? 0 : at + siblingAt;
-      at += size;
-    } else at = this.#runSteps(abbrev + STEPS, at);
-    if (at > bytes.length) throw this.#damage("its last entry is cut short");
-    this.position = at;
-    return abbrev;
+    this.#abbreviations = abbreviations.bytes;
+    exports.openUnit(header.size, header.rootOffset, header.abbreviationOffset);
   }
 
-  /** Steps over the last entry's children if it says where they end, and tells whether it did. */
-  skipChildrenIfEasy(): boolean {
-    const sibling = this.siblingAt === 0 ? 0 : this.cursor.view.getInt32(this.siblingAt, this.cursor.littleEndian);
-    if (sibling <= this.position) return false;
-    this.position = sibling;
-    return true;
+  /** Says that the units are no longer needed. */
+  close(): void {
+    this.listener = this.#abbreviations = null;
+    if (this.memory.length > MOST_KEPT_BYTES) current = null;
   }
 
-  /** Steps over an entry and all that is inside it, unless that takes more than `most` steps. Tells whether it did. */
-  skipEntry(most: number): boolean {
-    let depth = 0;
-    do {
-      if (most-- === 0) return false;
-      if (this.next() === 0) depth--;
-      else if (this.hasChildren && !this.skipChildrenIfEasy()) depth++;
-    } while (depth > 0 && this.position < this.bytes.length);
-    return true;
-  }
-
-  /** The numbers in the attributes of the unit's root entry, by attribute. */
-  rootNumbers(): Map<number, number> {
-    const numbers = new Map<number, number>();
-    const cursor = this.cursor.at(this.header.rootOffset);
-    const abbrev = this.starts[cursor.uleb()];
-    const shape = this.abbreviations.at(this.compiled[abbrev + SOURCE]);
-    while (abbrev) {
-      const [attribute, form] = [shape.uleb(), shape.uleb()];
-      if (form === 0) break;
-      const value =
-        form === FORM.implicit_const
-          ? shape.sleb()
-          : readForm(cursor, form === FORM.indirect ? cursor.uleb() : form, this.header);
-      if (typeof value === "number" || typeof value === "bigint") numbers.set(attribute, Number(value));
-    }
-    return numbers;
-  }
-
-  #runSteps(first: number, at: number): number {
-    const { bytes, compiled, cursor } = this;
-    this.siblingAt = 0;
-    for (let index = first, step = compiled[index]; step !== 0; step = compiled[++index]) {
-      if (step > 0) at += step;
-      else if (step === NOTE_NAME) this.nameAt = at;
-      else if (step === NOTE_SIBLING) this.siblingAt = at;
-      else if (step === SKIP_LEB) while (bytes[at++] >= 0x80);
-      else if (step === SKIP_STRING) while (bytes[at++] > 0);
-      else if (step === SKIP_BLOCK && bytes[at] < 0x80) at += 1 + bytes[at];
-      else {
-        cursor.position = at;
-        const form = step === SKIP_BLOCK ? FORM.block : READ_FORM - step;
-        readForm(cursor, form === FORM.indirect ? cursor.uleb() : form, this.header);
-        at = cursor.position;
-      }
-    }
-    return at;
-  }
-
-  #damage(problem: string): SeicentoError {
-    return new SeicentoError(`${this.cursor.what} is damaged: ${problem}`);
+  #fail(damage: Damage, detail: number): never {
+    const { start, sectionName } = this.#unit;
+    throw new SeicentoError(`The unit at ${hex(start)} in ${sectionName} ${describe(damage, detail)}`);
   }
 }
