@@ -6,7 +6,7 @@ import { setFlagsFromString } from "node:v8";
 const USUAL_BUDGET = 66 * 1024;
 const PATIENT_BUDGET = 24 * USUAL_BUDGET;
 
-/** Only Node 20's V8 has this flag. Later ones wait for a number of calls, and are patient enough. */
+/** Only Node 20's V8 has this flag. Later ones decide in another way, and are left alone. */
 const isAdjustable =
   process.versions.v8.startsWith("11.3.") && !process.execArgv.some((flag) => /interrupt.budget/.test(flag));
 

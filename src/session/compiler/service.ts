@@ -148,7 +148,8 @@ export class CompilerService {
   /** Describes the name at the cursor or, failing that, the function whose arguments are being typed. */
   describe(code: string, cursor: number, answers: Answers = NO_ANSWERS): Description | null {
     if (/\bconsole\b/.test(code)) this.project.include("node");
-    const cell = this.load(parse(code), answers);
+    // As for a report, the order of a union is then the order in which it was written.
+    const cell = this.load(parse(code), answers, [], true);
     const found = describeAt(cell, cell.annotated.fromOriginal(cursor));
     return found && { ...found, signature: withCNames(found.signature, answers.structs) };
   }
