@@ -85,8 +85,9 @@ abstract class TypeBase {
   /** The size in bytes. Throws if the type is incomplete. */
   get size(): number {
     const size = this.knownSize;
-    if (size === null) throw new SeicentoError(`${visible(this.name)} is incomplete, so it has no size`);
-    return size;
+    if (size !== null) return size;
+    const { refusal } = this.resolved;
+    throw new SeicentoError(`${visible(this.name)} is incomplete, so it has no size${refusal ? `: ${refusal}` : ""}`);
   }
 
   /** The members of a struct or union, also behind a typedef. Other types have none. */

@@ -27,6 +27,20 @@ class Span {
 
 const NOTHING = new Span(BANK_SIZE, BANK_SIZE, new DataView(new ArrayBuffer(0)));
 
+/** The tables of spans that were made in one epoch. */
+let tables = { epoch: memoryClock.epoch, made: [] as WeakRef<(Span | undefined)[]>[] };
+
+/** Makes a table, and empties any stale ones: a bank that is no longer used would keep pages that the cache has let go. */
+function newTable(): (Span | undefined)[] {
+  if (tables.epoch !== memoryClock.epoch) {
+    for (const stale of tables.made) stale.deref()?.splice(0);
+    tables = { epoch: memoryClock.epoch, made: [] };
+  }
+  const table = new Array<Span | undefined>(2 * SLOTS).fill(undefined);
+  tables.made.push(new WeakRef(table));
+  return table;
+}
+
 function slotOf(at: number): number {
   return 2 * (Math.floor(at / SLOT_BYTES) & (SLOTS - 1));
 }
@@ -180,7 +194,7 @@ export class Bank {
       return new Span(at, at + size, dataViewOf(this.#owner.memory.read(address, size)));
     }
     this.#dropIfStale();
-    if (++this.#misses === MISSES_BEFORE_SLOTS) this.#recent = new Array(2 * SLOTS).fill(undefined);
+    if (++this.#misses === MISSES_BEFORE_SLOTS) this.#recent = newTable();
     const span = new Span(start, start + window.bytes.length, dataViewOf(window.bytes));
     if (this.#recent.length > 0) this.#keep(span, at);
     return (this.#last = span);

@@ -1,6 +1,6 @@
 import type { Table } from "../collections/table.js";
 import type { Abi } from "../ctypes/abi.js";
-import { Namespace, type CSymbol, type SourceLocation } from "../ctypes/namespace.js";
+import { Namespace, useTypeParser, type CSymbol, type SourceLocation } from "../ctypes/namespace.js";
 import { clp64le } from "../ctypes/roots.js";
 import { checkSymbolLookup } from "../ctypes/symbol-lookup.js";
 import { isType, type CType } from "../ctypes/types.js";
@@ -10,7 +10,7 @@ import { checkString, toAddress } from "../support/arguments.js";
 import { attempt, SeicentoError } from "../support/errors.js";
 import { compare, type Integer } from "../support/numbers.js";
 import { Bank } from "./bank.js";
-import { evaluateSource } from "./c/evaluate.js";
+import { evaluateSource, parseType } from "./c/evaluate.js";
 import { globalScope, type Scope } from "./c/scope.js";
 import { sourceOf } from "./c/source.js";
 import type { HeldPlace, Place } from "./place.js";
@@ -169,3 +169,5 @@ export class Domain {
 }
 
 const literalDomain = new Domain(clp64le, memoryOf(new Uint8Array(0)));
+
+useTypeParser((namespace, name) => parseType(sourceOf(name), globalScope(new Domain(namespace, literalDomain.memory))));

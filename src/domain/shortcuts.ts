@@ -24,42 +24,6 @@ export const enum Load {
   Pointer32,
 }
 
-/** The number at `at`, as `Value.read` gives it. */
-export function load(how: Load, data: DataView, at: number, littleEndian: boolean): number | bigint {
-  switch (how) {
-    case Load.Int32:
-      return data.getInt32(at, littleEndian);
-    case Load.Uint64:
-      return data.getBigUint64(at, littleEndian);
-    case Load.Uint32:
-      return data.getUint32(at, littleEndian);
-    case Load.Int64:
-      return data.getBigInt64(at, littleEndian);
-    default:
-      return loadRare(how, data, at, littleEndian);
-  }
-}
-
-/** Apart from `load`, so that that is short enough for V8 to inline. */
-function loadRare(how: Load, data: DataView, at: number, littleEndian: boolean): number | bigint {
-  switch (how) {
-    case Load.Int8:
-      return data.getInt8(at);
-    case Load.Uint8:
-      return data.getUint8(at);
-    case Load.Int16:
-      return data.getInt16(at, littleEndian);
-    case Load.Uint16:
-      return data.getUint16(at, littleEndian);
-    case Load.Float32:
-      return data.getFloat32(at, littleEndian);
-    case Load.Float64:
-      return data.getFloat64(at, littleEndian);
-    default:
-      return BigInt(data.getUint32(at, littleEndian));
-  }
-}
-
 const SIGNED_LOADS: Record<number, Load> = { 1: Load.Int8, 2: Load.Int16, 4: Load.Int32, 8: Load.Int64 };
 const UNSIGNED_LOADS: Record<number, Load> = { 1: Load.Uint8, 2: Load.Uint16, 4: Load.Uint32, 8: Load.Uint64 };
 

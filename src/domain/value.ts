@@ -1,131 +1,38 @@
 import { decodeUnsigned } from "../bytes/integers.js";
-import { integerOf, isReference, isScalar } from "../ctypes/classify.js";
+import { isScalar } from "../ctypes/classify.js";
 import type { Field } from "../ctypes/members.js";
-import { shortName } from "../ctypes/short-names.js";
 import { isCountedText } from "../ctypes/storage.js";
 import type { CType, StructType } from "../ctypes/types.js";
-import { toBigInt, toCount } from "../support/arguments.js";
+import { toCount } from "../support/arguments.js";
 import { SeicentoError } from "../support/errors.js";
 import type { Integer } from "../support/numbers.js";
 import { visible } from "../support/text.js";
 import { BankPlace } from "./bank.js";
 import { isWideText, terminatedText } from "./characters.js";
 import type { Domain } from "./domain.js";
-import { checkContiguous, countedText, gatheredBytes, settledValue, unusualElement } from "./layouts.js";
-import { memberPath, offsetOf } from "./member-lookup.js";
+import { anyElement, anyField, anyNumber, anyScalar, anyTarget, cannot } from "./general-access.js";
+import { checkContiguous, countedText, gatheredBytes, settledValue } from "./layouts.js";
+import { offsetOf } from "./member-lookup.js";
 import { movePlace, readPlace, UnavailableValue, writePlace, type Place } from "./place.js";
 import { bytesToStore, toPlain, type Storable } from "./plain.js";
-import { elementOf, heldBy, ownerOfMember, stringOf } from "./printers/access.js";
+import { stringOf } from "./printers/access.js";
 import { contentsOf } from "./printers/contents.js";
 import { dynamicOf } from "./printers/dynamic.js";
-import { isHolder } from "./printers/printer.js";
-import { readingOf } from "./printers/registry.js";
-import { checkScalar, checkSupported, decodeScalar, insertBits, storageOf, type BitRange } from "./scalars.js";
-import { load, Load, shortcutsOf, type Shortcuts } from "./shortcuts.js";
-import { sliceOf } from "./slices.js";
+import { quickNumber, quickTarget } from "./quick-reads.js";
+import { checkSupported, insertBits, storageOf, type BitRange } from "./scalars.js";
+import { shortcutsOf, type Shortcuts } from "./shortcuts.js";
 import { summarise } from "./summary.js";
 import type { StructView, ValueOf } from "./typed-value.js";
 import { valueBehind, viewOf, type View } from "./view.js";
 
 const LONGEST_STRING = 2 ** 24;
-
 const LAST_ADDRESS = 2n ** 64n - 1n;
-
-/** Held bytes are copied here to be read, since making a `DataView` of them would take much longer. */
-const heldWord = new DataView(new ArrayBuffer(8));
-
-/** The first `size` bytes of a place, if they are held and all known. The next call overwrites them. */
-function heldData(place: Place, size: number): DataView | null {
-  if (place.kind !== "held" || place.known || place.bytes.length < size) return null;
-  for (let at = 0; at < size; at++) heldWord.setUint8(at, place.bytes[at]);
-  return heldWord;
-}
 
 /** `place`, in a bank if it is in memory. Damaged debug info can give an address that no bank has. */
 function banked(domain: Domain, place: Place): Place {
   if (place instanceof BankPlace) return place;
   const isAddress = place.kind === "memory" && place.address >= 0n && place.address <= LAST_ADDRESS;
   return isAddress ? domain.bank.locate(place.address) : place;
-}
-
-function referentOf(value: Value): Value {
-  return isReference(value.type) ? value.deref() : value;
-}
-
-function cannot({ type }: Value, what: string): SeicentoError {
-  checkSupported(type);
-  return new SeicentoError(`A value of type ${visible(shortName(type.name))} cannot ${what}`);
-}
-
-// `field`, `index`, `deref` and `read` try a shortcut, and leave all else to these. That keeps them short enough for V8
-// to inline into a loop.
-
-function anyField(value: Value, name: string): Value {
-  const holder = referentOf(value);
-  const object = ownerOfMember(holder.type.resolved.kind === "pointer" ? holder.deref() : holder, name);
-  return memberPath(object.type, name).reduce((outer, field) => outer.member(field), object);
-}
-
-function anyElement(value: Value, index: Integer | string): Value {
-  const referent = referentOf(value);
-  const holder = sliceOf(referent)?.elements ?? referent;
-  const type = holder.type.resolved;
-  const element = type.kind === "array" ? null : elementOf(holder, index);
-  if (element) return element;
-  if (type.kind !== "array" && type.kind !== "pointer") throw cannot(value, "be indexed");
-  const position = toBigInt(index as Integer, "index");
-  const unusual = unusualElement(holder, position);
-  if (unusual) return unusual;
-  const first = type.kind === "pointer" ? holder.deref() : holder;
-  const isMoved = position !== 0n && first.place.kind !== "missing";
-  return first.moved(isMoved ? position * BigInt(type.target.size) : 0n, type.target);
-}
-
-function anyTarget(value: Value): Value {
-  const type = value.type.resolved;
-  if (type.kind === "array") return value.index(0);
-  if (type.kind !== "pointer") {
-    const reading = readingOf(value);
-    if (isHolder(reading)) return heldBy(value, reading);
-    throw cannot(value, "be dereferenced, as it is not a pointer");
-  }
-  if (value.place.kind === "synthetic") return value.place.target();
-  return new Value(value.domain, type.target, { kind: "memory", address: value.scalar() as bigint });
-}
-
-function anyScalar(value: Value): number | bigint {
-  checkScalar(value.type);
-  return decodeScalar(value.type, value.bytes(), value.domain.abi.littleEndian, value.bits);
-}
-
-function anyNumber(value: Value): number | bigint {
-  const number = anyScalar(value);
-  return (integerOf(value.type)?.size ?? Infinity) <= 4 ? Number(number) : number;
-}
-
-/** What `read` gives, or null if there is no shortcut to it. */
-function quickNumber({ domain, place, bits }: Value, shortcuts: Shortcuts): number | bigint | null {
-  const how = shortcuts.load;
-  if (how === Load.None || bits) return null;
-  if (place instanceof BankPlace) {
-    const { bank, at } = place;
-    const span = bank.borrow(at, shortcuts.size);
-    return span && load(how, span.data, at - span.start, bank.littleEndian);
-  }
-  const held = heldData(place, shortcuts.size);
-  return held && load(how, held, 0, domain.bank.littleEndian);
-}
-
-/** Where a pointer points, or null if there is no shortcut to that. */
-function quickTarget({ domain, place, bits }: Value, { pointerSize }: Shortcuts): BankPlace | null {
-  if (pointerSize === 0 || bits) return null;
-  if (place instanceof BankPlace) {
-    const { bank, at } = place;
-    const span = bank.borrow(at, pointerSize);
-    return span && bank.pointedTo(span.data, at - span.start, pointerSize);
-  }
-  const held = heldData(place, pointerSize);
-  return held && domain.bank.pointedTo(held, 0, pointerSize);
 }
 
 /** A typed place in a domain. Making one reads nothing. */
