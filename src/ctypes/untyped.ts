@@ -1,4 +1,5 @@
 // A variable that has a symbol but no debug info is an array of bytes, which casts treat differently from a real array.
+// In a kernel, where even its size may not be known, it has a type that cannot be read at all.
 import { visible } from "../support/text.js";
 import { UndefinedType, type CType } from "./types.js";
 
@@ -14,8 +15,7 @@ export function markUntyped(type: CType): CType {
 
 /** A stand-in that cannot be read at all, and says how to cast the variable `name`. Even its size may be unknown. */
 export function unknownType(name: string, size: number | null): CType {
-  const shown = visible(name);
-  const refusal = `the type of ${shown} is not known without debug info; cast it, as in (int)${shown} or *(struct page **)&${shown}`;
+  const refusal = `no debug info gives its type; cast it, as in (int)${visible(name)}`;
   return Object.assign(new UndefinedType(UNKNOWN, size), { refusal });
 }
 

@@ -1,6 +1,6 @@
 import { kernelOf } from "../program/kernel/kernel-of.js";
 import { readLog } from "../program/printk/log.js";
-import { logTime, type LogRecord } from "../program/printk/record.js";
+import type { LogRecord } from "../program/printk/record.js";
 import type { Process } from "../program/process.js";
 import { listedTable, type Walk } from "./walk.js";
 
@@ -11,7 +11,7 @@ export function dmesg(kernel: Process): Walk<LogRecord> {
     noun: "record",
     columns: [
       { name: "sequence", hidden: true },
-      { name: "time", read: (record) => logTime(record as LogRecord) },
+      { name: "time" },
       { name: "level" },
       { name: "facility", hidden: true },
       { name: "caller", hidden: true },

@@ -50,9 +50,12 @@ export function walkRbTree(root: Value | View, member?: string, options: EntryOp
   if (type && !hasMember(memberOf(domain.at(0, type), member!), "rb_left"))
     throw new SeicentoError(`In ${visible(type.name)}, ${visible(member!)} is not a struct rb_node`);
   const first = top.scalar() as bigint;
+  const columns = nodeColumns(type ?? nodeType);
+  // The tree's own links would crowd out the members that matter.
+  for (const column of columns) if (column.name === member) Object.assign(column, { hidden: true });
   return walkTable(domain, (walker) => inOrder(walker, first, nodeType), {
     noun: "node",
-    columns: nodeColumns(type ?? nodeType),
+    columns,
     row: (address) => domain.at(BigInt.asUintN(64, address - offset), type ?? nodeType).view,
   });
 }

@@ -1,6 +1,9 @@
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
+import { SHT } from "../../src/elf/constants.js";
+import { imageOf } from "../../src/elf/made-image.js";
 import { Domain, memoryOf, open, openElf } from "../../src/index.js";
+import { ModuleNamespace } from "../../src/program/modules/module-namespace.js";
 import { ADDED, btfOf, EVERY_KIND } from "../support/btf.js";
 import { scratch } from "../support/scratch.js";
 
@@ -71,6 +74,33 @@ describe("split BTF", () => {
       ]);
       expect(domain.type("struct packet").size).toBe(4);
     }
+  });
+
+  test("needs no kernel if it carries a distilled base, whose structs are then incomplete", () => {
+    const distilled = btfOf([INT, ["STRUCT", "list_head", 16]]);
+    const own = btfOf(
+      [
+        [
+          "STRUCT",
+          "driver",
+          24,
+          [
+            ["list", 2, 0],
+            ["count", 1, 128],
+          ],
+        ],
+      ],
+      { base: distilled },
+    );
+    const image = imageOf("driver.ko", { machine: 62, wordSize: 8, littleEndian: true }, [
+      { name: ".BTF", type: SHT.PROGBITS, bytes: own.bytes },
+      { name: ".BTF.base", type: SHT.PROGBITS, bytes: distilled.bytes },
+    ]);
+    const { fields } = new ModuleNamespace(image, { name: "driver" }).type("struct driver");
+    expect(fields.map(({ type, offset }) => [type.name, type.knownSize, offset])).toEqual([
+      ["struct list_head", null, 0],
+      ["int", 4, 16],
+    ]);
   });
 
   test("is refused with no base, or with that of another build", () => {

@@ -24,6 +24,17 @@ it("gives cells and the files that they import one copy of the library", async (
   expect(result).toBe("[ true, true, true ]");
 });
 
+it("lets cells import seicento/linux, which takes their own values", async () => {
+  const { result } = await run(
+    kernel,
+    `import { walkRbTree } from "seicento/linux";
+     const trees = names(clp64le, \`struct rb_node { long __rb_parent_color; struct rb_node *rb_right; struct rb_node *rb_left; };
+       struct rb_root { struct rb_node *rb_node; };\`);
+     walkRbTree(new Domain(trees, memoryOf(new Uint8Array(8))).at(0, "struct rb_root")) instanceof Table`,
+  );
+  expect(result).toBe("true");
+});
+
 /** A module that passes on the number from `next`, or else has `number`. */
 function moduleText(name, next, number) {
   if (name.endsWith(".json")) return JSON.stringify({ number });

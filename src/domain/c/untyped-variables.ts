@@ -12,7 +12,7 @@ const SCALAR_SIZES: readonly (number | null)[] = [1, 2, 4, 8];
 export function typedAs(variable: Value, type: CType): Value {
   const size = variable.type.knownSize;
   if (isReference(type)) return variable;
-  if (type.resolved.kind === "pointer" && size !== type.size) return variable;
+  if (type.resolved.kind === "pointer" && variable.type.kind === "array" && size !== type.size) return variable;
   if (size !== null && size < (type.knownSize ?? 0) && type.resolved.kind !== "array") {
     throw new SeicentoError(
       `The variable has ${plural(size, "byte")}, so its type cannot be ${visible(type.name)}, which has ${type.size}`,

@@ -6,7 +6,7 @@ const CPU_CALLER = 0x80000000;
 export interface LogRecord {
   /** Its number since the kernel started; null where an old kernel's symbols do not say. */
   readonly sequence: number | null;
-  /** Seconds since the kernel started. */
+  /** Seconds since the kernel started, cut to microseconds as the kernel prints them. */
   readonly time: number;
   /** The same, exactly. */
   readonly nanoseconds: bigint;
@@ -39,7 +39,7 @@ export function readLogHeader(header: Cursor, offsets: HeaderOffsets): Omit<LogR
   const flags = header.at(offsets.facility + 1).u8();
   const id = offsets.caller === null ? null : header.at(offsets.caller).u32();
   return {
-    time: Number(nanoseconds) / 1e9,
+    time: Number(nanoseconds / 1000n) / 1e6,
     nanoseconds,
     level: header.littleEndian ? flags >> 5 : flags & 7,
     facility: header.at(offsets.facility).u8(),
@@ -47,13 +47,8 @@ export function readLogHeader(header: Cursor, offsets: HeaderOffsets): Omit<LogR
   };
 }
 
-/** A record's time as the kernel prints it, cut to microseconds. */
-export function logTime({ nanoseconds }: Pick<LogRecord, "nanoseconds">): string {
-  return `${nanoseconds / 1_000_000_000n}.${String((nanoseconds / 1000n) % 1_000_000n).padStart(6, "0")}`;
-}
-
 /** A record as the console shows it, with its time before each line. */
-export function logLine(record: Pick<LogRecord, "nanoseconds" | "text">): string {
-  const prefix = `[${logTime(record).padStart(12)}] `;
+export function logLine(record: Pick<LogRecord, "time" | "text">): string {
+  const prefix = `[${record.time.toFixed(6).padStart(12)}] `;
   return prefix + record.text.replaceAll("\n", `\n${prefix}`);
 }

@@ -2,7 +2,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
-import { openCore, openElf, openRecording, record, valueOf, walkList } from "../../../src/index.js";
+import { openCore, openElf, openRecording, record, SeicentoError, valueOf, walkList } from "../../../src/index.js";
 import * as linux from "../../../src/linux/index.js";
 import { kernelImage } from "../../../src/program/kallsyms/kernel-image.js";
 import { KERNEL_GLOBALS } from "../../../src/program/modules/type-sources/kernel-global-types.js";
@@ -127,6 +127,27 @@ describe.each(["panic", "6.12"])("the dump %s", (name) => {
     answers(kernel);
     kernel.save(temporary.path(`${name}.rec`));
     expect(answers(openRecording(temporary.path(`${name}.rec`)))).toEqual(theirs);
+  });
+
+  test("a wrong argument gets a SeicentoError", () => {
+    const { task } = tasks(bare)[0];
+    const calls = [
+      [dmesg, bare],
+      [tasks, bare],
+      [kernelModules, bare],
+      [perCpu, bare, "runqueues", 0],
+      [userMemory, bare, 1, {}],
+      [walkRbTree, bare.eval("free_vmap_area_root"), "rb_node", { type: "struct vmap_area" }],
+      [walkXarray, bare.eval("init_pid_ns.idr"), {}],
+      [walkMapleTree, task.mm.mm_mt, {}],
+    ];
+    const wrongs = [null, -1.5, "nothing", Symbol(), [null], Object.assign(Object.create(null), { type: 3 }), task.se];
+    for (const [helper, ...args] of calls) {
+      for (const at of args.keys()) {
+        for (const wrong of wrongs)
+          expect(() => helper(...args.with(at, wrong)), `${helper.name} ${at}`).toThrow(SeicentoError);
+      }
+    }
   });
 
   test("the log is the same when types say how it is laid out", () => {

@@ -29,11 +29,12 @@ test("a variable of unknown type says how to cast it, and is never read as anyth
   const image = kallsymsImage(KALLSYMS_LAYOUTS["6.4"]);
   image.bytes.writeInt32LE(77, 0x2000);
   const domain = domainOf(image);
-  const advice = "the type of setting is not known without debug info; cast it, as in (int)setting";
+  const advice = "no debug info gives its type; cast it, as in (int)setting";
   expect(String(domain.eval("setting"))).toContain(advice);
   for (const use of ["setting + 1", "setting[0]", "setting.next", "*setting", "!setting"])
     expect(() => domain.eval(use).read(), use).toThrow(advice);
-  for (const cast of ["(int)setting", "*(int *)&setting"]) expect(Number(domain.eval(cast).read()), cast).toBe(77);
+  for (const cast of ["(int)setting", "*(int *)&setting", "(char *)setting"])
+    expect(Number(domain.eval(cast).read()), cast).toBe(77);
 });
 
 test("tables that are absent, or at odds with VMCOREINFO, are refused", () => {

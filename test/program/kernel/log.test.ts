@@ -46,6 +46,6 @@ test("the older log ends at a damaged record, and says so", () => {
   ]);
 });
 
-test("each line has the time, cut to microseconds", () => {
-  expect(logLine({ nanoseconds: 12_000_034_999n, text: "a\nb" })).toBe("[   12.000034] a\n[   12.000034] b");
+test("each line has the time", () => {
+  expect(logLine({ time: 12.000034, text: "a\nb" })).toBe("[   12.000034] a\n[   12.000034] b");
 });

@@ -54,6 +54,11 @@ function definitionKey(type: CType): string {
   return `${type.kind === "typedef" ? type.target.name : ""} ${type.knownSize} ${members.join()}`;
 }
 
+/** Whether there are symbols, and they all have the same type. */
+function isAgreed(symbols: readonly CSymbol[]): boolean {
+  return symbols.length === 1 || new Set(symbols.map(({ type }) => type.name)).size === 1;
+}
+
 /** The types of a module's BTF, and those of its symbols. DWARF says more, so a module that has any uses only that. */
 export class BtfSource implements TypeSource {
   readonly describesSymbols = true;
@@ -190,7 +195,6 @@ export class BtfSource implements TypeSource {
     );
     if (described.length === 0) return [];
     const listed = [...this.#home.elfSymbols.symbolsNamed(name)];
-    const isAgreed = (symbols: CSymbol[]): boolean => new Set(symbols.map(({ type }) => type.name)).size === 1;
     if (listed.length === 0)
       return isAgreed(described) ? described : described.filter(({ address }) => address !== null);
     const typed = listed.flatMap((symbol) => {
