@@ -7,7 +7,7 @@ import { openElfSource } from "../elf/open-source.js";
 import { ElfReader } from "../elf/reader.js";
 import { ModuleNamespace } from "../program/modules/module-namespace.js";
 import { closeOnError, SeicentoError } from "../support/errors.js";
-import { readTextFile, withFileErrors } from "../support/files.js";
+import { readSourceFile, withFileErrors } from "../support/files.js";
 import { visible } from "../support/text.js";
 import { Describer } from "./describer.js";
 
@@ -101,7 +101,7 @@ export class Catalogue {
       const found = this.#locate(file);
       if (!found) throw new SeicentoError(`${visible(file)} is not among the files that are served`);
       stamps.set(file, this.#stamp(file));
-      return readTextFile(found);
+      return readSourceFile(found);
     };
     const zeros = Object.fromEntries(variables.map((variable) => [variable, 0]));
     const loaded = root
