@@ -2,7 +2,7 @@ import fs from "node:fs";
 import { expect, test, vi } from "vitest";
 import * as cqct from "../../src/cqct/index.js";
 import { DeclaredNamespace } from "../../src/ctypes/declared-namespace.js";
-import { StructType } from "../../src/ctypes/types.js";
+import { FunctionType, PointerType, StructType } from "../../src/ctypes/types.js";
 import { strictNames } from "../../src/domain/names/strict.js";
 import { c32le, clp64le, diff, memoryOf, names, SeicentoError, toBundle, toNames } from "../../src/index.js";
 import { printed } from "../support/printed.js";
@@ -91,6 +91,37 @@ test("mknsoff wraps at pointer width, and nothing is enumerated", () => {
   expect([0, 9, 0x21].map((address) => moved.symbolAt(address)?.name)).toEqual([undefined, "z", "a"]);
   expect(moved.type("enum e").size).toBe(4);
   for (const spy of spies) expect(spy).not.toHaveBeenCalled();
+});
+
+test("mksnoff is mknsoff, and the offset can be a value", () => {
+  const domain = cqct.mkdom(sample, memoryOf(new Uint8Array(1)));
+  expect(cqct.mksnoff(sample, domain.eval("&away")).symbol("home").address).toBe(0x60n);
+});
+
+test("keywords and letters that Cinquecento refuses are escaped, and come back", () => {
+  const original = ns("struct größe { int default; int été; }; @4 struct größe for; enum e : int8 { if = -1 };");
+  const text = toNames(original);
+  expect(strictNames(clp64le, text).symbol("for$").type.fields[0].name).toBe("default$");
+  expect(lostIn(ns(text), original)).toEqual([]);
+  expect(toNames(ns(text))).toBe(text);
+});
+
+test("a constant that several enums have keeps its value", () => {
+  const original = ns("enum z { A = 1, B = 2 }; enum m { B = 3, C = 4 }; enum a { A = 5, C = 6 };");
+  const copy = strictNames(clp64le, toNames(original));
+  expect(["A", "B", "C"].map((name) => copy.symbol(name).value)).toEqual([5n, 3n, 6n]);
+});
+
+test("a long parameter list is written whole, and one that explodes is refused", () => {
+  const parameters = Array.from({ length: 400 }, (_, index) => `int parameter_number_${index}`);
+  const copy = strictNames(clp64le, toNames(ns(`int f(${parameters});`)));
+  expect(copy.symbol("f").type).toHaveProperty("parameters.length", 400);
+  let type = ns(`typedef int ${"t".repeat(9999)};`).type("t".repeat(9999));
+  for (let level = 0; level < 40; level++) {
+    const parameter = { name: null, type };
+    type = new PointerType(new FunctionType(clp64le.type("int"), [parameter, parameter]), 8);
+  }
+  expect(() => toNames(type)).toThrow("limit of 1 MiB");
 });
 
 test.each([

@@ -2,6 +2,7 @@ import { TypeComparer } from "../../src/ctypes/equality.js";
 import { integerOf } from "../../src/ctypes/classify.js";
 import { startBit } from "../../src/ctypes/members.js";
 import { isContiguous, isDynamic } from "../../src/ctypes/storage.js";
+import { isStruct } from "../../src/ctypes/types.js";
 import { identifier, restoredName } from "../../src/domain/names/spelling.js";
 import type { CSymbol, CType, Namespace } from "../../src/index.js";
 import { attempt } from "../../src/support/errors.js";
@@ -49,7 +50,7 @@ class Readings {
   }
 
   #fault(a, b, pending: [CType, CType][]): string | null {
-    if (isDynamic(a) || !isContiguous(a) || a.kind === "undefined") return null;
+    if ((isDynamic(a) && !(isStruct(a) && a.knownSize !== null)) || !isContiguous(a) || a.kind === "undefined") return null;
     const integer = integerOf(a);
     if (integer && this.isCinquecento && ![1, 2, 4, 8].includes(a.size)) return null;
     if (integer && integerOf(b)?.signed !== integer.signed) return "another sign";
@@ -112,7 +113,7 @@ export function misreadIn(copy: Namespace, original: Namespace, isCinquecento: b
   const { types, symbols } = meaningsIn(original);
   const twins = new Map([...copy.allTypes()].map((type) => [type.name, type]));
   for (const type of types) {
-    if (!(type.kind === "typedef" || ("tag" in type && type.knownSize !== null)) || isDynamic(type)) continue;
+    if (!(type.kind === "typedef" || ("tag" in type && type.knownSize !== null))) continue;
     const tag = "tag" in type ? identifier(type.tag!) : null;
     const name = "tag" in type ? `${type.kind} ${spell(type.tag!)}` : spell(type.spelling);
     const twin = (type.kind === "enum" && twins.get(`${tag}$enum`)) || twins.get(name);

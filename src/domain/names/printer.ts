@@ -3,7 +3,7 @@ import { checkNamespace } from "../../ctypes/combined-namespaces.js";
 import { isTagged, unqualified } from "../../ctypes/equality.js";
 import type { CSymbol, Namespace } from "../../ctypes/namespace.js";
 import { isAnonymous } from "../../ctypes/spelling.js";
-import { EnumType, isType, type CType } from "../../ctypes/types.js";
+import { EnumType, isStruct, isType, type CType } from "../../ctypes/types.js";
 import { attempt } from "../../support/errors.js";
 import { cached } from "../../support/lazy.js";
 import { LIMITS } from "../../support/limits.js";
@@ -133,7 +133,7 @@ export function toNames(subject: Namespace | CType): string {
   if (!isType(subject)) return namespaceText(checkNamespace(subject));
   const printer = new TypePrinter(null);
   const type = unqualified(subject);
-  const isTagless = isTagged(type) && type.tag === null;
+  const isTagless = isStruct(type) && type.tag === null;
   const text = (isTagless ? null : printer.define(type)) ?? printer.declare(type, "");
   return [...printer.standIns.definitions.values(), text].join(";\n");
 }

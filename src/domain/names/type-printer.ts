@@ -30,6 +30,8 @@ function writtenLength({ length, storage, target }: ArrayType): number | null {
 /** A names file cannot give a member its own byte order, scale, stride or descriptor. */
 function isStoredAsInC(type: CType): boolean {
   const { resolved } = type;
+  // Each member of a struct answers for itself, and one whose place varies has no offset.
+  if (isStruct(resolved) && resolved.knownSize !== null) return true;
   const number = resolved.kind === "complex" ? resolved.part : resolved;
   const { littleEndian, bits, bias, scale, signed } = (resolved.kind !== "pointer" && storageOf(number)) || {};
   if (![littleEndian, bits, bias, scale, signed].every((fact) => fact === undefined)) return false;
