@@ -50,7 +50,8 @@ class Readings {
   }
 
   #fault(a, b, pending: [CType, CType][]): string | null {
-    if ((isDynamic(a) && !(isStruct(a) && a.knownSize !== null)) || !isContiguous(a) || a.kind === "undefined") return null;
+    if ((isDynamic(a) && !(isStruct(a) && a.knownSize !== null)) || !isContiguous(a) || a.kind === "undefined")
+      return null;
     const integer = integerOf(a);
     if (integer && this.isCinquecento && ![1, 2, 4, 8].includes(a.size)) return null;
     if (integer && integerOf(b)?.signed !== integer.signed) return "another sign";
