@@ -62,6 +62,11 @@ function functionRequest(value: Value): Request {
   );
 }
 
+/** A kernel's sleeping task is in a call even in its innermost frame, unless it has yet to run. */
+function isSwitchedOut({ thread, pc }: Frame): boolean {
+  return thread.task?.cpu === null && thread.process.symbolAt(pc)?.address !== pc;
+}
+
 function frameRequest(frame: Frame): Request {
   const { thread, pc } = frame;
   // An outer frame's pc is after its call, and so may be in the next line or even the next function.
@@ -70,7 +75,8 @@ function frameRequest(frame: Frame): Request {
     .slice(0, frame.index)
     .toArray()
     .findLast((inner) => !inner.inlined);
-  const isStopped = frame.kind === "signal" || !callee || callee.kind === "signal";
+  const wasInterrupted = callee ? callee.kind === "signal" || callee.kind === "entry" : !isSwitchedOut(frame);
+  const isStopped = frame.kind === "signal" || wasInterrupted;
   return { domain: thread.process, address: isStopped ? pc : pc - 1n, whole: true, frame };
 }
 

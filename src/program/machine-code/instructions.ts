@@ -70,7 +70,8 @@ export function decodeInstructions(dialect: Dialect, code: Uint8Array, start: bi
         const listed = numbers.map((number) => hex(number)).join(", ");
         return { ...place, mnemonic: DATA_NAMES[size] ?? ".byte", operands: listed };
       }
-      return { ...place, mnemonic, operands };
+      // Capstone writes an immediate with its top bit set, such as a kernel's address, in decimal.
+      return { ...place, mnemonic, operands: operands.replace(/\b\d{19,20}\b/g, (digits) => hex(BigInt(digits))) };
     });
   const bits = facts.addressBits ?? pointerSize * 8;
   return rows.map((row, index) => {

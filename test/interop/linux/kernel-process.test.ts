@@ -144,6 +144,14 @@ test("searches, maps, groups and disassembly work", () => {
   expect(textOf(seicento.disassemble(kernel.diagnosis.frame))).toMatch(/call.*<panic>/);
 });
 
+test("disassembly marks the instruction that faulted, and the call that a task sleeps in", () => {
+  const marked = (frame) => seicento.disassemble(frame).instructions.find({ current: true });
+  const { frame } = opened(oops.vmcore, { executable: oops.vmlinux }).diagnosis;
+  expect(marked(frame).address).toBe(frame.pc);
+  expect(marked(kernel.threads.find({ id: 1 }).backtrace().at(0)).symbol).toBe("__switch_to_asm");
+  expect(textOf(seicento.disassemble(kernel.diagnosis.frame))).toMatch(/\$0xffffffff\w{8}, %rdi/);
+});
+
 test("what is only for programs says so", () => {
   expect(() => seicento.heapOf(kernel)).toThrow(/a kernel has none/);
   expect(() => seicento.saveCore(kernel, files.path("core"))).toThrow(/use record\(\)/);
