@@ -38,8 +38,12 @@ export interface KernelAbi {
   readonly pushedRegisters: RegisterRun;
   /** The `struct pt_regs` that entry code has marked in the frame pointer, or null. */
   registersBehind(framePointer: bigint): bigint | null;
-  /** The struct that a sleeping task's stack pointer points to, and the register that each member holds. */
-  readonly switchFrame: { readonly type: string; readonly registers: Readonly<Record<string, string>> };
+  /** The struct at a sleeping task's stack pointer, a function that uses it, and the register in each member. */
+  readonly switchFrame: {
+    readonly tag: string;
+    readonly user: string;
+    readonly registers: Readonly<Record<string, string>>;
+  };
   /** Where a task that has never run will start, by the names that this has had, latest first. */
   readonly forkEntries: readonly string[];
   /** The per-CPU variables that start with the running task, in the versions that have them. */

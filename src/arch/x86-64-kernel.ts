@@ -71,7 +71,8 @@ export const X86_64_KERNEL: KernelAbi = {
   pushedRegisters: registerRun(8, "rip cs eflags rsp ss"),
   registersBehind: (rbp) => (rbp & 1n ? rbp - 1n : null),
   switchFrame: {
-    type: "struct inactive_task_frame",
+    tag: "inactive_task_frame",
+    user: "copy_thread",
     registers: { r15: "r15", r14: "r14", r13: "r13", r12: "r12", bx: "rbx", bp: "rbp", ret_addr: "rip" },
   },
   forkEntries: ["ret_from_fork_asm", "ret_from_fork"],

@@ -83,10 +83,13 @@ function context(thread: Thread | null, frames: readonly Frame[], frame: Frame |
 
 /** Why a kernel stopped; null if it did not panic. */
 export function kernelFailure(process: Process): Finding | null {
-  const thread = orNull(() => process.crashedThread);
+  const cpu = process.target.kernel!.panickedCpu();
+  // Without symbols only the log can tell.
+  if (cpu === null && process.target.modules()[0].hasImage) return null;
+  const thread = orNull(() => process.threads.find(({ task }) => task?.cpu === cpu)) ?? null;
   const lines = kernelLines(process);
   const message = messageIn(lines);
-  if (!thread && message === null) return null;
+  if (cpu === null && message === null) return null;
   const frames = framesOf(thread);
   const [panicAt, oopsAt] = [lastIndexOf(frames, PANIC_FUNCTION), lastIndexOf(frames, OOPS_FUNCTION)];
   const opening = lines.findLastIndex((line) => OOPS.test(line));

@@ -25,6 +25,8 @@ export interface KernelFacts {
   readonly vmcoreinfo: ReadonlyMap<string, string>;
   /** Every possible CPU. */
   cpus(): readonly Cpu[];
+  /** The number of the one that panicked or started kdump; null if none has. */
+  panickedCpu(): number | null;
   /** The memory that the page tables at a virtual address describe. */
   memoryUnder(pgd: bigint): AddressSpace;
   /** The per-CPU variable that has a copy at `address`, if there is one. A recording cannot say. */

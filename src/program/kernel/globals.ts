@@ -1,9 +1,13 @@
 import { decodeUnsigned } from "../../bytes/integers.js";
-import type { Namespace } from "../../ctypes/namespace.js";
-import type { Domain } from "../../domain/domain.js";
+import type { CType } from "../../ctypes/types.js";
+import { Domain } from "../../domain/domain.js";
+import { TAG } from "../../dwarf/constants.js";
+import type { AddressSpace } from "../../memory/address-space.js";
 import { readTerminated } from "../../memory/reading.js";
 import { SeicentoError } from "../../support/errors.js";
+import { cached } from "../../support/lazy.js";
 import { decodeText } from "../../support/text.js";
+import type { ModuleNamespace } from "../modules/module-namespace.js";
 
 const LONGEST_TEXT = 4096;
 
@@ -12,15 +16,31 @@ const LONGEST_TEXT = 4096;
  * kallsyms gives no types.
  */
 export class KernelGlobals {
-  /** `domain` has the types of vmlinux, and none of any module. */
-  constructor(
-    readonly domain: Domain,
-    readonly symbols: Namespace,
-  ) {}
+  /** It has the types of vmlinux, and none of any module. */
+  readonly domain: Domain;
+  readonly #vmlinux: ModuleNamespace;
+  readonly #structs = new Map<string, CType>();
+
+  constructor(vmlinux: ModuleNamespace, memory: AddressSpace) {
+    this.#vmlinux = vmlinux;
+    this.domain = new Domain(vmlinux, memory);
+  }
+
+  /** The struct with a tag. It is looked for first in the unit of a function that uses it, which saves a search. */
+  struct(tag: string, user: string): CType {
+    return cached(this.#structs, tag, () => {
+      const { debugInfo, bias, reader } = this.#vmlinux;
+      const address = this.find(user);
+      const unit = address === null ? null : debugInfo?.functionAt(address - bias)?.unit;
+      const entries = unit ? debugInfo!.names.candidatesIn(unit, tag, "types") : [];
+      const entry = entries.find((other) => other.name === tag && other.tag === TAG.structure_type);
+      return entry ? reader.read(entry) : this.domain.type(`struct ${tag}`);
+    });
+  }
 
   /** The address of a symbol, or null if this kernel has none of that name. */
   find(name: string): bigint | null {
-    for (const { address } of this.symbols.symbolsNamed(name)) if (address !== null) return address;
+    for (const { address } of this.#vmlinux.elfSymbols.symbolsNamed(name)) if (address !== null) return address;
     return null;
   }
 

@@ -2,7 +2,6 @@
 import type { KernelAbi } from "../../arch/kernel.js";
 import { X86_64_KERNEL } from "../../arch/x86-64-kernel.js";
 import { x86_64 } from "../../arch/x86-64.js";
-import { Domain } from "../../domain/domain.js";
 import { SHF } from "../../elf/constants.js";
 import { UNLOADED_SECTIONS } from "../../elf/sections.js";
 import type { AddressSpace } from "../../memory/address-space.js";
@@ -54,9 +53,9 @@ export class Kernel {
   readonly #options: ProgramOptions;
   readonly #abi: KernelAbi;
   readonly #vmlinux: Module;
-  readonly #problems = new Set<string>();
   readonly #loaded = new WeakMap<Module, Loaded>();
-  readonly #fileWarnings = new Map<Module, string | null>();
+  /** The loadable modules whose files have been looked for. */
+  readonly #matched = new WeakSet<Module>();
   #modules: readonly Module[];
   /** By address and pid, so that a task is the same thread for as long as it lives. */
   readonly #tasks = new Map<string, TaskState>();
@@ -64,18 +63,20 @@ export class Kernel {
   readonly #globals = lazy((): KernelGlobals => {
     const { namespace, match } = this.#vmlinux;
     if (!namespace) throw new SeicentoError(`The kernel's symbols are not known. ${match.warning}`);
-    return new KernelGlobals(new Domain(namespace, this.#machine.memory), namespace.elfSymbols);
+    return new KernelGlobals(namespace, this.#machine.memory);
   });
   readonly #files = lazy(() => new ModuleFiles(this.#machine, this.#options, this.#vmlinux.elf!, this.#globals()));
   readonly #orc = lazy(
     () => new OrcTables(this.#abi.orc, this.#globals(), this.#vmlinux, (module) => this.#loaded.get(module)?.struct),
   );
   readonly #code = lazy(() => [this.#between("_text", "_etext"), this.#between("_sinittext", "_einittext")]);
+  readonly #modulesMoment = (): number | undefined => this.#machine.modulesMoment ?? this.#machine.moment;
+  readonly #problems = this.#perMoment(() => new Set<string>());
   readonly #cpus = this.#perMoment((): PresentCpu[] => presentCpus(this.#globals(), this.#machine, this.#abi));
-  readonly #guards = this.#perMoment((): Guard[] => this.#orElse([], () => this.#findGuards()));
+  readonly #guards = this.#perMoment((): Guard[] => this.#orElse([], () => this.#findGuards()), this.#modulesMoment);
 
   /** vmlinux, and then the loadable modules, the latest first. */
-  readonly modules = this.#perMoment((): readonly Module[] => this.#findModules());
+  readonly modules = this.#perMoment((): readonly Module[] => this.#findModules(), this.#modulesMoment);
   /** The idle task of each CPU, and then the others by pid. */
   readonly threads = this.#perMoment((): readonly TaskState[] => this.#findTasks());
   readonly mappings = this.#perMoment((): Mapping[] =>
@@ -99,6 +100,7 @@ export class Kernel {
       kaslrOffset: machine.kaslrOffset,
       vmcoreinfo: machine.vmcoreinfo,
       cpus: this.#perMoment(() => possibleCpus(this.#globals())),
+      panickedCpu: () => this.#orElse(null, () => panickedCpu(this.#globals())),
       memoryUnder: (pgd) => machine.memoryUnder(pgd),
       perCpuVariableAt: (address) => this.#perCpuVariableAt(address),
     };
@@ -111,7 +113,7 @@ export class Kernel {
 
   /** The task that was running on the CPU that panicked; null if none did. */
   crashedTask(): TaskState | null {
-    const number = this.#vmlinux.elf && panickedCpu(this.#globals());
+    const number = this.facts.panickedCpu();
     return this.#taskOn(this.#cpusIfKnown().find((cpu) => cpu.number === number));
   }
 
@@ -132,11 +134,11 @@ export class Kernel {
     const modules = this.modules();
     const names = new Set(modules.map(({ name }) => name));
     const unused = Object.keys(this.#options.files ?? {}).filter((key) => !names.has(moduleNameOf(key)));
-    const opened = modules.filter((module) => module.isExecutable || this.#fileWarnings.has(module));
+    const opened = modules.filter((module) => module.isExecutable || this.#matched.has(module));
     return [
       ...opened.flatMap(({ match }) => match.warning ?? match.elf?.source.change?.() ?? []),
       ...unused.map((key) => `The option files names ${visible(key)}, but no module is called that`),
-      ...this.#problems,
+      ...this.#problems(),
     ];
   }
 
@@ -144,10 +146,11 @@ export class Kernel {
     for (const module of this.#modules) module.close();
   }
 
-  #perMoment<T>(find: () => T): () => T {
+  /** Remembers what `find` gives until `clock` advances. */
+  #perMoment<T>(find: () => T, clock = (): number | undefined => this.#machine.moment): () => T {
     let known: { moment: number | undefined; value: T } | undefined;
     return () => {
-      const { moment } = this.#machine;
+      const moment = clock();
       if (!known || known.moment !== moment) known = { moment, value: find() };
       return known.value;
     };
@@ -157,7 +160,7 @@ export class Kernel {
   #orElse<T>(fallback: T, read: () => T): T {
     if (!this.#vmlinux.elf) return fallback;
     return attempt(read, (error) => {
-      this.#problems.add(error.message);
+      this.#problems().add(error.message);
       return fallback;
     });
   }
@@ -216,10 +219,11 @@ export class Kernel {
   #readModules(): Loaded[] {
     const globals = this.#globals();
     const head = globals.find("modules");
-    const structs = head === null ? [] : moduleStructs(globals.domain, head, (problem) => this.#problems.add(problem));
+    const structs =
+      head === null ? [] : moduleStructs(globals.domain, head, (problem) => this.#problems().add(problem));
     return structs.flatMap((struct) =>
       this.#orElse([], (): Loaded[] => {
-        const sections = lazy(() => moduleSections(struct));
+        const sections = lazy(() => moduleSections(struct, globals));
         const buildId = (): string | null =>
           attempt(
             () => moduleBuildId(globals.domain, sections()),
@@ -247,9 +251,8 @@ export class Kernel {
       isExecutable: false,
       options: this.#options,
       match: () => {
-        const match = this.#files().match(loaded);
-        this.#fileWarnings.set(module, match.warning);
-        return match;
+        this.#matched.add(module);
+        return this.#files().match(loaded);
       },
       siblings: () => this.#modules,
     });
@@ -275,11 +278,15 @@ export class Kernel {
   #findTasks(): TaskState[] {
     const globals = this.#globals();
     const cpus = this.#cpus();
-    const listed = taskStructs(globals.domain, globals.address("init_task"), (problem) => this.#problems.add(problem));
+    const listed = taskStructs(globals.domain, globals.address("init_task"), (problem) =>
+      this.#problems().add(problem),
+    );
     const addresses = new Set([...cpus.map(({ idle }) => idle), ...listed.map(({ address }) => address!)]);
     // A task that is exiting runs for a while after it has left the list.
     for (const { current } of cpus) addresses.add(current);
-    return [...addresses].flatMap((address) => this.#taskAt(address) ?? []).sort((a, b) => a.id - b.id);
+    const tasks = new Set([...addresses].flatMap((address) => this.#taskAt(address) ?? []));
+    for (const [identity, task] of this.#tasks) if (!tasks.has(task)) this.#tasks.delete(identity);
+    return [...tasks].sort((a, b) => a.id - b.id);
   }
 
   #isCode(address: bigint): boolean {

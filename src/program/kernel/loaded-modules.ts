@@ -6,6 +6,7 @@ import type { Value } from "../../domain/value.js";
 import { SeicentoError } from "../../support/errors.js";
 import { alignUp } from "../../support/numbers.js";
 import { warn } from "../../support/warn.js";
+import type { KernelGlobals } from "./globals.js";
 import { hasMember, numberIn, structsOn, type Report } from "./structs.js";
 
 const MOST_SECTIONS = 65536;
@@ -84,12 +85,13 @@ function* sectionAttributes(all: Value): Iterable<[name: Value, address: bigint]
 }
 
 /** Where each section that a module still has is, by name. */
-export function moduleSections(module: Value): Map<string, bigint> {
+export function moduleSections(module: Value, globals: KernelGlobals): Map<string, bigint> {
   if (!hasMember(module, "sect_attrs") || numberIn(module, "sect_attrs") === 0n)
     throw new SeicentoError("the kernel has not noted where the module's sections are");
   const ranges = moduleRanges(module);
   const sections = new Map<string, bigint>();
-  for (const [name, address] of sectionAttributes(module.field("sect_attrs").deref())) {
+  const type = globals.struct("module_sect_attrs", "module_sect_read");
+  for (const [name, address] of sectionAttributes(module.domain.at(numberIn(module, "sect_attrs"), type))) {
     // A freed section keeps its old address here, where another module may be by now.
     if (ranges.some(({ start, end }) => start <= address && address < end))
       sections.set(name.string(LONGEST_SECTION_NAME), address);

@@ -23,6 +23,8 @@ export interface KernelMachine {
   readonly nearby: readonly string[];
   /** Advances whenever a live guest is resumed. */
   readonly moment?: number;
+  /** Given where the modules need not be listed again at every moment. It advances when they should be. */
+  readonly modulesMoment?: number;
   /** In the order of the dump's notes, or of the stub's threads. */
   cpus(): readonly CpuState[];
   /** What the page tables map, in ascending order, if more is known of that than `memory.ranges()` says. */

@@ -75,7 +75,8 @@ export class TaskState implements ThreadState {
     const { globals, abi, stackPointer } = this.#home;
     // The memory that was its stack may be another task's by now.
     if (this.task.stack === 0n) throw new SeicentoError(`Task ${this.id} has exited, and its stack has been freed`);
-    const frame = globals.domain.at(numberIn(this.struct, "thread", "sp"), abi.switchFrame.type);
+    const type = globals.struct(abi.switchFrame.tag, abi.switchFrame.user);
+    const frame = globals.domain.at(numberIn(this.struct, "thread", "sp"), type);
     const registers = { [stackPointer]: frame.address! + BigInt(frame.type.size) };
     for (const [member, name] of Object.entries(abi.switchFrame.registers)) registers[name] = numberIn(frame, member);
     return registers;

@@ -42,6 +42,7 @@ interface KernelBasics {
   kaslrOffset: bigint;
   vmcoreinfo: { key: string; value: string }[];
   cpus: readonly Cpu[];
+  panickedCpu: number | null;
 }
 
 /** What every recording holds, whatever the cells did. */
@@ -123,12 +124,19 @@ export const basics: Check<Basics> = shape<Basics>({
       kaslrOffset: big,
       vmcoreinfo: listOf(shape({ key: text, value: text })),
       cpus: listOf(shape({ number: integer, perCpuOffset: address })),
+      panickedCpu: nullable(integer),
     }),
   ),
 });
 
-function kernelBasics({ release, kaslrOffset, vmcoreinfo, cpus }: KernelFacts): KernelBasics {
-  return { release, kaslrOffset, vmcoreinfo: Array.from(vmcoreinfo, ([key, value]) => ({ key, value })), cpus: cpus() };
+function kernelBasics({ release, kaslrOffset, vmcoreinfo, cpus, panickedCpu }: KernelFacts): KernelBasics {
+  return {
+    release,
+    kaslrOffset,
+    vmcoreinfo: Array.from(vmcoreinfo, ([key, value]) => ({ key, value })),
+    cpus: cpus(),
+    panickedCpu: panickedCpu(),
+  };
 }
 
 /** Takes the basics from a target as it is now. */

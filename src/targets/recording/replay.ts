@@ -167,12 +167,19 @@ class RecordedModule extends Module {
   }
 }
 
-function kernelFactsOf({ release, kaslrOffset, vmcoreinfo, cpus }: NonNullable<Basics["kernel"]>): KernelFacts {
+function kernelFactsOf({
+  release,
+  kaslrOffset,
+  vmcoreinfo,
+  cpus,
+  panickedCpu,
+}: NonNullable<Basics["kernel"]>): KernelFacts {
   return {
     release,
     kaslrOffset,
     vmcoreinfo: new Map(vmcoreinfo.map(({ key, value }) => [key, value])),
     cpus: () => cpus,
+    panickedCpu: () => panickedCpu,
     memoryUnder() {
       throw new SeicentoError("A task's memory cannot be changed in a recording");
     },
