@@ -14,6 +14,8 @@ import { scopeHolding } from "./watch-scope.js";
 
 /** The dynamic loader calls this whenever its list of libraries changes. */
 const LOADER_HOOK = "_dl_debug_state";
+/** A kernel calls this once a module is in its list, and before any of that module's code has run. */
+const MODULE_HOOK = "do_init_module";
 
 /** How a breakpoint behaves. */
 export interface BreakOptions {
@@ -52,7 +54,7 @@ export class Breakpoints {
   /** Every trap that should be in the target when it runs. */
   get traps(): Trap[] {
     const all = [...this.all].map(({ parts }) => parts);
-    const hook = this.#hook && all.some(({ relocate }) => relocate) ? [this.#hook] : [];
+    const hook = this.#hook && all.some((parts) => this.#mayMove(parts)) ? [this.#hook] : [];
     const exits = all.flatMap(({ scope }) => (scope ? [this.remote.traps.at(scope.returnAddress)] : []));
     return [...all.flatMap(({ traps }) => traps), ...hook, ...exits, ...this.#temporary];
   }
@@ -97,14 +99,15 @@ export class Breakpoints {
   /** Places the breakpoints that go by name again, if the modules have changed. */
   followModules(): void {
     const following = [...this.all].filter(({ parts }) => parts.relocate);
-    const modules = following.length > 0 ? this.remote.modules() : null;
+    const modules = following.length > 0 ? this.process.target.modules() : null;
     if (!modules || modules === this.#placedFor) return;
     for (const { parts } of following) parts.traps = parts.relocate!();
     // A program that is linked dynamically may have a hook of its own that is never called.
     const base = this.remote.auxv().get(AUX.BASE);
     const loader = base ? this.process.moduleAt(base) : null;
-    const hook = (loader ? [loader] : modules)
-      .map(({ namespace }) => namespace?.elfSymbols.findSymbols(LOADER_HOOK).at(0)?.address)
+    const [name, homes] = this.process.target.kernel ? [MODULE_HOOK, [modules[0]]] : [LOADER_HOOK, modules];
+    const hook = (loader ? [loader] : homes)
+      .map(({ namespace }) => namespace?.elfSymbols.findSymbols(name).at(0)?.address)
       .find(Boolean);
     this.#hook = hook ? this.remote.traps.at(hook) : null;
     this.#placedFor = modules;
@@ -161,6 +164,13 @@ export class Breakpoints {
           () => add("access"),
         )
       : add(kind);
+  }
+
+  /** A guest waits at the hook until `wait()` is called, so it is spared that for a breakpoint in vmlinux itself. */
+  #mayMove({ relocate, traps }: BreakpointParts): boolean {
+    const [vmlinux] = this.process.target.kernel ? (this.#placedFor ?? []) : [];
+    if (!relocate || !vmlinux) return Boolean(relocate);
+    return traps.length === 0 || traps.some(({ address }) => address < vmlinux.start || address >= vmlinux.end);
   }
 
   #add(parts: Omit<BreakpointParts, "id" | "hits" | "remove">): Breakpoint {

@@ -4,7 +4,10 @@ import { GdbLink } from "./link.js";
 import { checkGdbOptions, openTarget } from "./open-target.js";
 import type { GdbOptions } from "./remote.js";
 
-/** Connects to a gdb stub, such as gdbserver's or QEMU's, at `host:port`. Closing the target detaches. */
+/**
+ * Connects to a gdb stub, such as gdbserver's or QEMU's, at `host:port`. With vmlinux as the executable, a QEMU guest is
+ * its Linux kernel. Closing the target detaches.
+ */
 export function connectGdb(address: string, options: GdbOptions = {}): GdbTarget {
   checkGdbOptions(options);
   const endpoint = parseEndpoint(address);

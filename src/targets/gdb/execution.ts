@@ -6,7 +6,7 @@ import { Hits, stopOf } from "./hits.js";
 import type { Remote } from "./remote.js";
 import type { Move } from "./returning.js";
 import type { Outcome } from "./runner.js";
-import type { Plan } from "./stepping.js";
+import { whenScheduled, type Plan } from "./stepping.js";
 import { readStopPacket, TRAP, type StopReply } from "./stop-packet.js";
 import { parseStopReply } from "./stop-reply.js";
 import { Stop } from "./stop.js";
@@ -21,7 +21,8 @@ const STEP_CODES: readonly unknown[] = ["TRAP_TRACE", "TRAP_BRKPT"];
 /** A plan that one thread is carrying out. */
 interface Task {
   readonly thread: Thread;
-  readonly state: RemoteThread;
+  /** What the stub calls it. For a guest's task that is the CPU that it was last seen on, or null if it was asleep. */
+  state: RemoteThread | null;
   readonly plan: Plan;
   move: Move;
   /** Where the thread was when it went to handle a signal in the middle of a step. */
@@ -48,6 +49,7 @@ export class Execution {
     private readonly process: Process,
     private readonly remote: Remote,
     private readonly breakpoints: Breakpoints,
+    private readonly stateOf: (thread: Thread) => RemoteThread | null,
   ) {
     this.#hits = new Hits(process, remote, breakpoints);
     this.#moves = new ThreadMoves(remote);
@@ -66,8 +68,10 @@ export class Execution {
   }
 
   /** Sets a thread carrying out a plan, unless that needs no move. */
-  carryOut(thread: Thread, state: RemoteThread, plan: Plan): void {
-    this.#begin(state);
+  carryOut(thread: Thread, given: Plan): void {
+    const state = this.stateOf(thread);
+    const plan = thread.task ? whenScheduled(thread, given) : given;
+    this.#begin(state ?? this.remote.eventThread());
     const first = plan.next();
     if (first.done) return void (this.current = stopOf(this.process, "step", { thread }, first.value.hiddenCalls));
     this.#task = { thread, state, plan, move: first.value, detour: null, mustAdvance: false };
@@ -239,7 +243,8 @@ export class Execution {
     const thread = remote.eventThread()!;
     const hasStepped = this.#hasStepped(thread, this.#outcome!);
     const isBare = !hasStepped && !reply.isBreakpoint && reply.watchedAddress === null;
-    const isLateStep = this.#overtaken.delete(thread) && isBare && STEP_CODES.includes(remote.signal()?.code);
+    const mayBeStep = (): boolean => !remote.isProcess || STEP_CODES.includes(remote.signal()?.code);
+    const isLateStep = this.#overtaken.delete(thread) && isBare && mayBeStep();
     const isUnexplained = isBare && !isLateStep;
     const watched =
       reply.watchedAddress ?? run.watchedAddress ?? (isUnexplained ? hits.unnamedWatch(moves.pcOf(thread)) : undefined);
@@ -258,13 +263,15 @@ export class Execution {
     moves.rest(thread);
     hits.keepHouse(thread, pc);
     const isRepeat = moves.isBackFromHandler(thread);
+    // A guest's task may have moved to another CPU while it ran, or another task may have come to its trap.
+    if (this.#task?.move.kind === "run") this.#task.state = this.stateOf(this.#task.thread);
     const task = this.#task?.state === thread ? this.#task : null;
     const isOneInstruction = isWantedStep && task?.move.kind === "step" && !task.move.isForSource;
     const hit =
       (watched === undefined ? null : hits.watchHit(watched)) ??
       (isRepeat || isOneInstruction ? null : hits.breakHit(pc));
     if (!task || (hit && task.move.kind === "step")) return hit;
-    return this.#advance(task, isWantedStep, hit);
+    return this.#advance(task, thread, isWantedStep, hit);
   }
 
   /** A SIGTRAP that is none of ours. Unless the program has a handler for it, it was meant for a debugger. */
@@ -277,8 +284,8 @@ export class Execution {
   }
 
   /** Goes on with a plan if its thread has made its move. A breakpoint that was `hit` there ends it all the same. */
-  #advance(task: Task, hasStepped: boolean, hit: Stop | null): Stop | null {
-    const { move, state, detour } = task;
+  #advance(task: Task, state: RemoteThread, hasStepped: boolean, hit: Stop | null): Stop | null {
+    const { move, detour } = task;
     if (detour) {
       if (detour.place === this.#moves.placeOf(state)) [task.detour, task.mustAdvance] = [null, true];
       return hit;
@@ -298,7 +305,7 @@ export class Execution {
   /** The step that the task needs now. A signal's handler is first run through, with a trap where it returns to. */
   #wantedStep(task: Task): WantedStep | null {
     const { move, state } = task;
-    if (move.kind !== "step" || task.detour) return null;
+    if (move.kind !== "step" || task.detour || !state) return null;
     const owed = this.#moves.owedTo(state);
     const isRoutine = owed === "routine" || this.remote.signalCodes.routine.includes(this.remote.lastStop!.code);
     const entersHandler = owed !== null && !move.isForSource && !isRoutine;
@@ -319,7 +326,7 @@ export class Execution {
   }
 
   #proceed(): void {
-    if (this.#task && this.#hasEnded(this.#task.state)) this.#task = null;
+    if (this.#task?.state && this.#hasEnded(this.#task.state)) this.#task = null;
     const task = this.#task;
     const step = task && this.#wantedStep(task);
     const temporary = task?.detour ? [task.detour.pc] : task?.move.kind === "run" ? task.move.to : [];

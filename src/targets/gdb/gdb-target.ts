@@ -13,6 +13,7 @@ import { checkOptions } from "../../support/options.js";
 import type { Breakpoint, Condition } from "./breakpoint.js";
 import { Breakpoints, type BreakOptions } from "./breakpoints.js";
 import { Execution } from "./execution.js";
+import type { Guest } from "./guest.js";
 import type { Remote } from "./remote.js";
 import { finishFrame, instructionStep, lineStep, type Plan } from "./stepping.js";
 import type { Stop } from "./stop.js";
@@ -64,11 +65,13 @@ export class GdbTarget extends Process {
   #tidier: NodeJS.Timeout | undefined;
 
   /** @internal */
-  constructor(remote: Remote) {
-    super(remote);
+  constructor(remote: Remote, guest: Guest | null = null) {
+    super(guest ?? remote);
     this.#remote = remote;
     this.#breakpoints = new Breakpoints(this, remote);
-    this.#execution = new Execution(this, remote, this.#breakpoints);
+    this.#execution = new Execution(this, remote, this.#breakpoints, ({ task, id }) =>
+      task ? guest!.cpuRunning(task.address) : remote.allThreads.known(id),
+    );
   }
 
   /** It counts as running until `wait()` or `stop()` has returned, and as closed once its stub has gone. */
@@ -210,13 +213,12 @@ export class GdbTarget extends Process {
 
   #carryOut(given: Thread | undefined, planFor: (thread: Thread) => Plan): Stop {
     this.#remote.checkStopped();
-    const state = given ? this.#remote.threads().find(({ id }) => id === given.id) : this.#remote.eventThread();
-    if (!state)
+    const thread = given ? this.threads.find(({ key }) => key === (given.key ?? given.id)) : this.crashedThread;
+    if (!thread)
       throw new SeicentoError(
         `The target has no ${given instanceof Thread ? given : `thread that is ${describeArgument(given)}`}`,
       );
-    const thread = given ? this.threads.find(({ id }) => id === state.id)! : this.crashedThread!;
-    return this.#waitAfter(() => this.#execution.carryOut(thread, state, planFor(thread)), Infinity);
+    return this.#waitAfter(() => this.#execution.carryOut(thread, planFor(thread)), Infinity);
   }
 
   #waitAfter(start: () => void, timeout: number): Stop {

@@ -101,7 +101,7 @@ export class Hits {
     if (this.breakpoints.isLoaderHook(pc)) this.remote.doubtModules();
     for (const breakpoint of this.breakpoints.all) {
       const { scope } = breakpoint.parts;
-      if (!scope || scope.returnAddress !== pc || scope.thread.id !== thread.id) continue;
+      if (!scope || scope.returnAddress !== pc || scope.thread.key !== this.process.crashedThread?.key) continue;
       if (thread.registers()[this.process.stackHost.facts.sp] >= scope.stackAfter)
         this.breakpoints.all.delete(breakpoint);
     }

@@ -59,6 +59,11 @@ export class GdbLink {
     return this.#ready().call(2 * this.timeout + LONGEST_REQUEST_MS, "request", packet, undo);
   }
 
+  /** What the stub's monitor prints for a command. */
+  monitor(command: string): string {
+    return this.#ready().call(2 * this.timeout + LONGEST_REQUEST_MS, "monitor", command);
+  }
+
   /** Sets the target running, and returns at once. */
   resume(order: Order): void {
     this.#ready().call(this.timeout, "resume", order);

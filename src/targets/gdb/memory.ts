@@ -24,6 +24,8 @@ interface MemoryFacts {
   ranges(): readonly Range[];
   /** Throws unless the target is stopped. */
   checkStopped(): void;
+  /** Has the stub take addresses as this memory means them. */
+  beforeAccess?(): void;
   onWrite(): void;
   /** A quicker way to some of the bytes, which gives null for those that must come from the stub. */
   readDirectly?(address: bigint, length: number): Uint8Array | null;
@@ -126,6 +128,7 @@ export class RemoteMemory implements AddressSpace {
   /** Writes as much as fits in a packet. */
   #store(address: bigint, bytes: Uint8Array, undo?: Undo): void {
     this.#facts.checkStopped();
+    this.#facts.beforeAccess?.();
     this.forget();
     this.#facts.onWrite();
     const reply = this.#stub.link.request(writePacket(address, bytes), undo);
@@ -148,6 +151,7 @@ export class RemoteMemory implements AddressSpace {
   /** As many of `length` bytes as the stub gives, carrying on after short replies. */
   #fetch(address: bigint, length: number): Uint8Array {
     this.#facts.checkStopped();
+    this.#facts.beforeAccess?.();
     const direct = this.#facts.readDirectly?.(address, length);
     if (direct) return direct;
     const region = this.#map && rangeAt(this.#map, address);

@@ -6,6 +6,7 @@ import { whenInterrupted } from "../../support/interrupts.js";
 import { withHomeExpanded } from "../../support/paths.js";
 import { isConvertible } from "../../support/text.js";
 import { GdbTarget } from "./gdb-target.js";
+import { Guest } from "./guest.js";
 import type { GdbLink } from "./link.js";
 import { Remote, type GdbOptions } from "./remote.js";
 import type { StubCommand } from "./worker.js";
@@ -31,10 +32,11 @@ export function checkGdbOptions(options: GdbOptions): void {
 export function openTarget(name: string, link: GdbLink, stub: Endpoint | StubCommand, options: GdbOptions): GdbTarget {
   const open = (): GdbTarget => {
     link.open(stub);
-    const remote = new Remote(name, link, withHomeExpanded(options));
-    const target = new GdbTarget(remote);
+    const expanded = withHomeExpanded(options);
+    const remote = new Remote(name, link, expanded);
+    const target = new GdbTarget(remote, Guest.behind(remote, expanded));
     forgotten.register(target, link);
-    const buildId = remote.modules()[0]?.buildId ?? null;
+    const buildId = target.target.modules()[0]?.buildId ?? null;
     noteLoaded({ name, kind: "gdb target", machine: target.machine, size: null, buildId });
     return target;
   };

@@ -65,7 +65,7 @@ export class Position {
 
   constructor(readonly thread: Thread) {
     const host = thread.process.stackHost;
-    this.frame = PhysicalFrame.innermost(host, thread.registers);
+    this.frame = PhysicalFrame.innermost(host, thread.registers, thread.task?.cpu === null);
     this.pc = this.frame.pc;
     this.sp = thread.registers[host.facts.sp];
     this.module = this.frame.module;

@@ -26,7 +26,7 @@ import { RegisterFile } from "./registers.js";
 import { SignalCodes, signalDigits, UNNAMED_SIGNAL } from "./signal-codes.js";
 import { processOf, TRAP, type StopReply } from "./stop-packet.js";
 import { parseStopReply } from "./stop-reply.js";
-import { Stub } from "./stub.js";
+import { oddReply, Stub } from "./stub.js";
 import { Traps } from "./traps.js";
 import { RemoteThreads, type RemoteThread } from "./threads.js";
 import { elementsOf } from "./xml.js";
@@ -42,6 +42,8 @@ export interface GdbOptions extends ProgramOptions {
   /** Which process to stay with after a `fork`; the parent by default. The other runs on by itself. */
   readonly follow?: "parent" | "child";
 }
+
+type Addresses = "virtual" | "physical";
 
 function readMemoryMap(stub: Stub): Mapping[] | null {
   const regions = elementsOf(stub.transferText("memory-map") ?? "").flatMap(({ name, attributes }) => {
@@ -95,6 +97,8 @@ export class Remote implements Target {
   #modules: readonly Module[] = [];
   #libraries: string | null = null;
   #modulesAreFresh = false;
+  /** Null while it is being changed. */
+  #addresses: Addresses | null = "virtual";
 
   constructor(
     readonly title: string,
@@ -123,6 +127,7 @@ export class Remote implements Target {
           ? rangesOf(this.mappings())
           : [{ start: 0n, length: 1n << BigInt(8 * this.abi.pointerSize) }],
       checkStopped,
+      beforeAccess: () => this.useAddresses("virtual"),
       onWrite: () => void this.allThreads.revision++,
       readDirectly: (address, length) => this.readDirectly(address, length),
     });
@@ -144,6 +149,17 @@ export class Remote implements Target {
         ? "The connection to the stub is closed; connect again"
         : "The target is running; wait() for it or stop() it first",
     );
+  }
+
+  /** Chooses how QEMU takes the addresses of reads and writes. It keeps the choice, so that is undone on leaving. */
+  useAddresses(kind: Addresses): void {
+    if (this.#addresses === kind) return;
+    const [virtual, physical] = ["Qqemu.PhyMemMode:0", "Qqemu.PhyMemMode:1"];
+    const [packet, undo] = kind === "physical" ? [physical, virtual] : [virtual, null];
+    this.#addresses = null;
+    const reply = this.stub.link.request(packet, { key: "addresses", packet: undo });
+    if (reply !== "OK") throw oddReply(reply, `a change to ${kind} addresses`);
+    this.#addresses = kind;
   }
 
   /** Drops all that was true only while the program was stopped. */

@@ -196,3 +196,13 @@ export function* instructionStep(): Plan {
   yield { kind: "step", range: null, isForSource: false };
   return { hiddenCalls: 0 };
 }
+
+/** A plan for a guest's task, which cannot step while it is on no CPU. It then runs on until it is given one. */
+export function* whenScheduled(thread: Thread, plan: Plan): Plan {
+  for (let next = plan.next(); ; next = plan.next()) {
+    if (next.done) return next.value;
+    const isAsleep = next.value.kind === "step" && thread.task!.cpu === null;
+    if (isAsleep) yield { kind: "run", to: [new Position(thread).pc] };
+    yield next.value;
+  }
+}

@@ -75,6 +75,11 @@ export class RemoteThreads {
     return cached(this.#known, thread.id, () => thread);
   }
 
+  /** The thread that has been heard of under an id. It asks the stub nothing. */
+  known(id: number): RemoteThread | null {
+    return this.#known.get(id) ?? null;
+  }
+
   list(): RemoteThread[] {
     return [...this.#list().keys()];
   }

@@ -1,13 +1,15 @@
 import type { Process } from "../../program/process.js";
-import { PhysicalFrame } from "../../program/stack/physical-frame.js";
+import type { PhysicalFrame } from "../../program/stack/physical-frame.js";
 import type { Thread } from "../../program/thread.js";
 import { attempt } from "../../support/errors.js";
-import { callerOf } from "./position.js";
+import { callerOf, Position } from "./position.js";
 
 /** A function that calls nothing may keep its variables this far below the stack pointer. */
 const RED_ZONE = 288n;
 /** No frame is looked for further than this above a stack pointer. */
 const LARGEST_STACK = 2n ** 30n;
+/** The size of a task's stack in a kernel with KASAN, which is twice the usual. */
+const LARGEST_TASK_STACK = 32n * 1024n;
 
 /** One running call, whose variables last until it returns. */
 export interface WatchScope {
@@ -21,7 +23,7 @@ export interface WatchScope {
 /** The calls of a thread from the innermost outwards, as far as the first whose frame ends above `address`. */
 function callAbove(thread: Thread, address: bigint): WatchScope | null {
   const host = thread.process.stackHost;
-  for (let frame: PhysicalFrame | null = PhysicalFrame.innermost(host, thread.registers); frame;) {
+  for (let frame: PhysicalFrame | null = new Position(thread).frame; frame;) {
     const frameAddress = frame.step?.frameAddress;
     const caller: PhysicalFrame | null = callerOf(frame);
     if (!caller || frameAddress === undefined) return null;
@@ -34,8 +36,11 @@ function callAbove(thread: Thread, address: bigint): WatchScope | null {
 
 /** The call that has `address` in its frame; null if it is on no stack, or its caller is not known. */
 export function scopeHolding(process: Process, address: bigint): WatchScope | null {
-  if (process.target.mappings().length > 0 && process.moduleAt(address)) return null;
+  const { target } = process;
+  if (!target.kernel && target.mappings().length > 0 && process.moduleAt(address)) return null;
   const scopeIn = (thread: Thread): WatchScope | null => {
+    const { task } = thread;
+    if (task && (address < task.stack || address >= task.stack + LARGEST_TASK_STACK)) return null;
     const top = thread.registers[process.stackHost.facts.sp];
     return top !== undefined && address >= top - RED_ZONE && address < top + LARGEST_STACK
       ? callAbove(thread, address)

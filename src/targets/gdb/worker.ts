@@ -102,6 +102,18 @@ const service = {
   peekAtLoneMove: (timeout: number) => runner.outcomeOfLoneMove(timeout),
   hasFailed: () => runner.wire.failure !== null,
 
+  /** The answer comes in the packets that otherwise carry the program's output. */
+  async monitor(command: string): Promise<string> {
+    let answer = "";
+    runner.wire.onOutput = (text) => (answer = (answer + text).slice(0, MOST_OUTPUT));
+    try {
+      await runner.request(`qRcmd,${Buffer.from(command).toString("hex")}`);
+    } finally {
+      runner.wire.onOutput = collect;
+    }
+    return answer;
+  },
+
   /** Comes back early when there is output to show. */
   async outcome(timeout: number): Promise<{ outcome: Outcome | null; output: string }> {
     const outcome = await runner.outcome(timeout, () => output !== "");

@@ -1,21 +1,23 @@
+import type { KernelMachine } from "../../program/kernel/machine.js";
 import { BoundedMap } from "../../support/bounded-map.js";
 import { cached } from "../../support/lazy.js";
 import type { Hardware } from "./hardware.js";
-import { locateKernel, physicalAddress, type LinkAddress } from "./locate-kernel.js";
+import { locateKernel, physicalAddress, type LinkAddress, type LocatedKernel } from "./locate-kernel.js";
 import { HALVES, VirtualMemory } from "./virtual-memory.js";
 
 /** A `KernelMachine` whose address spaces can list their mappings. */
-export interface PagedMachine extends Pick<Hardware, "architecture" | "abi" | "vmcoreinfo" | "cpus"> {
-  readonly release: string | null;
-  readonly buildId: string | null;
-  readonly kaslrOffset: bigint;
+export interface PagedMachine extends Omit<KernelMachine, "nearby"> {
   readonly memory: VirtualMemory;
   memoryUnder(pgd: bigint): VirtualMemory;
 }
 
-/** The kernel on `hardware`, as the kernel model wants it. A task's memory is the user half under its top table. */
+/** Finds the kernel on `hardware`, or throws. */
 export function kernelMachine(hardware: Hardware, linkAddress?: LinkAddress): PagedMachine {
-  const { memory, kaslrOffset, vmcoreinfo } = locateKernel(hardware, linkAddress);
+  return pagedMachine(hardware, locateKernel(hardware, linkAddress));
+}
+
+/** A kernel that has been found, as a `Kernel` is made from it. A task's memory is the user half under its top table. */
+export function pagedMachine(hardware: Hardware, { memory, kaslrOffset, vmcoreinfo }: LocatedKernel): PagedMachine {
   const userMemories = new BoundedMap<bigint, VirtualMemory>(64);
   const buildId = vmcoreinfo.get("BUILD-ID") ?? "";
   return {

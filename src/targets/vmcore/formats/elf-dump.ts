@@ -10,6 +10,7 @@ import { lazy } from "../../../support/lazy.js";
 import { max, min } from "../../../support/numbers.js";
 import { plural, visible } from "../../../support/text.js";
 import { otherMachine, type Dump } from "../hardware.js";
+import { runsLinux } from "../locate-kernel.js";
 import { cpusAmong, ERASED, vmcoreinfoAmong } from "./dump-notes.js";
 
 const NT_TASKSTRUCT = 4;
@@ -17,11 +18,6 @@ const NT_TASKSTRUCT = 4;
 const INCOMPLETE = 1;
 /** QEMU gives a segment that is not RAM the offset -1. */
 const NO_OFFSET = 2n ** 64n - 1n;
-
-/** Whether a core is that of a whole machine. A process's core has neither note, and no physical addresses. */
-export function isElfDump(core: ElfReader): boolean {
-  return core.notes.some(({ owner }) => owner === "VMCOREINFO" || owner === "QEMU");
-}
 
 function physicalMemory(core: ElfReader, loads: readonly ProgramSegment[]): SegmentedMemory {
   const rangesOf = (key: "size" | "memorySize"): (() => Range[]) =>
@@ -50,7 +46,7 @@ function damageOf(core: ElfReader, loads: readonly ProgramSegment[]): string[] {
   return core.header.flags & INCOMPLETE ? ["The dump is incomplete: makedumpfile ran out of room"] : [];
 }
 
-/** Reads a core of which `isElfDump` is true. */
+/** Reads the core of a whole machine. */
 export function readElfDump(core: ElfReader): Dump {
   const { source, architecture, notes } = core;
   if (!architecture.paging || core.header.wordSize !== 8) throw otherMachine(source.name, architecture.name);
@@ -75,4 +71,12 @@ export function readElfDump(core: ElfReader): Dump {
     warnings: () => warnings,
     close: () => source.close(),
   };
+}
+
+/** Whether a core is that of a Linux kernel. QEMU's dump of anything else is read as a plain core. */
+export function isElfDump(core: ElfReader): boolean {
+  const hasNote = (wanted: string): boolean => core.notes.some(({ owner }) => owner === wanted);
+  if (hasNote("VMCOREINFO")) return true;
+  const isReadable = core.architecture.paging !== undefined && core.header.wordSize === 8;
+  return hasNote("QEMU") && isReadable && runsLinux(readElfDump(core));
 }
