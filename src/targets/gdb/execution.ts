@@ -168,6 +168,7 @@ export class Execution {
     } finally {
       if (this.current) [this.#task, this.#awaitsLibraries] = [null, false];
       if (this.current) this.breakpoints.dropGoals();
+      if (this.current && before.isWantedStep) remote.coarseMoment++;
     }
   }
 
@@ -343,6 +344,7 @@ export class Execution {
     this.#hits.arm(this.breakpoints.traps);
     this.#run = run;
     remote.forget();
+    if (!run.isWantedStep) remote.coarseMoment++;
     // A cell may be interrupted while the packet is on its way, and the target must not then look stopped.
     const before = [remote.lastStop, this.current] as const;
     [remote.lastStop, this.current] = [null, null];

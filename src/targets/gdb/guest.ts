@@ -205,6 +205,9 @@ export class Guest implements Target {
       get moment(): number {
         return remote.moment;
       },
+      get modulesMoment(): number {
+        return remote.coarseMoment;
+      },
     };
     return { located, vmcoreinfo, kernel: new Kernel(machine, this.#options) };
   }

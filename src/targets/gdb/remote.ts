@@ -87,6 +87,8 @@ export class Remote implements Target {
   /** Null while the program runs. */
   lastStop: StopReply | null;
   moment = 0;
+  /** As `moment`, but it stands still between the single steps that make up a longer one. */
+  coarseMoment = 0;
   /** Set while a trap in the loader tells of every change to the modules, which are then not asked for at each stop. */
   isLoaderWatched = false;
   #options: GdbOptions;

@@ -112,14 +112,16 @@ class Guest {
 
   /** Waits until the kernel has printed something that matches, and gives the match. */
   async printed(pattern) {
-    for (; !pattern.test(this.console); await pause(50)) if (this.#qemu.exitCode !== null) throw this.#ended();
+    await this.#until(() => pattern.test(this.console));
     return pattern.exec(this.console);
   }
 
   /** Runs a command of QEMU's machine protocol, and gives its result. */
   async monitor(execute, args = {}) {
     if (!this.#monitor) {
-      this.#monitor = net.connect(path.join(this.#folder, "monitor"));
+      const socket = path.join(this.#folder, "monitor");
+      await this.#until(() => fs.existsSync(socket));
+      this.#monitor = net.connect(socket);
       this.#monitorLines = readline.createInterface(this.#monitor)[Symbol.asyncIterator]();
       await this.monitor("qmp_capabilities");
     }
@@ -164,6 +166,10 @@ class Guest {
     fs.rmSync(this.#folder, { recursive: true, force: true });
   }
 
+  async #until(holds) {
+    for (; !holds(); await pause(50)) if (this.#qemu.exitCode !== null) throw this.#ended();
+  }
+
   #ended() {
     return new Error(`QEMU has ended: ${this.#errors}\n${this.console.slice(-2000)}`);
   }
@@ -171,7 +177,8 @@ class Guest {
 
 /**
  * Boots a guest with two CPUs and the modules in `MODULES`, and starts the tasks `holder` and `tun-reader` of tenant.c.
- * Given `crashDisk`, a panic starts a second kernel, which copies /proc/vmcore to that file.
+ * Given `crashDisk`, a panic starts a second kernel, which copies /proc/vmcore to that file. Given `beforeBoot`, the
+ * guest starts paused, and that function must set it going.
  */
 export async function bootGuest({
   series,
@@ -180,6 +187,7 @@ export async function bootGuest({
   append = "",
   vmcoreinfo = true,
   crashDisk,
+  beforeBoot,
 } = {}) {
   const kernel = debianKernel(series);
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), "seicento-guest-"));
@@ -192,8 +200,10 @@ export async function bootGuest({
     ...["-serial", "chardev:console", "-serial", "stdio", "-qmp", "unix:monitor,server=on,wait=off"],
     ...(vmcoreinfo ? ["-device", "vmcoreinfo"] : []),
     ...(crashDisk ? ["-drive", `file=${crashDisk},format=raw,if=virtio`] : []),
+    ...(beforeBoot ? ["-S"] : []),
   ]);
   try {
+    await beforeBoot?.(guest);
     await guest.output();
     // Each task closes its output once it is set up, which ends the substitution.
     const complaints = await guest.shell("echo -n $(tenant hold &) $(tenant tun &)");
