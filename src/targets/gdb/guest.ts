@@ -30,6 +30,8 @@ const NOT_STARTED =
 interface Found {
   readonly located: LocatedKernel;
   readonly kernel: Kernel;
+  /** Whether vmlinux is its own. */
+  readonly isMatched: boolean;
   /** It is filled in when the kernel has got as far as making it. */
   readonly vmcoreinfo: Map<string, string>;
 }
@@ -178,7 +180,7 @@ export class Guest implements Target {
   #look(): void {
     if (!this.#cpus.includes(this.#remote.eventThread()!)) this.#cpus = this.#remote.threads();
     const before = this.#found;
-    if (before && !isStillRunning(this.#hardware, before.located)) {
+    if (before && this.#hasEnded(before)) {
       this.#found = null;
       before.kernel.close();
     }
@@ -186,13 +188,18 @@ export class Guest implements Target {
     // A search of the kernel's variables takes seconds. It tells which kernel is there if vmlinux is another's.
     const located = kernelByCpus(this.#hardware, this.#symbols.addressOf, this.#lookedAt < 0);
     if (this.#found) located?.vmcoreinfo.forEach((value, key) => this.#found!.vmcoreinfo.set(key, value));
-    else if (located && this.#hasStarted(located)) this.#found = this.#adopt(located);
+    else if (located && (located.vmcoreinfo.size > 0 || !this.#isBooting(located))) this.#found = this.#adopt(located);
   }
 
   /** Its per-CPU areas and its tasks are set up by the time that `system_state` leaves 0. */
-  #hasStarted({ memory, kaslrOffset, vmcoreinfo }: LocatedKernel): boolean {
+  #isBooting({ memory, kaslrOffset }: LocatedKernel): boolean {
     const state = this.#symbols.addressOf("system_state");
-    return vmcoreinfo.size > 0 || (state !== undefined && readPrefix(memory, state + kaslrOffset, 1)[0] > 0);
+    return state === undefined || !readPrefix(memory, state + kaslrOffset, 1)[0];
+  }
+
+  /** After a reset with no KASLR, the next kernel is in the very same place. */
+  #hasEnded({ located, isMatched }: Found): boolean {
+    return !isStillRunning(this.#hardware, located) || (isMatched && this.#isBooting(located));
   }
 
   #adopt(located: LocatedKernel): Found {
@@ -209,6 +216,7 @@ export class Guest implements Target {
         return remote.coarseMoment;
       },
     };
-    return { located, vmcoreinfo, kernel: new Kernel(machine, this.#options) };
+    const kernel = new Kernel(machine, this.#options);
+    return { located, vmcoreinfo, kernel, isMatched: kernel.modules()[0].status === "matched" };
   }
 }

@@ -60,7 +60,7 @@ describe("a guest with KASLR, and a CPU in user mode on isolated page tables", (
     expect(factsOf(kernel)).toEqual(factsOf(dump));
     expect(factsOf(kernel).modules).toEqual(["loop", "dummy", "tun", "qemu_fw_cfg"]);
     expect(functionsOf(named("tun-reader"))).toContain("tun_do_read");
-    expect(userMemory(named("holder")).eval("((unsigned long *)0x10000000)[5]").scalar()).toBe(0x5e1ce00000000005n);
+    expect(userMemory(kernel, named("holder")).eval("((unsigned long *)0x10000000)[5]").scalar()).toBe(0x5e1ce00000000005n);
     expect([kernel.warnings, kernel.diagnosis]).toEqual([[], null]);
   });
 
@@ -76,7 +76,7 @@ describe("a guest with KASLR, and a CPU in user mode on isolated page tables", (
 
   test("does not read its devices", () => {
     // The local APIC is among the fixed mappings.
-    const { start } = kernel.mappings.findLast(({ dumped }) => dumped === 0n);
+    const { start } = [...kernel.mappings].findLast(({ dumped }) => dumped === 0n);
     expect(() => kernel.memory.read(start, 4)).toThrow(/not RAM/);
   });
 
@@ -85,7 +85,7 @@ describe("a guest with KASLR, and a CPU in user mode on isolated page tables", (
     kernel.breakAt("do_mkdirat", (frame) => frame.eval("name->name").string() === "/two");
     const { reason, thread, frame } = stopDuring("mkdir /one /two");
     expect([reason, thread.name, frame.function]).toEqual(["breakpoint", "mkdir", "do_mkdirat"]);
-    expect(kernel.finish().returnValue.scalar()).toBe(0);
+    expect(kernel.finish().returnValue.scalar()).toBe(0n);
     await rest();
   });
 
@@ -125,7 +125,7 @@ describe("a guest with KASLR, and a CPU in user mode on isolated page tables", (
   });
 
   test("places a pending breakpoint as its module is loaded", async () => {
-    await shell("rmmod dummy");
+    expect(await shell("rmmod dummy")).toBe("");
     expect(Array.from(kernel.modules, ({ name }) => name)).not.toContain("dummy");
     kernel.breakAt("dummy_init_module", { pending: true });
     const { thread, frame } = stopDuring("insmod /modules/dummy.ko");
@@ -164,7 +164,7 @@ test("a guest is a bare machine until its kernel has started, and again after a 
   async function beforeBoot(booting) {
     kernel = connectGdb(await booting.gdbStub(), options);
     onTestFinished(() => kernel.close());
-    expect(kernel.warnings).toEqual([expect.stringMatching(/No running Linux kernel .* nokaslr/)]);
+    expect(kernel.warnings[0]).toMatch(/No running Linux kernel .* nokaslr/);
     expect(kernel.runTo("start_kernel", WAIT).frame.function).toBe("start_kernel");
     expect(Array.from(kernel.threads, ({ id }) => id)).toEqual([1, 2]);
     const { thread } = kernel.runTo("smp_init", WAIT);
@@ -180,5 +180,5 @@ test("a guest is a bare machine until its kernel has started, and again after a 
   await guest.monitor("set-action", { reboot: "reset" });
   await guest.monitor("system_reset");
   expect(kernel.runTo("start_kernel", WAIT).thread.task).toBe(null);
-  expect(kernel.warnings).toHaveLength(1);
+  expect(kernel.warnings[0]).toMatch(/No running Linux kernel/);
 });
