@@ -102,7 +102,9 @@ function* pagePointers(hardware: Hardware, memory: VirtualMemory, image: readonl
 /** The parts of the kernel's image. The kernel unmaps all of the image's area below `_text`. */
 function imageIn(hardware: Hardware, memory: VirtualMemory): Translation[] {
   const { start, end } = hardware.architecture.paging!.imageArea;
-  return memory.translations({ start, length: end - start }).filter((part) => part.start >= start && endOf(part) <= end);
+  return memory
+    .translations({ start, length: end - start })
+    .filter((part) => part.start >= start && endOf(part) <= end);
 }
 
 /** The kernel's half of each different address space that a CPU may be in. */

@@ -60,7 +60,9 @@ describe("a guest with KASLR, and a CPU in user mode on isolated page tables", (
     expect(factsOf(kernel)).toEqual(factsOf(dump));
     expect(factsOf(kernel).modules).toEqual(["loop", "dummy", "tun", "qemu_fw_cfg"]);
     expect(functionsOf(named("tun-reader"))).toContain("tun_do_read");
-    expect(userMemory(kernel, named("holder")).eval("((unsigned long *)0x10000000)[5]").scalar()).toBe(0x5e1ce00000000005n);
+    expect(userMemory(kernel, named("holder")).eval("((unsigned long *)0x10000000)[5]").scalar()).toBe(
+      0x5e1ce00000000005n,
+    );
     expect([kernel.warnings, kernel.diagnosis]).toEqual([[], null]);
   });
 
@@ -129,7 +131,11 @@ describe("a guest with KASLR, and a CPU in user mode on isolated page tables", (
     expect(Array.from(kernel.modules, ({ name }) => name)).not.toContain("dummy");
     kernel.breakAt("dummy_init_module", { pending: true });
     const { thread, frame } = stopDuring("insmod /modules/dummy.ko");
-    expect([thread.name, frame.function, frame.file]).toEqual(["insmod", "dummy_init_module", expect.stringMatching(/dummy\.c$/)]);
+    expect([thread.name, frame.function, frame.file]).toEqual([
+      "insmod",
+      "dummy_init_module",
+      expect.stringMatching(/dummy\.c$/),
+    ]);
     expect(functionsOf(thread)).toContain("do_init_module");
     await rest();
   });

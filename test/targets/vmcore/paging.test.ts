@@ -1,6 +1,9 @@
 import { describe, expect, test } from "vitest";
 import { ArraySource } from "../../../src/bytes/source.js";
+import { ElfReader } from "../../../src/elf/reader.js";
 import { latin1 } from "../../../src/support/text.js";
+import { ramIn } from "../../../src/targets/gdb/guest-memory.js";
+import { isElfDump } from "../../../src/targets/vmcore/formats/elf-dump.js";
 import { readDump } from "../../../src/targets/vmcore/formats/open-dump.js";
 import { kernelMachine } from "../../../src/targets/vmcore/kernel-machine.js";
 import { locateKernel } from "../../../src/targets/vmcore/locate-kernel.js";
@@ -110,4 +113,30 @@ describe("finding the kernel", () => {
     expect(locateKernel({ ...dump, vmcoreinfo: stale })).toMatchObject(found);
     expect(() => locateKernel({ ...dump, vmcoreinfo: stale, cpus: () => [] })).toThrow(/where its VMCOREINFO says/);
   });
+});
+
+test("QEMU's dump with no note is a kernel's only if Linux's banner is in its image", () => {
+  const machine = builtMachine();
+  const isKernel = (options) => isElfDump(new ElfReader(new ArraySource(elfDump(machine, options), "vmcore")));
+  expect([isKernel({}), isKernel({ hasInfo: false })]).toEqual([true, false]);
+  machine.page(AT.text).write("Linux version 6.1", 100);
+  expect([isKernel({ hasInfo: false }), isKernel({ hasInfo: false, elfMachine: 3 })]).toEqual([true, false]);
+});
+
+test("a guest's RAM is that of the system's address space, without its devices", () => {
+  const listing = [
+    "FlatView #0",
+    ' AS "cpu-smm-0", root: memory',
+    "  0000000000000000-00000000000fffff (prio 0, ram): pc.ram",
+    "FlatView #1",
+    ' AS "memory", root: system',
+    "  0000000000000000-000000000009ffff (prio 0, ram): pc.ram KVM",
+    "  00000000000a0000-00000000000bffff (prio 1, i/o): vga-lowmem",
+    "  00000000000c0000-00000000000c0fff (prio 0, rom): pc.ram @00000000000c0000",
+    "  00000000fe000000-00000000feffffff (prio 0, ramd): BAR 0 mmaps[0]",
+  ];
+  expect(ramIn(listing.join("\r\n"))).toEqual([
+    { start: 0n, length: 0xa0000n },
+    { start: 0xc0000n, length: 0x1000n },
+  ]);
 });
