@@ -40,17 +40,39 @@ function inferAlignment(body: StructBody, abi: Abi, depth: number): number {
   return (body.size ?? 0) % alignment ? 1 : alignment;
 }
 
+/** What an atomic type would be without `_Atomic`, or null for any other type. */
+function atomicTarget(type: CType): CType | null {
+  if (type.kind === "qualified" && type.qualifier === "_Atomic") return type.target;
+  return type.resolved !== type && "target" in type ? atomicTarget(type.target) : null;
+}
+
 /** C's `_Alignof`. */
 export function alignmentOf(type: CType, abi: Abi, depth = 0): number {
   checkNesting(depth, "A type");
   if (type.statedAlignment) return type.statedAlignment;
   if (type.kind === "typedef" || type.kind === "qualified") return alignmentOf(type.target, abi, depth + 1);
   const resolved = type.resolved;
-  if (resolved.kind === "array") return alignmentOf(resolved.target, abi, depth + 1);
+  if (resolved.kind === "array") {
+    // gcc lays an array out before it makes the elements atomic, and then i386 does not lower its alignment.
+    const plain = atomicTarget(resolved.target);
+    return plain ? preferredAlignmentOf(plain, abi, depth + 1) : alignmentOf(resolved.target, abi, depth + 1);
+  }
   if (resolved.kind === "complex") return alignmentOf(resolved.part, abi, depth + 1);
   const body = isStruct(resolved) ? resolved.body : null;
   if (body) return body.alignment ?? cached(inferred, body, () => inferAlignment(body, abi, depth));
   return Math.min(resolved.size & -resolved.size || 1, abi.maxAlignment);
+}
+
+/** gcc's `__alignof__`, which is more than `_Alignof` for the 8-byte scalars that i386 aligns to 4 in a struct. */
+export function preferredAlignmentOf(type: CType, abi: Abi, depth = 0): number {
+  checkNesting(depth, "A type");
+  if (type.statedAlignment) return type.statedAlignment;
+  if (type.kind === "complex") return preferredAlignmentOf(type.part, abi, depth + 1);
+  if (type.kind === "array" && atomicTarget(type.target)) return alignmentOf(type, abi, depth + 1);
+  if (type.kind === "typedef" || type.kind === "qualified" || type.kind === "array")
+    return preferredAlignmentOf(type.target, abi, depth + 1);
+  if (isStruct(type)) return type.body?.preferredAlignment ?? alignmentOf(type, abi);
+  return abi.maxAlignment === 4 && type.size === 8 ? 8 : alignmentOf(type, abi);
 }
 
 /** Places one member after another. All positions are in bits. */

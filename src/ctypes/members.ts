@@ -39,6 +39,8 @@ export interface StructBody {
   readonly fields: readonly Field[];
   /** Known only when the layout was computed or the compiler stated it. */
   readonly alignment?: number;
+  /** @internal What its alignment would be, if i386 has lowered it. */
+  readonly preferredAlignment?: number;
   /** @internal Where lengths come from members, the body that one `Value` really has. */
   readonly sizedFor?: (object: unknown) => StructBody;
   /** @internal A C++ or Rust instance's template arguments, with packs spread out; null for one that is neither a type nor a number. */

@@ -15,8 +15,7 @@ export interface TypeContext {
   typeOf(expression: Expression): CType;
   arrayLength(expression: Expression): number | null;
   attributes?(syntax?: AttributeSyntax): Attributes | undefined;
-  /** Only declarations have annotations, or arrays that they affect. */
-  arrayOf?(element: CType, length: number | null): CType;
+  /** Only declarations have annotations. */
   annotated?(syntax: TypeSyntax & { kind: "annotated" }): CType;
 }
 
@@ -33,11 +32,8 @@ export function buildType(syntax: TypeSyntax, context: TypeContext): CType {
       return context.annotated?.(syntax) ?? fail(syntax.annotations[0].token, "This attribute is not supported here");
     case "pointer":
       return pointerTo(buildType(syntax.target, context), context.abi, syntax.sigil);
-    case "array": {
-      const element = buildType(syntax.target, context);
-      const length = syntax.length && context.arrayLength(syntax.length);
-      return context.arrayOf?.(element, length) ?? new ArrayType(element, length);
-    }
+    case "array":
+      return new ArrayType(buildType(syntax.target, context), syntax.length && context.arrayLength(syntax.length));
     case "function": {
       const parameters = (syntax.parameters ?? []).map(({ name, type, attributes }) => ({
         name,

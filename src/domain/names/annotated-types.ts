@@ -8,7 +8,6 @@ import { visible } from "../../support/text.js";
 import { fail, located } from "../c/source.js";
 import type { Annotation, Expression } from "../c/syntax.js";
 import { changesType, checkAnnotations, warnOfIgnored, wordOf } from "./annotations.js";
-import { atomicTarget, preferredAlignmentOf } from "./i386-alignment.js";
 import { machineOf } from "./machine.js";
 import { predefinedType } from "./predefined.js";
 import type { Warnings } from "./warnings.js";
@@ -102,18 +101,6 @@ function atomicOf(type: CType, abi: Abi): CType {
   const statedAlignment = abi.maxAlignment === 4 ? size : Math.min(size, abi.maxAlignment);
   if (statedAlignment <= alignmentOf(type, abi)) return type;
   return Object.assign(new QualifiedType("_Atomic", type), { statedAlignment });
-}
-
-/** gcc lays an array out before it makes the elements atomic, so they do not align it further. */
-export function arrayOf(element: CType, length: number | null, abi: Abi): CType {
-  const array = new ArrayType(element, length);
-  // The element may not be built yet, so this is worked out only when it is asked for.
-  const get = (): number | undefined => {
-    const plain = atomicTarget(element);
-    return plain ? preferredAlignmentOf(plain, abi) : undefined;
-  };
-  const mayBeAtomic = element.kind === "typedef" || element.kind === "qualified";
-  return mayBeAtomic ? Object.defineProperty(array, "statedAlignment", { get }) : array;
 }
 
 function complexOf(type: CType, { token }: Annotation): CType {

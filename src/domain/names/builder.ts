@@ -16,7 +16,7 @@ import type { AssertionSyntax, Definition, EnumSyntax, NamedSyntax, StructSyntax
 import { buildType } from "../c/type-builder.js";
 import { typeAlignment } from "./annotated-types.js";
 import { checkAnnotations } from "./annotations.js";
-import { BuildContext, type Lookup } from "./context.js";
+import { BuildContext, type Lookup, type Rules } from "./context.js";
 import { couldBeC, isHeader, isSystemHeader } from "./dialect.js";
 import { buildEnum, type EnumUse } from "./enum-builder.js";
 import type { Parsed } from "./parser.js";
@@ -41,7 +41,7 @@ export class NamesBuilder implements Lookup {
   readonly domain: Domain;
   readonly #parent: Namespace;
   readonly #parsed: Parsed;
-  readonly #contexts: Readonly<Record<"names" | "plain" | "header", BuildContext>>;
+  readonly #contexts: Readonly<Record<Rules, BuildContext>>;
   /** The first definition of a type wins, but the last of a symbol does. */
   readonly #winners = new Map<string, Definition>();
   readonly #variables = new Map<string, NamedSyntax>();
@@ -63,9 +63,9 @@ export class NamesBuilder implements Lookup {
     this.domain = new Domain(parent, memoryOf(new Uint8Array(0)));
     for (const [name, value] of Object.entries(variables)) this.#constants.set(name, interpolated(value, this.domain));
     this.#contexts = {
-      names: new BuildContext(this, "names", true),
-      plain: new BuildContext(this, "c", true),
-      header: new BuildContext(this, "c", false),
+      names: new BuildContext(this, "names"),
+      plain: new BuildContext(this, "plain"),
+      header: new BuildContext(this, "header"),
     };
   }
 
@@ -145,7 +145,11 @@ export class NamesBuilder implements Lookup {
   #declare(definition: Definition): void {
     if (definition.kind === "symbol") return void this.#variables.set(definition.name, definition);
     const name = nameOf(definition);
-    if (this.#winners.has(name)) return;
+    const winner = this.#winners.get(name);
+    // gcc would merge the two, and so change the typedef part of the way through the text.
+    if (winner?.kind === "typedef" && definition.annotations?.length && !winner.annotations?.length)
+      fail(definition.token, `Adding an attribute to ${visible(name)} when it is declared again is not supported`);
+    if (winner) return;
     this.#winners.set(name, definition);
     if (definition.kind === "enum") this.#types.set(name, this.#enum(definition));
     else this.#types.set(name, "members" in definition ? this.#struct(definition) : this.#typedef(definition));

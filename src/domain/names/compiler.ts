@@ -15,7 +15,10 @@ const MANTISSA_BITS: Partial<Record<FloatFormat, number>> = {
   "double-double": 106,
   binary128: 113,
 };
-const WINDOWS_COMPILERS = [["x86_64-w64-mingw32-gcc"], ["clang", "--target=x86_64-w64-mingw32", "-ffreestanding"]];
+const WINDOWS_COMPILERS = [
+  ["x86_64-w64-mingw32-gcc"],
+  ["clang", "--target=x86_64-w64-mingw32", "-ffreestanding", "-nostdlibinc"],
+];
 /** Flags that change layouts but leave no trace in the preprocessor's output, or that hide its line markers. */
 const REFUSED_FLAG =
   /^-(P$|f(pack-struct|short-enums|ms-ext|plan9-ext|unsigned-(bitf|char)|sso-struct)|m(ms-bitf|align-double|long-double|128bit-long))/;

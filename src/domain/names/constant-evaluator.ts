@@ -1,4 +1,5 @@
 import { intType, pointerSizedInt } from "../../ctypes/base-types.js";
+import { preferredAlignmentOf } from "../../ctypes/layout.js";
 import type { CType } from "../../ctypes/types.js";
 import { attempt } from "../../support/errors.js";
 import type { Value } from "../value.js";
@@ -8,7 +9,6 @@ import { fail, located } from "../c/source.js";
 import type { Expression, TypeSyntax } from "../c/syntax.js";
 import { buildType, type TypeContext } from "../c/type-builder.js";
 import { integerOfSize } from "./annotated-types.js";
-import { preferredAlignmentOf } from "./i386-alignment.js";
 
 /** Each is given a number's binary digits, most significant first. */
 const COUNTS: Record<string, (digits: string) => number> = {

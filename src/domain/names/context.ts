@@ -10,7 +10,7 @@ import type { Scope } from "../c/scope.js";
 import { fail, located } from "../c/source.js";
 import type { AttributeSyntax, AttributeValue, Expression, TypeSyntax } from "../c/syntax.js";
 import { buildType, type TypeContext } from "../c/type-builder.js";
-import { annotatedType, arrayOf } from "./annotated-types.js";
+import { annotatedType } from "./annotated-types.js";
 import { ConstantEvaluator } from "./constant-evaluator.js";
 import { predefinedType } from "./predefined.js";
 import type { Warnings } from "./warnings.js";
@@ -25,17 +25,21 @@ export interface Lookup extends Pick<Scope, "findValue" | "findType" | "valueNam
   isConstant(name: string): boolean;
 }
 
-/** Builds types and works out constants, by the rules of either Cinquecento or a C compiler. */
+/** Whose rules apply: Cinquecento's, a compiler's for the plain C in a names file, or a compiler's throughout. */
+export type Rules = "names" | "plain" | "header";
+
+/** Builds types and works out constants, by one set of rules. */
 export class BuildContext implements TypeContext {
   readonly abi: Abi;
   readonly warnings: Warnings;
   readonly evaluator: Evaluator;
+  readonly dropsEllipsis: boolean;
 
   constructor(
     readonly lookup: Lookup,
-    private readonly rules: "names" | "c",
-    readonly dropsEllipsis: boolean,
+    private readonly rules: Rules,
   ) {
+    this.dropsEllipsis = rules !== "header";
     const { domain } = lookup;
     this.abi = domain.abi;
     this.warnings = lookup.warnings;
@@ -53,15 +57,13 @@ export class BuildContext implements TypeContext {
     const type = this.lookup.findType(name) ?? this.lookup.placeholder(name, token);
     // A root gives these no size, but a compiler does.
     const isUnsized = (type.kind === "float" || type.kind === "complex") && type.knownSize === null;
-    return (isUnsized && this.rules === "c" && predefinedType(this.abi, name)) || type;
+    if (isUnsized && this.rules !== "names") return predefinedType(this.abi, name) ?? type;
+    // To Cinquecento this is `char`, whose arrays are shown as text.
+    return name === "signed char" && this.rules === "header" ? predefinedType(this.abi, name)! : type;
   }
 
   annotated({ target, annotations }: TypeSyntax & { kind: "annotated" }): CType {
     return annotatedType(buildType(target, this), annotations, this);
-  }
-
-  arrayOf(element: CType, length: number | null): CType {
-    return arrayOf(element, length, this.abi);
   }
 
   typeOf(expression: Expression): CType {

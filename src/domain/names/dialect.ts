@@ -75,7 +75,7 @@ function respelt(token: Token): Token {
 function continuesName(name: Token | undefined, token: Token): boolean {
   if (name?.kind !== "identifier" || name.source !== token.source || isHeader(token)) return false;
   if (name.start + name.text.length !== token.start) return false;
-  return token.text === "::" || token.kind === "identifier" || (token.text === "~" && name.text.endsWith("::"));
+  return token.text === "::" || (/::~?$/.test(name.text) && (token.kind === "identifier" || token.text === "~"));
 }
 
 /** Tokens that are ready to parse, and the limit that `#pragma pack` had set at each `}` that it applies to. */

@@ -1,26 +1,16 @@
 // On i386, gcc aligns a member to at most 4 if it would hold it in integer registers or as a double, unless the source
 // asked for more. That also catches a struct of 8 or 16 bytes that an atomic member has aligned further.
-import type { Abi } from "../../ctypes/abi.js";
-import { alignmentOf } from "../../ctypes/layout.js";
 import type { StructBody } from "../../ctypes/members.js";
 import { integerOf } from "../../ctypes/classify.js";
 import { isStruct, type CType } from "../../ctypes/types.js";
-import { checkNesting } from "../../support/limits.js";
 
 /** How gcc holds a value: in a way that limits its alignment, in some other registers, or only in memory. */
 type Holding = "limited" | "other" | "memory";
 
 const askedFor = new WeakSet<StructBody>();
-const unlimited = new WeakMap<StructBody, number>();
 const holdings = new WeakMap<StructBody, Holding>();
 
 const asInteger = (size: number | null): Holding => ([1, 2, 4, 8].includes(size!) ? "limited" : "memory");
-
-/** What an atomic type would be without `_Atomic`, or null for any other type. */
-export function atomicTarget(type: CType): CType | null {
-  if (type.kind === "qualified" && type.qualifier === "_Atomic") return type.target;
-  return type.resolved !== type && "target" in type ? atomicTarget(type.target) : null;
-}
 
 function holdingOf(type: CType): Holding {
   const resolved = type.resolved;
@@ -28,7 +18,7 @@ function holdingOf(type: CType): Holding {
   if (resolved.kind === "complex") return holdingOf(resolved.part);
   if (resolved.kind === "float") return resolved.format === "binary64" ? "limited" : "other";
   if (resolved.kind !== "array") return "limited";
-  const isVector = resolved.statedAlignment !== undefined && !atomicTarget(resolved.target);
+  const isVector = resolved.statedAlignment !== undefined;
   if (isVector) return integerOf(resolved.target) ? asInteger(resolved.knownSize) : "memory";
   const element = holdingOf(resolved.target);
   return resolved.length === 1 || element === "memory" ? element : asInteger(resolved.knownSize);
@@ -49,24 +39,13 @@ function hasAskedAlignment(type: CType): boolean {
   );
 }
 
-/** gcc's `__alignof__`, which is more than `_Alignof` for the 8-byte scalars that i386 aligns to 4 in a struct. */
-export function preferredAlignmentOf(type: CType, abi: Abi, depth = 0): number {
-  checkNesting(depth, "A type");
-  if (type.statedAlignment) return type.statedAlignment;
-  if (type.kind === "complex") return preferredAlignmentOf(type.part, abi, depth + 1);
-  if (type.kind === "typedef" || type.kind === "qualified" || type.kind === "array")
-    return preferredAlignmentOf(type.target, abi, depth + 1);
-  if (isStruct(type)) return unlimited.get(type.body!) ?? alignmentOf(type, abi);
-  return abi.maxAlignment === 4 && type.size === 8 ? 8 : alignmentOf(type, abi);
-}
-
 /** `body` with the alignment that it has as a member. `isAsked` says if it or a member has an alignment of its own. */
 export function limitedForI386(kind: "struct" | "union", body: StructBody, isAsked: boolean): StructBody {
   const holding = holdingOfBody(kind, body);
   const isFree = isAsked || body.fields.some(({ type }) => hasAskedAlignment(type));
-  const limited = holding === "limited" && !isFree ? { ...body, alignment: Math.min(body.alignment!, 4) } : body;
+  const isLimited = holding === "limited" && !isFree && body.alignment! > 4;
+  const limited = isLimited ? { ...body, alignment: 4, preferredAlignment: body.alignment } : body;
   holdings.set(limited, holding);
-  unlimited.set(limited, body.alignment!);
   if (isFree) askedFor.add(limited);
   return limited;
 }

@@ -19,6 +19,9 @@ import { isHeader, type Prepared } from "./dialect.js";
 import { SpecifierParser, type Specifiers } from "./specifier-parser.js";
 import type { Warnings } from "./warnings.js";
 
+/** What projects call their macros for `packed` and `aligned`. */
+const LAYOUT_MACRO = /^(__\w*(packed|aligned)|[A-Z_]*(PACK|ALIGN))/;
+
 /** What parsing needs to know of the text's surroundings. */
 export interface Surroundings {
   readonly warnings: Warnings;
@@ -111,6 +114,8 @@ export class NamesParser extends SpecifierParser {
     const isTag = type.kind === "named" && /^(struct|union|enum) /.test(type.name);
     if (!attributes && (isTag || isHeader(this.peek())) && this.accept(";"))
       return warnOfIgnored(specifiers.annotations, this.warnings);
+    if (this.sees("}", -1) && !attributes && storage.size === 0 && LAYOUT_MACRO.test(this.peek().text))
+      this.warnings.add(this.peek(), `${this.peek().text} is not a macro here, so it declares a variable, as in gcc`);
     do {
       const named = this.#named(specifiers, attributes);
       attributes = undefined;

@@ -3,9 +3,9 @@ import type { Abi, FloatFormat } from "../../ctypes/abi.js";
 import { baseTypes, intType, standardTypedef, VOID } from "../../ctypes/base-types.js";
 import { layOut } from "../../ctypes/layout.js";
 import { pointerTo } from "../../ctypes/storage.js";
-import { ArrayType, ComplexType, FloatType, StructType, TypedefType, type CType } from "../../ctypes/types.js";
+import { ArrayType, ComplexType, FloatType, IntType, StructType, TypedefType, type CType } from "../../ctypes/types.js";
 import { cached } from "../../support/lazy.js";
-import { machineOf, type Machine } from "./machine.js";
+import { machineOf, machineOfRoot, type Machine } from "./machine.js";
 
 const FLOATS = new Map<string, [size: number, format: FloatFormat | null]>([
   ["__fp16", [2, "binary16"]],
@@ -56,11 +56,12 @@ function vaList(abi: Abi, style: Machine["vaList"]): CType | null {
   return new ArrayType(struct("__va_list_tag", { ...counts, overflow_arg_area: "*", reg_save_area: "*" }), 1);
 }
 
-/** The name of the type that glibc makes `name` a synonym of. */
+/** The name of the type that the C library makes `name` a synonym of. */
 function synonymOf(abi: Abi, name: string): string | undefined {
   const [, unsigned, bits] = /^(u?)int_fast(8|16|32|64)_t$/.exec(name) ?? [];
   if (bits === "8" || bits === "64") return `${unsigned}int${bits}_t`;
   if (bits) return abi.longSize === abi.pointerSize && !abi.intSize ? `${unsigned}intptr_t` : undefined;
+  if (name === "wchar_t" && machineOfRoot(abi)) return abi.longSize < abi.pointerSize ? "uint16_t" : "int32_t";
   return name === "char32_t" ? "uint32_t" : undefined;
 }
 
@@ -79,6 +80,7 @@ function makeType(abi: Abi, name: string): CType | null {
     const part = floatType(abi, partName) ?? baseTypes(abi).get(partName);
     return part?.knownSize ? new ComplexType(name, 2 * part.size, part as FloatType) : null;
   }
+  if (name === "signed char") return new IntType(name, 1, true, "character");
   const target = renamed(abi, name);
   return target ? new TypedefType(name, target) : (standardTypedef(abi, name) ?? floatType(abi, name));
 }

@@ -11,6 +11,11 @@ import type { Warnings } from "./warnings.js";
 
 const STORAGE = new Set(["typedef", "extern", "static", "inline", "register", "_Thread_local"]);
 const STORAGE_SINCE_C23 = new Set(["thread_local", "constexpr"]);
+const UNSUPPORTED = new Map([
+  ["_Pragma", "_Pragma needs the preprocessor: pass { preprocess: true }"],
+  ["__declspec", "__declspec is not supported; write __attribute__((…)) instead"],
+  ["_BitInt", "_BitInt is not supported"],
+]);
 const ENDS_NAME = new Set([";", ",", ":", "="]);
 
 /** All that comes before the declarators of one declaration. */
@@ -73,6 +78,7 @@ export abstract class SpecifierParser extends ExpressionParser {
     for (;;) {
       const token = this.peek();
       const hasType = type !== null || words.some(({ text }) => text !== "_Complex");
+      if (UNSUPPORTED.has(token.text) && this.sees("(", 1)) fail(token, UNSUPPORTED.get(token.text)!);
       if (this.#seesStorage()) storage.add(this.next().text);
       // gcc applies these groups from last to first.
       else if (this.seesAnnotation()) annotations = [...this.annotations(hasType), ...annotations];

@@ -1,5 +1,12 @@
 import { integerOf } from "../../ctypes/classify.js";
-import { alignmentOf, layOut, type BitFieldRule, type LayoutOptions, type Unplaced } from "../../ctypes/layout.js";
+import {
+  alignmentOf,
+  layOut,
+  preferredAlignmentOf,
+  type BitFieldRule,
+  type LayoutOptions,
+  type Unplaced,
+} from "../../ctypes/layout.js";
 import type { Field, StructBody } from "../../ctypes/members.js";
 import { refusalOf } from "../../ctypes/storage.js";
 import { isStruct, type CType } from "../../ctypes/types.js";
@@ -13,7 +20,7 @@ import { checkAnnotations, checkByteOrder, wordOf } from "./annotations.js";
 import type { BuildContext, Lookup } from "./context.js";
 import { isHeader } from "./dialect.js";
 import { checkElements, contentSizer, dynamicLengths, isSizedByContent, type Placer } from "./dynamic-layout.js";
-import { limitedForI386, preferredAlignmentOf } from "./i386-alignment.js";
+import { limitedForI386 } from "./i386-alignment.js";
 import { machineOf } from "./machine.js";
 
 const ON_STRUCTS = ["packed", "aligned", "ms_struct", "gcc_struct", "scalar_storage_order"];
@@ -140,6 +147,8 @@ function arrangeByAbi(syntax: StructSyntax, context: BuildContext, lengths: read
     const described = describeMember(member, context);
     const type = described.field.type.resolved;
     const mayBeOpen = lengths[index] || index === members.length - 1 || kind === "union";
+    if (type.kind === "undefined" && type.knownSize === null)
+      fail(member.token, `${visible(type.name)} is never defined, so it has no size`);
     located(member.token, () => (mayBeOpen && type.kind === "array" && type.length === null ? type.target : type).size);
     // Where gcc puts this depends on which vector instructions are enabled.
     if (member.bitSize && alignmentOf(described.field.type, context.abi) > 16)

@@ -101,3 +101,23 @@ test.each([
   expect(() => names(clp64le, text)).toThrow(message);
   expect(() => names(clp64le, text)).toThrow(SeicentoError);
 });
+
+test("what real names files hold is accepted", () => {
+  const text = `struct shape {
+    @["offset": 0, "range": [1, "two", ["low": 3]], "none": [:]] int sides;
+    @@32 colour_t colour : 3;
+    signals: @0 void shape::shape(); @0 shape::~shape(); @0 int shape::area(int) const; @0 int static, auto, asm;
+    @8;
+  };`;
+  const { fields } = names(clp64le, text).type("struct shape");
+  expect(fields.map(({ name }) => name).join(" ")).toBe(
+    "sides colour shape::shape shape::~shape shape::area static auto asm",
+  );
+  expect(fields[0].attributes).toEqual({ range: [1, "two", { low: 3 }], none: {} });
+  expect(fields[1]).toMatchObject({ bitOffset: 32, bitSize: 3 });
+});
+
+test.each(["int (*)(int)", "char *(*[2])(void)", "void (*)(char *name, ...)", "int (*)[3]"])(
+  "a namespace knows the type %s by its own name",
+  (name) => expect(clp64le.type(name).name).toBe(name),
+);

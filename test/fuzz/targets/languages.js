@@ -1,6 +1,6 @@
 // Names files, C expressions, and PKCS#11's URIs and configuration.
 import fs from "node:fs";
-import { clp64le, c32be, Domain, memoryOf, names, pkcs11, toBundle } from "../../../dist/index.js";
+import { cllp64le, clp64le, c32be, c32le, Domain, memoryOf, names, pkcs11, toBundle } from "../../../dist/index.js";
 import { useDomain, useValue } from "../exercise.js";
 import { mutateText } from "../mutate.js";
 import { fixture, sample, vectors, weatherImage } from "./fixtures.js";
@@ -24,9 +24,22 @@ const EXPRESSIONS = [
   "s32 ? home.last.pressure * 1.5e3 : 'a' << 2",
 ];
 
+const HEADER = fs.readFileSync(fixture("headers/radio.i"), "utf8");
+const HEADER_WORDS = [
+  ...C_WORDS,
+  ...`__attribute__(( )) [[ ]] packed aligned aligned(64) mode(TI) vector_size(8) ms_struct _Atomic _Atomic( _Alignas(
+    _Complex _Static_assert( __asm__( extern static inline __alignof__( __builtin_clz( __builtin_va_list :: \\U000000e9`
+    .split(/\s+/)
+    .map((word) => ` ${word} `),
+  ...['# 1 "x.h" 3', "# 99999999999999999999", "#pragma pack(pop)", "#pragma pack(push, 2)", "#"].map(
+    (line) => `\n${line}\n`,
+  ),
+];
+
 export function namesFile(trial) {
   const { random, step } = trial;
-  const namespace = step(() => names(random.pick([clp64le, c32be]), mutateText(random, NAMES, C_WORDS)));
+  const [text, words] = random.chance(0.5) ? [NAMES, C_WORDS] : [HEADER, HEADER_WORDS];
+  const namespace = step(() => names(random.pick([clp64le, c32be, c32le, cllp64le]), mutateText(random, text, words)));
   if (namespace) useDomain(trial, new Domain(namespace, memoryOf(weatherImage())));
 }
 

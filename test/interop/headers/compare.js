@@ -10,7 +10,10 @@ function outline(type) {
   return kind === "array" ? `array of ${length || 0}` : `${kind} of ${knownSize} bytes, signed: ${signed}`;
 }
 
-const place = ({ name, offset, bitOffset, bitSize }) => `${name}@${bitOffset ?? 8 * offset}:${bitSize ?? ""}`;
+/** clang gives no width to a bit-field that is as wide as its type. */
+function place({ name, offset, bitOffset, bitSize, type }) {
+  return `${name}@${bitOffset ?? 8 * offset}${bitSize && bitSize < 8 * type.size ? `:${bitSize}` : ""}`;
+}
 
 /** How two types differ in size, signedness, offsets, bit-fields or constants, at any depth; null if they do not. */
 function difference(ours, theirs, seen) {
