@@ -63,8 +63,12 @@ function fromVmcoreinfo(
   if (table === undefined || physBase === undefined) return null;
   const mode = modeFrom((name) => numberIn(vmcoreinfo, name));
   const memory = kernelUnder(hardware, table, BigInt.asIntN(64, physBase), mode);
-  const [text, linked] = [addressIn(vmcoreinfo, "SYMBOL(_stext)"), linkAddress?.("_stext")];
-  const kaslrOffset = addressIn(vmcoreinfo, "KERNELOFFSET") ?? (text && linked ? text - linked : 0n);
+  // Looking a symbol up opens vmlinux, so that is left for kernels too old to state the offset.
+  const offsetOfText = (): bigint => {
+    const [text, linked] = [addressIn(vmcoreinfo, "SYMBOL(_stext)"), linkAddress?.("_stext")];
+    return text && linked ? text - linked : 0n;
+  };
+  const kaslrOffset = addressIn(vmcoreinfo, "KERNELOFFSET") ?? offsetOfText();
   return { memory, kaslrOffset, physBase: BigInt.asIntN(64, physBase), vmcoreinfo };
 }
 
