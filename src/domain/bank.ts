@@ -33,7 +33,7 @@ let tables = { epoch: memoryClock.epoch, made: [] as WeakRef<(Span | undefined)[
 /** Makes a table, and empties any stale ones: a bank that is no longer used would keep pages that the cache has let go. */
 function newTable(): (Span | undefined)[] {
   if (tables.epoch !== memoryClock.epoch) {
-    for (const stale of tables.made) stale.deref()?.splice(0);
+    for (const stale of tables.made.map((reference) => reference.deref())) if (stale) stale.length = 0;
     tables = { epoch: memoryClock.epoch, made: [] };
   }
   const table = new Array<Span | undefined>(2 * SLOTS).fill(undefined);
