@@ -3,6 +3,7 @@ import { isScalar } from "../ctypes/classify.js";
 import type { Field } from "../ctypes/members.js";
 import { isCountedText } from "../ctypes/storage.js";
 import type { CType, StructType } from "../ctypes/types.js";
+import { isUntyped } from "../ctypes/untyped.js";
 import { toCount } from "../support/arguments.js";
 import { SeicentoError } from "../support/errors.js";
 import type { Integer } from "../support/numbers.js";
@@ -125,6 +126,7 @@ export class Value {
   /** Converts a scalar as C does. To a struct or array, or from a struct, it looks at the same bytes in a new way. */
   cast(type: CType | string): Value {
     const target = this.domain.type(type);
+    if (this.type.kind === "undefined" && isUntyped(this.type)) return new Value(this.domain, target, this.place);
     if (isScalar(target)) checkSupported(this.type);
     const from = this.type.resolved.kind;
     if (target.resolved.kind === "pointer" && (from === "array" || from === "function"))
