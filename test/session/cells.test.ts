@@ -24,6 +24,7 @@ describe("what would work is not even warned of", () => {
     ["elf.symbols.filter(s => s.size == 32).map(s => s.name).toArray().includes('heap')", "true"],
     ["elf.symbols.filter({ size: 8, name: /^que/ })[0].name", "'queue'"],
     ["dump.backtrace()[1].function", "'postage_for'"],
+    ['exacct.Catalog.ea_register("MYCAT", 1, 1, { FIRST: 1 }); exacct.MYCAT_FIRST', "1"],
     ["const o = {}; o.a = 1; o.a", "1"],
     ["const tally = { n: 0 }; tally.more = 2; tally.more + o.a", "3"],
     ["walkList(head).reduce((sum, order) => sum + order.id, 0) > 5000", "true"],
