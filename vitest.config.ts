@@ -13,9 +13,9 @@ export default defineConfig({
           name: "unit",
           include: ["test/**/*.test.ts"],
           exclude: ["test/interop/**"],
-          // Starting a process costs more than most files' tests do, so files share one and only the modules are new.
+          // Starting a process costs more than most files' tests do, so files share one.
           isolate: false,
-          setupFiles: ["test/support/fresh-modules.ts"],
+          setupFiles: ["test/support/between-files.ts"],
           testTimeout: 60_000,
           hookTimeout: 60_000,
         },

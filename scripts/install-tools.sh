@@ -8,6 +8,7 @@ apt_packages=(
   avr-libc
   binutils
   binutils-{aarch64-linux-gnu,arm-linux-gnueabihf,powerpc64le-linux-gnu,riscv64-linux-gnu,s390x-linux-gnu}
+  bpftool
   chromium
   clang
   cpio
@@ -36,6 +37,8 @@ apt_packages=(
   {libc6-dev,libgcc-12-dev}-{arm64,armhf,ppc64el,riscv64,s390x}-cross
   linux-libc-dev-{mips,sparc64}-cross
   libjemalloc2
+  liblzo2-2
+  libnss3-dev
   libp11-kit-dev
   libtcmalloc-minimal4
   lld
@@ -47,11 +50,12 @@ apt_packages=(
   openocd
   openssl
   pigz
+  python3-snappy
   python3-venv
-  time
   python3.11-dbg
   qemu-system-{arm,misc,x86}
   qemu-user
+  time
   util-linux
   valgrind
   xz-utils

@@ -8,7 +8,10 @@ import { INTEROP_PAGES, PAGES, ROOT } from "./manual.js";
 
 const files = scratch();
 const SERVER_PAGE = "docs/snames.md";
-const pages = PAGES.filter((page) => cellsOf(page).length > 0 && ![SERVER_PAGE, ...INTEROP_PAGES].includes(page));
+// The tests in test/interop/linux/ run this one, beside a real dump.
+const KERNEL_PAGE = "docs/linux.md";
+const elsewhere = [SERVER_PAGE, KERNEL_PAGE, ...INTEROP_PAGES];
+const pages = PAGES.filter((page) => cellsOf(page).length > 0 && !elsewhere.includes(page));
 
 files.write("docs/cells.md/helpers.ts", "export const kilos = (grams: number): number => grams / 1000;\n");
 

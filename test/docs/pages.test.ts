@@ -37,6 +37,7 @@ test.each(PAGES)("%s names only scripts that exist, and never installs by the ba
 test.each([
   ["seicento", "src/index.ts"],
   ["seicento/cqct", "src/cqct/index.ts"],
+  ["seicento/linux", "src/linux/index.ts"],
 ])("the reference has one linked line for each export of %s", (name, entry) => {
   const section = textOf("docs/reference.md")
     .split(/^## /m)

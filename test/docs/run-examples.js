@@ -1,5 +1,6 @@
 // For each folder that it is sent, runs cells.json there in a new session and answers with what each cell showed.
 import fs from "node:fs";
+import { withPatientOptimiser } from "../../dist/session/compiler/optimiser.js";
 import { CompilerService } from "../../dist/session/compiler/service.js";
 import { Session } from "../../dist/session/session.js";
 import { reservedNames } from "../../dist/session/variables.js";
@@ -11,7 +12,7 @@ function newCompiler() {
   const service = new CompilerService(reserved);
   return {
     reserved,
-    call: async (method, ...args) => service[method](...structuredClone(args)),
+    call: async (method, ...args) => withPatientOptimiser(() => service[method](...structuredClone(args))),
     close: async () => {},
   };
 }

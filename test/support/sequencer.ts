@@ -14,7 +14,24 @@ const SLOW = [
   "jupyter/",
 ];
 
+/** The tests that replace a module, or that depend on what the library remembers: its printers, domains and warnings. */
+const OWN_MODULES = [
+  "api/one-rule",
+  "domain/inventory",
+  "domain/printers/define",
+  "elf/tables",
+  "program/stack/frame-limit",
+  "support/paths",
+];
+
+/** Whether a test file must have new copies of the library's modules, and leave them to no other. */
+export function needsOwnModules(file: string): boolean {
+  return OWN_MODULES.some((name) => file.endsWith(`/test/${name}.test.ts`));
+}
+
 function rank({ moduleId }: TestSpecification): number {
+  // These come last, so that the others go on sharing one copy.
+  if (needsOwnModules(moduleId)) return SLOW.length + 1;
   const index = SLOW.findIndex((start) => moduleId.includes(`/test/${start}`));
   return index < 0 ? SLOW.length : index;
 }

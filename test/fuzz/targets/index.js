@@ -4,6 +4,9 @@ import { explorerRequests } from "./explorer.js";
 import { accounting, archive, as1, exacctFile, logins } from "./formats.js";
 import { expression, namesFile, pkcs11Conf, pkcs11Uri } from "./languages.js";
 import { dwarfTypes } from "./dwarf-types.js";
+import { kernelDump } from "./kernel-dumps.js";
+import { btf, kallsyms, kernelContainers, kernelLog } from "./kernel-tables.js";
+import { orc } from "./orc.js";
 import { goTable } from "./go-table.js";
 import { functionNames } from "./locations.js";
 import { x86Instruction, mangledName } from "./symbols-and-code.js";
@@ -18,7 +21,7 @@ export const TARGETS = {
   core: { run: core, weight: 2 },
   recording: { run: recording, weight: 2 },
   names: { run: namesFile, weight: 4 },
-  expression: { run: expression, weight: 18 },
+  expression: { run: expression, weight: 14 },
   as1: { run: as1, weight: 6 },
   exacct: { run: exacctFile, weight: 3 },
   archive: { run: archive, weight: 6 },
@@ -26,7 +29,7 @@ export const TARGETS = {
   logins: { run: logins, weight: 1 },
   "pkcs11-uri": { run: pkcs11Uri, weight: 7 },
   "pkcs11-conf": { run: pkcs11Conf, weight: 6 },
-  "gdb-packets": { run: gdbPackets, weight: 10 },
+  "gdb-packets": { run: gdbPackets, weight: 8 },
   "gdb-replies": { run: gdbReplies, weight: 2 },
   "explorer-requests": { run: explorerRequests, weight: 1 },
   "cell-command": { run: cellCommand, weight: 2 },
@@ -36,6 +39,12 @@ export const TARGETS = {
   "function-names": { run: functionNames, weight: 1 },
   "x86-instruction": { run: x86Instruction, weight: 1 },
   "mangled-name": { run: mangledName, weight: 1 },
-  "sctl-requests": { run: sctlRequests, weight: 10 },
+  "sctl-requests": { run: sctlRequests, weight: 8 },
   "sctl-replies": { run: sctlReplies, weight: 3 },
+  "kernel-dump": { run: kernelDump, weight: 2 },
+  btf: { run: btf, weight: 2 },
+  kallsyms: { run: kallsyms, weight: 1 },
+  "kernel-log": { run: kernelLog, weight: 1 },
+  "kernel-containers": { run: kernelContainers, weight: 1 },
+  orc: { run: orc, weight: 1 },
 };
