@@ -14,8 +14,14 @@ export const PAGES = [
     .map((name) => `docs/${name}`),
 ];
 
-/** The pages whose examples need Linux or gdbserver, and so run among the interop tests. */
-export const INTEROP_PAGES = ["docs/attach.md", "docs/heap.md", "docs/gdb-and-drgn.md", "docs/live.md"];
+/** The pages whose examples need Linux, a compiler or gdbserver, and so run among the interop tests. */
+export const INTEROP_PAGES = [
+  "docs/attach.md",
+  "docs/headers.md",
+  "docs/heap.md",
+  "docs/gdb-and-drgn.md",
+  "docs/live.md",
+];
 
 export function textOf(page: string): string {
   return fs.readFileSync(path.join(ROOT, page), "utf8");

@@ -3,6 +3,9 @@ import { BaseSequencer, type TestSpecification } from "vitest/node";
 /** The tests that start kernels, compilers or browsers, roughly from the slowest down. */
 const SLOW = [
   "interop/notebook/package",
+  "interop/linux/",
+  "interop/course/",
+  "interop/headers/",
   "interop/jupyter/",
   "interop/notebook/",
   "docs/examples",
