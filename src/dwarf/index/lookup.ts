@@ -20,10 +20,16 @@ export function* entriesNamed(
 ): Iterable<Entry> {
   // Rust has whole names such as `&alloc::string::String`, in which the colons mark no scope.
   const parts = /^[\w$(:]/.test(name) && !/^(dyn|unsafe|extern) /.test(name) ? splitName(name) : [name];
+  if (parts.length === 0) return;
+  const last = parts[parts.length - 1];
+  const matchOf = (entry: Entry): "exact" | "loose" | null =>
+    debugInfo.salvage(null, () => (accept(entry) ? matchName(parts, entry) : null));
+  const first = debugInfo.names.firstByTable(last, group, (entry) => matchOf(entry) === "exact");
+  if (first) yield first;
   const loose: Entry[] = [];
-  let found = false;
-  for (const entry of parts.length ? debugInfo.names.candidates(parts[parts.length - 1], group) : []) {
-    const match = debugInfo.salvage(null, () => (accept(entry) ? matchName(parts, entry) : null));
+  let found = first !== null;
+  for (const entry of debugInfo.names.candidates(last, group)) {
+    const match = entry.is(first) ? null : matchOf(entry);
     if (match === "loose" && !found && acceptLoose(entry)) loose.push(entry);
     if (match !== "exact") continue;
     found = true;

@@ -7,10 +7,14 @@ import { qualifiedName } from "../qualified-names.js";
 import type { Unit } from "../unit.js";
 import { GROUP_BITS, groupBitsOf, keyOf, type Group } from "./name-keys.js";
 import { RunWalk } from "./run-walk.js";
-import type { Run } from "./run.js";
+import { unitCountOf, type Run } from "./run.js";
+import { Shortcut } from "./shortcut.js";
 import { Role } from "./skimmer-abi.js";
 
 const KEYWORDS: Record<number, string> = { [Role.Struct]: "struct ", [Role.Union]: "union ", [Role.Enum]: "enum " };
+
+/** Reading a table takes about as long as scanning this share of the units, so those are tried first. */
+const SHARE_BEFORE_TABLE = 1 / 32;
 
 function addQualifiedNames(run: Run, bits: number, seenKeys: Set<number>, names: Set<string>): void {
   const { debugInfo } = run.section.file;
@@ -32,6 +36,9 @@ export class NameIndex {
   /** Units that were wanted on their own, as a frame's is, and what scans them. */
   readonly #byUnit = new Map<Unit, Run | null>();
   #aside: RunWalk | null = null;
+  /** Undefined until the file's own table is first wanted. */
+  #shortcut: Shortcut | null | undefined;
+  #isComplete = false;
   readonly #names = new Map<Group, Set<string>>();
 
   constructor(debugInfo: DebugInfo) {
@@ -40,8 +47,7 @@ export class NameIndex {
 
   /** How many units have been indexed so far. */
   get unitsIndexed(): number {
-    const runs = [...this.#scanned.values(), ...this.#byUnit.values()];
-    return runs.reduce((count, run) => count + (run?.names.starts.length ?? 1), 0);
+    return unitCountOf(this.#scanned) + unitCountOf(this.#byUnit) + unitCountOf(this.#shortcut?.scanned ?? new Map());
   }
 
   /** The entries that may have the unqualified `name`: only a hash has been compared. */
@@ -50,7 +56,28 @@ export class NameIndex {
     for (const run of this.#runs()) yield* run.entriesWithKey(key);
   }
 
-  /** The same, in one unit, which is all that is indexed for it. */
+  /** The first of those to pass `isMatch`, if the file has a table of names that leads to it; otherwise null. */
+  firstByTable(name: string, group: Group, isMatch: (entry: Entry) => boolean): Entry | null {
+    const debugInfo = this.#debugInfo;
+    if ((group !== "types" && group !== "symbols") || !/^[\w$]+$/.test(name)) return null;
+    if (this.#isComplete || this.#shortcut === null) return null;
+    if (this.#shortcut === undefined && !debugInfo.salvage(false, () => Shortcut.isOffered(debugInfo)))
+      return (this.#shortcut = null);
+    const key = keyOf(name, GROUP_BITS[group]);
+    let runsLeft = this.#scanned.size;
+    let bytesLeft = (debugInfo.sections[0]?.source.size ?? 0) * SHARE_BEFORE_TABLE;
+    for (const run of this.#runs()) {
+      const entry = run.entriesWithKey(key).find(isMatch);
+      if (entry) return entry;
+      bytesLeft -= run.names.end - run.names.starts[0];
+      if (--runsLeft <= 0 && bytesLeft <= 0) break;
+    }
+    if (this.#isComplete || !debugInfo.isSound) return null;
+    const shortcut = (this.#shortcut ??= debugInfo.salvage(null, () => Shortcut.of(debugInfo)));
+    return debugInfo.salvage(null, () => shortcut?.find(name, group, isMatch) ?? null);
+  }
+
+  /** The candidates in one unit, which is all that is indexed for it. */
   candidatesIn(unit: Unit, name: string, group: Group): Entry[] {
     const run = (this.#aside ??= new RunWalk(this.#debugInfo, this.#byUnit)).scan(unit, 0);
     return run?.entriesWithKey(keyOf(name, GROUP_BITS[group])) ?? [];
@@ -95,5 +122,6 @@ export class NameIndex {
     for (let index = 0; unpacking?.isUnpacking && this.#inOrder.has(index);) index++;
     if (!this.#debugInfo.isSound) return;
     for (let index = 0; this.#inOrder.has(index); index++) yield this.#inOrder.get(index);
+    this.#isComplete = true;
   }
 }

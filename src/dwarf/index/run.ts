@@ -24,6 +24,13 @@ export function scanSectionsOf({ file, source, inTypes }: InfoSection): ScanSect
   };
 }
 
+/** How many units have been scanned. Each run is kept by its first unit, and null stands for a damaged one. */
+export function unitCountOf(scanned: ReadonlyMap<Unit, Run | null>): number {
+  let count = 0;
+  for (const run of scanned.values()) count += run?.names.starts.length ?? 1;
+  return count;
+}
+
 /** The names in some units that follow each other in a section. */
 export class Run {
   /** Whether the names that the scan could not reach have been looked up, which takes decoding their entries. */
