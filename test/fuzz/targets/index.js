@@ -6,6 +6,7 @@ import { expression, namesFile, pkcs11Conf, pkcs11Uri } from "./languages.js";
 import { dwarfTypes } from "./dwarf-types.js";
 import { kernelDump } from "./kernel-dumps.js";
 import { btf, kallsyms, kernelContainers, kernelLog } from "./kernel-tables.js";
+import { debugNames, gdbIndex } from "./name-tables.js";
 import { orc } from "./orc.js";
 import { goTable } from "./go-table.js";
 import { functionNames } from "./locations.js";
@@ -22,7 +23,7 @@ export const TARGETS = {
   recording: { run: recording, weight: 2 },
   names: { run: namesFile, weight: 4 },
   expression: { run: expression, weight: 14 },
-  as1: { run: as1, weight: 6 },
+  as1: { run: as1, weight: 4 },
   exacct: { run: exacctFile, weight: 3 },
   archive: { run: archive, weight: 6 },
   accounting: { run: accounting, weight: 1 },
@@ -46,5 +47,7 @@ export const TARGETS = {
   kallsyms: { run: kallsyms, weight: 1 },
   "kernel-log": { run: kernelLog, weight: 1 },
   "kernel-containers": { run: kernelContainers, weight: 1 },
+  "debug-names": { run: debugNames, weight: 1 },
+  "gdb-index": { run: gdbIndex, weight: 1 },
   orc: { run: orc, weight: 1 },
 };
