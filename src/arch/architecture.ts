@@ -2,6 +2,7 @@ import type { Constants } from "./constants.js";
 import type { DisassemblyFacts } from "./disassembly.js";
 import type { ElfFacts } from "./elf.js";
 import type { FaultFacts } from "./faults.js";
+import type { KernelAbi } from "./kernel.js";
 import type { LinuxFacts } from "./linux.js";
 import type { PagingFacts } from "./paging.js";
 import type { RegisterFacts, RemoteFacts } from "./registers.js";
@@ -69,6 +70,8 @@ export interface Architecture {
   readonly faults?: FaultFacts;
   /** Given for the machines whose kernels can be read. */
   readonly paging?: PagingFacts;
+  /** Given for the machines whose kernels can be unwound. */
+  readonly kernel?: KernelAbi;
   readonly elf?: ElfFacts;
   /** Where Linux on this machine differs from most of its ports. */
   readonly linux?: Partial<LinuxFacts>;

@@ -24,7 +24,7 @@ export interface OrcFacts {
 
 /** A part of the kernel's address space. It reaches to the next. */
 export interface KernelRegion {
-  readonly name: string | null;
+  readonly name: string;
   readonly start: bigint;
   /** The variable that holds its start instead, in a kernel that can move it. */
   readonly variable?: string;
@@ -33,6 +33,8 @@ export interface KernelRegion {
 /** The facts about the kernel on one machine. */
 export interface KernelAbi {
   readonly framePointer: string;
+  /** DWARF's number for the stack pointer. */
+  readonly stackPointerColumn: number;
   /** `struct pt_regs`, and the end of it that the processor pushes by itself. */
   readonly savedRegisters: RegisterRun;
   readonly pushedRegisters: RegisterRun;

@@ -64,6 +64,7 @@ function decodeOrc({ kinds, kindMask, endMask, bases, frameAddress }: OrcFormat,
 /** The Linux kernel on x86-64. */
 export const X86_64_KERNEL: KernelAbi = {
   framePointer: "rbp",
+  stackPointerColumn: 7,
   savedRegisters: registerRun(
     8,
     "r15 r14 r13 r12 rbp rbx r11 r10 r9 r8 rax rcx rdx rsi rdi orig_rax rip cs eflags rsp ss",

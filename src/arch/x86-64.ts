@@ -7,6 +7,7 @@ import { signedOperand, type WrittenInstruction } from "./disassembly.js";
 import { X86_64_PARTS } from "./register-parts.js";
 import { X86_64_FAULTS } from "./faults.js";
 import { numbered, registerNames, registerRun } from "./registers.js";
+import { X86_64_KERNEL } from "./x86-64-kernel.js";
 import { X86_64_PAGING } from "./x86-64-paging.js";
 import { x86Code } from "./x86-instructions.js";
 import {
@@ -79,6 +80,7 @@ export const x86_64: Architecture = {
   },
   faults: X86_64_FAULTS,
   paging: X86_64_PAGING,
+  kernel: X86_64_KERNEL,
   remote: {
     name: /^(i386:x86-64|x86_64$)/,
     aliases: new Map([["rflags", "eflags"]]),

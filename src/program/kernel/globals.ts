@@ -19,6 +19,7 @@ export class KernelGlobals {
   /** It has the types of vmlinux, and none of any module. */
   readonly domain: Domain;
   readonly #vmlinux: ModuleNamespace;
+  readonly #addresses = new Map<string, bigint | null>();
   readonly #structs = new Map<string, CType>();
 
   constructor(vmlinux: ModuleNamespace, memory: AddressSpace) {
@@ -40,8 +41,10 @@ export class KernelGlobals {
 
   /** The address of a symbol, or null if this kernel has none of that name. */
   find(name: string): bigint | null {
-    for (const { address } of this.#vmlinux.elfSymbols.symbolsNamed(name)) if (address !== null) return address;
-    return null;
+    return cached(this.#addresses, name, () => {
+      for (const { address } of this.#vmlinux.elfSymbols.symbolsNamed(name)) if (address !== null) return address;
+      return null;
+    });
   }
 
   /** The address of the first of `names` that this kernel has. Throws if it has none. */

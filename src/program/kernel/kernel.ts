@@ -1,7 +1,5 @@
 // A Linux kernel as the parts of a `Target`. It is the same for a dump and for a live guest, with or without vmlinux.
 import type { KernelAbi } from "../../arch/kernel.js";
-import { X86_64_KERNEL } from "../../arch/x86-64-kernel.js";
-import { x86_64 } from "../../arch/x86-64.js";
 import { SHF } from "../../elf/constants.js";
 import { UNLOADED_SECTIONS } from "../../elf/sections.js";
 import type { AddressSpace } from "../../memory/address-space.js";
@@ -87,11 +85,11 @@ export class Kernel {
   );
 
   constructor(machine: KernelMachine, options: ProgramOptions) {
-    if (machine.architecture.machine !== x86_64.machine)
-      throw new SeicentoError(`Only x86-64 kernels can be opened, and this one is for ${machine.architecture.name}`);
+    const { kernel: abi, name } = machine.architecture;
+    if (!abi) throw new SeicentoError(`Only x86-64 kernels can be opened, and this one is for ${name}`);
     this.#machine = machine;
     this.#options = options;
-    this.#abi = X86_64_KERNEL;
+    this.#abi = abi;
     this.#vmlinux = this.#placeVmlinux(matchVmlinux(machine, options));
     this.#modules = [this.#vmlinux];
     this.memory = new GuardedMemory(machine.memory, this.#guards);

@@ -37,11 +37,10 @@ function stepOverEntry(callee: Callee, address: bigint, { names, size }: Registe
  * The compiler's table says where every register was saved, which ORC does not. But it knows nothing of the inline
  * assembly that moves to an interrupt stack, so its rules are applied to the frame address that ORC gave.
  */
-function stepOverCall(callee: Callee, frameAddress: bigint): Step {
+function stepOverCall({ stackPointerColumn }: KernelAbi, callee: Callee, frameAddress: bigint): Step {
   const { host, registers, row, module } = callee;
-  const { pc, sp, dwarf, wordSize } = host.facts;
-  const register = Number(Object.keys(dwarf).find((number) => dwarf[Number(number)] === sp));
-  const moved = row && { ...row, frameAddress: { register, offset: 0 } };
+  const { pc, sp, wordSize } = host.facts;
+  const moved = row && { ...row, frameAddress: { register: stackPointerColumn, offset: 0 } };
   const step = moved
     ? stepByTable(host, { ...registers, [sp]: frameAddress }, moved, module!.bias)
     : startStep(host, {}, frameAddress, "unwind table");
@@ -55,7 +54,7 @@ function stepByOrc(abi: KernelAbi, callee: Callee, rule: OrcRule): Step {
   if (rule.kind === "registers") return stepOverEntry(callee, frameAddress, abi.savedRegisters);
   const step =
     rule.kind === "call"
-      ? stepOverCall(callee, frameAddress)
+      ? stepOverCall(abi, callee, frameAddress)
       : stepOverEntry(callee, frameAddress, abi.pushedRegisters);
   const pointer = registers[abi.framePointer];
   const { framePointer } = rule;

@@ -53,9 +53,8 @@ function usualPlaces(machine: KernelMachine, options: ProgramOptions): string[] 
 function wrongKind({ architecture }: KernelMachine, file: ElfReader): Rejection | null {
   if (file.header.machine !== architecture.machine)
     return unusable(`it is for another machine (${file.architecture.name})`);
-  if (!file.sectionOfType(SHT.SYMTAB)) return unusable("it is stripped of its symbols");
-  const isKernel = file.header.type !== ET.REL && file.section(".init.text") !== undefined;
-  return isKernel ? null : unusable("it is not a Linux kernel");
+  if (file.header.type === ET.REL || !file.section(".init.text")) return unusable("it is not a Linux kernel");
+  return file.sectionOfType(SHT.SYMTAB) ? null : unusable("it is stripped of its symbols");
 }
 
 /** Before Linux 5.9 a dump does not state its build ID, but the note that holds it is in memory. */
@@ -85,7 +84,9 @@ function fromMemory(machine: KernelMachine, search: FileSearch, options: Program
     ? `No file is used for vmlinux. ${otherBuild ?? rejected[0]}`
     : `The vmlinux of ${visible(machine.release ?? "this kernel")} was not found${id}`;
   const override = otherBuild ? ", or use this one anyway with allowMismatch" : "";
-  const advice = `Give it with executable or debugDirs${override}.${debuginfodAdvice(machine.buildId, options)}`;
+  const isBootImage = /^(vmlinuz|bzImage)/.test(path.basename(options.executable ?? ""));
+  const hint = isBootImage ? "That is the image for booting; vmlinux is in the kernel's debug package. " : "";
+  const advice = `${hint}Give it with executable or debugDirs${override}.${debuginfodAdvice(machine.buildId, options)}`;
   const lack = elf ? "" : ` The kernel's own tables cannot stand in for it: ${(image as SeicentoError).message}`;
   return { elf, file: null, status, tried, triedFiles, warning: `${problem}. ${advice}${lack}` };
 }

@@ -1,9 +1,6 @@
 import { dirname } from "node:path";
 import type { ByteSource } from "../../bytes/source.js";
 import { noteLoaded } from "../../domain/inventory.js";
-import { openElfSource } from "../../elf/open-source.js";
-import { ElfReader } from "../../elf/reader.js";
-import { addressOf } from "../../elf/symbol-index.js";
 import { Kernel } from "../../program/kernel/kernel.js";
 import type { ProgramOptions } from "../../program/modules/module-files.js";
 import type { Target } from "../../program/target.js";
@@ -12,19 +9,16 @@ import { expandHome } from "../../support/paths.js";
 import { readDump } from "./formats/open-dump.js";
 import type { Dump } from "./hardware.js";
 import { kernelMachine, type PagedMachine } from "./kernel-machine.js";
+import { LinkSymbols } from "./link-symbols.js";
 
 /** Only a kernel with no VMCOREINFO anywhere needs the symbols of vmlinux to be found, so it is opened only then. */
 function locate(dump: Dump, executable: string | undefined): PagedMachine {
   if (executable === undefined) return kernelMachine(dump);
-  let vmlinux: ElfReader | undefined;
+  const symbols = new LinkSymbols(executable);
   try {
-    return kernelMachine(dump, (name) => {
-      vmlinux ??= new ElfReader(openElfSource(executable));
-      const [symbol] = vmlinux.symbolIndex.named(name);
-      return symbol && (addressOf(symbol.table, symbol.index) ?? undefined);
-    });
+    return kernelMachine(dump, symbols.addressOf);
   } finally {
-    vmlinux?.source.close();
+    symbols.close();
   }
 }
 

@@ -52,6 +52,7 @@ describe("files", () => {
     expect(other.modules.at(0)).toMatchObject({ status: "another build", file: null });
     expect(other.warnings.join()).toMatch(/from another build \(its build ID is \w+, not \w+\)/);
     expect(other.diagnosis.frame.function).toBe("sysrq_handle_crash");
+    expect(opened(panic.vmcore, { executable: panic.vmlinuz }).warnings.join()).toContain("the image for booting");
   });
 
   test("a module's file may be compressed, and one from another build is not used", () => {
