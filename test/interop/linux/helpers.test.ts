@@ -141,7 +141,15 @@ describe.each(["panic", "6.12"])("the dump %s", (name) => {
       [walkXarray, bare.eval("init_pid_ns.idr"), {}],
       [walkMapleTree, task.mm.mm_mt, {}],
     ];
-    const wrongs = [null, -1.5, "nothing", Symbol(), [null], Object.assign(Object.create(null), { type: 3 }), task.se];
+    const wrongs = [
+      null,
+      -1.5,
+      "nothing",
+      Symbol(),
+      [null],
+      Object.assign(Object.create(null), { type: 3 }),
+      valueOf(task.se),
+    ];
     for (const [helper, ...args] of calls) {
       for (const at of args.keys()) {
         for (const wrong of wrongs)

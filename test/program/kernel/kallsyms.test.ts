@@ -35,6 +35,7 @@ test("a variable of unknown type says how to cast it, and is never read as anyth
     expect(() => domain.eval(use).read(), use).toThrow(advice);
   for (const cast of ["(int)setting", "*(int *)&setting", "(char *)setting"])
     expect(Number(domain.eval(cast).read()), cast).toBe(77);
+  expect(domain.variable("setting").cast("int").read()).toBe(77);
 });
 
 test("tables that are absent, or at odds with VMCOREINFO, are refused", () => {
