@@ -11,6 +11,9 @@ declare const WebAssembly: {
 /** The size of the pages in which a module's memory grows. */
 export const WASM_PAGE_SIZE = 64 * 1024;
 
+/** An instance never gives memory back, so one that has grown past this should be let go after use. */
+export const MOST_KEPT_WASM_BYTES = 64 * 2 ** 20;
+
 /** A module's memory. Growing it detaches every view of its `buffer`. */
 export interface WasmMemory {
   readonly buffer: ArrayBuffer;

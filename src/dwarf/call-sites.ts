@@ -1,10 +1,12 @@
 import { cached } from "../support/lazy.js";
 import { AT } from "./constants.js";
 import type { Entry } from "./entry.js";
+import { sketchesAt, type Sketch } from "./index/outline.js";
 import type { Unit } from "./unit.js";
 
-/** The calls in one function, as offsets of their entries. */
+/** The calls in one function. Those that have been decoded are known by the offsets of their entries. */
 interface Calls {
+  readonly sketches: Sketch[];
   readonly byAddress: Map<bigint, number>;
   readonly tail: number[];
 }
@@ -28,8 +30,8 @@ function callsIn(subprogram: Entry): Calls {
     cached(callsByUnit, unit, () => new Map<number, Calls>()),
     subprogram.offset,
     () => {
-      const calls: Calls = { byAddress: new Map(), tail: [] };
-      for (const offset of unit.outline.callSitesIn(subprogram.offset)) {
+      const calls: Calls = { sketches: unit.outline.callSitesIn(subprogram.offset), byAddress: new Map(), tail: [] };
+      for (const { offset } of calls.sketches.filter(({ size }) => size < 0)) {
         const site = unit.entry(offset);
         const address = instructionOf(site);
         if (address === null) continue;
@@ -43,8 +45,11 @@ function callsIn(subprogram: Entry): Calls {
 
 /** The entry for the call in `subprogram` whose `instructionOf` is `address`, if the compiler described it. */
 export function callSiteAt(subprogram: Entry, address: bigint): Entry | null {
-  const offset = callsIn(subprogram).byAddress.get(address);
-  return offset === undefined ? null : subprogram.unit.entry(offset);
+  const { unit } = subprogram;
+  const { sketches, byAddress } = callsIn(subprogram);
+  const near = sketchesAt(sketches, address).filter(({ offset }) => instructionOf(unit.entry(offset)) === address);
+  const offset = Math.max(byAddress.get(address) ?? -1, near.at(-1)?.offset ?? -1);
+  return offset < 0 ? null : unit.entry(offset);
 }
 
 /** The entries for a function's tail calls. */

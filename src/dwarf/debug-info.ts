@@ -4,14 +4,14 @@ import { attempt, SeicentoError } from "../support/errors.js";
 import { cached, lazy } from "../support/lazy.js";
 import { hex } from "../support/numbers.js";
 import { visible } from "../support/text.js";
-import { readAddressRanges, type UnitExtent } from "./aranges.js";
+import { AddressRanges, type UnitExtent } from "./aranges.js";
 import { SharedLanguages } from "./shared-languages.js";
 import { AT, LANGUAGES, TAG } from "./constants.js";
 import type { MainContainer } from "./container.js";
 import type { Entry } from "./entry.js";
 import { ExtentMap } from "./extent-map.js";
 import { DwarfFile } from "./file.js";
-import { functionsOf, type FunctionExtent } from "./functions.js";
+import { FunctionMap, functionsOf } from "./functions.js";
 import type { InfoSection } from "./info.js";
 import type { LineStart } from "./line.js";
 import { NameIndex } from "./index/name-index.js";
@@ -33,20 +33,19 @@ export class DebugInfo {
   readonly #warnings = new Set<string>();
   readonly #loadedUnits = new Set<Unit>();
   #loadedBytes = 0;
-  readonly #functions = new WeakMap<Unit, ExtentMap<FunctionExtent>>();
+  readonly #functions = new WeakMap<Unit, FunctionMap>();
   readonly #supplementary = lazy(() =>
     attempt(
       () => new DwarfFile(this, this.container.supplementary()),
       (error) => error,
     ),
   );
-  readonly #statedExtents = lazy(() => {
-    const extents = this.salvage([], () =>
-      this.#main.has("aranges") ? readAddressRanges(this.#main.cursor("aranges")) : [],
+  readonly #statedMap = lazy(() => {
+    const holdsCode = ({ start, end }: UnitExtent): boolean => this.container.holdsCode(start, end);
+    return this.salvage(null, () =>
+      this.#main.has("aranges") ? new AddressRanges(this.#main.cursor("aranges"), holdsCode) : null,
     );
-    return extents.filter(({ start, end }) => this.container.holdsCode(start, end));
   });
-  readonly #statedMap = lazy(() => new ExtentMap(this.#statedExtents()));
   readonly #derivedMap = lazy(() => new ExtentMap(this.#deriveExtents()));
   readonly #mainLanguage = lazy((): Language => {
     const languages = [...this.#main.units()].map((unit) =>
@@ -114,9 +113,7 @@ export class DebugInfo {
   functionAt(address: bigint): Entry | null {
     return this.#firstAt(address, (skeleton) => {
       const unit = this.split.unitFor(skeleton) ?? skeleton;
-      // An assembler describes each alias of a function, and gdb goes by the last.
-      const [found] = cached(this.#functions, unit, () => new ExtentMap(functionsOf(unit).reverse())).at(address);
-      return found && unit.entry(found.offset);
+      return cached(this.#functions, unit, () => new FunctionMap(unit)).at(address);
     });
   }
 
@@ -161,7 +158,7 @@ export class DebugInfo {
   /** Asks each unit with code at `address`. `.debug_aranges` may be missing or partial, so the units' own ranges come next. */
   #firstAt<T>(address: bigint, ask: (unit: Unit) => T | null | undefined): T | null {
     for (const map of [this.#statedMap, this.#derivedMap]) {
-      const extents = map().at(address);
+      const extents = map()?.at(address) ?? [];
       for (const { unitStart } of extents) {
         const answer = this.salvage(null, () => ask(this.#main.info.unitAt(unitStart)));
         if (answer) return answer;
@@ -172,7 +169,11 @@ export class DebugInfo {
   }
 
   #deriveExtents(): UnitExtent[] {
-    const stated = new Set(this.#statedExtents().map(({ unitStart }) => unitStart));
+    const stated = new Set(
+      this.#statedMap()
+        ?.all()
+        .map(({ unitStart }) => unitStart),
+    );
     const unstated = [...this.#mainUnits()].filter(({ header }) => !header.type && !stated.has(header.start));
     return unstated.flatMap((unit) =>
       this.salvage([], () => {

@@ -2,7 +2,8 @@ import path from "node:path";
 import { Cursor } from "../bytes/cursor.js";
 import { SeicentoError } from "../support/errors.js";
 import { hex } from "../support/numbers.js";
-import { readForm, readInitialLength, type Encoding } from "./forms.js";
+import { FORM } from "./constants.js";
+import { readForm, readInitialLength, type Encoding, type RawValue } from "./forms.js";
 import type { Unit } from "./unit.js";
 
 const LONGEST_PREAMBLE = 24;
@@ -24,8 +25,10 @@ export interface LineHeader {
   program(): Cursor;
 }
 
+/** A row of a table of folders or files. Few of the names are ever wanted, so they are kept as they were stored. */
 interface Named {
-  name: string;
+  form: number;
+  name: RawValue;
   folder: number;
 }
 
@@ -36,27 +39,32 @@ export function joinPath(folder: string | null | undefined, name: string): strin
 }
 
 /** A version 5 table of folders or files, which starts by saying what its columns are. */
-function readDescribedTable(cursor: Cursor, unit: Unit, encoding: Encoding): Named[] {
-  const columns = Array.from({ length: cursor.u8() }, () => [cursor.uleb(), cursor.uleb()]);
+function readDescribedTable(cursor: Cursor, encoding: Encoding): Named[] {
+  const columns = Array.from({ length: cursor.u8() }, () => ({ content: cursor.uleb(), form: cursor.uleb() }));
   const count = cursor.uleb();
   if (count > cursor.remaining) throw new SeicentoError(`${cursor.what} lists more files than it has room for`);
-  return Array.from({ length: count }, () => {
-    const row = { name: "", folder: 0 };
-    for (const [content, form] of columns) {
+  const rows: Named[] = [];
+  while (rows.length < count) {
+    const row: Named = { form: FORM.string, name: "", folder: 0 };
+    for (let column = 0; column < columns.length; column++) {
+      const { content, form } = columns[column];
       const value = readForm(cursor, form, encoding);
-      if (content === CONTENT.path) row.name = unit.text(form, value) ?? "";
       if (content === CONTENT.folder) row.folder = Number(value);
+      if (content !== CONTENT.path) continue;
+      row.form = form;
+      row.name = value;
     }
-    return row;
-  });
+    rows.push(row);
+  }
+  return rows;
 }
 
 /** An older table, which counts from 1. */
 function readPlainTable(cursor: Cursor, isFiles: boolean): Named[] {
-  const rows = [{ name: "", folder: 0 }];
+  const rows: Named[] = [{ form: FORM.string, name: "", folder: 0 }];
   for (let name = cursor.string(); name; name = cursor.string()) {
     const [folder] = isFiles ? [cursor.uleb(), cursor.uleb(), cursor.uleb()] : [0];
-    rows.push({ name, folder });
+    rows.push({ form: FORM.string, name, folder });
   }
   return rows;
 }
@@ -88,8 +96,10 @@ export function readLineHeader(unit: Unit, offset: number): LineHeader {
   const operandCounts = cursor.take(cursor.u8() - 1).slice();
   const encoding = { version, offsetSize, addressSize: unit.header.addressSize };
   const [folders, files] = [false, true].map((isFiles) =>
-    version === 5 ? readDescribedTable(cursor, unit, encoding) : readPlainTable(cursor, isFiles),
+    version === 5 ? readDescribedTable(cursor, encoding) : readPlainTable(cursor, isFiles),
   );
+
+  const nameOf = (row: Named | undefined): string => (row && unit.text(row.form, row.name)) ?? "";
 
   return {
     instructionSize,
@@ -99,10 +109,11 @@ export function readLineHeader(unit: Unit, offset: number): LineHeader {
     operandCounts,
     fileCount: files.length,
     path(index) {
-      const file = files[index];
-      if (!file?.name) return null;
-      const home = folders[0]?.name || unit.folder;
-      return joinPath(file.folder ? joinPath(home, folders[file.folder]?.name ?? "") : home, file.name);
+      const name = nameOf(files[index]);
+      if (!name) return null;
+      const { folder } = files[index];
+      const home = nameOf(folders[0]) || unit.folder;
+      return joinPath(folder ? joinPath(home, nameOf(folders[folder])) : home, name);
     },
     program: () => part(programStart, end - programStart),
   };

@@ -3,19 +3,8 @@ import { partitionPoint } from "../support/numbers.js";
 import type { MainContainer } from "./container.js";
 import { ExtentMap } from "./extent-map.js";
 import type { LineHeader } from "./line-header.js";
-import {
-  COLUMN,
-  ENDS_PROLOGUE,
-  FILE,
-  FLAGS,
-  IS_STATEMENT,
-  IS_UNENDED,
-  LINE,
-  OFFSET,
-  ROW_SIZE,
-  runLineProgram,
-  type Sequence,
-} from "./line-program.js";
+import { runLineProgram, type Sequence } from "./line-program.js";
+import { COLUMN, ENDS_PROLOGUE, FILE, FLAGS, IS_STATEMENT, IS_UNENDED, LINE, OFFSET, ROW_SIZE } from "./line-rows.js";
 import type { Extent } from "./ranges.js";
 
 /** Where the code for a line starts. */

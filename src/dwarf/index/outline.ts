@@ -3,8 +3,23 @@ import { attempt, SeicentoError } from "../../support/errors.js";
 import { checkNesting } from "../../support/limits.js";
 import { partitionPoint } from "../../support/numbers.js";
 import type { Unit } from "../unit.js";
-import { Kind, Slot } from "./skimmer-abi.js";
+import { ADDRESS_MASK, Kind, Slot } from "./skimmer-abi.js";
 import { Skimmer } from "./skimmer.js";
+
+/** An entry, and roughly where its code is, which is enough to rule most out without decoding them. */
+export interface Sketch {
+  readonly offset: number;
+  /** The low bits of its first address. */
+  readonly low: number;
+  /** Negative if its code is not known. */
+  readonly size: number;
+}
+
+/** The sketches whose code is known, and may hold `address`. */
+export function sketchesAt(sketches: readonly Sketch[], address: bigint): Sketch[] {
+  const low = Number(address & BigInt(ADDRESS_MASK));
+  return sketches.filter((sketch) => ((low - sketch.low) & ADDRESS_MASK) < sketch.size);
+}
 
 /** Where each entry with children starts and ends. DWARF has no links to parents, and those to siblings are optional. */
 export class Outline {
@@ -52,23 +67,26 @@ export class Outline {
     return this.#unit.header.size;
   }
 
-  /** The offsets of the functions that have code. Those after any damage are left out, with a warning. */
-  functions(): number[] {
+  /** The functions that have code. Those after any damage are left out, with a warning. */
+  functions(): Sketch[] {
     this.#unit.file.debugInfo.salvage(undefined, () => this.#checkWhole());
-    return this.#offsetsOf(Kind.Function, this.#records);
+    return this.#sketchesOf(Kind.Function, this.#records);
   }
 
-  /** The offsets of the call sites inside the entry at `offset`. */
-  callSitesIn(offset: number): number[] {
+  /** The call sites inside the entry at `offset`. A tail call's code is never known. */
+  callSitesIn(offset: number): Sketch[] {
     const [first, end] = [this.#countBefore(offset), this.#countBefore(this.endOf(offset))];
-    return this.#offsetsOf(Kind.CallSite, this.#records.subarray(first * Slot.Count, end * Slot.Count));
+    return this.#sketchesOf(Kind.CallSite, this.#records.subarray(first * Slot.Count, end * Slot.Count));
   }
 
-  #offsetsOf(kind: Kind, records: Int32Array): number[] {
-    const offsets: number[] = [];
-    for (let at = records.indexOf(kind); at >= 0; at = records.indexOf(kind, at + 1))
-      offsets.push(records[at - Slot.Kind + Slot.Start]);
-    return offsets;
+  #sketchesOf(kind: Kind, records: Int32Array): Sketch[] {
+    const sketches: Sketch[] = [];
+    for (let at = records.indexOf(kind); at >= 0; at = records.indexOf(kind, at + 1)) {
+      const record = at - Slot.Kind;
+      const offset = records[record + Slot.Start];
+      sketches.push({ offset, low: records[record + Slot.Address], size: records[record + Slot.Size] });
+    }
+    return sketches;
   }
 
   #slot(index: number, slot: Slot): number {

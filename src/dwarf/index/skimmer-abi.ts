@@ -47,6 +47,12 @@ export enum Slot {
   End,
   Parent,
   Kind,
+  /**
+   * The low bits of an address, and a size, which between them take in a function's code or a call's instruction. They
+   * spare decoding the entries that cannot be wanted. The size is -1 if the entry has its addresses in any other way.
+   */
+  Address,
+  Size,
   Count,
 }
 
@@ -56,6 +62,9 @@ export enum Kind {
   Function = -3,
   CallSite = -4,
 }
+
+/** The bits of an address that an outline keeps. */
+export const ADDRESS_MASK = 0x3fffffff;
 
 /** The table of steps has this many standard forms, and then as many of GNU's. */
 export const FORM_COUNT = 64;

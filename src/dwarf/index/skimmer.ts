@@ -1,7 +1,7 @@
 // Runs the WebAssembly of assembly/, which goes through a unit's entries without decoding them.
 import type { Cursor } from "../../bytes/cursor.js";
 import type { ByteSource } from "../../bytes/source.js";
-import { compileAssembly, type WasmMemory, type WasmModule } from "../../bytes/wasm.js";
+import { compileAssembly, MOST_KEPT_WASM_BYTES, type WasmMemory, type WasmModule } from "../../bytes/wasm.js";
 import { SeicentoError } from "../../support/errors.js";
 import { cached } from "../../support/lazy.js";
 import { hex } from "../../support/numbers.js";
@@ -9,9 +9,6 @@ import { FORM } from "../constants.js";
 import { fixedSize, LEB_FORMS, type Encoding } from "../forms.js";
 import type { UnitHeader } from "../unit-header.js";
 import { Damage, FIRST_GNU_FORM, FORM_COUNT, Step, STEPS_ADDRESS } from "./skimmer-abi.js";
-
-/** WebAssembly never gives memory back, so an instance that has grown past this is let go. */
-const MOST_KEPT_BYTES = 64 * 2 ** 20;
 
 /** The module's exports, which assembly/ describes. */
 interface Exports {
@@ -141,7 +138,7 @@ export class Skimmer {
   /** Says that the units are no longer needed. */
   close(): void {
     this.listener = this.#abbreviations = null;
-    if (this.memory.length > MOST_KEPT_BYTES) current = null;
+    if (this.memory.length > MOST_KEPT_WASM_BYTES) current = null;
   }
 
   #fail(damage: Damage, detail: number): never {

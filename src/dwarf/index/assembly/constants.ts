@@ -30,16 +30,24 @@ export enum Attribute {
   sibling = 0x01,
   name = 0x03,
   low_pc = 0x11,
+  high_pc = 0x12,
   inline = 0x20,
   abstract_origin = 0x31,
   declaration = 0x3c,
   specification = 0x47,
   ranges = 0x55,
+  call_return_pc = 0x7d,
+  call_tail_call = 0x82,
+  GNU_tail_call = 0x2115,
 }
 
 /** `DW_FORM_*`. */
 export enum Form {
+  addr = 0x01,
+  data2 = 0x05,
+  data8 = 0x07,
   string = 0x08,
+  data1 = 0x0b,
   strp = 0x0e,
   ref4 = 0x13,
   indirect = 0x16,

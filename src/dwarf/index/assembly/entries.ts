@@ -75,29 +75,39 @@ export function pastAttributes(abbreviation: Abbreviation, at: usize): usize {
   return end;
 }
 
-/** An attribute of the root entry that is a number, or else -1. */
-export function rootNumber(wanted: u32): f64 {
-  const code = readLeb(unitRoot);
-  if (code === 0) return -1;
-  let at = lebEnd;
-  let source = abbreviationOf(code).source;
+/** The form of the attribute that `findAttribute` last found, and its value if it is a number. */
+export let foundForm: u32 = 0;
+export let foundValue: u64 = 0;
+
+/** Looks for an attribute among those at `at`, and tells whether it is there. */
+export function findAttribute(abbreviation: Abbreviation, at: usize, wanted: u32): bool {
+  let source = abbreviation.source;
   while (at <= unitEnd) {
     const attribute = readLeb(source);
-    let form = readLeb(lebEnd);
+    foundForm = readLeb(lebEnd);
+    if (foundForm === 0) break;
+    if (foundForm === Form.implicit_const) foundValue = readLeb(lebEnd);
     source = lebEnd;
-    if (form === 0) break;
-    if (form === Form.implicit_const) {
-      const value = readLeb(source);
-      if (attribute === wanted) return value;
-      source = lebEnd;
-    } else if (form === Form.indirect && attribute === wanted) {
-      form = readLeb(at);
+    if (attribute !== wanted) {
+      at = takeStep(stepFor(foundForm), at);
+      continue;
+    }
+    if (foundForm === Form.indirect) {
+      foundForm = readLeb(at);
       at = lebEnd;
     }
-    const step = stepFor(form);
-    if (attribute === wanted)
-      return step === Step.Leb ? f64(readLeb(at)) : step > 0 && step <= 8 ? f64(readUnsigned(at, step)) : -1;
-    at = takeStep(step, at);
+    const step = stepFor(foundForm);
+    if (step === Step.Leb) foundValue = readLeb(at);
+    else if (step > 0 && step <= 8) foundValue = readUnsigned(at, step);
+    else if (foundForm !== Form.implicit_const) foundValue = 0;
+    return true;
   }
-  return -1;
+  return false;
+}
+
+/** An attribute of the root entry that is a number, or -1 if it has none. */
+export function rootNumber(attribute: u32): f64 {
+  const code = readLeb(unitRoot);
+  const attributes = lebEnd;
+  return code !== 0 && findAttribute(abbreviationOf(code), attributes, attribute) ? f64(foundValue) : -1;
 }

@@ -1,7 +1,8 @@
 // Makes a record for each entry of a unit that has children, is a function with code, or is a call site.
-import { BATCH_SIZE, Kind, Slot } from "../skimmer-abi";
-import { HAS_CHILDREN, IS_CALL_SITE, IS_FUNCTION, tableEnd } from "./abbreviations";
-import { abbreviationOf, pastAttributes } from "./entries";
+import { ADDRESS_MASK, BATCH_SIZE, Kind, Slot } from "../skimmer-abi";
+import { Abbreviation, HAS_CHILDREN, IS_CALL_SITE, IS_FUNCTION, tableEnd } from "./abbreviations";
+import { Attribute, Form } from "./constants";
+import { abbreviationOf, findAttribute, foundForm, foundValue, pastAttributes } from "./entries";
 import { lebEnd, readLeb, reserve } from "./memory";
 import { unitEnd, unitRoot, unitStart } from "./units";
 
@@ -28,6 +29,29 @@ function slotOf(record: i32, slot: Slot): usize {
   return tableEnd + record * RECORD_SIZE + 4 * slot;
 }
 
+function setExtent(record: i32, address: u64, size: u64): void {
+  store<i32>(slotOf(record, Slot.Address), i32(address) & ADDRESS_MASK);
+  store<i32>(slotOf(record, Slot.Size), size > u64(ADDRESS_MASK) ? -1 : i32(size));
+}
+
+function sketchFunction(record: i32, abbreviation: Abbreviation, at: usize): void {
+  if (findAttribute(abbreviation, at, Attribute.ranges)) return;
+  if (!findAttribute(abbreviation, at, Attribute.low_pc) || foundForm !== Form.addr) return;
+  const low = foundValue;
+  if (!findAttribute(abbreviation, at, Attribute.high_pc)) return;
+  const isSize = foundForm === Form.data1 || (i32(foundForm) >= Form.data2 && i32(foundForm) <= Form.data8);
+  if (isSize || foundForm === Form.addr) setExtent(record, low, isSize ? foundValue : foundValue - low);
+}
+
+/** A tail call is wanted wherever it is, so it gets no sketch. */
+function sketchCall(record: i32, abbreviation: Abbreviation, at: usize): void {
+  if (findAttribute(abbreviation, at, Attribute.call_tail_call)) return;
+  if (findAttribute(abbreviation, at, Attribute.GNU_tail_call)) return;
+  const returns =
+    findAttribute(abbreviation, at, Attribute.call_return_pc) || findAttribute(abbreviation, at, Attribute.low_pc);
+  if (returns && foundForm === Form.addr) setExtent(record, foundValue - 1, 1);
+}
+
 /** Adds a batch of records, and tells whether there may be more. An entry whose children never end has an end of -1. */
 export function extendOutline(): bool {
   const limit = recordCount + BATCH_SIZE;
@@ -48,6 +72,7 @@ export function extendOutline(): bool {
       continue;
     }
     const abbreviation = inline.always(abbreviationOf(code));
+    const attributes = at;
     at = inline.always(pastAttributes(abbreviation, at));
     const flags = abbreviation.flags;
     if (!(flags & (HAS_CHILDREN | IS_FUNCTION | IS_CALL_SITE))) continue;
@@ -57,6 +82,9 @@ export function extendOutline(): bool {
     store<i32>(slotOf(record, Slot.End), flags & HAS_CHILDREN ? -1 : i32(at - unitStart));
     store<i32>(slotOf(record, Slot.Parent), open);
     store<i32>(slotOf(record, Slot.Kind), kind);
+    setExtent(record, 0, u64.MAX_VALUE);
+    if (flags & IS_FUNCTION) sketchFunction(record, abbreviation, attributes);
+    else if (flags & IS_CALL_SITE) sketchCall(record, abbreviation, attributes);
     if (flags & HAS_CHILDREN) {
       open = record;
       greatestDepth = max(greatestDepth, ++depth);
