@@ -23,11 +23,12 @@ export interface Hardware {
   /** What it says `phys_base` is, for kernels whose VMCOREINFO does not. */
   readonly physBase?: bigint;
   cpus(): readonly Cpu[];
+  /** What is wrong with the file that it comes from. */
+  warnings?(): string[];
 }
 
 /** A kernel dump. Writes to its memory go to private copies. */
 export interface Dump extends Hardware {
-  /** What is wrong with the file. */
   warnings(): string[];
   close(): void;
 }

@@ -213,12 +213,13 @@ export function locateKernel(hardware: Hardware, linkAddress?: LinkAddress): Loc
   if (kernel) return kernel;
 
   const name = visible(hardware.name);
+  const damage = (hardware.warnings?.() ?? []).map((warning) => `. ${warning}`).join("");
   if (fault) {
-    const message = `The kernel in ${name} cannot be read where its VMCOREINFO says it is: ${fault.reason}`;
+    const message = `The kernel in ${name} cannot be read where its VMCOREINFO says it is: ${fault.reason}${damage}`;
     throw new SeicentoError(message, { cause: fault });
   }
   const lack = hardware.vmcoreinfo.size ? "its VMCOREINFO does not say where it is" : "it has no VMCOREINFO";
   const advice = linkAddress ? ", and its page tables do not fit that vmlinux" : ". If it is Linux, give its vmlinux";
   const rest = cpuViews(hardware).next().done ? ", and no CPU is known to have paging on" : advice;
-  throw new SeicentoError(`No Linux kernel was found in ${name}: ${lack}${rest}`);
+  throw new SeicentoError(`No Linux kernel was found in ${name}: ${lack}${damage || rest}`);
 }

@@ -4,6 +4,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { FileSource } from "../../../src/bytes/file-source.js";
+import { open as openAny } from "../../../src/index.js";
 import { latin1 } from "../../../src/support/text.js";
 import { readDump } from "../../../src/targets/vmcore/formats/open-dump.js";
 import { kernelMachine } from "../../../src/targets/vmcore/kernel-machine.js";
@@ -149,6 +150,14 @@ describe("makedumpfile's copies of a real /proc/vmcore", () => {
     expect(shareOf(dump, open(stored))).toBe(1);
     const pages = dump.physical.ranges().map(({ start }) => start);
     expect(digests(dump.physical, pages)).toEqual(drgnDigests(packed, pages, true));
+  });
+
+  test("a flattened dump that has also been through zstd opens", () => {
+    const flattened = copy("-l -F -d 31");
+    run("sh", ["-c", 'zstd -1 "$0"', flattened]);
+    const kernel = openAny(`${flattened}.zst`);
+    onTestFinished(() => kernel.close());
+    expect(kernel.diagnosis.message).toMatch(/sysrq triggered crash/);
   });
 
   test("any part of a split dump opens all of it", () => {

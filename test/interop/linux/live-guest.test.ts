@@ -1,6 +1,6 @@
 // connectGdb to running guests, compared with what they say of themselves and with a dump of the same moment.
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { connectGdb, openCore } from "../../../src/index.js";
+import { connectGdb, openCore, openRecording, record } from "../../../src/index.js";
 import { dmesg, kernelModules, tasks, userMemory } from "../../../src/linux/index.js";
 import { scratch } from "../../support/scratch.js";
 import { bootGuest } from "./guest.js";
@@ -124,6 +124,36 @@ describe("a guest with KASLR, and a CPU in user mode on isolated page tables", (
     expect([reason, newValue.scalar() - oldValue.scalar()]).toEqual(["watchpoint", 1n]);
     expect(functionsOf(thread)).toContain("copy_process");
     await rest();
+  });
+
+  test("watches a local variable until its function returns", async () => {
+    const breakpoint = kernel.breakAt("do_mkdirat");
+    const { frame, thread } = stopDuring("mkdir /three /four");
+    const watch = kernel.watch(frame.eval("path.mnt"));
+    const stops = [];
+    do {
+      kernel.cont();
+      stops.push(kernel.wait(WAIT));
+    } while (stops.at(-1).breakpoint === watch);
+    expect(stops.length).toBeGreaterThan(1);
+    expect(stops.filter((stop) => stop.thread !== thread)).toEqual([]);
+    expect([...kernel.breakpoints]).toEqual([breakpoint]);
+    await rest();
+  });
+
+  test("takes a write to a register, and is recorded as it stands", async () => {
+    kernel.breakAt("do_mkdirat");
+    const { thread } = stopDuring("mkdir /five 2>&1");
+    const recorder = record(kernel);
+    const functions = functionsOf(thread);
+    expect(kernel.diagnosis).toBe(null);
+    recorder.save(files.path("guest.recording"));
+    const replayed = openRecording(files.path("guest.recording"));
+    expect([functionsOf(replayed.crashedThread), replayed.diagnosis]).toEqual([functions, null]);
+
+    const EROFS = 30n;
+    kernel.finish().thread.setRegister("rax", -EROFS);
+    expect(await rest()).toMatch(/Read-only file system/);
   });
 
   test("places a pending breakpoint as its module is loaded", async () => {

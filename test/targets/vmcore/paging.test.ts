@@ -140,3 +140,9 @@ test("a guest's RAM is that of the system's address space, without its devices",
     { start: 0xc0000n, length: 0x1000n },
   ]);
 });
+
+test("a dump with no note that is cut off before its page tables is refused as truncated", () => {
+  const source = new ArraySource(elfDump(builtMachine(), { hasInfo: false }).subarray(0, 6000), "vmcore");
+  expect(isElfDump(new ElfReader(source))).toBe(true);
+  expect(() => kernelMachine(readDump(source))).toThrow(/No Linux kernel was found .* is truncated/);
+});

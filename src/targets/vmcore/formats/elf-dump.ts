@@ -5,11 +5,11 @@ import type { Range } from "../../../memory/address-space.js";
 import { CopyOnWrite } from "../../../memory/copy-on-write.js";
 import { mergeRanges, rangeAt } from "../../../memory/ranges.js";
 import { SegmentedMemory } from "../../../memory/segmented-memory.js";
-import { SeicentoError } from "../../../support/errors.js";
+import { attempt, SeicentoError } from "../../../support/errors.js";
 import { lazy } from "../../../support/lazy.js";
 import { max, min } from "../../../support/numbers.js";
 import { plural, visible } from "../../../support/text.js";
-import { otherMachine, type Dump } from "../hardware.js";
+import { otherMachine, type Cpu, type Dump } from "../hardware.js";
 import { runsLinux } from "../locate-kernel.js";
 import { cpusAmong, ERASED, vmcoreinfoAmong } from "./dump-notes.js";
 
@@ -56,10 +56,10 @@ export function readElfDump(core: ElfReader): Dump {
   const { imageArea } = architecture.paging;
   const image = loads.find(({ address }) => address >= imageArea.start && address < imageArea.end);
   const cpus = cpusAmong(notes, architecture, core.abi);
-  // The reader's own words for a segment that is cut short only repeat what `damageOf` says.
-  const others = core.warnings.filter((warning) => !/^Segment .* past the end/.test(warning));
+  // What the reader says of a truncated file only repeats that it is.
+  const damage = damageOf(core, loads);
   const erased = notes.some(({ owner }) => owner === "ERASEINFO") ? [ERASED] : [];
-  const warnings = [...damageOf(core, loads), ...others, ...erased];
+  const warnings = [...(damage.length ? damage : core.warnings), ...erased];
   return {
     name: source.name,
     architecture,
@@ -77,6 +77,10 @@ export function readElfDump(core: ElfReader): Dump {
 export function isElfDump(core: ElfReader): boolean {
   const hasNote = (wanted: string): boolean => core.notes.some(({ owner }) => owner === wanted);
   if (hasNote("VMCOREINFO")) return true;
-  const isReadable = core.architecture.paging !== undefined && core.header.wordSize === 8;
-  return hasNote("QEMU") && isReadable && runsLinux(readElfDump(core));
+  const { paging, registers } = core.architecture;
+  if (!hasNote("QEMU") || !paging || core.header.wordSize !== 8) return false;
+  const dump = readElfDump(core);
+  // A truncated dump may have lost the image, or the tables that lead to it.
+  const isInImage = (cpu: Cpu): boolean => attempt(() => cpu.registers()[registers!.pc], () => 0n) >= paging.imageArea.start;
+  return runsLinux(dump) || (dump.warnings().length > 0 && dump.cpus().some(isInImage));
 }

@@ -54,7 +54,8 @@ export function isKdump(start: Uint8Array): boolean {
 function architectureIn(header: Cursor, name: string): Architecture {
   const machine = stringAt(header.at(OFFSET.machine).take(UTSNAME_FIELD_SIZE), 0);
   const architecture = ARCHITECTURES.find(({ paging }) => paging?.unameMachine === machine);
-  if (!architecture) throw otherMachine(name, machine || "a machine that it does not name");
+  const isUnnamed = machine === "" || machine === "Unknown";
+  if (!architecture) throw otherMachine(name, isUnnamed ? "a machine that it does not name" : machine);
   return architecture;
 }
 
