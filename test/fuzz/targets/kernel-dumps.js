@@ -1,6 +1,8 @@
 // The formats of a kernel dump, its page tables, and the codings of its pages.
 import { ArraySource } from "../../../dist/bytes/source.js";
+import { ElfReader } from "../../../dist/elf/reader.js";
 import { readPrefix } from "../../../dist/memory/reading.js";
+import { isElfDump } from "../../../dist/targets/vmcore/formats/elf-dump.js";
 import { readDump } from "../../../dist/targets/vmcore/formats/open-dump.js";
 import { kernelMachine } from "../../../dist/targets/vmcore/kernel-machine.js";
 import { AT, builtMachine, CODINGS, DIRECT, elfDump, flattened, kdump, PAGE } from "../../support/built-dump.js";
@@ -41,7 +43,9 @@ export function kernelDump({ random, step }) {
     const entry = random.chance(0.7) ? BigInt(random.pick(tables) + random.pick([3, 0x83, 0x100])) : random.bigint(64);
     machine.page(random.pick(tables)).writeBigUInt64LE(entry, 8 * random.pick([0, 510, 511, random.below(512)]));
   }
-  const dump = step(() => readDump(new ArraySource(damagedDump(random, machine), "vmcore")));
+  const source = new ArraySource(damagedDump(random, machine), "vmcore");
+  step(() => isElfDump(new ElfReader(source)));
+  const dump = step(() => readDump(source));
   if (!dump) return;
   step(() => dump.warnings());
   step(() => dump.cpus().map((cpu) => cpu.registers()));

@@ -81,6 +81,10 @@ export function isElfDump(core: ElfReader): boolean {
   if (!hasNote("QEMU") || !paging || core.header.wordSize !== 8) return false;
   const dump = readElfDump(core);
   // A truncated dump may have lost the image, or the tables that lead to it.
-  const isInImage = (cpu: Cpu): boolean => attempt(() => cpu.registers()[registers!.pc], () => 0n) >= paging.imageArea.start;
+  const isInImage = (cpu: Cpu): boolean =>
+    attempt(
+      () => cpu.registers()[registers!.pc],
+      () => 0n,
+    ) >= paging.imageArea.start;
   return runsLinux(dump) || (dump.warnings().length > 0 && dump.cpus().some(isInImage));
 }
