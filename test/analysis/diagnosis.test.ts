@@ -92,5 +92,6 @@ it.each([
   ["__own_helper", "shop.c", false],
   ["read", "shop.c", false],
 ])("tells whether %s is the runtime's", (name, file, expected) => {
-  expect(isRuntimeFrame({ kind: "call", module: "shop", file, function: name })).toBe(expected);
+  const thread = { process: { target: {} } };
+  expect(isRuntimeFrame({ kind: "call", module: "shop", file, function: name, thread })).toBe(expected);
 });
