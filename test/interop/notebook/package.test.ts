@@ -26,7 +26,9 @@ function freshClone(): string {
 const TYPED_USE = `
 import { hex, openCore } from "seicento";
 import { mkdom } from "seicento/cqct";
+import { dmesg } from "seicento/linux";
 export const threads: number = openCore("core").threads.length;
+export const level: number = dmesg(openCore("vmcore"))[0].level;
 // @ts-expect-error It gives a string.
 export const text: number = hex(1);
 // @ts-expect-error It is a function.
