@@ -40,10 +40,18 @@ function inferAlignment(body: StructBody, abi: Abi, depth: number): number {
   return (body.size ?? 0) % alignment ? 1 : alignment;
 }
 
-/** What an atomic type would be without `_Atomic`, or null for any other type. */
-function atomicTarget(type: CType): CType | null {
-  if (type.kind === "qualified" && type.qualifier === "_Atomic") return type.target;
-  return type.resolved !== type && "target" in type ? atomicTarget(type.target) : null;
+/** The qualifiers of a type, and of those that it is another name for. */
+function qualifiersOf(type: CType): string[] {
+  if (type.resolved === type || !("target" in type)) return [];
+  return [...(type.kind === "qualified" ? [type.qualifier] : []), ...qualifiersOf(type.target)];
+}
+
+/** gcc lays an array out before it qualifies the elements, so `_Atomic` or a qualified typedef does not align it. */
+function arrayAlignment(element: CType, abi: Abi, depth: number): number {
+  const qualifiers = qualifiersOf(element);
+  if (qualifiers.length === 0) return alignmentOf(element, abi, depth);
+  const plain = element.kind === "qualified" ? element.target : element.resolved;
+  return (qualifiers.includes("_Atomic") ? preferredAlignmentOf : alignmentOf)(plain, abi, depth);
 }
 
 /** C's `_Alignof`. */
@@ -52,11 +60,7 @@ export function alignmentOf(type: CType, abi: Abi, depth = 0): number {
   if (type.statedAlignment) return type.statedAlignment;
   if (type.kind === "typedef" || type.kind === "qualified") return alignmentOf(type.target, abi, depth + 1);
   const resolved = type.resolved;
-  if (resolved.kind === "array") {
-    // gcc lays an array out before it makes the elements atomic, and then i386 does not lower its alignment.
-    const plain = atomicTarget(resolved.target);
-    return plain ? preferredAlignmentOf(plain, abi, depth + 1) : alignmentOf(resolved.target, abi, depth + 1);
-  }
+  if (resolved.kind === "array") return arrayAlignment(resolved.target, abi, depth + 1);
   if (resolved.kind === "complex") return alignmentOf(resolved.part, abi, depth + 1);
   const body = isStruct(resolved) ? resolved.body : null;
   if (body) return body.alignment ?? cached(inferred, body, () => inferAlignment(body, abi, depth));
@@ -68,7 +72,8 @@ export function preferredAlignmentOf(type: CType, abi: Abi, depth = 0): number {
   checkNesting(depth, "A type");
   if (type.statedAlignment) return type.statedAlignment;
   if (type.kind === "complex") return preferredAlignmentOf(type.part, abi, depth + 1);
-  if (type.kind === "array" && atomicTarget(type.target)) return alignmentOf(type, abi, depth + 1);
+  if (type.kind === "array" && qualifiersOf(type.target).length > 0)
+    return preferredAlignmentOf(type.target.resolved, abi, depth + 1);
   if (type.kind === "typedef" || type.kind === "qualified" || type.kind === "array")
     return preferredAlignmentOf(type.target, abi, depth + 1);
   if (isStruct(type)) return type.body?.preferredAlignment ?? alignmentOf(type, abi);

@@ -125,6 +125,7 @@ export interface NamedSyntax extends Declared {
   readonly kind: "typedef" | "symbol";
   readonly name: string;
   readonly storage?: "extern" | "static";
+  readonly qualifier?: "const" | "volatile";
   /** The name in `asm("…")`, which the linker knows it by. */
   readonly label?: string;
   readonly initialiser?: InitialiserShape;

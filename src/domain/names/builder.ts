@@ -13,17 +13,15 @@ import { interpolated } from "../c/interpolation.js";
 import type { Token } from "../c/lexer.js";
 import { fail, located } from "../c/source.js";
 import type { AssertionSyntax, Definition, EnumSyntax, NamedSyntax, StructSyntax, TypeSyntax } from "../c/syntax.js";
-import { buildType } from "../c/type-builder.js";
-import { typeAlignment } from "./annotated-types.js";
-import { checkAnnotations } from "./annotations.js";
 import { BuildContext, type Lookup, type Rules } from "./context.js";
 import { couldBeC, isHeader, isSystemHeader } from "./dialect.js";
 import { buildEnum, type EnumUse } from "./enum-builder.js";
 import type { Parsed } from "./parser.js";
 import { predefinedType } from "./predefined.js";
-import { checkStandardWidth, isStandardWidth } from "./standard-widths.js";
+import { isStandardWidth } from "./standard-widths.js";
 import { buildStructBody, isExplicit, isPlainC } from "./struct-builder.js";
 import { buildSymbol, declaresOnly, symbolType } from "./symbol-builder.js";
+import { buildTypedef } from "./typedef-builder.js";
 import type { Warnings } from "./warnings.js";
 
 /** What a type is called: `struct node`, or a typedef's name. */
@@ -182,20 +180,19 @@ export class NamesBuilder implements Lookup {
 
   #typedef(syntax: NamedSyntax): CType {
     const { name, annotations = [] } = syntax;
-    const context = this.#contextOf(syntax);
     const built = this.#deferred(
       syntax,
-      () => {
-        checkAnnotations(annotations, ["aligned", "mode", "vector_size"], this.warnings);
-        const target = buildType(syntax.type, context);
-        checkStandardWidth(syntax, target, context.abi);
-        return { target, alignment: typeAlignment(annotations, context) };
-      },
+      () => buildTypedef(syntax, this.#contextOf(syntax), (tagged) => this.#comesAfter(tagged, syntax)),
       (refusal) => ({ target: Object.assign(new UndefinedType(name), { refusal }), alignment: undefined }),
     );
     const type = new TypedefType(name, () => built().target);
     if (annotations.length > 0) Object.defineProperty(type, "statedAlignment", { get: () => built().alignment });
     return type;
+  }
+
+  #comesAfter(type: CType, definition: Definition): boolean {
+    const { definitions } = this.#parsed;
+    return definitions.indexOf(this.#winners.get(type.name)!) > definitions.indexOf(definition);
   }
 
   /** The enums that plain structs hold, directly or through typedefs and arrays. */

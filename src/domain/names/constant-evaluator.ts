@@ -36,6 +36,7 @@ export class ConstantEvaluator extends Evaluator {
   override evaluate(node: Expression): Value {
     if (this.scope.inNames) return super.evaluate(node);
     if (node.kind === "literal" && node.token.text.startsWith("'")) return this.#int(super.evaluate(node).scalar());
+    if (node.kind === "literal" && /^(\d*\.|\d+e|0x.*p).*l$/i.test(node.token.text)) return this.#longDouble(node);
     if (node.kind === "call" && node.operand.kind === "name")
       return this.#builtin(node.operand.name, node.arguments) ?? super.evaluate(node);
     if (node.kind !== "alignof") return super.evaluate(node);
@@ -44,13 +45,25 @@ export class ConstantEvaluator extends Evaluator {
     const isObject =
       type.kind === "typeof" && !(type.operand.kind === "name" && this.scope.findType(type.operand.name));
     if (isObject) fail(token, `${token.text} needs a type here, not an expression`);
-    if (!token.text.startsWith("__")) return super.evaluate(node);
+    if (!token.text.startsWith("__")) {
+      const asked = this.type(type);
+      if (!asked.statedAlignment && asked.resolved.kind === "array" && asked.resolved.statedAlignment! > 16)
+        fail(token, `${token.text} of so large a vector depends on the compiler's flags; use __alignof__`);
+      return super.evaluate(node);
+    }
     const alignment = located(token, () => preferredAlignmentOf(this.type(type), this.abi));
     return this.scope.domain.scalar(pointerSizedInt(this.abi, false), alignment);
   }
 
   #int(number: number | bigint): Value {
     return this.scope.domain.scalar(intType(this.abi, "int"), number);
+  }
+
+  /** A root has no `long double`, so a literal that ends in `L` would otherwise be a `double`. */
+  #longDouble(literal: Expression): Value {
+    const value = super.evaluate(literal);
+    const type = this.types.named("long double", literal.token);
+    return value.type === type ? value : this.scope.domain.scalar(type, value.scalar());
   }
 
   #digits(expression: Expression, bits: number): string {

@@ -67,7 +67,9 @@ export class BuildContext implements TypeContext {
   }
 
   typeOf(expression: Expression): CType {
-    return this.evaluator.typeOf(expression);
+    const type = this.evaluator.typeOf(expression);
+    // To gcc, a cast does not pass on a typedef's alignment.
+    return expression.kind === "cast" && this.rules !== "names" ? type.resolved : type;
   }
 
   arrayLength(expression: Expression): number {

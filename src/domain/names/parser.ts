@@ -91,7 +91,9 @@ export class NamesParser extends SpecifierParser {
     const hasUnderlying =
       kind === "enum" && this.sees(":") && this.peek(1).kind === "identifier" && this.#seesBodySoon();
     const underlying = hasUnderlying && this.next() ? this.nested(() => this.specifier()) : null;
-    const tag = written ?? this.#newTag();
+    // In C, a type that is defined among parameters is not the one that its tag means elsewhere.
+    const isLocal = this.isInParameters && this.sees("{") && isHeader(token);
+    const tag = written === null || isLocal ? this.#newTag() : written;
     if (written !== null && !this.sees("{")) warnOfIgnored(leading, this.warnings);
     else {
       this.expect("{");
@@ -137,7 +139,7 @@ export class NamesParser extends SpecifierParser {
       fail(this.peek(), "A names file describes memory, so a symbol with an address cannot have an initialiser");
     const initialiser = this.accept("=") ? this.#initialiser() : undefined;
     const storage = (["extern", "static"] as const).find((word) => specifiers.storage.has(word));
-    return { ...declared, kind, name, attributes, storage, label, initialiser };
+    return { ...declared, kind, name, attributes, storage, qualifier: specifiers.qualifier, label, initialiser };
   }
 
   #seesAsm(): boolean {

@@ -22,6 +22,7 @@ const ENDS_NAME = new Set([";", ",", ":", "="]);
 export interface Specifiers {
   readonly type: TypeSyntax;
   readonly storage: ReadonlySet<string>;
+  readonly qualifier?: "const" | "volatile";
   /** These belong to each thing that is declared, and not to the type. */
   readonly annotations: readonly Annotation[];
 }
@@ -72,6 +73,7 @@ export abstract class SpecifierParser extends ExpressionParser {
 
   protected specifiers(): Specifiers {
     const storage = new Set<string>();
+    const qualifiers = new Set<string>();
     const words: Token[] = [];
     let annotations: Annotation[] = [];
     let [type, atomic]: [TypeSyntax | null, Token | null] = [null, null];
@@ -85,13 +87,19 @@ export abstract class SpecifierParser extends ExpressionParser {
       else if (this.#seesAlignas()) annotations.push(this.#alignas());
       else if (token.text === "_Atomic" && this.sees("(", 1) && !hasType) type = this.#atomicOf();
       else if (token.text === "_Atomic") atomic = this.next();
-      else if (QUALIFIERS.has(token.text)) this.next();
+      else if (QUALIFIERS.has(token.text)) qualifiers.add(this.next().text);
       else if (BASE_WORDS.has(token.text) && (!type || token.text === "_Complex")) words.push(this.next());
       else if (hasType || (words.length > 0 && !/^_Float\d/.test(token.text))) break;
       else type = this.#impliedType(storage) ?? this.otherSpecifier();
     }
     const plain = this.#spelt(words, type);
-    return { type: annotated(plain, atomic ? [{ name: "_Atomic", token: atomic }] : []), storage, annotations };
+    const qualifier = (["const", "volatile"] as const).find((word) => qualifiers.has(word));
+    return {
+      type: annotated(plain, atomic ? [{ name: "_Atomic", token: atomic }] : []),
+      storage,
+      qualifier,
+      annotations,
+    };
   }
 
   /** One declarator with its attributes. `between` reads what may come before them, such as a bit-field's width. */
@@ -139,6 +147,10 @@ export abstract class SpecifierParser extends ExpressionParser {
     return annotations.length > 0 ? [(target) => annotated(target, annotations)] : [];
   }
 
+  protected get isInParameters(): boolean {
+    return this.#parameterNames.length > 0;
+  }
+
   protected override parameters(): (Declared | null)[] {
     this.#parameterNames.push(new Set());
     try {
@@ -159,7 +171,7 @@ export abstract class SpecifierParser extends ExpressionParser {
 
   /** A parameter's array may have qualifiers, and a length that only a call can tell. */
   protected override arrayLength(): Expression | null {
-    if (this.#parameterNames.length === 0) return super.arrayLength();
+    if (!this.isInParameters) return super.arrayLength();
     while (this.accept("static") || QUALIFIERS.has(this.peek().text)) this.qualifiers();
     if (this.sees("]", 1) && this.accept("*")) return null;
     const start = this.position;
