@@ -7,6 +7,7 @@ import { pathToFileURL } from "node:url";
 import { build } from "rolldown";
 import { loadBundle } from "../dist/support/bundle-loader.js";
 import "./assembly.js";
+import { deferring, loaderOf } from "./deferred.js";
 import "./extension.js";
 import { inProject } from "./project.js";
 
@@ -19,13 +20,15 @@ const entries = Object.values(JSON.parse(fs.readFileSync(inProject("package.json
   module: inProject(entry.types.replace(/\.d\.ts$/, ".js")),
 }));
 
-function bundle(input, { transform, ...output }) {
+function bundle(input, { transform, plugins, ...output }) {
   return build({
     input,
     platform: "node",
     external: /^[^./](?!:)/,
     optimization: { inlineConst: { mode: "all" } },
+    preserveEntrySignatures: "allow-extension",
     transform,
+    plugins,
     // Errors and displays use the names of classes.
     output: { keepNames: true, comments: false, ...output },
   });
@@ -34,10 +37,12 @@ function bundle(input, { transform, ...output }) {
 /** Calls what most scripts do, so that the bytecode includes it. */
 function warmUp({ openCore, openElf }) {
   const core = openCore(inProject("notebooks/samples/orders.core"));
-  for (const frame of core.crashedThread.backtrace()) frame.locals();
+  for (const frame of core.crashedThread.backtrace()) void [frame.function, frame.file, frame.line, frame.locals()];
   const elf = openElf(inProject("notebooks/samples/orders"));
   Array.from(elf.symbols, ({ name }) => name);
   elf.domain.eval("sizeof(struct order)");
+  void elf.domain.type("struct order").fields;
+  elf.domain.namespace.findType("struct missing");
 }
 
 for (const folder of ["bundle", "kernel"]) fs.rmSync(inProject("dist", folder), { recursive: true, force: true });
@@ -46,9 +51,19 @@ await bundle(inProject("dist/jupyter/main.js"), { dir: inProject("dist/kernel"),
 for (const helper of ["dwarf/index/scan-worker", "bytes/compression/inflate-worker"])
   await bundle(inProject("dist", `${helper}.js`), { file: inBundle(`${path.basename(helper)}.cjs`), format: "cjs" });
 
-write("entry.js", ...entries.map(({ name, module }) => `export * as ${name} from ${JSON.stringify(module)};`));
+// The first entry point is loaded with the library, and each other when it is imported.
+const [main, ...others] = entries;
+write(
+  "entry.js",
+  `import * as main from ${JSON.stringify(main.module)};`,
+  `export const ${main.name} = () => main;`,
+  ...others.map(({ name, module }) => `export const ${name} = ${loaderOf(module)};`),
+);
 await bundle(inBundle("entry.js"), {
-  file: inBundle("library.js"),
+  dir: inBundle(""),
+  entryFileNames: "library.js",
+  chunkFileNames: "part-[name].js",
+  plugins: [deferring],
   format: "cjs",
   transform: { define: { "import.meta.url": "bundleUrl" } },
   // ASCII loads faster. It stays readable, since Node prints the whole line that an uncaught error came from.
@@ -59,11 +74,11 @@ await bundle(inBundle("entry.js"), {
 fs.rmSync(inBundle("entry.js"));
 
 const library = loadBundle(pathToFileURL(inBundle("library.js")));
-warmUp(library.exports.index);
+warmUp(library.exports.index());
 fs.writeFileSync(inBundle("library.js.bytecode"), library.bytecode());
 
 const exportsOf = (entry) =>
-  `export const { ${Object.keys(library.exports[entry]).join(", ")} } = library.exports.${entry};`;
+  `export const { ${Object.keys(library.exports[entry]()).join(", ")} } = library.exports.${entry}();`;
 write(
   "loaded.js",
   'import { loadBundle } from "../support/bundle-loader.js";',

@@ -66,6 +66,7 @@ function build() {
     "package-lock.json",
     "scripts/assembly.js",
     "scripts/bundle.js",
+    "scripts/deferred.js",
     "scripts/extension.js",
     ...sources.sort().map((name) => `src/${name}`),
   ]) {

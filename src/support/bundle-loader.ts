@@ -15,7 +15,7 @@ export interface Bundle {
 }
 
 /** Bytecode remembers the name that it was built under, so that cannot be a real path. */
-const NAME_IN_STACKS = "seicento/dist/bundle/library.js";
+const FOLDER_IN_STACKS = "seicento/dist/bundle/";
 const RUNTIME = Buffer.from(`${process.version} ${process.versions.v8} ${process.platform} ${process.arch}\n`);
 
 /**
@@ -50,6 +50,21 @@ function heal(file: string, content: () => Buffer): void {
   }
 }
 
+/** A `require` that also gives a bundle, and the parts of it that are in other files, such as `./part-names.js`. */
+function requireFor(url: URL, exports: object): (name: string) => unknown {
+  const loaded = new Map<string, object>([[url.href, exports]]);
+  return function requirePart(name: string): unknown {
+    if (!name.startsWith("./")) return require(name);
+    const { href } = new URL(name, url);
+    if (loaded.has(href)) return loaded.get(href);
+    const part = {};
+    const script = new Script(fs.readFileSync(new URL(href), "utf8"), { filename: FOLDER_IN_STACKS + name.slice(2) });
+    script.runInThisContext()(part, requirePart, href);
+    loaded.set(href, part);
+    return part;
+  };
+}
+
 /** Runs the file at `url`, which holds a function of `exports`, `require` and its own URL. */
 export function loadBundle(url: URL): Bundle {
   const file = (require("node:url") as typeof import("node:url")).fileURLToPath(url);
@@ -57,9 +72,9 @@ export function loadBundle(url: URL): Bundle {
   const cache = `${file}.bytecode`;
   const stored = fs.existsSync(cache) ? fs.readFileSync(cache) : undefined;
   const cachedData = stored && bytecodeIn(stored, source);
-  const script = new Script(source.toString(), { filename: NAME_IN_STACKS, cachedData });
+  const script = new Script(source.toString(), { filename: `${FOLDER_IN_STACKS}library.js`, cachedData });
   const exports = {};
-  script.runInThisContext()(exports, require, url.href);
+  script.runInThisContext()(exports, requireFor(url, exports), url.href);
   function bytecode(): Buffer {
     const compiled = script.createCachedData();
     return Buffer.concat([RUNTIME, source, compiled, compiled]);

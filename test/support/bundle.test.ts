@@ -23,12 +23,23 @@ function load(file, stores = true) {
     console.log(JSON.stringify([exports.answer, usedBytecode]));`);
 }
 
-test("the bundle exports what the modules do, and its two entries share their classes", () => {
+test("the bundle exports what the modules do, and its entries and deferred parts share their classes", () => {
   const bundled = inNewNode(`
     import * as index from ${inDist("bundle/index.js")};
     import * as cqct from ${inDist("bundle/cqct.js")};
-    console.log(JSON.stringify([Object.keys(index), Object.keys(cqct), cqct.mkdom(index.clp64le, cqct.mkzas(4)) instanceof index.Domain]));`);
-  expect(bundled).toEqual([Object.keys(index).sort(), Object.keys(cqct).sort(), true]);
+    const isShared = [
+      cqct.mkdom(index.clp64le, cqct.mkzas(4)) instanceof index.Domain,
+      index.names(index.clp64le, "typedef int count;") instanceof index.Namespace,
+    ];
+    try {
+      index.connectGdb(null);
+    } catch (error) {
+      isShared.push(error instanceof index.SeicentoError);
+    }
+    const { name, length } = index.loadNames;
+    console.log(JSON.stringify([Object.keys(index), Object.keys(cqct), isShared, name, length]));`);
+  const keys = [index, cqct].map((entry) => Object.keys(entry).sort());
+  expect(bundled).toEqual([...keys, [true, true, true], "loadNames", index.loadNames.length]);
 });
 
 test("bytecode is used, but not after an edit that keeps the source's length", () => {
