@@ -7,7 +7,8 @@ const TRUTHS = new Map([
   ["yes", "true"],
   ["no", "false"],
 ]);
-const NUMBER = /^(-?)(0x[\da-f]+|\d+|\d{1,3}(?:,\d{3})+)n?$/;
+const NUMBER = /^(?:\+|(-))?(0x[\da-f]+|\d+|\d{1,3}(?:,\d{3})+)n?$/;
+const KINDS = { list: "a list in square brackets", truth: "true or false", number: "a number", text: "text in quotes" };
 /** No answer is a longer list than this, and a table may have no end. */
 const LONGEST_LIST = 1000;
 
@@ -18,8 +19,8 @@ const hasMethod = (value, name) => isObject(value) && name in value && typeof va
 const isValue = (value) => hasMethod(value, "read") && hasMethod(value, "string");
 
 function spellText(text) {
-  const tidy = text.trim().toLowerCase().replace(/\s+/g, " ");
-  const [, sign, digits] = NUMBER.exec(tidy) ?? [];
+  const tidy = text.trim().toLowerCase().replace(/\s+/g, " ").replace(/^−/, "-");
+  const [, sign = "", digits] = NUMBER.exec(tidy) ?? [];
   if (digits) return sign + BigInt(digits.replaceAll(",", ""));
   if (/^-?\d+\.\d+$/.test(tidy)) return spell(Number(tidy));
   return TRUTHS.get(tidy) ?? tidy.replace(/^([%$]|struct |class )/, "");
@@ -51,9 +52,37 @@ function spellingsOf(value) {
 }
 
 function kindOf(spelling) {
-  if (spelling.startsWith("[")) return "a list in square brackets";
-  if (spelling === "true" || spelling === "false") return "true or false";
-  return /^-?\d+(\.\d+)?$/.test(spelling) ? "a number" : "text in quotes";
+  if (spelling.startsWith("[")) return KINDS.list;
+  if (spelling === "true" || spelling === "false") return KINDS.truth;
+  return /^-?\d+(\.\d+)?$/.test(spelling) ? KINDS.number : KINDS.text;
+}
+
+/** What an answer of another kind must have been meant as. If that is not plain, it stays as it is. */
+function convert(spelling, kind) {
+  if (kindOf(spelling) === kind) return spelling;
+  // C has 0 and 1 for these.
+  if (kind === KINDS.truth) return spelling === "0" || spelling === "1" ? String(spelling === "1") : spelling;
+  if (kind === KINDS.list) return spell(spelling.split(/,? and |[, ]+/)) ?? spelling;
+  if (kind !== KINDS.number) return spelling;
+  // Hex as a dump shows it.
+  if (/^[\da-f]+$/.test(spelling)) return spellText(`0x${spelling}`);
+  // An array of one byte, a number with its unit, or a line with its file.
+  const [, number] =
+    /^\["(\d+)"\]$/.exec(spelling) ??
+    /^(\S+?)(?: ?%| [a-z]+)$/.exec(spelling) ??
+    /^\w+\.\w+:(\d+)$/.exec(spelling) ??
+    [];
+  return number ? spellText(number) : spelling;
+}
+
+/** Why a value from a target has neither a number nor text, if the reason is that it cannot be read. */
+function whyUnreadable(value) {
+  try {
+    value.bytes();
+    return null;
+  } catch (error) {
+    return error.message;
+  }
 }
 
 function hashOf(exercise, part, spelling) {
@@ -64,17 +93,25 @@ function mapValues(object, change) {
   return Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value, key)]));
 }
 
+const hasEntries = (value) => isObject(value) && !isList(value) && Object.keys(value).length > 0;
+const isRounded = (value) => [value].flat().some((item) => Number.isInteger(item) && !Number.isSafeInteger(item));
+
 function sealPart(exercise, part, entry) {
-  const { answer, hint, mistakes = [] } = entry ?? {};
+  const refuse = (reason) => new Error(`Part ${part} of exercise ${exercise} ${reason}`);
+  const { answer, hint, mistakes = [], ...others } = hasEntries(entry) ? entry : {};
   const isSound = (value, text) => spell(value) !== null && typeof text === "string";
   if (
     !isSound(answer, hint) ||
     !Array.isArray(mistakes) ||
     !mistakes.every((wrong) => isSound(wrong?.answer, wrong?.hint))
   )
-    throw new Error(
-      `Part ${part} of exercise ${exercise} needs an answer and a hint, and so does each of its mistakes`,
-    );
+    throw refuse("needs an answer and a hint, and so does each of its mistakes");
+  const [unknown] = Object.keys(others);
+  if (unknown !== undefined) throw refuse(`has "${unknown}", but may have only "answer", "hint" and "mistakes"`);
+  if (isRounded(answer) || mistakes.some((mistake) => isRounded(mistake.answer)))
+    throw refuse("has a number that is too large to be read exactly. Put it in quotes.");
+  if (mistakes.some((mistake) => spell(mistake.answer) === spell(answer)))
+    throw refuse("lists its own answer as a mistake");
   const hash = (value) => hashOf(exercise, part, spell(value));
   return {
     kind: kindOf(spell(answer)),
@@ -86,16 +123,29 @@ function sealPart(exercise, part, entry) {
 
 /** Turns the content of answers.json into that of checks.json, in which each answer, right or wrong, is a hash. */
 export function seal(answers) {
-  return mapValues(answers, (parts, exercise) => mapValues(parts, (entry, part) => sealPart(exercise, part, entry)));
+  if (!isObject(answers) || isList(answers)) throw new Error("It should be an object with a member for each exercise");
+  return mapValues(answers, (parts, exercise) => {
+    if (!hasEntries(parts)) throw new Error(`Exercise ${exercise} should be an object with a member for each part`);
+    return mapValues(parts, (entry, part) => sealPart(exercise, part, entry));
+  });
+}
+
+function readJson(name, interpret) {
+  const file = new URL(name, import.meta.url);
+  if (!fs.existsSync(file)) return null;
+  try {
+    // TextDecoder drops the byte-order mark that some editors add.
+    return interpret(JSON.parse(new TextDecoder().decode(fs.readFileSync(file))));
+  } catch (error) {
+    throw new Error(`Cannot use ${name}: ${error.message}`, { cause: error });
+  }
 }
 
 /** It is read for each check, so that a lecturer's edits count at once. */
 function readChecks() {
-  const [answers, checks] = ["answers.json", "checks.json"].map((name) => new URL(name, import.meta.url));
-  const read = (file) => JSON.parse(fs.readFileSync(file, "utf8"));
-  if (fs.existsSync(answers)) return seal(read(answers));
-  if (fs.existsSync(checks)) return read(checks);
-  throw new Error("There is no checks.json beside the lessons. Copy it from the course again.");
+  const checks = readJson("answers.json", seal) ?? readJson("checks.json", (content) => content);
+  if (!checks) throw new Error("There is no checks.json beside the lessons. Copy it from the course again.");
+  return checks;
 }
 
 function judge(exercise, part, { kind, right, hint, mistakes }, value) {
@@ -103,10 +153,12 @@ function judge(exercise, part, { kind, right, hint, mistakes }, value) {
   const wrong = (text) => ({ state: "wrong", text: `Not right. ${text}` });
   if (value === undefined)
     return wrong(
-      "It is missing or undefined. Is a name misspelt, did find find nothing, or does a function lack a return?",
+      "It is missing or undefined. Look for a misspelt name, a search that found nothing, or a function with no return.",
     );
   const hash = (spelling) => hashOf(exercise, part, spelling);
-  const spellings = spellingsOf(value);
+  const spellings = spellingsOf(value).flatMap((spelling) => [spelling, convert(spelling, kind)]);
+  const failure = spellings.length === 0 && isValue(value) && whyUnreadable(value);
+  if (failure) return wrong(`That value cannot be read. ${failure}`);
   if (spellings.some((spelling) => hash(spelling) === right)) return { state: "right", text: "Right." };
   const known = spellings.map((spelling) => mistakes[hash(spelling)]).find(Boolean);
   if (known) return wrong(known);

@@ -5,7 +5,7 @@ import { withFileErrors, writeAtomically } from "../support/files.js";
 import { expandHome } from "../support/paths.js";
 import { plural, visible } from "../support/text.js";
 import { defineCommand } from "./command.js";
-import { ANSWERS, CHECKS, type CourseFile, courseFiles, SHIPPED_COURSE } from "./course-files.js";
+import { ANSWERS, CHECKS, type CourseFile, courseFiles, SHIPPED_COURSE, strayFiles } from "./course-files.js";
 
 const FIRST_PAGE = "00-start-here.ipynb";
 
@@ -33,6 +33,11 @@ function place(folder: string, { name, content, isExecutable }: CourseFile): "co
   });
 }
 
+function list(heading: string, names: string[]): void {
+  if (names.length > 0) console.log(heading);
+  for (const name of names) console.log(`  ${visible(name)}`);
+}
+
 /** `seicento course`. */
 export const command = defineCommand({
   operands: ["DIR"],
@@ -45,17 +50,19 @@ export const command = defineCommand({
     const folder = expandHome(operand);
     const isForStudents = flags.student ?? false;
     refuseOtherKind(folder, isForStudents);
-    const files = await courseFiles(flags.from ? expandHome(flags.from) : SHIPPED_COURSE, isForStudents);
+    const source = flags.from ? expandHome(flags.from) : SHIPPED_COURSE;
+    const files = await courseFiles(source, isForStudents);
     const outcomes = files.map((file) => place(folder, file));
 
     const count = outcomes.filter((outcome) => outcome === "copied").length;
     const edition = isForStudents ? "without the answers" : "with the answers";
+    const kept = files.filter((_, index) => outcomes[index] === "different").map(({ name }) => name);
     if (count > 0) console.log(`Copied ${plural(count, "file")} of the course to ${visible(folder)}, ${edition}.`);
+    else if (kept.length > 0) console.log(`Nothing was copied to ${visible(folder)}.`);
     else console.log(`${visible(folder)} has every file of the course already.`);
-    const kept = files.filter((_, index) => outcomes[index] === "different");
-    if (kept.length > 0)
-      console.log("These have been changed, and were left alone. Delete one to get a new copy of it.");
-    for (const { name } of kept) console.log(`  ${visible(name)}`);
+    list("These differ from the course's, and were left alone. Delete one to get a new copy of it.", kept);
+    if (flags.from)
+      list("These were left out, since they are not named as lessons are, and are not in samples.", strayFiles(source));
     if (files.some(({ name }) => name === FIRST_PAGE))
       console.log(`To begin, run \`jupyter lab\` in that folder and open ${FIRST_PAGE}.`);
     return 0;

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
-import { SHIPPED_COURSE } from "../../src/cli/course-files.js";
+import { courseFiles, SHIPPED_COURSE } from "../../src/cli/course-files.js";
 import { dispatch } from "../../src/cli/dispatch.js";
 import { readNotebook } from "../../src/notebook/read.js";
 import { LESSONS } from "../course/lessons.js";
@@ -24,6 +24,9 @@ const filesIn = (folder: string) =>
     .filter((name) => fs.statSync(path.join(folder, name)).isFile());
 
 const ANSWERS = { "1.1": { legs: { answer: 8642, hint: "Count them." } } };
+const answersWith = (changes) => ({
+  "answers.json": JSON.stringify({ "1.1": { legs: { ...ANSWERS["1.1"].legs, ...changes } } }),
+});
 const smallCourse = (files = {}) =>
   folderWith({
     "answers.json": JSON.stringify(ANSWERS),
@@ -63,23 +66,39 @@ describe("seicento course", () => {
   it("never replaces a file, and brings back one that is missing", async () => {
     const [from, folder] = [smallCourse(), folderWith()];
     await course(folder, "--student", "--from", from);
-    expect((await course(folder, "--student", "--from", from)).said).toMatch(/has every file of the course already\.$/);
+    expect((await course(folder, "--student", "--from", from)).said).toMatch(/has every file of the course already\./);
     fs.writeFileSync(path.join(folder, "01-legs.ipynb"), "my work");
     fs.rmSync(path.join(folder, "samples/spider"));
     fs.rmSync(path.join(folder, "check.mjs"));
     fs.symlinkSync("nowhere", path.join(folder, "check.mjs"));
     const { status, said } = await course(folder, "--student", "--from", from);
     expect(status).toBe(0);
-    expect(said).toMatch(/Copied 1 file .*\n.*left alone.*\n {2}check\.mjs\n {2}01-legs\.ipynb$/);
+    expect(said).toMatch(/Copied 1 file .*\n.*left alone.*\n {2}check\.mjs\n {2}01-legs\.ipynb\n.*left out/);
     expect([read(folder, "01-legs.ipynb"), read(folder, "samples/spider")]).toEqual(["my work", "bytes"]);
     expect(fs.readlinkSync(path.join(folder, "check.mjs"))).toBe("nowhere");
   });
 
   it("makes a student's copy of a lecturer's own edition", async () => {
     const folder = folderWith();
-    await course(folder, "--student", "--from", smallCourse());
+    const { said } = await course(folder, "--student", "--from", smallCourse());
+    expect(said).toMatch(/left out.*\n {2}notes\.ipynb$/);
     expect(filesIn(folder).sort()).toEqual(["01-legs.ipynb", "check.mjs", "checks.json", "samples/spider"]);
     for (const name of filesIn(folder)) expect(read(folder, name)).not.toMatch(/\b8642\b/);
+  });
+
+  it("does not call an old copy complete when the edition has changed", async () => {
+    const folder = folderWith();
+    await course(folder, "--student", "--from", smallCourse());
+    const { said } = await course(folder, "--student", "--from", smallCourse(answersWith({ answer: 6 })));
+    expect(said).toMatch(/^Nothing was copied.*\nThese differ.*\n {2}checks\.json\n/);
+  });
+
+  it("warns of a starter that the lecturer has filled in, and of none in the course itself", async () => {
+    const stderr = vi.spyOn(process.stderr, "write").mockReturnValue(true);
+    onTestFinished(() => stderr.mockRestore());
+    await courseFiles(SHIPPED_COURSE, true);
+    await courseFiles(smallCourse({ "02-done.ipynb": notebookText('checkAnswer("1.1", { legs: 8 })') }), true);
+    expect(stderr.mock.calls).toEqual([[expect.stringMatching(/02-done\.ipynb: exercise 1\.1 has no null/)]]);
   });
 
   it.each([
@@ -94,6 +113,13 @@ describe("seicento course", () => {
   it.each([
     [{ "answers.json": "{" }, /answers\.json: .*JSON/],
     [{ "answers.json": '{"1.1": {"legs": {"answer": 8}}}' }, /Part legs of exercise 1\.1 needs an answer and a hint/],
+    [{ "answers.json": "null" }, /answers\.json: It should be an object/],
+    [{ "answers.json": "[]" }, /answers\.json: It should be an object/],
+    [{ "answers.json": '{"1.1": {}}' }, /Exercise 1\.1 should be an object with a member for each part/],
+    [answersWith({ mistake: [] }), /has "mistake", but may have only/],
+    [answersWith({ answer: 2 ** 64 }), /too large to be read exactly/],
+    [answersWith({ mistakes: [{ answer: "8,642", hint: "" }] }), /its own answer as a mistake/],
+    [{ "02-new.ipynb": notebookText('checkAnswer("2.1", { a: null })') }, /02-new\.ipynb: exercise 2\.1 has no entry/],
     [{ "02-broken.ipynb": "[" }, /02-broken\.ipynb/],
   ])("copies nothing from an edition that has a mistake in it", async (files, message) => {
     const folder = folderWith();

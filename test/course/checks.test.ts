@@ -1,6 +1,7 @@
 // The checker, as a student's copy has it. test/interop/course runs the lessons themselves.
+import fs from "node:fs";
 import { pathToFileURL } from "node:url";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, onTestFinished } from "vitest";
 import { courseFiles, SHIPPED_COURSE } from "../../src/cli/course-files.js";
 import { openCore, table } from "../../src/index.js";
 import { scratch } from "../support/scratch.js";
@@ -84,14 +85,32 @@ describe("a check", () => {
     expect(checkAnswer("2.1", { bytes: "3,470" }).isRight).toBe(true);
   });
 
+  it.each([
+    ["1.4", "byte", "D6", "d7"],
+    ["1.1", "offset", "+0x3c", "+0x3e"],
+    ["1.2", "size", "52 bytes", "52 or 64"],
+    ["3.1", "distance", "−196", "+196"],
+    ["7.3", "percent", "87%", "57%"],
+    ["7.3", "percent", Uint8Array.of(87), Uint8Array.of(87, 0)],
+    ["8.3", "first", 1, 2],
+    ["8.3", "crashed", 0n, 1n],
+    ["10.3", "line", "playlist.c:42", "playlist.c:4"],
+    ["10.4", "overwritten", "title and next", "next, title, number"],
+    ["A.2", "parts", "12, 31, 32", 12],
+  ])("of %s takes %s as %o, but not as %o", (id, part, right, wrong) => {
+    expect(checkAnswer(id, { ...rightAnswer(id), [part]: right }).isRight).toBe(true);
+    expect(checkAnswer(id, { ...rightAnswer(id), [part]: wrong }).isRight).toBe(false);
+  });
+
   it("reads a value from a target as a number or as text", () => {
     const core = openCore(`${SHIPPED_COURSE}/samples/course/loans.core`);
     const [barcode, reader] = ["barcode", "reader->name"].map((name) =>
       core.eval(`((struct loan *) free_list)->${name}`),
     );
     expect(checkAnswer("8.1", { barcode, reader }).isRight).toBe(true);
-    for (const values of [core.eval("*loans"), core.eval("*(int *) 8"), core.eval("*loans").view, core])
+    for (const values of [core.eval("*loans"), core.eval("*loans").view, core])
       expect(said("0.1", { values })).toContain("The answer should be a number.");
+    expect(said("0.1", { values: core.eval("*(int *) 8") })).toMatch(/cannot be read\. .*0x8/);
   });
 
   it("says what is open, missing or of the wrong kind", () => {
@@ -99,7 +118,7 @@ describe("a check", () => {
     expect(said("1.1", { offset: 60, sections: null })).toMatch(/right so far\n.*Right\.\n.*sections: Not answered/);
     expect(checkAnswer("1.1", { offset: 60, sections: null }).isRight).toBe(false);
     expect(said("1.1", { offset: 60 })).toContain("sections: Not right. It is missing");
-    for (const values of ["many", [256], NaN, () => 256, Symbol(), Array(5000).fill(1)])
+    for (const values of ["many", [256, 1], NaN, () => 256, Symbol(), Array(5000).fill(1)])
       expect(said("0.1", { values })).toContain("The answer should be a number.");
   });
 
@@ -107,6 +126,14 @@ describe("a check", () => {
     for (const answer of [256, null, [256], { value: 256 }])
       expect(() => checkAnswer("0.1", answer)).toThrow('checkAnswer("0.1", { values: … })');
     expect(() => checkAnswer("constructor", {})).toThrow("There is no exercise constructor");
+  });
+
+  it("reads a lecturer's answers after a byte-order mark, and names the file if it is damaged", () => {
+    const file = copy.write("answers.json", '\ufeff{"0.1": {"values": {"answer": 7, "hint": ""}}}');
+    onTestFinished(() => fs.rmSync(file));
+    expect(checkAnswer("0.1", { values: 7 }).isRight).toBe(true);
+    copy.write("answers.json", "{");
+    expect(() => checkAnswer("0.1", { values: 7 })).toThrow(/^Cannot use answers\.json: .*JSON/);
   });
 
   it("keeps a hint as text in HTML", () => {
