@@ -7,7 +7,8 @@ import { readInitialLength, type Encoding } from "./forms.js";
 
 const LONGEST_HEADER = 40;
 const buffer = new Uint8Array(LONGEST_HEADER);
-const lengthBytes = buffer.subarray(0, 4);
+/** The longest initial length. No unit that has an entry is shorter. */
+const lengthBytes = buffer.subarray(0, 12);
 const lengthView = new DataView(buffer.buffer);
 
 /** The header of a unit in `.debug_info` or `.debug_types`. Offsets are from the unit's start. */
@@ -64,8 +65,8 @@ export function readUnitHeader(
 }
 
 /** Where the unit at `start` ends, which is much quicker to find than the rest of its header. Nothing is checked. */
-export function readUnitEnd(section: ByteSource, start: number, littleEndian: boolean): number {
+export function readUnitEnd(section: Pick<ByteSource, "readInto">, start: number, littleEndian: boolean): number {
   section.readInto(lengthBytes, start);
   const length = lengthView.getUint32(0, littleEndian);
-  return start + (length === 0xffffffff ? readUnitHeader(section, start, littleEndian, false).size : length + 4);
+  return start + (length === 0xffffffff ? 12 + Number(lengthView.getBigUint64(4, littleEndian)) : 4 + length);
 }

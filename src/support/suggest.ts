@@ -2,6 +2,10 @@ import { visible } from "./text.js";
 
 /** Edits needed to turn `a` into `b`, counting a swap of two neighbours as one. It gives up beyond `most`. */
 function editDistance(a: string, b: string, most: number): number {
+  // A shared start, such as `struct `, costs no edits, and without it a hopeless pair is given up sooner.
+  let shared = 0;
+  while (shared < a.length && a[shared] === b[shared]) shared++;
+  [a, b] = [a.slice(shared), b.slice(shared)];
   let older: number[] = [];
   let previous = Array.from({ length: b.length + 1 }, (_, j) => j);
   for (let i = 1; i <= a.length; i++) {

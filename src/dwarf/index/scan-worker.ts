@@ -1,4 +1,5 @@
 // A helper of ScanHelpers. Whatever it fails on, the main thread scans for itself and reports.
+import fs from "node:fs";
 import { workerData } from "node:worker_threads";
 import { Cursor } from "../../bytes/cursor.js";
 import { FileSource } from "../../bytes/file-source.js";
@@ -33,10 +34,16 @@ const sections = {
   stringOffsets: whole("str_offsets"),
 };
 
+/** Stepping over units needs no watch on the file, since the main thread takes a run only where it finds one to start. */
+const unwatched = {
+  readInto: (target: Uint8Array, offset: number) =>
+    fs.readSync(descriptor, target, 0, target.length, extents.info[0] + offset),
+};
+
 const scanner = new NameScanner();
 for (let start = 0; start < share[1];) {
   if (start < share[0] || start < (Atomics.load(progress, 0) + 1) * 1024) {
-    start = readUnitEnd(sections.info, start, littleEndian);
+    start = readUnitEnd(unwatched, start, littleEndian);
     continue;
   }
   // Only the main thread can tell the language of a unit that names none.
