@@ -38,7 +38,9 @@ export function demangle(symbol: string): string | null {
     const text = run(demangler, name);
     idle = demangler;
     // A name that the library cannot read comes back whole, or without its underscore.
-    return text === name || text === name.slice(1) ? null : text;
+    if (text === name || text === name.slice(1)) return null;
+    // The library puts the derived class first, and it is the base that is in the derived class.
+    return name.startsWith("_ZTC") ? text.replace(/ for (.+)-in-(.+)/, " for $2-in-$1") : text;
   } catch {
     return null;
   }

@@ -8,9 +8,9 @@ import { INTEROP_PAGES, PAGES, ROOT } from "./manual.js";
 
 const files = scratch();
 const SERVER_PAGE = "docs/snames.md";
-// The tests in test/interop/linux/ run this one, beside a real dump.
-const KERNEL_PAGE = "docs/linux.md";
-const elsewhere = [SERVER_PAGE, KERNEL_PAGE, ...INTEROP_PAGES];
+// The tests in test/interop/linux/ run these, beside a real dump or guest.
+const KERNEL_PAGES = ["docs/linux.md", "docs/kernel-dumps.md"];
+const elsewhere = [SERVER_PAGE, ...KERNEL_PAGES, ...INTEROP_PAGES];
 const pages = PAGES.filter((page) => cellsOf(page).length > 0 && !elsewhere.includes(page));
 
 files.write("docs/cells.md/helpers.ts", "export const kilos = (grams: number): number => grams / 1000;\n");

@@ -77,7 +77,7 @@ const unit = {
   header: real.header,
   entry: (offset: number) => entries[offset],
   indexedAddress: (index: number) => BigInt(index * 16),
-  file: { info: { entryAt: (offset: number) => entries[offset] } },
+  file: { debugInfo: { container: {} }, info: { entryAt: (offset: number) => entries[offset] } },
 } as unknown as Unit;
 
 it.each([

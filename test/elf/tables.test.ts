@@ -209,6 +209,7 @@ describe("names", () => {
     ["_ZdlPv@GLIBCXX_3.4", "operator delete(void*)"],
     ["_ZN4core3fmt5write17h0123456789abcdefE", "core::fmt::write"],
     ["_RNvNtCs1234_7weather7station6report", "weather::station::report"],
+    ["_ZTC7Derived0_4Base", "construction vtable for Base-in-Derived"],
     ["main", null],
     ["_Znot_mangled", null],
     [`_Z1f${"P".repeat(50_000)}i`, null],

@@ -17,13 +17,15 @@ const SLOW = [
   "jupyter/",
 ];
 
-/** The tests that replace a module, or that depend on what the library remembers: its printers, domains and warnings. */
+/** The tests that replace a module, or that use what the library remembers: its printers, catalogs, domains and warnings. */
 const OWN_MODULES = [
   "api/one-rule",
   "domain/inventory",
   "domain/printers/define",
   "elf/tables",
+  "formats/exacct",
   "program/stack/frame-limit",
+  "session/cells",
   "support/paths",
 ];
 

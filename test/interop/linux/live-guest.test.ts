@@ -1,7 +1,10 @@
 // connectGdb to running guests, compared with what they say of themselves and with a dump of the same moment.
+import fs from "node:fs";
+import path from "node:path";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { connectGdb, openCore, openRecording, record } from "../../../src/index.js";
 import { dmesg, kernelModules, tasks, userMemory } from "../../../src/linux/index.js";
+import { cellsOf, faultsOf } from "../../docs/examples.js";
 import { scratch } from "../../support/scratch.js";
 import { bootGuest } from "./guest.js";
 import { debianKernel } from "./packages.js";
@@ -178,6 +181,23 @@ describe("a guest with KASLR, and a CPU in user mode on isolated page tables", (
     expect(kernel.modules.length).toBe(count);
     kernel.stop();
     expect([kernel.modules.length, kernel.warnings]).toEqual([count, []]);
+  });
+
+  test("does what the example in docs/kernel-dumps.md says", async () => {
+    kernel.close();
+    const folder = files.path("manual");
+    fs.mkdirSync(folder);
+    fs.symlinkSync(vmlinux, path.join(folder, "vmlinux"));
+    const maker = await guest.shell("(while sleep 1; do mkdir -p /made; done) & echo $!");
+    const stub = await guest.gdbStub();
+    const cells = cellsOf("docs/kernel-dumps.md").map((cell) => ({
+      ...cell,
+      code: cell.code.replace("localhost:1234", stub),
+    }));
+    expect(cells).not.toEqual([]);
+    expect(await faultsOf(cells, folder)).toEqual([]);
+    await guest.shell(`kill ${maker.trim()}`);
+    kernel = connectGdb(stub, options);
   });
 
   test("is left running with virtual addresses, and is found again after a panic", async () => {
