@@ -45,6 +45,11 @@ function slotOf(at: number): number {
   return 2 * (Math.floor(at / SLOT_BYTES) & (SLOTS - 1));
 }
 
+/** A user's own address space may well have a field called `window`. */
+function lends(memory: AddressSpace): boolean {
+  return typeof memory.window === "function";
+}
+
 /** A place in memory, held as an offset in a bank. */
 export class BankPlace {
   declare readonly bank: Bank;
@@ -64,6 +69,15 @@ export class BankPlace {
     word.setUint32(0, this.at - high * 2 ** 32, true);
     word.setUint32(4, this.bank.firstHighWord + high, true);
     return word.getBigUint64(0, true);
+  }
+
+  /** A value is serialised with its address. Its bank would lead round in a circle. */
+  toJSON(): { kind: "memory"; address: bigint } {
+    return { kind: this.kind, address: this.address };
+  }
+
+  [Symbol.for("nodejs.util.inspect.custom")](): object {
+    return this.toJSON();
   }
 
   /** The place `offset` bytes further on; null if that is in another bank, or the address would wrap. */
@@ -127,7 +141,7 @@ export class Bank {
   borrow(at: number, size: number): Span | null {
     const last = this.#last;
     if (at >= last.start && at + size <= last.end && this.#epoch === memoryClock.epoch) return last;
-    return this.#recentSpan(at, size) ?? (this.#owner.memory.window ? this.#fetch(at, size) : null);
+    return this.#recentSpan(at, size) ?? (lends(this.#owner.memory) ? this.#fetch(at, size) : null);
   }
 
   /** Bytes that hold all of `size` bytes at `at`. */
@@ -188,10 +202,11 @@ export class Bank {
 
   #fetch(at: number, size: number): Span {
     const address = this.base + BigInt(at);
-    const window = this.#owner.memory.window?.(address);
+    const { memory } = this.#owner;
+    const window = lends(memory) ? memory.window!(address) : undefined;
     const start = window ? Number(window.start - this.base) : at;
     if (!window || at + size > start + window.bytes.length) {
-      return new Span(at, at + size, dataViewOf(this.#owner.memory.read(address, size)));
+      return new Span(at, at + size, dataViewOf(memory.read(address, size)));
     }
     this.#dropIfStale();
     if (++this.#misses === MISSES_BEFORE_SLOTS) this.#recent = newTable();

@@ -108,7 +108,7 @@ export class Session implements CellRunner {
   private async evaluate(run: CellRun, code: string, label: string): Promise<CellOutcome> {
     const { source, finish } = preprocess(code);
     const text: CellSource = { label, written: code, compiled: source };
-    const cell = await run.wait(this.compile(text));
+    const cell = await run.wait(this.compile(run, text));
     if ("errors" in cell) {
       const advice = gdbAdvice(code, this.declaredValues());
       const error = advice ? { name: "SyntaxError", message: advice, traceback: [advice] } : refusal(cell, text);
@@ -125,14 +125,17 @@ export class Session implements CellRunner {
     return result ? { status: "ok", result } : { status: "ok" };
   }
 
-  /** Compiles a cell, translating in `text` each line of it that turns out to be a magic. */
-  private async compile(text: CellSource): Promise<CompiledCell | RefusedCell> {
+  /**
+   * Compiles a cell, translating in `text` each line of it that turns out to be a magic. An interrupted cell asks no
+   * more of the compiler, which would take its declarations for those of the next cell.
+   */
+  private async compile(run: CellRun, text: CellSource): Promise<CompiledCell | RefusedCell> {
     const { compiler } = this;
     for (;;) {
-      const reply = await compiler.call("compileOrAsk", text.compiled, globalsAmong(wordsOf(text.compiled)));
+      const reply = await run.wait(compiler.call("compileOrAsk", text.compiled, globalsAmong(wordsOf(text.compiled))));
       const cell = "words" in reply ? await compiler.call("compile", text.compiled, this.types.answer(reply)) : reply;
       const findEnd = (code: string): Promise<number> => compiler.call("endOfFirstLine", code);
-      const translated = "errors" in cell && (await translateMagicLines(text.compiled, cell.errors, findEnd));
+      const translated = "errors" in cell && (await run.wait(translateMagicLines(text.compiled, cell.errors, findEnd)));
       if (!translated) return cell;
       text.compiled = translated;
     }

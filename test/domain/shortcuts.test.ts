@@ -1,4 +1,5 @@
 // A memory that lends its bytes is read by shortcuts, and one that does not in the general way. They must agree.
+import { inspect } from "node:util";
 import { expect, test } from "vitest";
 import { c32be, c32le, clp64be, clp64le } from "../../src/ctypes/roots.js";
 import { Domain } from "../../src/domain/domain.js";
@@ -88,6 +89,18 @@ test("a value that was read before sees a write", () => {
   expect(value.read()).toBe(0);
   domain.memory.write(0n, Uint8Array.of(7));
   expect(value.read()).toBe(7);
+});
+
+test("a value is serialised and inspected with its address", () => {
+  const value = new Domain(c32le, memoryOf(new Uint8Array(8))).at(4, "int");
+  const json = JSON.stringify(value, (_, item) => (typeof item === "bigint" ? String(item) : item));
+  expect(JSON.parse(json).place).toEqual({ kind: "memory", address: "4" });
+  expect(inspect({ ...value })).toContain("place: { kind: 'memory', address: 4n }");
+});
+
+test("an address space of the user's may have a field called window", () => {
+  const memory = { window: 4096, read: (_, length) => new Uint8Array(length).fill(1) };
+  expect(new Domain(c32le, memory).at(0, "short").read()).toBe(0x101);
 });
 
 test("a printer that is added later decides how a pointer is indexed", () => {

@@ -198,6 +198,17 @@ describe("failures", () => {
     expect(output).toEqual([]);
   });
 
+  test("a cell abandoned while compiling gives its types to no other", async () => {
+    await run("const kept = 'text', anything: any = 1");
+    // The compiler must ask what `anything` holds, so this cell takes two requests.
+    void session.execute("const kept = [anything]", ++count);
+    session.abandon();
+    await run("const following = 5");
+    expect(await run("kept.trim()")).toBe("'text'");
+    expect(output).toEqual([]);
+    expect((await session.inspect("following", 0, false))["text/plain"]).toContain("const following: 5");
+  });
+
   test("a cell abandoned while waiting keeps its variables and never wakes", async () => {
     output = [];
     void session.execute("let wake; console.log('in'); await new Promise((f) => (wake = f)); console.log('woke')", 0);

@@ -36,6 +36,8 @@ test("a report is worded the same whatever was checked before it", () => {
   );
   expect(reports("spelling + speling")).toEqual(["Cannot find name 'speling'. Did you mean 'spelling'?"]);
   expect(reports("const one: 'first' | 'second' = 'x'")[0]).toContain(`'"first" | "second"'`);
+  reports("let inferred = Math.random() ? ('early' as const) : ('second' as const)");
+  expect(reports("inferred = 7")[0]).toContain(`'"early" | "second"'`);
 });
 
 test("a later cell sees an edit to the types of a helper that an earlier one imported", () => {

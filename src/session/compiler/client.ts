@@ -31,7 +31,7 @@ export class CompilerClient {
   constructor() {
     this.worker = new Worker(compiledFile("session/compiler/worker.js"), {
       workerData: this.reserved,
-      // Each cell makes a new type checker, which should die young.
+      // A checker that is made for one cell should die young.
       resourceLimits: { maxYoungGenerationSizeMb: 96 },
     });
     this.worker.on("message", (reply: Reply) => this.settle(reply));

@@ -255,15 +255,23 @@ export class CompilerService {
 
   /**
    * The wording of a diagnostic depends on what its checker has seen before: unions are in the order in which their
-   * members were met, and only the first ten unknown names get suggestions. So a checker of its own words each report.
+   * members were met, and only the first ten unknown names get suggestions. So a checker of its own words each report,
+   * and any declaration that has a union, which later reports would repeat.
    */
   private verdictOn(parsed: ParsedCell, translated: Translated, answers: Answers): Verdict | RefusedCell {
     const checked = this.check(parsed.file, answers, false);
     if (checked.diagnostics.some(({ code }) => code === TOO_LARGE_TO_FOLLOW)) this.project.forgetChecker();
     const verdict = this.examine(parsed, checked, translated, answers);
-    const isClean = !("errors" in verdict) && verdict.warnings.length === 0;
-    if (isClean || checked.cell.isAlone) return verdict;
-    return this.examine(parsed, this.check(parsed.file, answers, true), translated, answers);
+    if (checked.cell.isAlone) return verdict;
+    const alone = (): Verdict | RefusedCell =>
+      this.examine(parsed, this.check(parsed.file, answers, true), translated, answers);
+    if ("errors" in verdict || verdict.warnings.length > 0) return alone();
+    const declarations = (): Declarations => {
+      const found = verdict.declarations();
+      const again = [...found.values()].some((text) => text.includes(" | ")) ? alone() : null;
+      return again && "declarations" in again ? again.declarations() : found;
+    };
+    return { warnings: [], declarations };
   }
 
   private examine(
