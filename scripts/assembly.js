@@ -1,12 +1,13 @@
-// Compiles AssemblyScript: each src/FOLDER/assembly/index.ts becomes dist/FOLDER/assembly.wasm. An asconfig.json beside
-// it may add options. The compiler takes seconds to load, so its results are kept in .cache, by a hash of their inputs.
+// Compiles AssemblyScript: each src/FOLDER/assembly/index.ts becomes dist/FOLDER/assembly.wasm, and also assembly.cjs for
+// where WebAssembly cannot run. The compiler takes seconds to load, so its results are kept in .cache, by a hash of their
+// inputs.
 import { createHash } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
 import { inProject } from "./project.js";
 
 /** The stub runtime has no collector, so a module lays out its own memory from `__heap_base`. */
-const OPTIONS = ["-O3", "--noAssert", "--runtime", "stub", "--use", "abort=", "--enable", "simd"];
+const OPTIONS = ["--noAssert", "--runtime", "stub", "--use", "abort="];
 
 /** `file` and all that it imports. */
 function sourcesOf(file, found = new Set()) {
@@ -18,29 +19,48 @@ function sourcesOf(file, found = new Set()) {
 }
 
 function hashOf(files) {
-  const hash = createHash("sha256").update(OPTIONS.join(" "));
-  for (const file of [inProject("node_modules/assemblyscript/package.json"), ...files])
-    hash.update(fs.readFileSync(file));
+  const hash = createHash("sha256");
+  const tools = ["node_modules/assemblyscript/package.json", "scripts/assembly.js"].map((file) => inProject(file));
+  for (const file of [...tools, ...files]) hash.update(fs.readFileSync(file));
   return hash.digest("hex");
 }
 
-/** The path of the compiled module. */
-async function compile(entry) {
-  const config = [path.join(path.dirname(entry), "asconfig.json")].filter((file) => fs.existsSync(file));
-  const kept = inProject(".cache/assembly", `${hashOf([...sourcesOf(entry), ...config])}.wasm`);
-  if (fs.existsSync(kept)) return kept;
+async function compile(entry, output, ...options) {
   const asc = await import("assemblyscript/asc");
-  const temporary = `${kept}.${process.pid}.tmp`;
-  const options = [...OPTIONS, ...config.flatMap((file) => ["--config", file]), "--outFile", temporary];
-  const { error } = await asc.main([path.relative(".", entry), ...options], { stderr: process.stderr });
+  const args = [path.relative(".", entry), ...OPTIONS, ...options, "--outFile", output];
+  const { error } = await asc.main(args, { stderr: process.stderr });
   if (error) throw new Error(`Cannot compile ${entry}: ${error.message}`);
-  fs.renameSync(temporary, kept);
-  return kept;
+}
+
+const toWasm = (entry, output) => compile(entry, output, "-O3", "--enable", "simd");
+
+/** The file exports a function that takes a module's imports, and gives the exports of a new instance. */
+async function toJavaScript(entry, output) {
+  // The translation believes what the code says of alignment, so it is made to say that nothing is aligned.
+  await compile(entry, output, "-O1", "--disable", "nontrapping-f2i", "--runPasses", "dealign");
+  const { default: binaryen } = await import("assemblyscript/binaryen");
+  const module = binaryen.readBinary(fs.readFileSync(output));
+  module.setFeatures(binaryen.Features.All);
+  const code = module.emitAsmjs();
+  const body = code.slice(0, code.indexOf("var retasmFunc")).replace(/^import .*/gm, "");
+  fs.writeFileSync(output, `module.exports = (imports) => {\n${body}\nreturn asmFunc(imports);\n};\n`);
 }
 
 for (const file of fs.readdirSync(inProject("src"), { recursive: true })) {
   if (!file.endsWith(path.join(path.sep, "assembly", "index.ts"))) continue;
-  const output = inProject("dist", `${path.dirname(file)}.wasm`);
-  fs.mkdirSync(path.dirname(output), { recursive: true });
-  fs.copyFileSync(await compile(inProject("src", file)), output);
+  const entry = inProject("src", file);
+  const sources = [...sourcesOf(entry)];
+  // JavaScript has no SIMD, so a module that uses it is translated only if it also says how to do without.
+  const text = sources.map((source) => fs.readFileSync(source, "utf8")).join("");
+  const isPortable = !text.includes("v128") || text.includes("ASC_FEATURE_SIMD");
+  for (const [suffix, make] of Object.entries({ wasm: toWasm, ...(isPortable && { cjs: toJavaScript }) })) {
+    const kept = inProject(".cache/assembly", `${hashOf(sources)}.${suffix}`);
+    if (!fs.existsSync(kept)) {
+      await make(entry, `${kept}.${process.pid}.tmp`);
+      fs.renameSync(`${kept}.${process.pid}.tmp`, kept);
+    }
+    const output = inProject("dist", `${path.dirname(file)}.${suffix}`);
+    fs.mkdirSync(path.dirname(output), { recursive: true });
+    fs.copyFileSync(kept, output);
+  }
 }

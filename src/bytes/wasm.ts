@@ -1,5 +1,6 @@
 import fs from "node:fs";
 import { createRequire } from "node:module";
+import { fileURLToPath } from "node:url";
 import { compiledFile } from "../support/package-files.js";
 
 /** The part of the global `WebAssembly` that is used; its own declarations come only with the DOM's. */
@@ -41,7 +42,23 @@ export function compileWasm(file: string): WasmModule {
   return wasmModuleOf(new WebAssembly.Module(fs.readFileSync(createRequire(import.meta.url).resolve(file))));
 }
 
-/** The same for our own AssemblyScript in `src/FOLDER/assembly/`, as the build left it. */
+/**
+ * The same for our own AssemblyScript in `src/FOLDER/assembly/`, as the build left it. An instance reserves 10 GiB of
+ * addresses, which `ulimit -v` may forbid. The build's translation of the module to JavaScript is then used instead.
+ */
 export function compileAssembly(folder: string): WasmModule {
-  return wasmModuleOf(new WebAssembly.Module(fs.readFileSync(compiledFile(`${folder}/assembly.wasm`))));
+  const native = wasmModuleOf(new WebAssembly.Module(fs.readFileSync(compiledFile(`${folder}/assembly.wasm`))));
+  let translated: WasmModule["instantiate"] | null = null;
+  function instantiate<Exports>(imports = {}): Exports {
+    if (translated) return translated(imports);
+    try {
+      return native.instantiate(imports);
+    } catch (error) {
+      const file = fileURLToPath(compiledFile(`${folder}/assembly.cjs`));
+      if (!(error instanceof RangeError) || !fs.existsSync(file)) throw error;
+      translated = createRequire(import.meta.url)(file);
+      return instantiate(imports);
+    }
+  }
+  return { compiled: native.compiled, instantiate };
 }

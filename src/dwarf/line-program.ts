@@ -6,6 +6,7 @@ import { alignUp } from "../support/numbers.js";
 import type { LineHeader } from "./line-header.js";
 import {
   CUT_SHORT,
+  EXTENT_ADDRESS,
   NO_MEMORY,
   NO_SEQUENCE,
   OPERAND_COUNTS_ADDRESS,
@@ -25,8 +26,6 @@ export interface Sequence extends Extent {
 /** The module's exports, which assembly/index.ts describes. */
 interface Machine {
   readonly memory: WasmMemory;
-  readonly sequenceStart: { readonly value: bigint };
-  readonly sequenceSize: { readonly value: bigint };
   beginProgram(size: number, rowsAddress: number, littleEndian: boolean, startsAsStatement: boolean): void;
   setOpcodes(instructionSize: number, lineBase: number, lineRange: number, firstSpecial: number): void;
   runSequence(): number;
@@ -55,9 +54,8 @@ export function runLineProgram(header: LineHeader): Sequence[] {
   for (let count = machine.runSequence(); count !== NO_SEQUENCE; count = machine.runSequence()) {
     if (count === NO_MEMORY) throw tooBig();
     if (count === CUT_SHORT) throw new SeicentoError(`${what} is truncated or damaged: its last opcode is cut short`);
-    const size = machine.sequenceSize.value;
-    if (size <= 0n || size >= 2n ** 32n) continue;
-    const start = BigInt.asUintN(64, machine.sequenceStart.value);
+    const [start, size] = new BigUint64Array(memory.buffer, EXTENT_ADDRESS, 2);
+    if (size === 0n || size >= 2n ** 32n) continue;
     const rows = new Uint32Array(memory.buffer, rowsAddress, count * ROW_SIZE).slice();
     sequences.push({ start, end: start + size, rows });
   }

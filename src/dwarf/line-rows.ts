@@ -13,6 +13,8 @@ export const ENDS_PROLOGUE = 2;
 /** Set where gdb does not mark the end of a row's code, because a row that was left out came before the next file's. */
 export const IS_UNENDED = 4;
 
+/** Where the last sequence's address and size are left, in eight bytes each. */
+export const EXTENT_ADDRESS = 512;
 /** Where the caller puts the operand counts of the standard opcodes, from opcode 1, and then the program. */
 export const OPERAND_COUNTS_ADDRESS = 1024;
 export const PROGRAM_ADDRESS = 2048;

@@ -3,6 +3,7 @@ import {
   COLUMN,
   CUT_SHORT,
   ENDS_PROLOGUE,
+  EXTENT_ADDRESS,
   FILE,
   FLAGS,
   IS_STATEMENT,
@@ -38,10 +39,6 @@ enum Extended {
 }
 
 const ROW_BYTES: usize = 4 * ROW_SIZE;
-
-/** The code of the last sequence: its address and its size. */
-export let sequenceStart: u64 = 0;
-export let sequenceSize: i64 = 0;
 
 let position: usize = 0;
 let end: usize = 0;
@@ -113,7 +110,7 @@ export function runSequence(): i32 {
   let keptFile: i64 = -1;
   let keptLine: i64 = -1;
   let leftOutFile: i64 = -1;
-  sequenceStart = 0;
+  let start: u64 = 0;
   while (position < end) {
     const opcode = i32(load<u8>(position++));
     if (opcode >= firstSpecial || opcode === Standard.copy) {
@@ -153,15 +150,16 @@ export function runSequence(): i32 {
       position += usize(length);
       const extended = length > 0 ? i32(load<u8>(body)) : 0;
       if (extended === Extended.end_sequence) {
-        sequenceSize = offset;
+        store<u64>(EXTENT_ADDRESS, start);
+        store<i64>(EXTENT_ADDRESS + 8, offset);
         return i32((row - rows) / ROW_BYTES);
       }
       if (extended === Extended.set_discriminator && length > 1) hasDiscriminator = load<u8>(body, 1) !== 0;
       if (extended === Extended.set_address) {
         const address = readUnsigned(body + 1, i32(min<u64>(length - 1, 8)));
-        if (!hasStart) sequenceStart = address;
+        if (!hasStart) start = address;
         hasStart = true;
-        offset = i64(address - sequenceStart);
+        offset = i64(address - start);
       }
     } else if (opcode === Standard.advance_line) line += readLeb(true);
     else if (opcode === Standard.const_add_pc) offset += instructionSize * ((255 - firstSpecial) / lineRange);

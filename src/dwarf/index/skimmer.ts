@@ -106,9 +106,10 @@ export class Skimmer {
     return current;
   }
 
-  /** The module's memory. The view is emptied when that grows, which any call of the module may make it do. */
+  /** The module's memory. The view is of no use once that grows, which any call of the module may make it do. */
   get memory(): Uint8Array {
-    if (this.#memory.length === 0) this.#memory = new Uint8Array(this.exports.memory.buffer);
+    const { buffer } = this.exports.memory;
+    if (this.#memory.buffer !== buffer) this.#memory = new Uint8Array(buffer);
     return this.#memory;
   }
 

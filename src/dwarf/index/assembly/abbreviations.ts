@@ -203,10 +203,9 @@ function arrangeByCode(start: usize, end: usize): void {
   memory.fill(table, 0, tableEnd - table);
   for (let at = start; at < end; at += 4) {
     const place = abbreviationIn(table, changetype<Abbreviation>(at).code);
-    if (place.flags === 0) {
-      v128.store(changetype<usize>(place), v128.load(at));
-      v128.store(changetype<usize>(place), v128.load(at, 16), 16);
-    }
+    if (place.flags === 0)
+      for (let part: usize = 0; part < ABBREVIATION_SIZE; part += 8)
+        store<u64>(changetype<usize>(place) + part, load<u64>(at + part));
     for (at += ABBREVIATION_SIZE; load<i32>(at) !== 0;) at += 4;
   }
 }

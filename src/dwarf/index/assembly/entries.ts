@@ -11,9 +11,14 @@ export let nameAddress: usize = 0;
 export let siblingAddress: usize = 0;
 
 function pastString(at: usize): usize {
-  let zeros = 0;
-  for (; zeros === 0; at += 16) zeros = i8x16.bitmask(i8x16.eq(v128.load(at), i8x16.splat(0)));
-  return at - 15 + ctz(zeros);
+  if (ASC_FEATURE_SIMD) {
+    let zeros = 0;
+    for (; zeros === 0; at += 16) zeros = i8x16.bitmask(i8x16.eq(v128.load(at), i8x16.splat(0)));
+    return at - 15 + ctz(zeros);
+  } else {
+    while (load<u8>(at) !== 0) at++;
+    return at + 1;
+  }
 }
 
 function pastBlock(start: usize, length: u64): usize {
