@@ -34,7 +34,7 @@ async function compile(entry, output, ...options) {
 
 const toWasm = (entry, output) => compile(entry, output, "-O3", "--enable", "simd");
 
-/** The file exports a function that takes a module's imports, and gives the exports of a new instance. */
+/** The file exports a function from a module's imports to a new instance's exports. `ASC_FEATURE_SIMD` is false in it. */
 async function toJavaScript(entry, output) {
   // The translation believes what the code says of alignment, so it is made to say that nothing is aligned.
   await compile(entry, output, "-O1", "--disable", "nontrapping-f2i", "--runPasses", "dealign");
@@ -49,12 +49,8 @@ async function toJavaScript(entry, output) {
 for (const file of fs.readdirSync(inProject("src"), { recursive: true })) {
   if (!file.endsWith(path.join(path.sep, "assembly", "index.ts"))) continue;
   const entry = inProject("src", file);
-  const sources = [...sourcesOf(entry)];
-  // JavaScript has no SIMD, so a module that uses it is translated only if it also says how to do without.
-  const text = sources.map((source) => fs.readFileSync(source, "utf8")).join("");
-  const isPortable = !text.includes("v128") || text.includes("ASC_FEATURE_SIMD");
-  for (const [suffix, make] of Object.entries({ wasm: toWasm, ...(isPortable && { cjs: toJavaScript }) })) {
-    const kept = inProject(".cache/assembly", `${hashOf(sources)}.${suffix}`);
+  for (const [suffix, make] of Object.entries({ wasm: toWasm, cjs: toJavaScript })) {
+    const kept = inProject(".cache/assembly", `${hashOf(sourcesOf(entry))}.${suffix}`);
     if (!fs.existsSync(kept)) {
       await make(entry, `${kept}.${process.pid}.tmp`);
       fs.renameSync(`${kept}.${process.pid}.tmp`, kept);

@@ -54,9 +54,8 @@ export function compileAssembly(folder: string): WasmModule {
     try {
       return native.instantiate(imports);
     } catch (error) {
-      const file = fileURLToPath(compiledFile(`${folder}/assembly.cjs`));
-      if (!(error instanceof RangeError) || !fs.existsSync(file)) throw error;
-      translated = createRequire(import.meta.url)(file);
+      if (!(error instanceof RangeError)) throw error;
+      translated = createRequire(import.meta.url)(fileURLToPath(compiledFile(`${folder}/assembly.cjs`)));
       return instantiate(imports);
     }
   }

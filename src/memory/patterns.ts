@@ -15,7 +15,7 @@ interface Loops {
   readonly memory: WasmMemory;
   heapBase(): number;
   findBytes(...args: [...Run, needle: number, length: number, ...anchors: number[]]): number;
-  findWords(...args: [...Run, size: number, littleEndian: boolean, lowest: bigint, span: bigint]): number;
+  findWords(...args: [...Run, size: number, littleEndian: boolean, range: number]): number;
 }
 
 /** All searches share one instance. Its memory holds the hits, then the chunk, then the needle. */
@@ -82,5 +82,12 @@ export function bytesPattern(needle: Uint8Array): Pattern {
 /** Matches words of 4 or 8 bytes whose value is from `lowest` to `highest`. */
 export function wordPattern(lowest: bigint, highest: bigint, size: number, littleEndian: boolean): Pattern {
   const span = min(highest, (1n << BigInt(8 * size)) - 1n) - lowest;
-  return patternOf(size, (loops, run) => (span < 0n ? 0 : loops.findWords(...run, size, littleEndian, lowest, span)));
+  return patternOf(size, (loops, run, room) => {
+    if (span < 0n) return 0;
+    // The translation to JavaScript cannot take 64-bit arguments.
+    const range = new DataView(loops.memory.buffer, room);
+    range.setBigUint64(0, lowest, true);
+    range.setBigUint64(8, span, true);
+    return loops.findWords(...run, size, littleEndian, room);
+  });
 }

@@ -48,6 +48,7 @@ export function findBytes(
   b: usize,
   c: usize,
 ): u32 {
+  if (!ASC_FEATURE_SIMD) return findBytesPlainly(first, last, step, hits, most, needle, length);
   noteFirstIndexes(needle, length);
   const x = v128.load8_splat(needle + a);
   const y = v128.load8_splat(needle + b);
@@ -95,7 +96,7 @@ function flipped(word: u64, isWide: bool): v128 {
   return isWide ? i64x2.splat(word ^ ((<u64>1) << 63)) : i32x4.splat((<u32>word) ^ ((<u32>1) << 31));
 }
 
-/** As `findBytes`, for the words of `size` bytes that are at most `span` above `lowest`. */
+/** As `findBytes`, for the words of `size` bytes in a range. At `range` are its lowest word and its span. */
 export function findWords(
   first: usize,
   last: usize,
@@ -104,10 +105,12 @@ export function findWords(
   most: u32,
   size: usize,
   littleEndian: bool,
-  lowest: u64,
-  span: u64,
+  range: usize,
 ): u32 {
   const isWide = size === 8;
+  const lowest = load<u64>(range);
+  const span = load<u64>(range, 8);
+  if (!ASC_FEATURE_SIMD) return findWordsPlainly(first, last, step, hits, most, isWide, littleEndian, lowest, span);
   const ascending = i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
   const order = littleEndian ? ascending : v128.xor(ascending, i8x16.splat(<i8>(size - 1)));
   const lows = flipped(lowest, isWide);
@@ -131,5 +134,42 @@ export function findWords(
       if (++count === most) return count;
     }
   }
+  return count;
+}
+
+/** `findBytes` for the translation to JavaScript, which has no SIMD. */
+function findBytesPlainly(
+  first: usize,
+  last: usize,
+  step: usize,
+  hits: usize,
+  most: u32,
+  needle: usize,
+  length: usize,
+): u32 {
+  let count: u32 = 0;
+  for (let at = first; at <= last && count < most; at += step) {
+    let same: usize = 0;
+    while (same < length && load<u8>(at + same) === load<u8>(needle + same)) same++;
+    if (same === length) store<u32>(hits + 4 * usize(count++), at);
+  }
+  return count;
+}
+
+/** The same for `findWords`. */
+function findWordsPlainly(
+  first: usize,
+  last: usize,
+  step: usize,
+  hits: usize,
+  most: u32,
+  isWide: bool,
+  littleEndian: bool,
+  lowest: u64,
+  span: u64,
+): u32 {
+  let count: u32 = 0;
+  for (let at = first; at <= last && count < most; at += step)
+    if (wordAt(at, isWide, littleEndian) - lowest <= span) store<u32>(hits + 4 * usize(count++), at);
   return count;
 }

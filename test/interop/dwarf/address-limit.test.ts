@@ -5,8 +5,11 @@ import { run } from "../support/tools.js";
 const inProject = (name) => JSON.stringify(new URL(`../../../${name}`, import.meta.url).pathname);
 
 const SCRIPT = `
-  import { openCore, openElf } from ${inProject("dist/bundle/index.js")};
-  const frames = openCore(${inProject("notebooks/samples/orders.core")}).crashedThread.backtrace();
+  import { findPointers, findString, openCore, openElf } from ${inProject("dist/bundle/index.js")};
+  const core = openCore(${inProject("notebooks/samples/orders.core")});
+  const frames = core.crashedThread.backtrace();
+  for (const matches of [findString(core, "order"), findPointers(core, frames.at(-1).pc)])
+    console.log("found", Array.from(matches, ({ address }) => address).join());
   console.log(Array.from(frames, (frame) => [frame.function, frame.line]).join("\\n"));
   const { domain } = openElf(${inProject("test/fixtures/dwarf/c/powerpc-2")});
   console.log(Array.from(domain.namespace.symbols(), (symbol) => [symbol.name, symbol.type?.name]).join("\\n"));
@@ -16,10 +19,11 @@ const SCRIPT = `
     console.log("no WebAssembly");
   }`;
 
-test("debug info reads the same where WebAssembly cannot run", () => {
+test("debug info is read, and memory is searched, alike where WebAssembly cannot run", () => {
   const outputUnder = (limit) =>
     run("bash", ["-ec", `${limit}; exec "$@"`, "bash", process.execPath, "--input-type=module", "-e", SCRIPT]);
   const usual = outputUnder("true");
   expect(usual).toMatch(/^main,\d+$/m);
+  expect(usual.match(/^found \d/gm)).toHaveLength(2);
   expect(outputUnder("ulimit -v 4000000")).toBe(`${usual}no WebAssembly\n`);
 });

@@ -11,14 +11,13 @@ export let nameAddress: usize = 0;
 export let siblingAddress: usize = 0;
 
 function pastString(at: usize): usize {
-  if (ASC_FEATURE_SIMD) {
-    let zeros = 0;
-    for (; zeros === 0; at += 16) zeros = i8x16.bitmask(i8x16.eq(v128.load(at), i8x16.splat(0)));
-    return at - 15 + ctz(zeros);
-  } else {
+  if (!ASC_FEATURE_SIMD) {
     while (load<u8>(at) !== 0) at++;
     return at + 1;
   }
+  let zeros = 0;
+  for (; zeros === 0; at += 16) zeros = i8x16.bitmask(i8x16.eq(v128.load(at), i8x16.splat(0)));
+  return at - 15 + ctz(zeros);
 }
 
 function pastBlock(start: usize, length: u64): usize {
