@@ -8,6 +8,7 @@ import type { Process } from "../program/process.js";
 import { describer } from "../program/queries/what-is.js";
 import type { Thread } from "../program/thread.js";
 import { attempt, SeicentoError } from "../support/errors.js";
+import { hasNamelessLibc } from "./linked-libc.js";
 import { RawMemory } from "./raw-memory.js";
 
 const FUTEX = { WAIT: 0, LOCK_PI: 6, WAIT_BITSET: 9, LOCK_PI2: 13, COMMAND: 0x7fn, PRIVATE: 0x80n, ID: 0x3fffffff };
@@ -19,8 +20,10 @@ const MUTEX = {
   kindBits: 0x3ff,
   robustOrInheriting: 0x30,
 };
-/** Offsets in glibc's `pthread_rwlock_t`: the two words that are waited on, and the writer's ID. */
-const RWLOCK = { futexes: [8n, 12n], writer: { 4: 28n, 8: 24n } as Record<number, bigint> };
+/** Offsets in glibc's `pthread_rwlock_t`: the two words that are waited on, two that are unused, and the writer's ID. */
+const RWLOCK = { futexes: [8n, 12n], padding: [16n, 20n], writer: { 4: 28n, 8: 24n } as Record<number, bigint> };
+/** While a writer holds one, the low two bits of its first word are set, and so are those of a word that is waited on. */
+const WRITE_LOCKED = 3;
 const FRAMES_OF_A_WAIT = 10;
 
 /** A thread that is waiting for a lock. */
@@ -112,6 +115,7 @@ class WaitFinder {
     const isIn = (pattern: RegExp): boolean => names.some((name) => pattern.test(name));
     if (isIn(/pthread_rwlock_\w*(rd|wr)lock/))
       return { kind: "rwlock", ...(rwlock ?? this.#unownedRwlock(lock, isIn(/rdlock/), expected)) };
+    if (rwlock && !isIn(/./) && this.#isWriteLocked(rwlock.lock, futex)) return { kind: "rwlock", ...rwlock };
     if (isJoin && !isIn(/sem_\w*wait|cond_\w*wait|barrier_wait/)) return { kind: "join", lock, owner: held };
     if (isIn(/^_*(GI_+)?(pthread_mutex_(timed|clock|cond_)?lock|mtx_(timed)?lock)|Mutex>?::lock_contended/)) {
       // musl waits on the second word of a mutex. glibc's and Rust's are always 2 while they are waited for.
@@ -144,6 +148,18 @@ class WaitFinder {
       if (lock % BigInt(this.#memory.wordSize) === 0n && this.#ids.has(owner)) return { lock, owner: owner! };
     }
     return null;
+  }
+
+  /** Whether all of a read-write lock is as glibc leaves it while a writer holds it, which is proof where names are missing. */
+  #isWriteLocked(lock: bigint, { address: word, expected }: Futex): boolean {
+    const field = (offset: bigint): number => this.#memory.integer(lock + offset, 4) ?? 0;
+    return (
+      (field(0n) & WRITE_LOCKED) === WRITE_LOCKED &&
+      expected === WRITE_LOCKED &&
+      field(word - lock) === WRITE_LOCKED &&
+      RWLOCK.futexes.every((offset) => (field(offset) | CONTENDED) === WRITE_LOCKED) &&
+      RWLOCK.padding.every((offset) => field(offset) === 0)
+    );
   }
 
   /** Readers wait on the first word. So does a writer that waits for readers, which expects its low bit to be clear. */
@@ -222,8 +238,9 @@ export function lockWaits(process: Process): Table<LockWait> {
     { name: "deadlocked" },
   ];
   const notes = (): string[] =>
-    waits.some(({ owner }) => !owner)
-      ? ["A lock with no owner does not note its holder, or its holder has exited."]
-      : [];
+    [
+      waits.some(({ owner }) => !owner) && "A lock with no owner does not note its holder, or its holder has exited.",
+      hasNamelessLibc(process) && "The program is static and stripped, so only locks that note their holders are listed.",
+    ].filter((note) => note !== false);
   return new Table(arrayRows(waits), { columns, noun: "wait", notes });
 }

@@ -13,6 +13,8 @@ export interface ScalarStorage {
   readonly scale?: { readonly numerator: bigint; readonly denominator: bigint };
   /** Whether the bits are signed, where the type does not say or says otherwise. */
   readonly signed?: boolean;
+  /** Set on an integer when nothing says whether it is signed, so that it can be read only if its top bit is clear. */
+  readonly mayBeUnsigned?: boolean;
   /** Set on a double-double when nothing says that it is not IEEE's 128-bit format instead. */
   readonly mayBeBinary128?: boolean;
 }

@@ -75,6 +75,10 @@ export function decodeScalar(type: CType, bytes: Uint8Array, littleEndian: boole
   const width = bits?.size ?? storage?.bits?.size ?? bytes.length * 8;
   const signed = storage?.signed ?? integerOf(resolved)?.signed;
   const integer = signed ? BigInt.asIntN(width, raw) : BigInt.asUintN(width, raw);
+  if (storage?.mayBeUnsigned && integer < 0n)
+    throw new SeicentoError(
+      `This is ${integer} if it is signed and ${BigInt.asUintN(width, raw)} if not, and the debug info does not say which`,
+    );
   return storage ? numberFor(integer, resolved, storage) : integer;
 }
 

@@ -1,5 +1,5 @@
 import type { Abi, FloatFormat } from "../ctypes/abi.js";
-import { baseTypeName } from "../ctypes/base-types.js";
+import { baseTypeName, intType } from "../ctypes/base-types.js";
 import type { ScalarStorage } from "../ctypes/storage.js";
 import { ComplexType, FloatType, IntType, type CType } from "../ctypes/types.js";
 import { SeicentoError } from "../support/errors.js";
@@ -11,6 +11,7 @@ import { encodingRefusal, refusedType } from "./vocabulary.js";
 const LARGEST = 1024;
 const LARGEST_SCALE = 1000n;
 const X87_SIZES = [10, 12, 16];
+const INTEGERS = ["int", "char", "short", "long", "long long", "__int128"];
 /** `DW_END_*`. */
 const END = { default: 0, big: 1, little: 2 } as const;
 
@@ -79,16 +80,26 @@ function bitsOf(entry: Entry, size: number, littleEndian: boolean): ScalarStorag
   return { offset, size: bitSize };
 }
 
+/** gcc names only `complex int`, and clang names none. The others may be signed or not, as DWARF has one encoding for both. */
+function complexInteger(name: string, size: number, abi: Abi, storage?: ScalarStorage): CType {
+  const half = Math.floor(size / 2);
+  const stated = name.startsWith("complex ") ? baseTypeName(name.split(" ").slice(1)) : null;
+  const ofSize = INTEGERS.find((each) => intType(abi, each).size === half) ?? "int";
+  const partName = stated ?? ofSize;
+  const part = new IntType(partName, half, !(partName.startsWith("unsigned") || (stated === "char" && !abi.charSigned)));
+  if (!stated) storage = { ...storage, mayBeUnsigned: true };
+  return new ComplexType(`${partName} _Complex`, size, storage ? Object.assign(part, { storage }) : part);
+}
+
 function complexType(entry: Entry, name: string, size: number, abi: Abi, storage?: ScalarStorage): CType {
-  const isFloat = entry.number(AT.encoding) === ATE.complex_float;
   const half = Math.floor(size / 2);
   const isFortran = entry.unit.dialect === "fortran";
   // clang calls every complex type just "complex".
   const partName = isFortran
     ? name.replace(/complex/i, "real")
     : (/^complex (.+)/.exec(name)?.[1] ??
-      (!isFloat ? "int" : half === 4 ? "float" : half === 8 ? "double" : "long double"));
-  const part = isFloat ? floatType(entry, partName, half, abi) : new IntType(partName, half, true);
+      (half === 4 ? "float" : half === 8 ? "double" : "long double"));
+  const part = floatType(entry, partName, half, abi);
   const spelling = isFortran || /^complex\d/.test(name) ? name : `${partName} _Complex`;
   return new ComplexType(spelling, size, storage ? Object.assign(part, { storage }) : part);
 }
@@ -122,8 +133,9 @@ export function readBaseType(entry: Entry, abi: Abi): CType {
       if (bits && (bits.offset > 0 || bits.size !== 80)) return unknown("DW_AT_bit_size on a float is not supported");
       return stored(floatType(entry, name, size, abi));
     case ATE.complex_float:
-    case ATE.GNU_complex_integer:
       return complexType(entry, name, size, abi, order ?? undefined);
+    case ATE.GNU_complex_integer:
+      return complexInteger(name, size, abi, order ?? undefined);
     case ATE.boolean:
       return stored(new IntType(name, size, false, "boolean"));
     case ATE.signed_char:

@@ -22,6 +22,8 @@ export interface AddressSpace {
   ranges(): readonly Range[];
   /** Whether all of `length` bytes (one by default) can be read. */
   isMapped(address: Integer, length?: Integer): boolean;
+  /** @internal How many writes a target's memory has taken, so that what was worked out from it can be dropped. */
+  readonly writeCount?: number;
   /** @internal Spaces that can lend their bytes offer this, for speed. Throws `MemoryFault`. */
   window?(address: bigint): MemoryWindow;
   /** @internal The next address that should be read only if it is wanted, and never just ahead of need. */

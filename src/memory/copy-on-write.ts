@@ -12,6 +12,7 @@ export class CopyOnWrite extends WindowedMemory {
   /** Copies, by the first address of each. A page that spans two segments has two. */
   readonly #copies = new Map<bigint, MemoryWindow>();
   readonly #copiedPages = new Set<bigint>();
+  writeCount = 0;
 
   constructor(readonly original: WindowedMemory) {
     super();
@@ -42,6 +43,7 @@ export class CopyOnWrite extends WindowedMemory {
   override write(address: Integer, bytes: Uint8Array): void {
     bytes = toBytes("write", bytes);
     memoryClock.epoch++;
+    this.writeCount++;
     // Every piece is found before any is changed, so a write that faults changes nothing.
     const pieces = piecesOf((at) => this.#copy(at), toAddress(address), bytes.length);
     let done = 0;

@@ -1,6 +1,7 @@
 // Explains a stop that the C or C++ library made because one of its checks failed.
 import { publicName } from "../../program/stack/own-frames.js";
 import { visible } from "../../support/text.js";
+import { hasNamelessLibc } from "../linked-libc.js";
 import { abortMessage } from "./abort-message.js";
 import { orNull, outermostIn, quoted, type Crash, type Finding } from "./crash.js";
 
@@ -52,6 +53,25 @@ function isCalledByLibrary({ frames }: Crash, abort: number): boolean {
   return /^libc[-.]/.test(caller.module ?? "") || /^(_|$)/.test(caller.function ?? "");
 }
 
+/** The functions that report an assertion keep its text in registers that calls preserve. */
+function isHeldByFrame({ frames, memory }: Crash, condition: string): boolean {
+  const held = new Set(frames.slice(1).flatMap(({ registers }) => Object.values(registers)));
+  return [...held].some((address) => memory.text(address, Buffer.byteLength(condition) + 1) === condition);
+}
+
+/** Where no frame has a name, glibc's message may be from an earlier abort that the program survived. */
+function withAgeOfMessage(crash: Crash, finding: Finding, message: string, condition?: string | null): Finding {
+  if (condition && orNull(() => isHeldByFrame(crash, condition))) return finding;
+  const wouldBeHeld = condition && crash.memory.wordSize === 8 && !crash.frames.some(({ guessed }) => guessed);
+  if (!wouldBeHeld) {
+    const doubt =
+      "The program is static and stripped, so it cannot be known whether that message is from an earlier abort that it survived.";
+    return { ...finding, evidence: [...finding.evidence, doubt] };
+  }
+  const stale = `glibc's last message is ${quoted(message)}, but no frame refers to that assertion, so the program may have survived it.`;
+  return { kind: "abort", what: "The program aborted", frame: finding.frame, evidence: [stale] };
+}
+
 /** The check that failed at or outside frame `from`, or null. `isAborting` says that the thread raised SIGABRT. */
 export function failedCheck(crash: Crash, from: number, isAborting: boolean): Finding | null {
   const abort = outermostIn(crash.frames, /^abort$/);
@@ -63,7 +83,7 @@ export function failedCheck(crash: Crash, from: number, isAborting: boolean): Fi
     if (!isWorded && !isReported) continue;
     const name = isReported ? crash.frames[index].function! : null;
     const condition = kind === "assertion" && isWorded ? /Assertion [`'](.*)' failed/s.exec(message)?.[1] : null;
-    return {
+    const finding: Finding = {
       kind,
       what,
       detail: condition ? `\`${quoted(condition).slice(1, -1)}\`` : isWorded ? quoted(message) : null,
@@ -75,6 +95,7 @@ export function failedCheck(crash: Crash, from: number, isAborting: boolean): Fi
           "The damage may be much older than this call. heapOf() lists what can be found of it in .problems.",
       ],
     };
+    return isWorded && hasNamelessLibc(crash.process) ? withAgeOfMessage(crash, finding, message, condition) : finding;
   }
   return null;
 }

@@ -1,6 +1,6 @@
 // Explains an instruction that could not be carried out.
 import { spansAround } from "../../memory/ranges.js";
-import { blockNoteAt, type BlockNote } from "../../program/libc/malloc/block-note.js";
+import { blockNoteAt, mallocIfCheap, type BlockNote } from "../../program/libc/malloc/block-note.js";
 import type { BareInstruction } from "../../program/machine-code/instructions.js";
 import { whatIs } from "../../program/queries/what-is.js";
 import { frameName } from "../../program/stack/frame-names.js";
@@ -9,6 +9,7 @@ import { isRuntimeFrame, publicName } from "../../program/stack/own-frames.js";
 import { hex } from "../../support/numbers.js";
 import { withoutTemplateArguments } from "../../support/templates.js";
 import { plural, visible } from "../../support/text.js";
+import { hasNamelessLibc } from "../linked-libc.js";
 import { orNull, type Crash, type Finding } from "./crash.js";
 import { pointerBehind, zeroDivisorIn, type NamedPointer } from "./culprits.js";
 import type { Fault } from "./signals.js";
@@ -27,6 +28,7 @@ const MOST_STACK_WORDS = 256;
 /** These follow only the allocator's own pointers. `free` is not among them, as it starts from the caller's. */
 const ALLOCATING = /^(malloc|calloc|int_malloc|malloc_consolidate|unlink_chunk|tcache_get\w*)$/;
 const FREEING = /^(free|cfree|realloc|get_meta|get_nominal_size)$/;
+const CORRUPT_HEAP = { kind: "heap corruption", what: "The allocator crashed on a corrupt heap" } as const;
 
 /** An instruction and its address, as a sentence. */
 export function instructionText({ mnemonic, operands, address }: BareInstruction, remark = ""): string {
@@ -208,6 +210,27 @@ function arithmeticFault(crash: Crash, fault: Fault): Finding {
   return { kind: "unknown", what: "An arithmetic instruction failed", frame, evidence: [...evidence, proof] };
 }
 
+/**
+ * Explains a fault in a program whose allocator has no names. A function that has an arena's address in a register that
+ * calls preserve is the allocator's, since that address is never handed out and the register is restored on return.
+ */
+function namelessFault(crash: Crash, fault: Fault, address: bigint): Finding {
+  const malloc = orNull(() => mallocIfCheap(crash.process));
+  const isDamaged = malloc !== null && malloc.damage.length > 0;
+  const arenas = malloc?.survey.arenas.map(({ start }) => BigInt(start)) ?? [];
+  const { preserved } = crash.process.target.architecture.registers!;
+  const holder = preserved.find((name) => arenas.includes(fault.frame.registers[name]));
+  const damage = isDamaged && "The heap is damaged, and heapOf() lists how in .problems.";
+  if (holder && damage) {
+    const proof = `The code has no name, but it has malloc's arena in ${holder}, and was led to ${hex(address)}.`;
+    return { ...CORRUPT_HEAP, frame: null, evidence: [proof, damage, ...commonEvidence(crash, fault, null)] };
+  }
+  const finding = pointerFault(crash, fault, address);
+  const doubt =
+    "The program is static and stripped, so it cannot be known whether this is inside malloc, where it would mean a corrupt heap.";
+  return { ...finding, evidence: [...finding.evidence, doubt, damage] };
+}
+
 /** What a fault was. */
 export function explainFault(crash: Crash, fault: Fault): Finding {
   const { signal, access, wildTarget, isTrap } = fault;
@@ -234,13 +257,10 @@ export function explainFault(crash: Crash, fault: Fault): Finding {
       address === null
         ? "One of the allocator's own checks failed."
         : `The allocator's own records led it to ${hex(address)}.`;
-    return withEvidence({
-      kind: "heap corruption",
-      what: "The allocator crashed on a corrupt heap",
-      frame,
-      evidence: [proof],
-    });
+    return withEvidence({ ...CORRUPT_HEAP, frame, evidence: [proof] });
   }
+  if (address !== null && wildTarget === null && fault.frame.function === null && hasNamelessLibc(crash.process))
+    return namelessFault(crash, fault, address);
   const hasNoCaller = wildTarget === 0n && !fault.instruction && crash.frames.length === fault.frame.index + 1;
   if (address !== null && !hasNoCaller) return pointerFault(crash, fault, address);
 

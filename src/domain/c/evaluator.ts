@@ -350,12 +350,21 @@ export class Evaluator implements TypeContext {
     if ("+-~!".includes(operator)) return valueFrom(applyUnary(operator, this.#operand(node)));
     const value = this.evaluate(node);
     if (operator === "*") return this.#deref(value);
-    if (operator === "&") return (this.#typesOnly ? value.domain.at(0, value.type) : value).addressOf();
+    if (operator === "&") return this.#addressOf(value);
     const loaded = this.#load(value);
     // Once out of its struct, a bit-field has lost the width that its promotion depends on.
     const before = value.bits ? valueFrom(loaded) : valueFrom(loaded, value.type);
     const after = this.#assign(value, operator[0], valueFrom(truth(value.domain, true)));
     return postfix ? before : after;
+  }
+
+  /** Where pointers are short, so is this one, unless it could not hold the address, as with data in AVR's flash. */
+  #addressOf(value: Value): Value {
+    const { domain, type } = value;
+    const whole = (this.#typesOnly ? domain.at(0, type) : value).addressOf();
+    if (!domain.abi.shortPointers) return whole;
+    const short = whole.cast(pointerTo(type, domain.abi));
+    return short.scalar() === whole.scalar() ? short : whole;
   }
 
   /** An array as a pointer. A literal is not in the target's memory, so it stays an array unless only its type is wanted. */

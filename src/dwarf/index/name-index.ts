@@ -5,6 +5,7 @@ import type { DebugInfo } from "../debug-info.js";
 import type { Entry } from "../entry.js";
 import { qualifiedName } from "../qualified-names.js";
 import type { Unit } from "../unit.js";
+import { KeyTable } from "./key-table.js";
 import { GROUP_BITS, groupBitsOf, keyOf, type Group } from "./name-keys.js";
 import { RunWalk } from "./run-walk.js";
 import { unitCountOf, type Run } from "./run.js";
@@ -15,6 +16,8 @@ const KEYWORDS: Record<number, string> = { [Role.Struct]: "struct ", [Role.Union
 
 /** Reading a table takes about as long as scanning this share of the units, so those are tried first. */
 const SHARE_BEFORE_TABLE = 1 / 32;
+/** Hashing every key takes about as long as this many searches of them all. */
+const SEARCHES_BEFORE_HASHING = 50;
 
 function addQualifiedNames(run: Run, bits: number, seenKeys: Set<number>, names: Set<string>): void {
   const { debugInfo } = run.section.file;
@@ -39,6 +42,8 @@ export class NameIndex {
   /** Undefined until the file's own table is first wanted. */
   #shortcut: Shortcut | null | undefined;
   #isComplete = false;
+  #searchesWhenComplete = 0;
+  #hashed: KeyTable | null = null;
   readonly #names = new Map<Group, Set<string>>();
 
   constructor(debugInfo: DebugInfo) {
@@ -53,6 +58,8 @@ export class NameIndex {
   /** The entries that may have the unqualified `name`: only a hash has been compared. */
   *candidates(name: string, group: Group): Iterable<Entry> {
     const key = keyOf(name, GROUP_BITS[group]);
+    if (this.#isComplete && ++this.#searchesWhenComplete > SEARCHES_BEFORE_HASHING)
+      return yield* (this.#hashed ??= new KeyTable([...this.#runs()])).entriesWithKey(key);
     for (const run of this.#runs()) yield* run.entriesWithKey(key);
   }
 

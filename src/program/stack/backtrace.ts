@@ -12,6 +12,16 @@ const TRAMPOLINE: Level = { function: "<signal handler called>", source: null, c
 
 /** Functions that nothing calls, though their unwind tables may not say so. */
 const OUTERMOST = /^(_start|__start|_{0,2}(clone3?|thread_start)|runtime\.goexit)$/;
+/** The thread that calls one of these runs it too, and does have a caller. */
+const CLONE = /^_{0,2}clone3?$/;
+const IN_CLONE = "The thread is inside clone: either it has just been started, or its caller could not be found";
+
+/** A new thread inherits its parent's link register and frame pointer, but has no return address on its stack. */
+function isCallerProved(physical: PhysicalFrame): boolean {
+  const { caller, host, pc, step } = physical;
+  if (!caller || caller.pc === pc) return false;
+  return !caller.state.guessed || (step?.method === "prologue" && host.facts.traceableCode !== undefined);
+}
 
 /**
  * In a stripped file, a function that was given no size seems to run on over the nameless ones after it, as musl's
@@ -104,7 +114,9 @@ export function* unwindFrames(
     }
     const isStart = OUTERMOST.test(levels.at(-1)!.function ?? "");
     const { caller } = physical;
-    if (!caller || (isStart && (caller.state.guessed || caller.pc === physical.pc)))
+    const isCloning = physical.state.how === "stopped" && CLONE.test(levels.at(-1)!.function ?? "");
+    if (isCloning && !isCallerProved(physical)) return physical.step?.method === "unwind table" ? null : IN_CLONE;
+    if (!caller || (isStart && !isCloning && (caller.state.guessed || caller.pc === physical.pc)))
       return isStart ? null : physical.problem;
     physical = caller;
   }

@@ -33,6 +33,7 @@ interface MemoryFacts {
 
 /** The memory of a stopped target. */
 export class RemoteMemory implements AddressSpace {
+  writeCount = 0;
   readonly window?: (address: bigint) => MemoryWindow;
   readonly #stub: Stub;
   readonly #facts: MemoryFacts;
@@ -76,6 +77,7 @@ export class RemoteMemory implements AddressSpace {
     bytes = toBytes("write", bytes);
     const start = toAddress(address);
     const size = Math.max(1, this.#stub.payloadSize >> 1);
+    this.writeCount++;
     for (let done = 0; done < bytes.length; done += size)
       this.#store(start + BigInt(done), bytes.subarray(done, done + size));
     for (const [at, { key, instruction, original }] of this.#planted) {

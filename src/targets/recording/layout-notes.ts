@@ -22,6 +22,7 @@ const scalarStorage = shape<ScalarStorage>({
   bias: optional(big),
   scale: optional(shape({ numerator: nonZero, denominator: nonZero })),
   signed: optional(flag),
+  mayBeUnsigned: optional(flag),
   mayBeBinary128: optional(flag),
 });
 

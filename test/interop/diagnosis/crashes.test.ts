@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import { describe, expect, it } from "vitest";
-import { toBundle } from "../../../src/index.js";
+import { lockWaits, toBundle } from "../../../src/index.js";
 import { C, C_FLAGS, CPP, expectDiagnosis, opened, programs, RUST } from "./cases.js";
 
 const program = programs();
@@ -12,8 +12,7 @@ describe.each([
   ["crashes.c", `gcc -O2 ${C_FLAGS}`, C],
   // This C library has no debug info. Here a function has left its frame by the time its return goes wrong.
   ["crashes.c", `gcc -m32 -O0 ${C_FLAGS}`, without(C, "no_canary")],
-  // With no name anywhere, nothing tells these three from a null pointer, an assertion and a wait for a condition.
-  ["crashes.c", `gcc -O2 -static ${C_FLAGS}`, without(C, "bad_links", "stale_message", "rwlock_deadlock")],
+  ["crashes.c", `gcc -O2 -static ${C_FLAGS}`, C],
   ["crashes.cpp", "g++ -w -g -O2 -pthread", CPP],
   ["crashes.cpp", "clang++ -w -g -O0 -stdlib=libc++ -pthread", CPP],
   // Linked statically, a pure virtual function is a null pointer.
@@ -35,6 +34,25 @@ describe.each([
     expect(core.warnings).toEqual([]);
     expectDiagnosis(opened(file, { executable: stripped() }), name, expected);
     fs.rmSync(file);
+  });
+});
+
+describe("a static, stripped program", () => {
+  const { crash, stripped } = program("crashes.c", `gcc -m32 -O1 -static ${C_FLAGS}`);
+  const open = (name) => opened(crash(name), { executable: stripped() });
+
+  it.each([
+    ["null_read", /cannot be known whether this is inside malloc[^]*heap\.$/],
+    ["bad_links", /The heap is damaged/],
+    ["stale_message", /cannot be known whether that message is from an earlier abort/],
+  ])("says what cannot be known of %s", (name, doubt) => {
+    expect(open(name).diagnosis.evidence.join(" ")).toMatch(doubt);
+  });
+
+  it("finds a read-write lock by its contents, and says which waits it leaves out", () => {
+    const waits = lockWaits(open("rwlock_deadlock"));
+    expect(waits.filter(({ kind, deadlocked }) => kind === "rwlock" && deadlocked).length).toBe(1);
+    expect(toBundle(waits)["text/plain"]).toContain("only locks that note their holders");
   });
 });
 

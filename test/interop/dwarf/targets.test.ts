@@ -1,6 +1,6 @@
 // Debug info from unusual machines and compiler flags: small processors, objects, PowerPC's floats and short template names.
 import { describe, expect, it } from "vitest";
-import { openElf } from "../../../src/index.js";
+import { openElf, toBundle } from "../../../src/index.js";
 import { scratch } from "../../support/scratch.js";
 import { run } from "../support/tools.js";
 
@@ -59,6 +59,20 @@ it("calculates at AVR's sizes", () => {
   const expressions = ["sizeof first.next", "sizeof(int)", "sizeof(double)", "sizeof(char *)", "first.weight * 100"];
   expect(expressions.map((text) => domain.eval(text).read())).toEqual([2, 2, 4, 2, (0x304 * 100) & 0xffff]);
   expect(domain.eval("(*(struct node **)&first)->weight").read()).toBe(2);
+  const addresses = ["sizeof(&first)", "sizeof &two", "(&first)->weight", "&first.weight - &first.weight"];
+  expect(addresses.map((text) => domain.eval(text).read())).toEqual([2, 2, 0x304, 0]);
+  for (const name of ["first", "two"]) expect(domain.eval(`&${name}`).read()).toBe(domain.variable(name).address);
+});
+
+it.each(["gcc", "clang"])("does not guess the sign of a complex integer from %s", (compiler) => {
+  const text = "_Complex unsigned u = 4000000000u + 7i; _Complex long l = 5; _Complex int i = -3; int main() {}";
+  const { domain } = build(`${compiler} -g`, "complex.c", text);
+  expect([domain.eval("u.imag").read(), domain.eval("l.real").read()]).toEqual([7, 5n]);
+  expect(domain.variable("l").type.name).toBe("long _Complex");
+  expect(() => domain.eval("u.real").read()).toThrow("-294967296 if it is signed and 4000000000 if not");
+  expect(() => domain.variable("u").view.real).toThrow("does not say which");
+  expect(toBundle(domain.variable("u"))["text/plain"]).toContain("4000000000 if not");
+  if (compiler === "gcc") expect(domain.eval("i.real").read()).toBe(-3);
 });
 
 it("reads an object for LoongArch", () => {

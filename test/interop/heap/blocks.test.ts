@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
-import { heapOf, launch, openCore } from "../../../src/index.js";
+import { heapOf, launch, openCore, whatIs } from "../../../src/index.js";
 import { PLACE } from "../../../src/program/libc/malloc/block-list.js";
 import { scratch } from "../../support/scratch.js";
 import { crash, MACHINES } from "../architectures/machines.js";
@@ -118,4 +118,20 @@ describe("another allocator is named and refused", () => {
     run("go", ["build", "panic.go"], { cwd: folder });
     refusal(path.join(folder, "panic"), { GOTRACEBACK: "crash" }).toThrow("Go's allocator");
   });
+});
+
+it("marks a block as freed or not by what has been written since it was last asked about", () => {
+  const program = path.join(folder, "one-freed");
+  const source = "void *p; int main() { p = malloc(24); free(p); abort(); }";
+  fs.writeFileSync(`${program}.c`, `#include <stdlib.h>\n${source}`);
+  run("gcc", ["-g", `${program}.c`, "-o", program]);
+  const core = openCore(makeCore(folder, program));
+  onTestFinished(() => core.close());
+  const address = core.eval("p").read();
+  const cache = heapOf(core).blocks.at(0);
+  expect(whatIs(core, address).description).toContain("freed block");
+  // This is what malloc does when it hands the block out again.
+  core.memory.write(cache.address, new Uint8Array(Number(cache.size)));
+  core.memory.write(address, new Uint8Array(16));
+  expect(whatIs(core, address).description).toMatch(/in a block of 24 bytes/);
 });

@@ -28,9 +28,9 @@ type Purpose = "mark" | "answer";
 
 type TypeOfBlock = (block: number) => CType | null;
 
-/** What is known of a process's heap at one moment. */
+/** What is known of a process's heap, until it runs or is written to. */
 interface KnownHeap {
-  readonly moment: number | undefined;
+  readonly state: string;
   readonly survey: MallocSurvey | null;
   malloc: MallocHeap | null;
   typeOf?: TypeOfBlock | null;
@@ -40,6 +40,10 @@ const blockNote = is.nullable(is.shape<BlockNote>({ address: is.address, size: i
 const known = new WeakMap<Process, KnownHeap>();
 let typer: ((process: Process, malloc: MallocHeap) => TypeOfBlock) | null = null;
 
+function stateOf({ target }: Process): string {
+  return `${target.moment} ${target.memory.writeCount}`;
+}
+
 /** Lets the analysis, which lies in a lower row, say how blocks get their types. */
 export function setBlockTyper(given: typeof typer): void {
   typer = given;
@@ -47,12 +51,12 @@ export function setBlockTyper(given: typeof typer): void {
 
 /** Keeps the result of a full analysis, so that notes need no walk of their own and have types at any size. */
 export function rememberHeap(process: Process, malloc: MallocHeap, typeOf: TypeOfBlock): void {
-  known.set(process, { moment: process.target.moment, survey: malloc.survey, malloc, typeOf });
+  known.set(process, { state: stateOf(process), survey: malloc.survey, malloc, typeOf });
 }
 
 function heapIfCheap(process: Process, purpose: Purpose): KnownHeap {
   const { target } = process;
-  if (known.get(process)?.moment !== target.moment) known.delete(process);
+  if (known.get(process)?.state !== stateOf(process)) known.delete(process);
   const heap = cached(known, process, (): KnownHeap => {
     const survey = target.withoutRegisters
       ? null
@@ -60,7 +64,7 @@ function heapIfCheap(process: Process, purpose: Purpose): KnownHeap {
           () => surveyMalloc(target),
           () => null,
         );
-    return { moment: target.moment, survey, malloc: null };
+    return { state: stateOf(process), survey, malloc: null };
   });
   const { survey } = heap;
   if (
@@ -70,6 +74,11 @@ function heapIfCheap(process: Process, purpose: Purpose): KnownHeap {
   )
     heap.malloc = readMalloc(survey);
   return heap;
+}
+
+/** The chunks and free lists of a process; null if it has no glibc heap, or if reading it would take too long. */
+export function mallocIfCheap(process: Process): MallocHeap | null {
+  return heapIfCheap(process, "answer").malloc;
 }
 
 function findBlock(process: Process, address: bigint, purpose: Purpose): BlockNote | null {
