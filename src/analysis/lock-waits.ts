@@ -115,8 +115,9 @@ class WaitFinder {
     const isIn = (pattern: RegExp): boolean => names.some((name) => pattern.test(name));
     if (isIn(/pthread_rwlock_\w*(rd|wr)lock/))
       return { kind: "rwlock", ...(rwlock ?? this.#unownedRwlock(lock, isIn(/rdlock/), expected)) };
-    if (rwlock && !isIn(/./) && this.#isWriteLocked(rwlock.lock, futex)) return { kind: "rwlock", ...rwlock };
-    if (isJoin && !isIn(/sem_\w*wait|cond_\w*wait|barrier_wait/)) return { kind: "join", lock, owner: held };
+    const isOtherWait = isIn(/sem_\w*wait|cond_\w*wait|barrier_wait/);
+    if (rwlock && !isOtherWait && this.#isWriteLocked(rwlock.lock, futex)) return { kind: "rwlock", ...rwlock };
+    if (isJoin && !isOtherWait) return { kind: "join", lock, owner: held };
     if (isIn(/^_*(GI_+)?(pthread_mutex_(timed|clock|cond_)?lock|mtx_(timed)?lock)|Mutex>?::lock_contended/)) {
       // musl waits on the second word of a mutex. glibc's and Rust's are always 2 while they are waited for.
       const isMusl = expected > FUTEX.ID && (this.#memory.integer(lock + MUTEX.owner, 4) ?? 0) <= 1;
@@ -240,7 +241,8 @@ export function lockWaits(process: Process): Table<LockWait> {
   const notes = (): string[] =>
     [
       waits.some(({ owner }) => !owner) && "A lock with no owner does not note its holder, or its holder has exited.",
-      hasNamelessLibc(process) && "The program is static and stripped, so only locks that note their holders are listed.",
+      hasNamelessLibc(process) &&
+        "The program is static and stripped, so only locks that note their holders are listed.",
     ].filter((note) => note !== false);
   return new Table(arrayRows(waits), { columns, noun: "wait", notes });
 }

@@ -9,13 +9,13 @@ import { numbered, registerNames, registerRun } from "./registers.js";
 import { x86Code } from "./x86-instructions.js";
 import {
   fxsave,
-  MISREAD_ON_AMD,
   NT_X86_XSTATE,
   restartsCall,
   wideVectors,
   X86_CODE,
   X86_FLOATING_POINT,
   X86_PROPERTIES,
+  X86_REMOTE,
   xsave,
 } from "./x86.js";
 
@@ -72,11 +72,7 @@ export const i386: Architecture = {
     widerNames: new Map(registerNames("ax bx cx dx si di bp sp ip").map((name) => [`r${name}`, `e${name}`])),
     systemCalls: ["cd80", "0f34", "0f05"],
     restartsCall: ({ eax, orig_eax }) => restartsCall(eax, orig_eax, 32),
-    indirectFlow: /^[\w ]*ret|\*/,
-    misread: MISREAD_ON_AMD,
-    xmlRegisters: "i386",
-    traps: { 1: "cc" },
-    trapAdvances: true,
+    ...X86_REMOTE,
   },
   disassembly: { ...X86_CODE, modes: () => ["32"] },
   elf: { coreNoteTypes: "0x200=386_TLS 386_IOPERM 0x46e62b7f=PRXFPREG", properties: X86_PROPERTIES },

@@ -194,3 +194,6 @@ export interface RemoteFacts {
   /** Whether a watchpoint traps before the access, which must then be stepped over. */
   readonly watchesTrapEarly?: boolean;
 }
+
+/** How far below the stack pointer a function may keep things: the largest red zone of any ABI, which is PowerPC64's. */
+export const RED_ZONE = 288n;

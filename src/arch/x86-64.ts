@@ -12,13 +12,13 @@ import { X86_64_PAGING } from "./x86-64-paging.js";
 import { x86Code } from "./x86-instructions.js";
 import {
   fxsave,
-  MISREAD_ON_AMD,
   NT_X86_XSTATE,
   restartsCall,
   wideVectors,
   X86_CODE,
   X86_FLOATING_POINT,
   X86_PROPERTIES,
+  X86_REMOTE,
   xsave,
 } from "./x86.js";
 
@@ -87,11 +87,7 @@ export const x86_64: Architecture = {
     systemCalls: ["0f05", "cd80"],
     restartsCall: ({ rax, orig_rax }) => restartsCall(rax, orig_rax, 64),
     layout: [registerRun(8, "rax rbx rcx rdx rsi rdi rbp rsp r8-15 rip"), registerRun(4, "eflags cs ss ds es fs gs")],
-    indirectFlow: /^[\w ]*ret|\*/,
-    misread: MISREAD_ON_AMD,
-    xmlRegisters: "i386",
-    traps: { 1: "cc" },
-    trapAdvances: true,
+    ...X86_REMOTE,
   },
   disassembly: { ...X86_CODE, modes: () => ["64"], addressBits: 64, otherTarget: ripTarget },
   elf: {

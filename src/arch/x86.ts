@@ -18,7 +18,16 @@ const AMD_SIZES = [2432, 2440];
 const [INTEL_AVX512_AT, AMD_AVX512_AT] = [1088, 832];
 
 /** An old gdbserver looks for the AVX-512 registers where Intel keeps them. */
-export const MISREAD_ON_AMD = { processor: /AuthenticAMD/, registers: /^(zmm\d+h|k\d|[xy]mm(1[6-9]|[23]\d)h?|pkru)$/ };
+const MISREAD_ON_AMD = { processor: /AuthenticAMD/, registers: /^(zmm\d+h|k\d|[xy]mm(1[6-9]|[23]\d)h?|pkru)$/ };
+
+/** What is the same in debugging i386 and x86-64 through a stub. */
+export const X86_REMOTE = {
+  indirectFlow: /^[\w ]*ret|\*/,
+  misread: MISREAD_ON_AMD,
+  xmlRegisters: "i386",
+  traps: { 1: "cc" },
+  trapAdvances: true,
+} as const;
 
 function numbers(from: number, to: number): number[] {
   return Array.from({ length: Math.max(0, to - from) }, (_, index) => from + index);

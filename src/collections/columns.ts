@@ -48,3 +48,8 @@ export function cellText(cell: unknown, column: Column, depth = 0): string {
   if (typeof cell.toString === "function" && cell.toString !== Object.prototype.toString) return String(cell);
   return inspect(cell, { depth: 1, breakLength: Infinity });
 }
+
+/** Columns by their names, with spaces between them. Those named in `decimal` hold sizes, which are not shown in hex. */
+export function namedColumns(names: string, decimal = ""): Column[] {
+  return names.split(" ").map((name) => ({ name, format: decimal.split(" ").includes(name) ? "decimal" : undefined }));
+}

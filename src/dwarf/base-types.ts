@@ -86,7 +86,11 @@ function complexInteger(name: string, size: number, abi: Abi, storage?: ScalarSt
   const stated = name.startsWith("complex ") ? baseTypeName(name.split(" ").slice(1)) : null;
   const ofSize = INTEGERS.find((each) => intType(abi, each).size === half) ?? "int";
   const partName = stated ?? ofSize;
-  const part = new IntType(partName, half, !(partName.startsWith("unsigned") || (stated === "char" && !abi.charSigned)));
+  const part = new IntType(
+    partName,
+    half,
+    !(partName.startsWith("unsigned") || (stated === "char" && !abi.charSigned)),
+  );
   if (!stated) storage = { ...storage, mayBeUnsigned: true };
   return new ComplexType(`${partName} _Complex`, size, storage ? Object.assign(part, { storage }) : part);
 }
@@ -97,8 +101,7 @@ function complexType(entry: Entry, name: string, size: number, abi: Abi, storage
   // clang calls every complex type just "complex".
   const partName = isFortran
     ? name.replace(/complex/i, "real")
-    : (/^complex (.+)/.exec(name)?.[1] ??
-      (half === 4 ? "float" : half === 8 ? "double" : "long double"));
+    : (/^complex (.+)/.exec(name)?.[1] ?? (half === 4 ? "float" : half === 8 ? "double" : "long double"));
   const part = floatType(entry, partName, half, abi);
   const spelling = isFortran || /^complex\d/.test(name) ? name : `${partName} _Complex`;
   return new ComplexType(spelling, size, storage ? Object.assign(part, { storage }) : part);

@@ -1,3 +1,4 @@
+import { namedColumns } from "../collections/columns.js";
 import { arrayRows } from "../collections/rows.js";
 import { Table } from "../collections/table.js";
 import type { CSymbol } from "../ctypes/namespace.js";
@@ -33,10 +34,6 @@ function moduleIn(modules: readonly Module[], address: bigint): Module | null {
   const piecesOf = (module: Module): (Extent & { module: Module })[] =>
     module.extents.map(({ start, end }) => ({ start, end, module }));
   return cached(moduleMaps, modules, () => new ExtentMap(modules.flatMap(piecesOf))).at(address)[0]?.module ?? null;
-}
-
-function columnsOf(names: string, decimal = ""): { name: string; format?: "decimal" }[] {
-  return names.split(" ").map((name) => ({ name, format: decimal.split(" ").includes(name) ? "decimal" : undefined }));
 }
 
 /** An argument as a shell would need it written. */
@@ -86,7 +83,7 @@ export class Process extends Domain {
   /** Every thread. */
   get threads(): Table<Thread> {
     const threads = this.target.threads().map((state) => this.#threadOf(state));
-    const columns = columnsOf(this.target.withoutRegisters ? "id name" : "id name frame");
+    const columns = namedColumns(this.target.withoutRegisters ? "id name" : "id name frame");
     return new Table(arrayRows(threads), { columns, noun: "thread" });
   }
 
@@ -121,14 +118,14 @@ export class Process extends Domain {
   /** The executable and then the libraries, each with the file and debug info that matched, or why none did. */
   get modules(): Table<Module> {
     return new Table(arrayRows(this.target.modules()), {
-      columns: columnsOf("name start end status file debugFile buildId"),
+      columns: namedColumns("name start end status file debugFile buildId"),
       noun: "module",
     });
   }
 
   /** What is mapped where. */
   get mappings(): Table<Mapping> {
-    const columns = columnsOf("start end size permissions offset dumped path", "size dumped");
+    const columns = namedColumns("start end size permissions offset dumped path", "size dumped");
     return new Table(arrayRows(this.target.mappings()), { columns, noun: "mapping" });
   }
 

@@ -12,7 +12,16 @@ import type { Mapping } from "./target.js";
 const LONGEST_PATH = 4096;
 
 /** The keys of the auxiliary vector that say where things are. */
-export const AUX = { PHDR: 3, PHNUM: 5, BASE: 7, ENTRY: 9, RANDOM: 25, EXECFN: 31, SYSINFO_EHDR: 33 } as const;
+export const AUX = {
+  PHDR: 3,
+  PHNUM: 5,
+  PAGESZ: 6,
+  BASE: 7,
+  ENTRY: 9,
+  RANDOM: 25,
+  EXECFN: 31,
+  SYSINFO_EHDR: 33,
+} as const;
 
 /** Reads an auxiliary vector, up to its `AT_NULL`. */
 export function readAuxv(bytes: Uint8Array, { littleEndian, pointerSize }: Abi): Map<number, bigint> {

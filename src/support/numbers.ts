@@ -12,6 +12,11 @@ export function alignUp(value: number, alignment: number): number {
   return Math.ceil(value / alignment) * alignment;
 }
 
+/** Rounds `value` down to a multiple of `alignment`. */
+export function alignDown(value: number, alignment: number): number {
+  return Math.floor(value / alignment) * alignment;
+}
+
 /** The smaller of two bigints, which `Math.min` refuses. */
 export function min(a: bigint, b: bigint): bigint {
   return a < b ? a : b;

@@ -1,5 +1,5 @@
 // `heapOf`: the tables through which users see the analysis of a heap.
-import type { Column } from "../../collections/columns.js";
+import { namedColumns, type Column } from "../../collections/columns.js";
 import { arrayRows, indexedRows } from "../../collections/rows.js";
 import { Table } from "../../collections/table.js";
 import { writtenName } from "../../ctypes/spelling.js";
@@ -66,11 +66,9 @@ function columns(names: string): Column[] {
     const { type } = row as { type: CType | null };
     return type && writtenName(type);
   };
-  return names.split(" ").map((name) => ({
-    name,
-    format: /size|retained/i.test(name) ? "decimal" : undefined,
-    read: name === "type" ? typeName : undefined,
-  }));
+  return namedColumns(names, "size groupSize retained").map((column) =>
+    column.name === "type" ? { ...column, read: typeName } : column,
+  );
 }
 
 function totalsByType({ blocks, typing: { types } }: Analysis): TypeTotal[] {

@@ -1,9 +1,9 @@
 // Every word that points into a block, found in one pass so that nothing later has to read the heap at random.
 import { PLACE } from "../../program/libc/malloc/block-list.js";
 import type { MallocHeap } from "../../program/libc/malloc/malloc-heap.js";
-import { alignDown, type Extent } from "../../program/libc/malloc/words.js";
+import type { Extent } from "../../program/libc/malloc/words.js";
 import { attempt, MemoryFault } from "../../support/errors.js";
-import { partitionPoint } from "../../support/numbers.js";
+import { alignDown, partitionPoint } from "../../support/numbers.js";
 import { withProgress } from "../../support/progress.js";
 import { doubled } from "../../support/typed-arrays.js";
 

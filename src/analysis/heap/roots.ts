@@ -1,13 +1,13 @@
 // The memory outside the heap in which a pointer keeps a block in use.
+import { RED_ZONE } from "../../arch/registers.js";
 import { ascending, type MallocHeap, without } from "../../program/libc/malloc/malloc-heap.js";
-import { alignDown, type Extent, type Words } from "../../program/libc/malloc/words.js";
+import type { Extent, Words } from "../../program/libc/malloc/words.js";
 import type { Process } from "../../program/process.js";
 import type { Mapping } from "../../program/target.js";
 import type { Thread } from "../../program/thread.js";
 import { attempt } from "../../support/errors.js";
+import { alignDown } from "../../support/numbers.js";
 
-/** A function that calls nothing may keep this much below the stack pointer, under the most generous ABI. */
-const RED_ZONE = 288;
 /** A thread's descriptor is within this much of the top of its stack, and starts no further before its `stackblock`. */
 const [DESCRIPTOR_REACH, BEFORE_STACKBLOCK] = [8192, 1792];
 
@@ -42,7 +42,7 @@ export function findRoots(process: Process, { survey: { words }, owned }: Malloc
     const descriptor = descriptorOn(words, area, all[index - 1]);
     // A stack that the program made for itself may share a mapping with anything.
     if (descriptor === null && mapping.path !== "[stack]") return [area];
-    const inside = stackPointers.filter((sp) => sp >= area.start && sp < area.end).map((sp) => sp - RED_ZONE);
+    const inside = stackPointers.filter((sp) => sp >= area.start && sp < area.end).map((sp) => sp - Number(RED_ZONE));
     // A thread whose stack pointer is elsewhere has overflowed this stack, or is on a signal stack or a coroutine's.
     const hasEnded = descriptor !== null && !registers.some(({ value }) => value >= area.start && value < area.end);
     const live = inside.length > 0 ? Math.min(...inside) : hasEnded ? descriptor : area.start;

@@ -1,4 +1,5 @@
 // Says which variable or saved register each byte of a stack frame holds, for colouring a hex view.
+import { RED_ZONE } from "../../arch/registers.js";
 import { decodeUnsigned } from "../../bytes/integers.js";
 import { addressText } from "../../domain/summary.js";
 import type { Frame } from "../../program/stack/frame.js";
@@ -10,8 +11,6 @@ import { INK } from "../render/palette.js";
 import { failure, valueText } from "../values/value-text.js";
 
 const ROW = 16n;
-/** How far below the stack pointer a function may keep things: the largest red zone, which is PowerPC64's. */
-const RED_ZONE = 512n;
 /** How far into the caller's frame arguments and save areas are looked for. */
 const CALLER_AREA = 4096n;
 

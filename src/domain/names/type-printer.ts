@@ -33,7 +33,8 @@ function isStoredAsInC(type: CType): boolean {
   // Each member of a struct answers for itself, and one whose place varies has no offset.
   if (isStruct(resolved) && resolved.knownSize !== null) return true;
   const number = resolved.kind === "complex" ? resolved.part : resolved;
-  const { littleEndian, bits, bias, scale, signed, mayBeUnsigned } = (resolved.kind !== "pointer" && storageOf(number)) || {};
+  const { littleEndian, bits, bias, scale, signed, mayBeUnsigned } =
+    (resolved.kind !== "pointer" && storageOf(number)) || {};
   if (![littleEndian, bits, bias, scale, signed, mayBeUnsigned].every((fact) => fact === undefined)) return false;
   if (!isContiguous(type) || isDynamic(type)) return false;
   return resolved.kind !== "array" || Number.isInteger(writtenLength(resolved) ?? 0);

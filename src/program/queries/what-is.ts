@@ -1,3 +1,4 @@
+import { RED_ZONE } from "../../arch/registers.js";
 import type { CSymbol } from "../../ctypes/namespace.js";
 import { symbolHolding } from "../../ctypes/symbol-extent.js";
 import type { Domain } from "../../domain/domain.js";
@@ -22,8 +23,6 @@ import type { Thread } from "../thread.js";
 const LOWEST_MAPPABLE = 0x10000n;
 /** How far below its stack a thread that has overflowed it is taken to reach. */
 const STACK_REACH = 0x100000n;
-/** A function may use this much below the stack pointer, under the most generous ABI. */
-const RED_ZONE = 512n;
 /** Linux starts the program break at a random place up to this far past the executable. */
 const BREAK_REACH = 0x40000000n;
 

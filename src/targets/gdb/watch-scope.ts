@@ -1,11 +1,10 @@
+import { RED_ZONE } from "../../arch/registers.js";
 import type { Process } from "../../program/process.js";
 import type { PhysicalFrame } from "../../program/stack/physical-frame.js";
 import type { Thread } from "../../program/thread.js";
 import { attempt } from "../../support/errors.js";
 import { callerOf, Position } from "./position.js";
 
-/** A function that calls nothing may keep its variables this far below the stack pointer. */
-const RED_ZONE = 288n;
 /** No frame is looked for further than this above a stack pointer. */
 const LARGEST_STACK = 2n ** 30n;
 /** The size of a task's stack in a kernel with KASAN, which is twice the usual. */

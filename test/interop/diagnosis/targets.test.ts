@@ -102,9 +102,19 @@ describe("musl", () => {
 
   it("unwinds a thread that is inside __clone, and gives the new thread no caller", () => {
     const file = program("crashes.c", `musl-gcc -O1 -static ${C_FLAGS}`).file();
-    const commands = ["catch syscall clone", "run relock", "set scheduler-locking on", "continue", `gcore ${file}.core`];
+    // Both threads come to the second instruction after the system call.
+    const commands = [
+      "catch syscall clone",
+      "run relock",
+      "delete",
+      "break *$pc + 2",
+      "continue",
+      `gcore ${file}.core`,
+    ];
     run("gdb", ["-batch", "-nx", ...commands.flatMap((command) => ["-ex", command]), file]);
-    const stacks = opened(`${file}.core`, { executable: file }).threads.toArray().map((thread) => thread.backtrace());
+    const stacks = opened(`${file}.core`, { executable: file })
+      .threads.toArray()
+      .map((thread) => thread.backtrace());
     const [started, starter] = stacks.sort((a, b) => a.length - b.length);
     const names = (stack) => Array.from(stack, (frame) => frame.function).join(" ");
     expect(names(starter)).toMatch(/^__clone _*pthread_create start relock main/);

@@ -3,6 +3,7 @@ import { attempt, SeicentoError } from "../../../support/errors.js";
 import { hex } from "../../../support/numbers.js";
 import { withProgress } from "../../../support/progress.js";
 import { plural, visible } from "../../../support/text.js";
+import { AUX } from "../../raw-process.js";
 import type { Target } from "../../target.js";
 import { findGlibc, type Glibc } from "./allocator.js";
 import { type Arena, findArenas } from "./arenas.js";
@@ -14,7 +15,6 @@ import { SingleLists } from "./single-lists.js";
 import { findStretches, type HeapSurroundings } from "./stretches.js";
 import { type Extent, Words } from "./words.js";
 
-const AT_PAGESZ = 6;
 const HIGHEST_ADDRESS = 1n << 52n;
 
 /** Where malloc's memory is. Finding it reads very little. */
@@ -92,7 +92,7 @@ export function surveyMalloc(target: Target): MallocSurvey {
       : `The program has not called malloc, or has another allocator, or the data of ${name} is not in the core`;
     throw new SeicentoError(`There is no arena of glibc's malloc in ${name}. ${causes}`);
   }
-  const pageSize = Number(target.auxv().get(AT_PAGESZ) ?? 4096n);
+  const pageSize = Number(target.auxv().get(AUX.PAGESZ) ?? 4096n);
   const around = { words, layout: found.layout, pageSize, anonymous: anonymousMemory(target) };
   return { ...around, glibc, data, arenas: found.arenas, ...findStretches(around, found.arenas) };
 }

@@ -1,9 +1,9 @@
 // Finds the memory that each arena has cut into chunks.
 import { SeicentoError } from "../../../support/errors.js";
-import { alignUp, hex } from "../../../support/numbers.js";
+import { alignDown, alignUp, hex } from "../../../support/numbers.js";
 import type { Arena, MallocLayout } from "./arenas.js";
 import { ChunkChain, PREV_INUSE, type Stretch } from "./chunks.js";
-import { alignDown, type Extent, type Words } from "./words.js";
+import type { Extent, Words } from "./words.js";
 
 const MOST_HEAPS = 1_000_000;
 

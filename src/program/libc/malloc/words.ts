@@ -12,11 +12,6 @@ export interface Extent {
   readonly end: number;
 }
 
-/** `value` rounded down to a multiple of `alignment`. */
-export function alignDown(value: number, alignment: number): number {
-  return Math.floor(value / alignment) * alignment;
-}
-
 /** The exclusive or of two whole numbers that may be wider than 32 bits. */
 export function xor(a: number, b: number): number {
   return (((a / HALF) ^ (b / HALF)) >>> 0) * HALF + ((a ^ b) >>> 0);
