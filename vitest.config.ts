@@ -1,6 +1,30 @@
 import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
+import { BUILT_FILES, useBuiltFiles } from "./test/support/built-files.js";
 import { SlowestFirst } from "./test/support/sequencer.js";
+
+/** The unit tests that change or use what the library remembers: its limits, printers, catalogs, domains and warnings. */
+const ALONE = [
+  "api/one-rule",
+  "domain/inventory",
+  "domain/printers/define",
+  "elf/tables",
+  "formats/exacct",
+  "program/stack/frame-limit",
+  "session/cells",
+  "support/paths",
+].map((name) => `test/${name}.test.ts`);
+
+const project = (name, timeout, settings) => ({
+  plugins: [useBuiltFiles()],
+  test: {
+    name,
+    testTimeout: timeout,
+    hookTimeout: timeout,
+    server: { deps: { external: [BUILT_FILES] } },
+    ...settings,
+  },
+});
 
 export default defineConfig({
   test: {
@@ -8,19 +32,15 @@ export default defineConfig({
     maxWorkers: Math.max(2, availableParallelism() - 1),
     sequence: { sequencer: SlowestFirst },
     projects: [
-      {
-        test: {
-          name: "unit",
-          include: ["test/**/*.test.ts"],
-          exclude: ["test/interop/**"],
-          // Starting a process costs more than most files' tests do, so files share one.
-          isolate: false,
-          setupFiles: ["test/support/between-files.ts"],
-          testTimeout: 60_000,
-          hookTimeout: 60_000,
-        },
-      },
-      { test: { name: "interop", include: ["test/interop/**/*.test.ts"], testTimeout: 300_000, hookTimeout: 300_000 } },
+      project("unit", 60_000, {
+        include: ["test/**/*.test.ts"],
+        exclude: ["test/interop/**", ...ALONE],
+        // Starting a process and loading the library cost more than most files' tests do, so files share both.
+        isolate: false,
+        setupFiles: ["test/support/between-files.ts"],
+      }),
+      project("unit-alone", 60_000, { include: ALONE }),
+      project("interop", 300_000, { include: ["test/interop/**/*.test.ts"] }),
     ],
   },
 });

@@ -5,7 +5,7 @@ import { TARGETS } from "./targets/index.js";
 const targets = new URL("faulty-targets.js", import.meta.url).href;
 
 test("every parser meets damage with a result or a SeicentoError", async () => {
-  const { tallies, failures } = await fuzz({ seed: 1, cases: 720, evenly: true });
+  const { tallies, failures } = await fuzz({ seed: 1, cases: 12 * Object.keys(TARGETS).length, evenly: true });
   expect(failures.map(describeFailure)).toEqual([]);
   expect(Object.keys(tallies).sort()).toEqual(Object.keys(TARGETS).sort());
   // A target that was always refused, or never, would be testing little.

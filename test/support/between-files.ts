@@ -1,12 +1,4 @@
-// Runs before each unit test file. Files share a process and the library's modules, since loading those again for each
-// would take a quarter of the whole run.
-import { expect, vi } from "vitest";
-import { needsOwnModules } from "./sequencer.js";
+// Runs before each unit test file, so that it sees no spies or helpers of the files that its process ran earlier.
+import { vi } from "vitest";
 
-// Vitest has no public way to forget every `vi.mock`. This is the call that it makes between isolated files.
-globalThis.__vitest_mocker__.reset();
-vi.useRealTimers().restoreAllMocks().unstubAllEnvs().unstubAllGlobals();
-
-const isApart = needsOwnModules(expect.getState().testPath);
-if (isApart || globalThis.lastFileWasApart) vi.resetModules();
-globalThis.lastFileWasApart = isApart;
+vi.useRealTimers().restoreAllMocks().unstubAllEnvs().unstubAllGlobals().resetModules();

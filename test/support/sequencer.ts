@@ -17,26 +17,7 @@ const SLOW = [
   "jupyter/",
 ];
 
-/** The tests that replace a module, or that use what the library remembers: its printers, catalogs, domains and warnings. */
-const OWN_MODULES = [
-  "api/one-rule",
-  "domain/inventory",
-  "domain/printers/define",
-  "elf/tables",
-  "formats/exacct",
-  "program/stack/frame-limit",
-  "session/cells",
-  "support/paths",
-];
-
-/** Whether a test file must have new copies of the library's modules, and leave them to no other. */
-export function needsOwnModules(file: string): boolean {
-  return OWN_MODULES.some((name) => file.endsWith(`/test/${name}.test.ts`));
-}
-
 function rank({ moduleId }: TestSpecification): number {
-  // These come last, so that the others go on sharing one copy.
-  if (needsOwnModules(moduleId)) return SLOW.length + 1;
   const index = SLOW.findIndex((start) => moduleId.includes(`/test/${start}`));
   return index < 0 ? SLOW.length : index;
 }

@@ -3,6 +3,7 @@ import { createRequire, isBuiltin } from "node:module";
 import { dirname, posix } from "node:path";
 import type TS from "typescript";
 import { HIDDEN_DECLARATIONS } from "./annotations.js";
+import { cached } from "../../support/lazy.js";
 import { distFolder, globalsPath } from "./globals.js";
 import { internals, nestIn } from "./internals.js";
 import { type CellTexts, type LoadedCell, type Resolver, SharedProgram } from "./shared-program.js";
@@ -50,6 +51,9 @@ const PRINTING = 'declare var console: Record<"log" | "warn" | "error", (...data
 
 const ADDS_GLOBALS = /\bdeclare\s+(global|module)\b|\bas\s+namespace\b|<reference\b/;
 const MAY_IMPORT = /\bimport\b|\bfrom\s*["']/;
+
+/** The declarations of the language, Node and the library, which every session in a process can share. */
+const shippedFiles = new Map<string, TS.SourceFile | undefined>();
 
 /** The files that cells are checked against. Each is parsed once. */
 export class Project {
@@ -187,9 +191,13 @@ export class Project {
     return { resolvedModule: { resolvedFileName, extension: ts.Extension.Dts } };
   }
 
+  private isShipped(path: string): boolean {
+    if (this.inMemory.has(path)) return false;
+    return path.endsWith(".d.ts") && this.fixedFolders.some((folder) => path.startsWith(folder));
+  }
+
   private isFixed(path: string): boolean {
-    const isShipped = path.endsWith(".d.ts") && this.fixedFolders.some((folder) => path.startsWith(folder));
-    return isShipped || this.inMemory.has(path);
+    return this.isShipped(path) || this.inMemory.has(path);
   }
 
   private versionOf(path: string): number {
@@ -197,11 +205,15 @@ export class Project {
   }
 
   private file(path: string, settings: TS.ScriptTarget | TS.CreateSourceFileOptions): TS.SourceFile | undefined {
+    const parse = (): TS.SourceFile | undefined => {
+      const text = this.inMemory.get(path) ?? ts.sys.readFile(path);
+      return text === undefined ? undefined : ts.createSourceFile(path, text, settings);
+    };
+    if (this.isShipped(path)) return cached(shippedFiles, path, parse);
     const version = this.versionOf(path);
     const known = this.files.get(path);
     if (known?.version === version) return known.file;
-    const text = this.inMemory.get(path) ?? ts.sys.readFile(path);
-    const file = text === undefined ? undefined : ts.createSourceFile(path, text, settings);
+    const file = parse();
     this.files.set(path, { file, version });
     return file;
   }

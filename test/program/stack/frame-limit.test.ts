@@ -1,14 +1,13 @@
-import { describe, expect, it, vi } from "vitest";
+import { describe, expect, it } from "vitest";
 import { encodeInteger } from "../../../src/bytes/integers.js";
 import { x86_64 } from "../../../src/arch/x86-64.js";
 import { clp64le, memoryOf } from "../../../src/index.js";
 import { Process } from "../../../src/program/process.js";
 import type { Thread } from "../../../src/program/thread.js";
+import { LIMITS } from "../../../src/support/limits.js";
 
-vi.mock(import("../../../src/support/limits.js"), async (original) => {
-  const limits = await original();
-  return { ...limits, LIMITS: { ...limits.LIMITS, frames: 50 as never } };
-});
+// This file has a process to itself.
+Object.assign(LIMITS, { frames: 50 });
 
 const STACK = 0x10000n;
 const CODE = 0x1000n;

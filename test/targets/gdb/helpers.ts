@@ -1,11 +1,12 @@
-import { onTestFinished } from "vitest";
+import { afterAll, onTestFinished } from "vitest";
 import { connectGdb } from "../../../src/targets/gdb/connect.js";
 import type { GdbTarget } from "../../../src/targets/gdb/gdb-target.js";
 import type { GdbOptions } from "../../../src/targets/gdb/remote.js";
 import { ScriptedStub, type StubOptions } from "../../support/gdb-stub.js";
 
-/** One stub for all the tests in a process. */
+/** One stub for all the tests in a file. */
 export const stub = new ScriptedStub();
+afterAll(() => stub.close());
 
 /** A stub that offers nothing, and so keeps acknowledging. */
 export const PLAIN: StubOptions = { features: "" };
