@@ -9,6 +9,7 @@ import { btf, kallsyms, kernelContainers, kernelLog } from "./kernel-tables.js";
 import { debugNames, gdbIndex } from "./name-tables.js";
 import { orc } from "./orc.js";
 import { goTable } from "./go-table.js";
+import { heap } from "./heap.js";
 import { functionNames } from "./locations.js";
 import { x86Instruction, mangledName } from "./symbols-and-code.js";
 import { core, dwarf, elf, recording, unwind } from "./programs.js";
@@ -20,9 +21,10 @@ export const TARGETS = {
   dwarf: { run: dwarf, weight: 4 },
   unwind: { run: unwind, weight: 2 },
   core: { run: core, weight: 2 },
+  heap: { run: heap, weight: 1 },
   recording: { run: recording, weight: 2 },
   names: { run: namesFile, weight: 4 },
-  expression: { run: expression, weight: 14 },
+  expression: { run: expression, weight: 13 },
   as1: { run: as1, weight: 4 },
   exacct: { run: exacctFile, weight: 3 },
   archive: { run: archive, weight: 6 },
