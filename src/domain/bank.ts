@@ -45,9 +45,9 @@ function slotOf(at: number): number {
   return 2 * (Math.floor(at / SLOT_BYTES) & (SLOTS - 1));
 }
 
-/** A user's own address space may well have a field called `window`. */
+/** A user's address space may have a field called `window`, or be one of ours with another `read` put over it. */
 function lends(memory: AddressSpace): boolean {
-  return typeof memory.window === "function";
+  return typeof memory.window === "function" && memory.read === Object.getPrototypeOf(memory)?.read;
 }
 
 /** A place in memory, held as an offset in a bank. */

@@ -32,12 +32,21 @@ export interface Pattern {
   offsetsIn(bytes: Uint8Array, first: number, step: number): Iterable<number>;
 }
 
+/** The last `searchBuffer`, until something else is put in its place. */
+let intact: Uint8Array | null = null;
+
 /** Room for `length` bytes that can be searched without being copied. Any other search overwrites it. */
 export function searchBuffer(length: number, needleLength: number): Uint8Array {
+  intact = null;
   const { loops, chunk } = instance();
   const lacking = chunk + length + needleLength + SLACK - loops.memory.buffer.byteLength;
   if (lacking > 0) loops.memory.grow(Math.ceil(lacking / WASM_PAGE_SIZE));
-  return new Uint8Array(loops.memory.buffer, chunk, length);
+  return (intact = new Uint8Array(loops.memory.buffer, chunk, length));
+}
+
+/** Whether a `searchBuffer` still holds what was put in it. */
+export function isIntact(buffer: Uint8Array): boolean {
+  return buffer === intact;
 }
 
 /** `find` runs one of the loops, and is told where there is room for a needle. */
@@ -47,12 +56,13 @@ function patternOf(length: number, find: (loops: Loops, run: Run, room: number) 
     const { loops, hits, chunk } = instance();
     const size = bytes.length;
     for (let from = first; from + length <= size;) {
-      const buffer = searchBuffer(size, length);
-      if (bytes.buffer !== buffer.buffer) buffer.set(bytes);
+      const isInPlace = isIntact(bytes);
+      const buffer = isInPlace ? bytes : searchBuffer(size, length);
+      if (!isInPlace) buffer.set(bytes);
       const count = find(loops, [chunk + from, chunk + size - length, Math.min(step, size), hits, most], chunk + size);
       const found = new Uint32Array(buffer.buffer, hits, count).slice();
       // Another search may run before this one is asked for more.
-      if (count === most && bytes.buffer === buffer.buffer) bytes = buffer.slice();
+      if (count === most && isInPlace) bytes = buffer.slice();
       for (const at of found) yield at - chunk;
       if (count < most) return;
       from = found[count - 1] - chunk + step;

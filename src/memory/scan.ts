@@ -4,7 +4,7 @@ import { lazy } from "../support/lazy.js";
 import { max, min } from "../support/numbers.js";
 import { noteProgress } from "../support/progress.js";
 import type { AddressSpace } from "./address-space.js";
-import { searchBuffer, type Pattern } from "./patterns.js";
+import { isIntact, searchBuffer, type Pattern } from "./patterns.js";
 import { endOf, mergeRanges } from "./ranges.js";
 import { readPrefix } from "./reading.js";
 import { WindowedMemory } from "./windowed-memory.js";
@@ -20,12 +20,24 @@ export interface ScanBounds {
   readonly align: number;
 }
 
+/** The chunk of each memory that was searched last. */
+const lastChunks = new WeakMap<AddressSpace, { start: bigint; bytes: Uint8Array; epoch: number }>();
+
+/** Some bytes of the chunk that was searched last, if it has them and is still good. */
+function justSearched(memory: AddressSpace, address: bigint, length: number): Uint8Array | null {
+  const chunk = lastChunks.get(memory);
+  if (chunk?.epoch !== memoryClock.epoch || !isIntact(chunk.bytes)) return null;
+  const offset = Number(address - chunk.start);
+  return offset >= 0 && offset + length <= chunk.bytes.length ? chunk.bytes.subarray(offset, offset + length) : null;
+}
+
 /** Reads as `readPrefix` does, but straight to where it is searched and around the page cache, if `memory` allows. */
 function readChunk(memory: AddressSpace, address: bigint, length: number, pattern: Pattern): Uint8Array {
   if (!(memory instanceof WindowedMemory)) return readPrefix(memory, address, length);
   try {
     const buffer = searchBuffer(length, pattern.length);
     memory.readInto(buffer, address);
+    lastChunks.set(memory, { start: address, bytes: buffer, epoch: memoryClock.epoch });
     return buffer;
   } catch (error) {
     if (error instanceof MemoryFault) return readPrefix(memory, address, length);
@@ -34,7 +46,7 @@ function readChunk(memory: AddressSpace, address: bigint, length: number, patter
 }
 
 /**
- * Reads the few bytes at each of many matches through one block, where the page cache would come to hold all that was
+ * Reads the few bytes at each of many matches from the search's own chunk or through one block, where the page cache would come to hold all that was
  * searched. It gives null where it cannot. The memory must not change without `memoryClock` advancing.
  */
 export function passingReader(owner: {
@@ -45,6 +57,8 @@ export function passingReader(owner: {
   return (address, length) => {
     const { memory } = owner;
     if (!(memory instanceof WindowedMemory) || length > PASSING_BLOCK) return null;
+    const searched = justSearched(memory, address, length);
+    if (searched) return searched;
     const offset = held?.epoch === memoryClock.epoch ? Number(address - held.start) : -1;
     if (offset >= 0 && offset + length <= PASSING_BLOCK) return block().subarray(offset, offset + length);
     held = null;

@@ -103,6 +103,14 @@ test("an address space of the user's may have a field called window", () => {
   expect(new Domain(c32le, memory).at(0, "short").read()).toBe(0x101);
 });
 
+test("a value is read through a wrapper's own read", () => {
+  const read = (_, length) => new Uint8Array(length).fill(2);
+  const memory = new Proxy(memoryOf(new Uint8Array(8)), {
+    get: (inner, name) => (name === "read" ? read : inner[name].bind(inner)),
+  });
+  expect(new Domain(c32le, memory).at(0, "short").read()).toBe(0x202);
+});
+
 test("a printer that is added later decides how a pointer is indexed", () => {
   const domain = new Domain(names(c32le, "typedef char *backwards;"), memoryOf(Uint8Array.of(4, 0, 0, 0, 1, 2)));
   const pointer = domain.at(0, "backwards");

@@ -1,8 +1,9 @@
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { ArraySource } from "../../src/bytes/source.js";
 import { memoryOf } from "../../src/memory/array-memory.js";
+import { CopyOnWrite } from "../../src/memory/copy-on-write.js";
 import { bytesPattern, wordPattern } from "../../src/memory/patterns.js";
-import { scan } from "../../src/memory/scan.js";
+import { passingReader, scan } from "../../src/memory/scan.js";
 import { SegmentedMemory } from "../../src/memory/segmented-memory.js";
 import { seeded } from "../support/random.js";
 
@@ -71,4 +72,20 @@ test("searches with many hits can take turns, even with one that needs more room
 
 test("no 32-bit word points above 4 GiB", () => {
   expect([...matches(memoryOf(new Uint8Array(64)), wordPattern(1n << 32n, 1n << 32n, 4, true))]).toEqual([]);
+});
+
+test("a match is read from the chunk that was just searched, unless a write or another search has come between", () => {
+  const memory = new CopyOnWrite(memoryOf(new Uint8Array(2 ** 16).fill(7)));
+  const firstMatch = (space) =>
+    scan(space, bytesPattern(Uint8Array.of(7)), { start: 0n, end: 100n, align: 1 }, () => undefined).next();
+  const read = () => [...passingReader({ memory })(4n, 2)];
+  firstMatch(memory);
+  const readInto = vi.spyOn(memory, "readInto");
+  expect(read()).toEqual([7, 7]);
+  expect(readInto).not.toHaveBeenCalled();
+  firstMatch(memoryOf(new Uint8Array(100).fill(9)));
+  expect(read()).toEqual([7, 7]);
+  firstMatch(memory);
+  memory.write(4n, Uint8Array.of(1));
+  expect(read()).toEqual([1, 7]);
 });
