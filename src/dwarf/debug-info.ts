@@ -82,7 +82,18 @@ export class DebugInfo {
 
   /** Whether those sections are sound, as far as a checksum can tell. If not, there is a warning. */
   get isSound(): boolean {
-    return this.sections.every(({ source }) => !source.unchecked || this.salvage(null, () => source.read(0, 0)));
+    return this.sections.every(({ source }) => {
+      if (!source.unchecked) return true;
+      const damage = attempt(
+        () => void source.read(0, 0),
+        ({ message }) => message,
+      );
+      if (damage === undefined) return true;
+      // What was said of bytes that then failed their checksum would only mislead.
+      if (!this.#warnings.has(damage)) this.#warnings.clear();
+      this.#warnings.add(damage);
+      return false;
+    });
   }
 
   /** The program's units, with each skeleton replaced by the contents of its split file. */

@@ -1,4 +1,5 @@
 // Sections that are big enough for helper threads, which scan a share of one or unpack it.
+import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import os from "node:os";
 import vm from "node:vm";
@@ -73,7 +74,23 @@ test.each([
   fs.writeFileSync(`${plain}.damaged`, bytes);
   const { domain } = openElf(`${plain}.damaged`);
   expect(domain.namespace.findType("struct last1")).toBe(null);
-  expect(domain.namespace.warnings.join("\n")).toMatch(/\.debug_info.* is damaged: its zlib data/);
+  expect(domain.namespace.warnings).toEqual([expect.stringMatching(/\.debug_info.* is damaged: its zlib data/)]);
+});
+
+test("nothing is said of the units of a section that then fails its checksum", () => {
+  withCores(2);
+  const infoIn = (path) => openElf(path).sections.find({ name: ".debug_info" });
+  const bytes = fs.readFileSync(plain);
+  bytes[Number(infoIn(plain).offset) + 4] = 99; // the first unit's version
+  fs.writeFileSync(`${plain}.odd`, bytes);
+  execFileSync("objcopy", ["--compress-debug-sections=zlib", `${plain}.odd`]);
+  const { offset, size } = infoIn(`${plain}.odd`);
+  const damaged = fs.readFileSync(`${plain}.odd`);
+  damaged[Number(offset) + Number(size) - 1] ^= 1;
+  fs.writeFileSync(`${plain}.damaged`, damaged);
+  const { namespace } = openElf(`${plain}.damaged`).domain;
+  expect(namespace.findType("struct last1")).toBe(null);
+  expect(namespace.warnings).toEqual([expect.stringMatching(/its zlib data/)]);
 });
 
 test.each(["", ".zlib"])("interrupts leave the index of out%s sound", (suffix) => {
