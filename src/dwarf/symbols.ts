@@ -1,6 +1,7 @@
 import type { CSymbol } from "../ctypes/namespace.js";
-import type { CType } from "../ctypes/types.js";
+import type { CType, EnumType } from "../ctypes/types.js";
 import { UnavailableValue, type Place, OPTIMISED_OUT } from "../domain/place.js";
+import { cached } from "../support/lazy.js";
 import { LIMITS } from "../support/limits.js";
 import { AT, TAG } from "./constants.js";
 import type { Entry } from "./entry.js";
@@ -12,6 +13,8 @@ import type { TypeReader } from "./types.js";
 
 /** The reason given for a thread-local variable that is read with no thread. */
 const NEEDS_THREAD = "it is thread-local, so only a thread has a copy";
+
+const valuesByEnum = new WeakMap<EnumType, ReadonlyMap<string | null, bigint>>();
 
 /** How one module's entries become symbols. */
 interface SymbolHome {
@@ -97,12 +100,17 @@ function variableSymbol(entry: Entry, home: SymbolHome): CSymbol | null {
   });
 }
 
+/** An enum may have thousands of constants, and each is looked up in turn when symbols are listed. The first of a name wins. */
+function valuesOf(type: EnumType): ReadonlyMap<string | null, bigint> {
+  return cached(valuesByEnum, type, () => new Map(type.constants.toReversed().map(({ name, value }) => [name, value])));
+}
+
 /** The symbol that a variable, function or enumerator entry defines; null if the linker discarded it. */
 export function readSymbol(entry: Entry, home: SymbolHome): CSymbol | null {
   const { types, bias } = home;
   if (entry.tag === TAG.enumerator) {
     const type = types.read(entry.parent);
-    const value = type.kind === "enum" ? type.constants.find(({ name }) => name === entry.name)?.value : undefined;
+    const value = type.kind === "enum" ? valuesOf(type).get(entry.name) : undefined;
     return value === undefined
       ? null
       : symbolOf(entry, home, () => type, { kind: "constant", address: null, size: null, value, external: true });

@@ -10,6 +10,9 @@ const ABBREVIATED = /^(std|allocator|basic_string|string|(basic_)?(i|o|io)stream
 /** What a demangled name may have that its source does not. */
 const UNWRITTEN = /\[abi:\w+\]| \[clone [^\]]*\]|(_GLOBAL__N_\w+|\(anonymous namespace\)|\b__cxx11|\b__\d)::/g;
 
+const [UNDERSCORE, ...MANGLING_LETTERS] = Buffer.from("_ZR");
+
+const isMangledByTable = new WeakMap<SymbolTable, boolean>();
 const foundByTable = new WeakMap<SymbolTable, Map<string, number[]>>();
 
 function evenlySpelt(name: string): string {
@@ -65,6 +68,16 @@ function symbolsContaining(table: SymbolTable, piece: string): number[] {
   return found;
 }
 
+/** Whether any symbol starts with `_Z` or `_R`. A C program has none, and so need not be searched for every missing name. */
+function hasMangledNames(table: SymbolTable): boolean {
+  const { bytes } = table.parts.strings();
+  for (let index = 0; index < table.count; index++) {
+    const offset = table.nameOffset(index);
+    if (bytes[offset] === UNDERSCORE && MANGLING_LETTERS.includes(bytes[offset + 1])) return true;
+  }
+  return false;
+}
+
 function search(table: SymbolTable, name: string): number[] {
   const pieces = mangledPieces(name);
   const isOperator = /\boperator\b|^(vtable|typeinfo) /.test(name);
@@ -81,7 +94,7 @@ function search(table: SymbolTable, name: string): number[] {
 
 /** The mangled symbols of a table, imports included, that `app::start` or `app::start(int)` names. */
 export function symbolsWithSourceName(table: SymbolTable, name: string): readonly number[] {
-  if (/^_[ZR]/.test(name)) return [];
+  if (/^_[ZR]/.test(name) || !cached(isMangledByTable, table, () => hasMangledNames(table))) return [];
   const found = cached(foundByTable, table, () => new BoundedMap<string, number[]>());
   return cached(found, name, () => search(table, name));
 }

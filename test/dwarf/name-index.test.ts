@@ -57,3 +57,16 @@ it.each([
   const start = Buffer.concat(units.slice(0, 90)).length.toString(16);
   expect(debugInfo.warnings).toEqual([expect.stringMatching(`^The unit at 0x${start} in .debug_info .*${problem}`)]);
 });
+
+it("gives the same entries, in the same order, once so many names have been looked up that it hashes them", () => {
+  const namesIn = (step) => Array.from({ length: 200 }, (_, index) => `v${(index * step) % 150}`);
+  const units = [1, 2, 7].map(namesIn);
+  const index = debugInfoOf(units.map((names) => unit(names.map(variable).join("")))).names;
+  const placeOf = (entry) => `${entry.unit.header.start} ${entry.offset}`;
+  const all = [...index.entries("symbols")];
+  expect(all.map(({ name }) => name)).toEqual(units.flat());
+  for (const name of [...units[0], "missing"]) {
+    const expected = all.filter((entry) => entry.name === name).map(placeOf);
+    expect(Array.from(index.candidates(name, "symbols"), placeOf)).toEqual(expected);
+  }
+});

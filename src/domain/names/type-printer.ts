@@ -31,7 +31,7 @@ function writtenLength({ length, storage, target }: ArrayType): number | null {
 function isStoredAsInC(type: CType): boolean {
   const { resolved } = type;
   // Each member of a struct answers for itself, and one whose place varies has no offset.
-  if (isStruct(resolved) && resolved.knownSize !== null) return true;
+  if (isStruct(resolved) && (!isDynamic(type) || resolved.knownSize !== null)) return true;
   const number = resolved.kind === "complex" ? resolved.part : resolved;
   const { littleEndian, bits, bias, scale, signed, mayBeUnsigned } =
     (resolved.kind !== "pointer" && storageOf(number)) || {};
@@ -64,6 +64,8 @@ export class TypePrinter {
   readonly #unique = new UniqueNames();
   readonly #names = new Map<CType, string>();
   readonly #lookalikes = new Map<string, CType[]>();
+  /** The only type of each name, or null once there are several. Only those need to be looked into. */
+  readonly #onlyOfName = new Map<string, CType | null>();
   #anonymous = 0;
 
   /** `abi` is null for a type that is printed alone. Types with no tag are then defined where they are used. */
@@ -81,10 +83,8 @@ export class TypePrinter {
   /** Debug info repeats a type in every file that uses it, so equal copies share one name. */
   nameOf(type: CType): string {
     return cached(this.#names, type, () => {
-      const lookalikes = cached(this.#lookalikes, `${type.name} ${outlineOf(type)}`, () => []);
-      const twin = lookalikes.find((other) => this.#comparer.equal(type, other));
+      const twin = this.#earlierTwinOf(type);
       if (twin) return this.#names.get(twin)!;
-      lookalikes.push(type);
       const name = this.#unique.claim(this.#wantedName(type));
       this.named.push({ name, type });
       return name;
@@ -119,6 +119,20 @@ export class TypePrinter {
       return `${this.nameOf(type)} ${this.#constants(type)}`;
     }
     return isStruct(type) && type.body ? `${this.nameOf(type)} ${this.#body(type.body, 0)}` : null;
+  }
+
+  /** The equal type that has been named already. If there is none, `type` is noted for those that come later. */
+  #earlierTwinOf(type: CType): CType | undefined {
+    const lookalikesOf = (each: CType): CType[] =>
+      cached(this.#lookalikes, `${each.name} ${outlineOf(each)}`, () => []);
+    const only = this.#onlyOfName.get(type.name);
+    this.#onlyOfName.set(type.name, only === undefined ? type : null);
+    if (only === undefined) return undefined;
+    if (only) lookalikesOf(only).push(only);
+    const lookalikes = lookalikesOf(type);
+    const twin = lookalikes.find((other) => this.#comparer.equal(type, other));
+    if (!twin) lookalikes.push(type);
+    return twin;
   }
 
   #isDerived(type: CType): type is Extract<CType, { kind: "pointer" | "array" | "function" }> {

@@ -1,9 +1,12 @@
 // Writes a declaration file for a whole program, for scripts and editors.
 import type { Field } from "../../ctypes/members.js";
+import type { Namespace } from "../../ctypes/namespace.js";
 import { declaration } from "../../ctypes/spelling.js";
 import { isStruct, type CType, type StructType } from "../../ctypes/types.js";
 import { asDomain, type DomainOrFile } from "../../domain/subject.js";
+import { TAG } from "../../dwarf/constants.js";
 import type { ElfSymbol } from "../../elf/rows.js";
+import { ModuleNamespace } from "../../program/modules/module-namespace.js";
 import { attempt } from "../../support/errors.js";
 import { cached } from "../../support/lazy.js";
 import { ElfFile } from "../../targets/elf-file.js";
@@ -67,6 +70,13 @@ class Interfaces {
     );
 }
 
+/** Whether `name` is sure to mean an enum's constant. Looking one up would walk the whole of its unit to find the enum. */
+function isEnumerator(namespace: Namespace, name: string): boolean {
+  if (!(namespace instanceof ModuleNamespace)) return false;
+  const [first] = namespace.debugInfo?.names.candidates(name, "symbols") ?? [];
+  return first?.tag === TAG.enumerator && first.unit.language === "c" && first.name === name;
+}
+
 /**
  * The names that may be those of variables. A file's symbols are in no useful order, and going by address instead visits
  * one unit of debug info after another.
@@ -100,7 +110,7 @@ export function programDeclarations(program: DomainOrFile, only: readonly string
     return type && orNull(() => isStruct(type.resolved)) ? `  ${literal(name)}: ${interfaces.add(type)};\n` : [];
   });
   const variables = [...(only.length > 0 ? chosenVariables : variableNames(program))].flatMap((name) => {
-    const type = orNull(() => variableOf(name));
+    const type = orNull(() => (isEnumerator(namespace, name) ? null : variableOf(name)));
     const inC = type && (orNull(() => declaration(type, name)) ?? name);
     return inC ? `  ${comment(inC)}\n  ${literal(name)}: ${interfaces.add(type)};\n` : [];
   });

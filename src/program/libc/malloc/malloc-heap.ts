@@ -129,7 +129,9 @@ function shortfall(
 export function readMalloc(survey: MallocSurvey): MallocHeap {
   const { words, layout, arenas, stretches } = survey;
   const mapped = findMappedChunks(survey, without(survey.anonymous, ascending(survey.reserved)));
-  const blocks = new BlockList(Math.max(0, arenaBytes(stretches)) / layout.smallest + mapped.length);
+  // An arena's own count of its memory may be overwritten.
+  const present = survey.anonymous.reduce((sum, { start, end }) => sum + end - start, 0);
+  const blocks = new BlockList(Math.max(0, Math.min(arenaBytes(stretches), present)) / layout.smallest + mapped.length);
   const damage: Damage[] = [];
   const starts: number[] = [];
   let gap = shortfall(survey, mapped);
