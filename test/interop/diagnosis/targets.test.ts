@@ -141,4 +141,13 @@ describe.each(["AArch64", "Thumb", "ppc64le", "s390x"])("%s", (name) => {
     const core = crashUnderQemu({ machine, executable: file(), sysroot: undefined }, [crash]);
     expectDiagnosis(opened(core, { executable: file() }), crash, C[crash], "crashes.c");
   });
+
+  it("tells an assertion from one that was survived, or says that it cannot, when stripped", () => {
+    const executable = program("crashes.c", `clang -s ${flags.join(" ")}`).file();
+    const diagnosisOf = (name) =>
+      opened(crashUnderQemu({ machine, executable, sysroot: undefined }, [name]), { executable }).diagnosis;
+    expect(diagnosisOf("assertion").kind).toBe("assertion");
+    const { kind, evidence } = diagnosisOf("stale_message");
+    expect(`${kind}: ${evidence.join(" ")}`).toMatch(/^abort: |cannot be known whether that message/);
+  });
 });
