@@ -6,7 +6,6 @@ import path from "node:path";
 import { pathToFileURL } from "node:url";
 import { build } from "rolldown";
 import { loadBundle } from "../dist/support/bundle-loader.js";
-import "./assembly.js";
 import { deferring, loaderOf } from "./deferred.js";
 import "./extension.js";
 import { inProject } from "./project.js";

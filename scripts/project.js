@@ -65,6 +65,7 @@ function build() {
     "package.json",
     "package-lock.json",
     "scripts/assembly.js",
+    "scripts/build.js",
     "scripts/bundle.js",
     "scripts/deferred.js",
     "scripts/extension.js",
@@ -81,10 +82,7 @@ function build() {
   if (!isComplete) fs.rmSync(inProject("dist/.tsbuildinfo"), { force: true });
   removeOrphans();
   fs.rmSync(inProject("dist/.built-from"), { force: true });
-  // Checking the types takes longer than all the rest, and `npm run typecheck` does that.
-  runScript("node_modules/typescript/bin/tsc", "--noCheck");
-  runScript("dist/session/compiler/write-globals.js");
-  runScript("scripts/bundle.js");
+  runScript("scripts/build.js");
   fs.writeFileSync(inProject("dist/.built-from"), JSON.stringify(fingerprint));
 }
 

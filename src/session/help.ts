@@ -17,15 +17,15 @@ Open a file
   domains()                                what this session has loaded
 
 Explain a crash
-  const core = openCore("core")            show it for the signal, backtrace and source
+  const core = openCore("core")            show it for the cause, backtrace and source; kernels too
   core.backtrace()[0]                      a frame, with locals() and eval()
   walkList(core.eval("queue->head"))       also findString, findPointers, whatIs, groupThreads
-  core.variable("queue").view.head         plain JavaScript that reads on demand
-  pointerGraph(core.variable("queue"))     also tree, memoryMap, disassemble, diff
+  core.variable("queue").view.head         plain JavaScript; .contents reads C++, Rust and Go too
+  pointerGraph(core.variable("queue"))     also tree, heapOf, memoryMap, disassemble, diff
 
 Watch it run
   const app = launch("./app")              or connectGdb("host:port"); attach(pid) only reads
-  app.breakAt("main"); app.cont()          then app.wait(); also watch, step and stop
+  app.breakAt("main"); app.cont()          then app.wait(); also watch, next, stepLine and finish
 
 Evaluate C
   core.eval("queue->head->weight")         one expression, at the target's widths
