@@ -1,5 +1,7 @@
 import { arrayRows } from "../collections/rows.js";
 import { Table } from "../collections/table.js";
+import type { CType } from "../ctypes/types.js";
+import type { Domain } from "../domain/domain.js";
 import { asValue, Value } from "../domain/value.js";
 import type { View } from "../domain/view.js";
 import type { Cpu } from "../program/kernel/facts.js";
@@ -22,7 +24,7 @@ export interface PerCpuCopy {
  * Linux 6.15 the first of them are in its image: static ones in the part that is freed after boot, and allocated ones
  * from there on, where ordinary variables are too.
  */
-function isPerCpuAddress(kernel: Process, address: bigint | null): boolean | "perhaps" {
+function isPerCpuAddress(kernel: Domain, address: bigint | null): boolean | "perhaps" {
   if (address === null) return false;
   if (address >> 63n === 0n) return true;
   const addressOf = (name: string): bigint => kernel.namespace.findSymbol(name)?.address ?? 0n;
@@ -33,14 +35,30 @@ function isPerCpuAddress(kernel: Process, address: bigint | null): boolean | "pe
   return address < start + BigInt(unitSize) && "perhaps";
 }
 
+/** Whether an object of the type `outer` is, or has as a member or an element, one of the type `inner` at `offset`. */
+function hasPart(outer: CType, offset: number, inner: CType): boolean {
+  const type = outer.resolved;
+  if (offset < 0 || offset >= (type.knownSize ?? 0)) return false;
+  if (offset === 0 && type.name === inner.resolved.name) return true;
+  if (type.kind === "array") return hasPart(type.target, offset % type.target.size, inner);
+  if (type.kind !== "struct" && type.kind !== "union") return false;
+  return type.fields.some((field) => field.offset !== null && hasPart(field.type, offset - field.offset, inner));
+}
+
 /** Whether `value` is the whole of an ordinary variable. */
-function isVariable(kernel: Process, { address, type }: Value): boolean {
+function isVariable(kernel: Domain, { address, type }: Value): boolean {
   const symbol = kernel.symbolAt(address!);
   return symbol?.address === address && symbol.type.name === type.name;
 }
 
-/** The per-CPU variable that `given` is, or points to. */
-function perCpuObject(kernel: Process, given: Value, shown: string): Value {
+/** Whether `value` could as well be a part of an ordinary variable. */
+function mayBeInVariable(kernel: Domain, { address, type }: Value): boolean {
+  const symbol = kernel.symbolAt(address!);
+  return symbol !== null && hasPart(symbol.type, Number(address! - symbol.address!), type);
+}
+
+/** @internal The per-CPU variable that `given` is, or points to. */
+export function perCpuObject(kernel: Domain, given: Value, shown: string): Value {
   const isPerCpu = (value: Value): boolean => {
     const verdict = isPerCpuAddress(kernel, value.address);
     return verdict === "perhaps" ? !isVariable(kernel, value) : verdict;
@@ -48,7 +66,12 @@ function perCpuObject(kernel: Process, given: Value, shown: string): Value {
   if (isPerCpuAddress(kernel, given.address) === true) return given;
   const target = given.type.resolved.kind === "pointer" ? given.deref() : null;
   if (target?.address && isPerCpu(target)) return target;
-  if (isPerCpu(given)) return given;
+  if (isPerCpu(given)) {
+    if (!mayBeInVariable(kernel, given)) return given;
+    throw new SeicentoError(
+      `${shown} has the address and type of a part of an ordinary variable. If it is per-CPU, give a pointer to it`,
+    );
+  }
   // The first per-CPU variable may be at 0, but only `&` gives that address.
   if (target?.address === 0n && given.address === null) return target;
   const what = target?.address === 0n ? "a null pointer" : "neither a per-CPU variable nor a per-CPU pointer";
