@@ -3,7 +3,7 @@ import { Cursor } from "../bytes/cursor.js";
 import { decompress } from "../bytes/decompress.js";
 import { concatBytes } from "../bytes/integers.js";
 import { ArraySource, SliceSource, type ByteSource } from "../bytes/source.js";
-import { SeicentoError } from "../support/errors.js";
+import { attempt, SeicentoError } from "../support/errors.js";
 import { cached, lazy } from "../support/lazy.js";
 import { visible } from "../support/text.js";
 import { COMPRESSIONS, ET, SHF } from "./constants.js";
@@ -48,6 +48,8 @@ export class SectionContents {
   readonly #elf: ElfReader;
   readonly #sources = new Map<Section, ByteSource>();
   readonly #unapplied = new Map<Section, readonly Relocation[]>();
+  /** Why each damaged section could not be unpacked. Trying again would take as long each time that it was wanted. */
+  readonly #damage = new Map<Section, SeicentoError>();
   readonly #joined = new Map<string, ByteSource>();
   /** Where each debug section of an object would start once a linker had joined it to those of the same name. */
   readonly #joinedStarts = lazy(() => {
@@ -134,7 +136,20 @@ export class SectionContents {
     // Only the name index has any use for a section before all of it is there.
     const mayGoAhead = method === "zlib" && elf.header.type !== ET.REL && /^\.z?debug_info$/.test(section.name);
     const inflating = mayGoAhead ? InflatingSource.start(packed, size) : null;
-    return inflating ?? new ArraySource(decompress(method, packed.read(0, packed.size), what, size), what);
+    return inflating ?? this.#decompressed(section, packed, packing);
+  }
+
+  #decompressed(section: Section, packed: ByteSource, { method, size }: Packing): ByteSource {
+    const damage = this.#damage.get(section);
+    if (damage) throw damage;
+    const bytes = packed.read(0, packed.size);
+    return attempt(
+      () => new ArraySource(decompress(method, bytes, packed.name, size), packed.name),
+      (error) => {
+        this.#damage.set(section, error);
+        throw error;
+      },
+    );
   }
 
   #open(section: Section): ByteSource {

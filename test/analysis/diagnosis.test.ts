@@ -22,6 +22,15 @@ it.each([
   expect(text(core).split("\n")[0]).toBe(message);
 });
 
+it("says so if the target does not give the stack pointer", () => {
+  const core = openCore(sample("crashes/labels-4.core"));
+  const [thread] = core.target.threads();
+  const registers = { ...thread.registers() };
+  delete registers.rsp;
+  thread.registers = () => registers;
+  expect(core.diagnosis).toMatchObject({ kind: "unknown", evidence: ["The stack pointer of frame 0 is not known"] });
+});
+
 it("replays a diagnosis, and does without one that was not noted", () => {
   const core = record(ordersCore());
   core.save(files.path("empty.rec"));

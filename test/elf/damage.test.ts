@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import { expect, it } from "vitest";
 import { openElf } from "../../src/index.js";
+import { attempt } from "../../src/support/errors.js";
 import { edited, fixturePath, fromBytes, WEATHER } from "./fixtures.js";
 
 it.each([
@@ -51,5 +52,12 @@ it.each([
       bytes.writeBigUInt64LE(size, Number(sections.find({ name: ".debug_info" })!.offset) + 8),
     );
     expect(() => file.sectionBytes(".debug_info")).toThrow(message);
+    // The same error shows that it was not unpacked again.
+    const failure = () =>
+      attempt(
+        () => file.sectionBytes(".debug_info"),
+        (error) => error,
+      );
+    expect(failure()).toBe(failure());
   }
 });

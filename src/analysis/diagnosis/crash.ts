@@ -7,7 +7,7 @@ import type { Frame } from "../../program/stack/frame.js";
 import { ownFrameAmong, publicName } from "../../program/stack/own-frames.js";
 import type { Signal } from "../../program/target.js";
 import type { Thread } from "../../program/thread.js";
-import { attempt } from "../../support/errors.js";
+import { attempt, SeicentoError } from "../../support/errors.js";
 import { visible } from "../../support/text.js";
 import { RawMemory } from "../raw-memory.js";
 
@@ -83,7 +83,9 @@ export class Crash {
   }
 
   stackPointer(frame: Frame): bigint {
-    return frame.registers[this.process.target.architecture.registers!.sp];
+    const pointer: bigint | undefined = frame.registers[this.process.target.architecture.registers!.sp];
+    if (pointer === undefined) throw new SeicentoError(`The stack pointer of frame ${frame.index} is not known`);
+    return pointer;
   }
 
   /** Whether an address may be read, written or run; null if the target does not say. */
