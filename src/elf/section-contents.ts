@@ -48,8 +48,8 @@ export class SectionContents {
   readonly #elf: ElfReader;
   readonly #sources = new Map<Section, ByteSource>();
   readonly #unapplied = new Map<Section, readonly Relocation[]>();
-  /** Why each damaged section could not be unpacked. Trying again would take as long each time that it was wanted. */
-  readonly #damage = new Map<Section, SeicentoError>();
+  /** The failures are kept too, since debug info asks again for each entry, and unpacking would take as long each time. */
+  readonly #decompressed = new Map<Section, ByteSource | SeicentoError>();
   readonly #joined = new Map<string, ByteSource>();
   /** Where each debug section of an object would start once a linker had joined it to those of the same name. */
   readonly #joinedStarts = lazy(() => {
@@ -136,20 +136,19 @@ export class SectionContents {
     // Only the name index has any use for a section before all of it is there.
     const mayGoAhead = method === "zlib" && elf.header.type !== ET.REL && /^\.z?debug_info$/.test(section.name);
     const inflating = mayGoAhead ? InflatingSource.start(packed, size) : null;
-    return inflating ?? this.#decompressed(section, packed, packing);
+    return inflating ?? this.#decompressOnce(section, packed, packing);
   }
 
-  #decompressed(section: Section, packed: ByteSource, { method, size }: Packing): ByteSource {
-    const damage = this.#damage.get(section);
-    if (damage) throw damage;
-    const bytes = packed.read(0, packed.size);
-    return attempt(
-      () => new ArraySource(decompress(method, bytes, packed.name, size), packed.name),
-      (error) => {
-        this.#damage.set(section, error);
-        throw error;
-      },
-    );
+  #decompressOnce(section: Section, packed: ByteSource, { method, size }: Packing): ByteSource {
+    const outcome = cached(this.#decompressed, section, () => {
+      const bytes = packed.read(0, packed.size);
+      return attempt(
+        () => new ArraySource(decompress(method, bytes, packed.name, size), packed.name),
+        (error) => error,
+      );
+    });
+    if (outcome instanceof SeicentoError) throw outcome;
+    return outcome;
   }
 
   #open(section: Section): ByteSource {

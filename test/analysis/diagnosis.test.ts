@@ -22,12 +22,10 @@ it.each([
   expect(text(core).split("\n")[0]).toBe(message);
 });
 
-it("says so if the target does not give the stack pointer", () => {
+it("says so if a frame has no stack pointer, as in a damaged recording", () => {
   const core = openCore(sample("crashes/labels-4.core"));
-  const [thread] = core.target.threads();
-  const registers = { ...thread.registers() };
-  delete registers.rsp;
-  thread.registers = () => registers;
+  const { facts } = core.backtrace()[0];
+  Object.defineProperty(facts, "registers", { value: { ...facts.registers, rsp: undefined } });
   expect(core.diagnosis).toMatchObject({ kind: "unknown", evidence: ["The stack pointer of frame 0 is not known"] });
 });
 
