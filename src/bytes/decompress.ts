@@ -17,12 +17,15 @@ type Decode = (packed: Uint8Array, emit: (chunk: Uint8Array) => void, limit: num
 export const USUAL_RATIO = 16;
 
 /** Decodes a run of frames, which must all be of one format. */
-function allFrames(format: Compression, decodeFrame: (input: PackedInput, output: Output) => void): Decode {
-  return (packed, emit) => {
+function allFrames(
+  format: Compression,
+  decodeFrame: (input: PackedInput, output: Output, limit: number) => void,
+): Decode {
+  return (packed, emit, limit) => {
     const input = PackedInput.over(packed);
     for (const found of framesOf(input)) {
       check(found === format, `it is ${found} data`);
-      decodeFrame(input, { write: (chunk) => chunk.length > 0 && emit(chunk.slice()), vouch: () => undefined });
+      decodeFrame(input, { write: (chunk) => chunk.length > 0 && emit(chunk.slice()), vouch: () => undefined }, limit);
     }
   };
 }

@@ -23,3 +23,9 @@ it.each([
   expect(() => unpack(bytes)).toThrow("The sample is damaged");
   expect(() => unpack(bytes)).toThrow(reason);
 });
+
+it("reserves no window that is wider than the declared content", () => {
+  const before = process.memoryUsage().external;
+  expect([...decompress("zstd", Uint8Array.from(frame(0, 20 << 3)), "The sample", 3)]).toEqual([7, 7, 7]);
+  expect(process.memoryUsage().external - before).toBeLessThan(2 ** 26);
+});

@@ -12,6 +12,7 @@ const SINGLE_SEGMENT = 0x20;
 const WIDEST = { descriptor: 0xa7, bytes: 15 * 2 ** 27 };
 /** The library's usual limit on a window, and the largest that the zstd tool writes. */
 const WINDOW_LIMIT = { usual: 2 ** 27 + 1, raised: 2 ** 31 };
+const LARGEST_BLOCK = 128 * 1024;
 const CONTEXT_WORDS = 16 * 1024;
 /** The 32-bit fields of the structure that describes the two buffers. */
 const FIELD = { inputUsed: 2, outputUsed: 5, count: 6 } as const;
@@ -79,13 +80,18 @@ export function decodeSmallZstd(packed: Uint8Array): Uint8Array {
 
 const decoders = new WeakMap<PackedInput, Decoder>();
 
-/** Decodes one frame. It holds no more than the frame's window. */
-export function decodeZstd(input: PackedInput, output: Output): void {
+/** The descriptor of a window that holds `size` bytes, and a whole block. Its top five bits are a power of two in KiB. */
+function descriptorFor(size: number): number {
+  return 8 * Math.ceil(Math.log2(Math.max(size, LARGEST_BLOCK) / 1024));
+}
+
+/** Decodes one frame. It holds no more than the frame's window, which need not be wider than `mostBytes` of content. */
+export function decodeZstd(input: PackedInput, output: Output, mostBytes = Infinity): void {
   const decoder = cached(decoders, input, () => new Decoder());
   const header = input.take(HEADER_START).slice();
   // A smaller window does as well until a match reaches past it, which the library reports.
   const isNarrowed = !(header[4] & SINGLE_SEGMENT) && header[5] > WIDEST.descriptor;
-  if (isNarrowed) header[5] = WIDEST.descriptor;
+  if (!(header[4] & SINGLE_SEGMENT)) header[5] = Math.min(header[5], WIDEST.descriptor, descriptorFor(mostBytes));
   let total = 0;
   try {
     for (let { wanted } = decoder.step(header); wanted > 0;) {

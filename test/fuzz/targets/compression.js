@@ -16,11 +16,14 @@ const PACKED = {
   lzma: read("sample.lzma"),
   lz4: read("sample.lz4"),
 };
+const SIZE = decompress("zstd", PACKED.zstd, "The sample").length;
 
 export function compressed({ random, step, open, write }) {
   const format = random.pick(Object.keys(PACKED));
   const bytes = mutateBytes(random, PACKED[format]);
-  if (format === "zstd" || format === "xz") step(() => decompress(format, bytes, "The sample"));
+  // A zstd section says what size it comes to, and .gnu_debugdata, which is xz, does not.
+  if (format === "zstd") step(() => decompress(format, bytes, "The sample", SIZE));
+  if (format === "xz") step(() => decompress(format, bytes, "The sample"));
   const packed = open(() => new FileSource(write("damaged.packed", bytes)));
   step(() => unpackFile(packed, () => undefined)?.source.close());
 }
