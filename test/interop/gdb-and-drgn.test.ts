@@ -39,16 +39,7 @@ const ANSWERS = {
   "info breakpoints": /report[^]*reports_printed/,
 };
 
-const GDB_DRIVER = `
-import json
-shown = []
-for commands in json.load(open("commands.json")):
-    with open("log", "w"): pass
-    gdb.execute("set logging enabled on")
-    for command in commands: gdb.execute(command)
-    gdb.execute("set logging enabled off")
-    shown.append(open("log").read())
-json.dump(shown, open("shown.json", "w"))`;
+const NEXT_ROW = "--next row--";
 
 const DRGN_DRIVER = `
 import collections.abc, json
@@ -63,26 +54,29 @@ def show(command):
     name, _, expression = command.rpartition(" = ")
     globals()[name or "_"] = value = eval(expression)
     return text(value)
-json.dump(["".join(map(show, commands)) for commands in json.load(open("commands.json"))], open("shown.json", "w"))`;
+print(json.dumps(["".join(map(show, commands)) for commands in json.load(open("commands.json"))]))`;
 
-/** What each row of a column shows. Its first command starts the tool, and `start` adds the driver to that. */
-function shownBy(column, driver, start) {
-  const [[opening, ...first], ...rest] = column;
-  fs.writeFileSync(path.join(samples, "commands.json"), JSON.stringify([first, ...rest]));
-  fs.writeFileSync(path.join(samples, "driver.py"), driver);
-  const [command, ...args] = start(opening.split(" ").slice(1));
-  run(command, args, { cwd: samples, env: { ...process.env, DEBUGINFOD_URLS: "" } });
-  const shown = JSON.parse(fs.readFileSync(path.join(samples, "shown.json"), "utf8"));
-  fs.rmSync(path.join(samples, "shown.json"));
-  return shown;
+/** Runs the command that a column opens with, and more arguments. */
+function start(opening, ...more) {
+  const [tool, ...args] = opening.split(" ");
+  const options = { cwd: samples, env: { ...process.env, DEBUGINFOD_URLS: "" } };
+  return run(tool === "drgn" ? venvTool(tool) : tool, [...args, ...more], options);
 }
 
-const inGdb = (rows) =>
-  shownBy(
-    rows.map((row) => row.gdb),
-    GDB_DRIVER,
-    (args) => ["gdb", "-nx", "-batch", ...args, "-ex", "set logging file log", "-x", "driver.py"],
-  );
+/** What each row shows in gdb, which stops at a command that fails. */
+function inGdb(rows) {
+  const [[opening, ...first], ...rest] = rows.map((row) => row.gdb);
+  const script = [first, ...rest].flatMap((commands) => [...commands, `echo ${NEXT_ROW}\\n`]);
+  fs.writeFileSync(path.join(samples, "commands.gdb"), `${script.join("\n")}\n`);
+  return start(opening, "-nx", "-batch", "-x", "commands.gdb").split(NEXT_ROW).slice(0, -1);
+}
+
+function inDrgn(rows) {
+  const [[opening], ...rest] = rows.map((row) => row.drgn);
+  fs.writeFileSync(path.join(samples, "commands.json"), JSON.stringify([[], ...rest]));
+  fs.writeFileSync(path.join(samples, "driver.py"), DRGN_DRIVER);
+  return JSON.parse(start(opening, "-q", "driver.py"));
+}
 
 const shown = {};
 
@@ -91,11 +85,7 @@ beforeAll(async () => {
   const cells = [...coreRows, ...liveRows].map((row) => row.Seicento[0].replace(/^const (\w+) .*/, "$&; $1"));
   shown.Seicento = (await outcomesOf(cells, files.folder)).map((outcome) => outcome.shown);
   shown.gdb = [...inGdb(coreRows), ...inGdb(liveRows)];
-  shown.drgn = shownBy(
-    coreRows.map((row) => row.drgn),
-    DRGN_DRIVER,
-    (args) => [venvTool("drgn"), "-q", ...args, "driver.py"],
-  );
+  shown.drgn = inDrgn(coreRows);
 });
 
 test.each(Object.entries(ANSWERS))("every column agrees with gdb's %s", (command, answer) => {

@@ -280,7 +280,11 @@ describe.each(Object.entries(FRONT_ENDS))("%s", (_, { program, version, route })
       await button(page, "New notebook").click();
       const file = path.join(server.root, "samples", `${name}.ipynb`);
       await soon(() => fs.existsSync(file) && fs.readFileSync(file, "utf8")).toContain(code);
-      await page.locator(".jp-DirListing-item").getByText(`${name}.ipynb`).waitFor();
+      // On a busy machine, JupyterLab 4.2 has been seen to keep an old listing.
+      await soon(async () => {
+        await page.evaluate("window.jupyterapp.commands.execute('filebrowser:refresh').then(() => true)");
+        return page.locator(".jp-DirListing-item").getByText(`${name}.ipynb`).count();
+      }).toBe(1);
     }
     const opened = isLab ? page : (await soon(() => page.context().pages().length).toBe(3), page.context().pages()[2]);
     await opened.locator(".cm-content", { hasText: "anatomy(elf)" }).waitFor();
