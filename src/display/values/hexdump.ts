@@ -99,7 +99,10 @@ export function valueSource(value: Value): ByteSource {
       () => readPlace(movePlace(place, BigInt(offset), 64), domain.memory, 1)[0],
       () => null,
     );
-  const read: ByteSource["read"] = (offset, length) => Array.from({ length }, (_, index) => byteAt(offset + index));
+  // An error for each byte of a large value that is nowhere would take seconds.
+  const isNowhere = place.kind === "missing" || place.kind === "synthetic";
+  const read: ByteSource["read"] = (offset, length) =>
+    Array.from({ length }, (_, index) => (isNowhere ? null : byteAt(offset + index)));
   return { origin: 0n, size: size ?? 0, read, ...described };
 }
 
