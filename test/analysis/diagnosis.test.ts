@@ -22,6 +22,13 @@ it.each([
   expect(text(core).split("\n")[0]).toBe(message);
 });
 
+it("says so if the machine has no known stack pointer, as in a damaged recording", () => {
+  const core = openCore(sample("crashes/labels-4.core"));
+  core.backtrace().toArray();
+  Object.defineProperty(core.target, "architecture", { value: { ...core.target.architecture, registers: undefined } });
+  expect(core.diagnosis.kind).toBe("unknown");
+});
+
 it("says so if a frame has no stack pointer, as in a damaged recording", () => {
   const core = openCore(sample("crashes/labels-4.core"));
   const { facts } = core.backtrace()[0];

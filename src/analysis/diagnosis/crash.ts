@@ -83,7 +83,7 @@ export class Crash {
   }
 
   stackPointer(frame: Frame): bigint {
-    const pointer: bigint | undefined = frame.registers[this.process.target.architecture.registers!.sp];
+    const pointer: bigint | undefined = frame.registers[this.process.target.architecture.registers?.sp ?? "sp"];
     if (pointer === undefined) throw new SeicentoError(`The stack pointer of frame ${frame.index} is not known`);
     return pointer;
   }

@@ -218,7 +218,7 @@ function namelessFault(crash: Crash, fault: Fault, address: bigint): Finding {
   const malloc = orNull(() => mallocIfCheap(crash.process));
   const isDamaged = malloc !== null && malloc.damage.length > 0;
   const arenas = malloc?.survey.arenas.map(({ start }) => BigInt(start)) ?? [];
-  const { preserved } = crash.process.target.architecture.registers!;
+  const preserved = crash.process.target.architecture.registers?.preserved ?? [];
   const holder = preserved.find((name) => arenas.includes(fault.frame.registers[name]));
   const damage = isDamaged && "The heap is damaged, and heapOf() lists how in .problems.";
   if (holder && damage) {
