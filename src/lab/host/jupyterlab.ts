@@ -108,7 +108,7 @@ export interface DocumentManager {
 
 /** The application. */
 export interface App {
-  readonly commands: { hasCommand(id: string): boolean; execute(id: string, args?: object): Promise<unknown> };
+  readonly commands: { execute(id: string, args?: object): Promise<unknown> };
   readonly serviceManager: Services.ServiceManager.IManager;
 }
 

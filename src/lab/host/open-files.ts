@@ -28,16 +28,42 @@ async function kindOf({ serviceManager }: App, path: string): Promise<Kind | nul
   return new DataView(head.buffer, head.byteOffset).getUint16(16, isLittleEndian) === ET_CORE ? "core" : "elf";
 }
 
-async function offerNotebook({ apputils }: Lab, app: App, path: string, kind: Kind): Promise<void> {
-  const slash = path.lastIndexOf("/");
-  const name = path.slice(slash + 1);
-  const { button } = await apputils.showDialog({
-    title: `Explore ${name}`,
-    body: `This is ${kind === "core" ? "a core dump" : "an ELF file"}. Start a Seicento notebook on it?`,
-    buttons: [apputils.Dialog.cancelButton(), apputils.Dialog.okButton({ label: "New notebook" })],
-  });
-  if (!button.accept) return;
-  const { contents } = app.serviceManager;
+/**
+ * `wanted`, or if that may be taken, a new untitled notebook beside it. A notebook is not made and then renamed: the
+ * server fails a listing whose file goes meanwhile, and the file browser then leaves the folder with an error.
+ */
+async function freePath({ serviceManager: { contents } }: App, wanted: string): Promise<string> {
+  const isFree = await contents.get(wanted, { content: false }).then(
+    () => false,
+    (error: { response?: Response }) => error.response?.status === 404,
+  );
+  if (isFree) return wanted;
+  const folder = wanted.slice(0, Math.max(0, wanted.lastIndexOf("/")));
+  return (await contents.newUntitled({ path: folder, type: "notebook" })).path;
+}
+
+/** Notebook 7 opens a file at the first click of two, and the second would land beside the dialog and dismiss it. */
+function ignoreSecondClick(event: MouseEvent): void {
+  if (event.detail > 1) event.stopPropagation();
+}
+
+async function wantsNotebook({ apputils }: Lab, name: string, kind: Kind): Promise<boolean> {
+  window.addEventListener("click", ignoreSecondClick, true);
+  try {
+    const { button } = await apputils.showDialog({
+      title: `Explore ${name}`,
+      body: `This is ${kind === "core" ? "a core dump" : "an ELF file"}. Start a Seicento notebook on it?`,
+      buttons: [apputils.Dialog.cancelButton(), apputils.Dialog.okButton({ label: "New notebook" })],
+    });
+    return button.accept;
+  } finally {
+    window.removeEventListener("click", ignoreSecondClick, true);
+  }
+}
+
+async function offerNotebook(lab: Lab, app: App, path: string, kind: Kind): Promise<void> {
+  const name = path.slice(path.lastIndexOf("/") + 1);
+  if (!(await wantsNotebook(lab, name, kind))) return;
   const cells = CELLS[kind](JSON.stringify(name)).map((source, index) => {
     return {
       cell_type: "code",
@@ -50,13 +76,9 @@ async function offerNotebook({ apputils }: Lab, app: App, path: string, kind: Ki
   });
   const metadata = { kernelspec: { name: "seicento", display_name: "Seicento", language: "typescript" } };
   const content = { cells, metadata, nbformat: 4, nbformat_minor: 5 };
-  const untitled = await contents.newUntitled({ path: path.slice(0, Math.max(0, slash)), type: "notebook" });
-  await contents.save(untitled.path, { type: "notebook", format: "json", content });
-  // Renaming never replaces a file, so an earlier notebook of this name is safe, and the new one stays untitled.
-  const named = await contents.rename(untitled.path, `${path}.ipynb`).catch(() => untitled);
-  await app.commands.execute("docmanager:open", { path: named.path, factory: "Notebook" });
-  // The file browser may have missed the renaming while it was listing the new file.
-  if (app.commands.hasCommand("filebrowser:refresh")) await app.commands.execute("filebrowser:refresh");
+  const notebook = await freePath(app, `${path}.ipynb`);
+  await app.serviceManager.contents.save(notebook, { type: "notebook", format: "json", content });
+  await app.commands.execute("docmanager:open", { path: notebook, factory: "Notebook" });
 }
 
 /** The plugin that notices an ELF file or a core being opened. */

@@ -268,25 +268,28 @@ describe.each(Object.entries(FRONT_ENDS))("%s", (_, { program, version, route })
     expect(await page.evaluate("window.ran")).toBeUndefined();
   });
 
-  it("offers a notebook on a core or an ELF file that is opened from the file browser", async () => {
+  it.each([
+    ["a core", "orders.core", "orders.core.ipynb", 'openCore("orders.core")'],
+    ["an ELF file whose notebook's name is taken", "weather", "Untitled.ipynb", 'openElf("weather")'],
+  ])("offers a notebook on %s, when it is opened from the file browser", async (_, name, made, code) => {
     const isLab = route.startsWith("lab");
+    const inSamples = (file: string) => path.join(server.root, "samples", file);
+    fs.writeFileSync(inSamples("weather.ipynb"), "an earlier notebook");
     await visit(isLab ? "lab/tree/samples" : "tree/samples");
     await page.waitForFunction("window.jupyterapp?.restored.then(() => true)");
-    for (const [name, code] of [
-      ["orders.core", 'openCore(\\"orders.core\\")'],
-      ["weather", 'openElf(\\"weather\\")'],
-    ]) {
-      await page.locator(".jp-DirListing-item").getByText(name, { exact: true }).dblclick();
-      await button(page, "New notebook").click();
-      const file = path.join(server.root, "samples", `${name}.ipynb`);
-      await soon(() => fs.existsSync(file) && fs.readFileSync(file, "utf8")).toContain(code);
-      // On a busy machine, JupyterLab 4.2 has been seen to keep an old listing.
-      await soon(async () => {
-        await page.evaluate("window.jupyterapp.commands.execute('filebrowser:refresh').then(() => true)");
-        return page.locator(".jp-DirListing-item").getByText(`${name}.ipynb`).count();
-      }).toBe(1);
-    }
-    const opened = isLab ? page : (await soon(() => page.context().pages().length).toBe(3), page.context().pages()[2]);
-    await opened.locator(".cm-content", { hasText: "anatomy(elf)" }).waitFor();
+    const methods = new Set();
+    page.on("request", (request) => request.url().includes("/api/contents/") && methods.add(request.method()));
+    // At a person's speed, the dialog that Notebook 7 opens at the first click is there for the second.
+    await page.locator(".jp-DirListing-item").getByText(name, { exact: true }).dblclick({ delay: 150 });
+    const [opened] = await Promise.all([
+      isLab ? page : page.context().waitForEvent("page", { timeout: 60_000 }),
+      button(page, "New notebook").click(),
+    ]);
+    await opened.locator(".cm-content", { hasText: code }).waitFor({ timeout: 60_000 });
+    expect(JSON.parse(fs.readFileSync(inSamples(made), "utf8")).cells[0].source[0]).toContain(code);
+    expect(fs.readFileSync(inSamples("weather.ipynb"), "utf8")).toBe("an earlier notebook");
+    // A file that is renamed or deleted while its folder is being listed sends the file browser to the root.
+    expect([...methods].filter((method) => method === "PATCH" || method === "DELETE")).toEqual([]);
+    if (!isLab) await opened.close();
   });
 });
