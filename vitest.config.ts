@@ -15,6 +15,9 @@ const ALONE = [
   "support/paths",
 ].map((name) => `test/${name}.test.ts`);
 
+// Node reads every certificate in this file as it starts, and the unit tests start it hundreds of times and use no TLS.
+const env = { NODE_EXTRA_CA_CERTS: "" };
+
 const project = (name, timeout, settings) => ({
   plugins: [useBuiltFiles()],
   test: {
@@ -37,9 +40,10 @@ export default defineConfig({
         exclude: ["test/interop/**", ...ALONE],
         // Starting a process and loading the library cost more than most files' tests do, so files share both.
         isolate: false,
+        env,
         setupFiles: ["test/support/between-files.ts"],
       }),
-      project("unit-alone", 60_000, { include: ALONE }),
+      project("unit-alone", 60_000, { include: ALONE, env }),
       project("interop", 300_000, { include: ["test/interop/**/*.test.ts"] }),
     ],
   },

@@ -7,6 +7,7 @@ import { inProject, runScript } from "./project.js";
 const assembled = once(spawn(process.execPath, [inProject("scripts/assembly.js")], { stdio: "inherit" }), "exit");
 runScript("node_modules/typescript/bin/tsc", "--noCheck");
 runScript("dist/session/compiler/write-globals.js");
+runScript("dist/session/compiler/write-bound-files.js");
 const [status] = await assembled;
 if (status !== 0) process.exit(status ?? 1);
 runScript("scripts/bundle.js");

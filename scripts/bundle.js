@@ -1,6 +1,6 @@
 // Joins the compiled modules, since Node would spend longer loading hundreds of them than a typical script spends
-// working. Plain Node gets dist/bundle, and the kernel, which reaches inside the library, gets dist/kernel.
-// It also builds the WebAssembly modules and the JupyterLab extension.
+// working. Plain Node gets dist/bundle. The kernel and the command line reach inside the library, and get dist/kernel
+// and dist/commands. It also builds the JupyterLab extension.
 import fs from "node:fs";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
@@ -44,8 +44,27 @@ function warmUp({ openCore, openElf }) {
   elf.domain.namespace.findType("struct missing");
 }
 
-for (const folder of ["bundle", "kernel"]) fs.rmSync(inProject("dist", folder), { recursive: true, force: true });
-await bundle(inProject("dist/jupyter/main.js"), { dir: inProject("dist/kernel"), chunkFileNames: "[name].js" });
+for (const folder of ["bundle", "commands", "kernel"])
+  fs.rmSync(inProject("dist", folder), { recursive: true, force: true });
+// ASCII loads faster. It stays readable, since Node prints the whole line that an uncaught error came from.
+const minify = { compress: false, mangle: false, codegen: { removeWhitespace: false, asciiOnly: true } };
+
+// Each of the kernel's threads has a bundle of its own, as CommonJS, which starts without a module loader.
+const KERNEL_THREADS = [
+  { main: "jupyter/main", executor: "jupyter/executor" },
+  { server: "jupyter/server" },
+  { "sigint-watcher": "jupyter/sigint-watcher" },
+  { compiler: "session/compiler/worker" },
+];
+for (const thread of KERNEL_THREADS) {
+  const input = Object.entries(thread).map(([name, module]) => [name, inProject("dist", `${module}.js`)]);
+  const output = { dir: inProject("dist/kernel"), chunkFileNames: "shared-[name].js", format: "cjs", strict: true };
+  await bundle(Object.fromEntries(input), { ...output, minify });
+}
+fs.writeFileSync(inProject("dist/kernel/package.json"), '{ "type": "commonjs" }\n');
+
+await bundle(inProject("dist/cli/dispatch.js"), { dir: inProject("dist/commands"), chunkFileNames: "[name].js" });
+
 // Helper threads are bundled apart and as CommonJS, so that they start without the rest and without a module loader.
 for (const helper of ["dwarf/index/scan-worker", "bytes/compression/inflate-worker"])
   await bundle(inProject("dist", `${helper}.js`), { file: inBundle(`${path.basename(helper)}.cjs`), format: "cjs" });
@@ -65,8 +84,7 @@ await bundle(inBundle("entry.js"), {
   plugins: [deferring],
   format: "cjs",
   transform: { define: { "import.meta.url": "bundleUrl" } },
-  // ASCII loads faster. It stays readable, since Node prints the whole line that an uncaught error came from.
-  minify: { compress: false, mangle: false, codegen: { removeWhitespace: false, asciiOnly: true } },
+  minify,
   postBanner: '(function (exports, require, bundleUrl) { "use strict";',
   postFooter: "})",
 });

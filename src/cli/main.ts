@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { dispatch } from "./dispatch.js";
+import { compiledFile } from "../support/package-files.js";
 
 // A reader that stops early, such as `head`, must not stop the work or lose its files.
 for (const stream of [process.stdout, process.stderr]) {
@@ -8,4 +8,5 @@ for (const stream of [process.stdout, process.stderr]) {
   });
 }
 
+const { dispatch } = (await import(compiledFile("commands/dispatch.js").href)) as typeof import("./dispatch.js");
 process.exitCode = await dispatch(process.argv.slice(2));

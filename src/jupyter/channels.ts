@@ -1,13 +1,10 @@
 import fs from "node:fs";
-import { createRequire } from "node:module";
 import type { Router, Publisher } from "zeromq";
 import { attempt, messageOf, SeicentoError } from "../support/errors.js";
 import { LIMITS } from "../support/limits.js";
 import { type Channel, CHANNELS, type Connection, endpoint } from "./connection.js";
 import { type Message, Wire } from "./wire.js";
-
-// Importing a CommonJS package makes Node scan its source for exports first, which delays start-up.
-const zeromq = createRequire(import.meta.url)("zeromq") as typeof import("zeromq");
+import { zeromq } from "./zeromq.js";
 
 /** The channels on which a front end sends messages. */
 type RequestChannel = "shell" | "control" | "stdin";

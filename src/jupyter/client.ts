@@ -7,13 +7,14 @@ import net from "node:net";
 import os from "node:os";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { Dealer, Subscriber } from "zeromq";
+import type { Dealer, Subscriber } from "zeromq";
 import { SeicentoError } from "../support/errors.js";
 import { LIMITS } from "../support/limits.js";
 import { CHANNELS, type Connection, endpoint } from "./connection.js";
 import { HEAP_ADVICE } from "./failure.js";
 import { kernelCommand } from "./launch.js";
 import { type Content, type Message, Wire } from "./wire.js";
+import { zeromq } from "./zeromq.js";
 
 const EXIT_GRACE_MS = 5000;
 /** How V8 and the system end a process that wants too much. */
@@ -133,8 +134,8 @@ export class LocalKernel {
 
     const options = { linger: 0, reconnectInterval: 10, receiveHighWaterMark: 0 };
     const routingId = randomUUID();
-    const dealer = (): Dealer => new Dealer({ ...options, routingId, sendTimeout: 0, sendHighWaterMark: 0 });
-    this.#sockets = { shell: dealer(), control: dealer(), stdin: dealer(), iopub: new Subscriber(options) };
+    const dealer = (): Dealer => new zeromq.Dealer({ ...options, routingId, sendTimeout: 0, sendHighWaterMark: 0 });
+    this.#sockets = { shell: dealer(), control: dealer(), stdin: dealer(), iopub: new zeromq.Subscriber(options) };
     this.#sockets.iopub.subscribe();
     for (const channel of ["shell", "control", "stdin", "iopub"] as const) void this.#listen(channel);
   }

@@ -1,8 +1,10 @@
 // The kernel's entry point. This thread runs cells, and a worker owns the sockets.
 import { once } from "node:events";
+import { fileURLToPath } from "node:url";
 import { getHeapStatistics } from "node:v8";
 import { MessageChannel, Worker } from "node:worker_threads";
 import { CompilerClient } from "../session/compiler/client.js";
+import { CachedModule } from "../support/cached-module.js";
 import { compiledFile } from "../support/package-files.js";
 import { COUNTERS, type ServerData, SOCKETS_CLOSED } from "./link.js";
 
@@ -23,10 +25,13 @@ const workerData: ServerData = {
   heapLimit: getHeapStatistics().heap_size_limit,
   link: { port: jobs.port2, answers: answers.port2, counters },
 };
-const server = new Worker(compiledFile("jupyter/server.js"), {
+const server = new Worker(compiledFile("kernel/server.js"), {
   workerData,
   transferList: [jobs.port2, answers.port2],
 });
+// This comes before the compiler starts, since that changes one of V8's flags while it works.
+const executor = new CachedModule(fileURLToPath(compiledFile("kernel/executor.js")), "kernel");
+if (!executor.isCached) executor.saveCache();
 // The first result waits longer for the compiler than for anything else.
 const compiler = new CompilerClient();
 
@@ -51,12 +56,14 @@ server.on("message", (message) => message === "exit" && exit(0));
 process.on("SIGINT", () => undefined);
 
 // The session loads only once the sockets are bound, so that it does not delay the first reply.
-await once(server, "message");
-// ZeroMQ aborts the process if its thread is stopped while a receive is pending.
-process.on("exit", (code) => {
-  server.postMessage(isOwnExit ? null : code);
-  Atomics.wait(counters, SOCKETS_CLOSED, 0, CLOSE_TIMEOUT_MS);
-});
-await import("./executor.js")
-  .then(({ serveJobs }) => serveJobs({ port: jobs.port1, answers: answers.port1, counters }, compiler))
-  .catch(fail);
+once(server, "message").then(startSession).catch(fail);
+
+function startSession(): void {
+  // ZeroMQ aborts the process if its thread is stopped while a receive is pending.
+  process.on("exit", (code) => {
+    server.postMessage(isOwnExit ? null : code);
+    Atomics.wait(counters, SOCKETS_CLOSED, 0, CLOSE_TIMEOUT_MS);
+  });
+  const { serveJobs } = executor.run() as typeof import("./executor.js");
+  serveJobs({ port: jobs.port1, answers: answers.port1, counters }, compiler);
+}

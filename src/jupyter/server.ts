@@ -13,15 +13,19 @@ const EXIT_GRACE_MS = 2000;
 const data = workerData as ServerData;
 const { connectionFile, parentPid, link } = data;
 const channels = new Channels(readConnection(connectionFile));
-await channels.bind();
-const kernel = new Kernel(channels, data, () => void shutDown());
-watchParent(parentPid, () => void shutDown());
-watchSigint(() => void kernel.interrupt());
-parentPort!.once("message", (exitCode: number | null) => void closeSockets(exitCode));
-parentPort!.postMessage("listening");
+// A failure to bind ends this thread, and the main one reports it.
+void channels.bind().then(serve);
+
+function serve(): void {
+  const kernel: Kernel = new Kernel(channels, data, () => void shutDown(kernel));
+  watchParent(parentPid, () => void shutDown(kernel));
+  watchSigint(() => void kernel.interrupt());
+  parentPort!.once("message", (exitCode: number | null) => void closeSockets(kernel, exitCode));
+  parentPort!.postMessage("listening");
+}
 
 /** Runs while the main thread waits in its exit handler. Each turn lets what is pending be delivered. */
-async function closeSockets(exitCode: number | null): Promise<void> {
+async function closeSockets(kernel: Kernel, exitCode: number | null): Promise<void> {
   await nextTurn();
   await nextTurn();
   await kernel.close(exitCode);
@@ -32,7 +36,7 @@ async function closeSockets(exitCode: number | null): Promise<void> {
 }
 
 /** Frees the main thread and asks it to exit, so that exit handlers run. If it cannot, the process is killed. */
-async function shutDown(): Promise<void> {
+async function shutDown(kernel: Kernel): Promise<void> {
   void kernel.interrupt().then(() => parentPort!.postMessage("exit"));
   await sleep(EXIT_GRACE_MS);
   process.kill(process.pid, "SIGKILL");

@@ -38,7 +38,7 @@ export function interruptChildren(): void {
 
 /** Calls `onInterrupt` for each SIGINT from outside, even while the main thread spins. */
 export function watchSigint(onInterrupt: () => void): void {
-  const watcher = new Worker(compiledFile("jupyter/sigint-watcher.js"));
+  const watcher = new Worker(compiledFile("kernel/sigint-watcher.js"));
   watcher.on("message", () => (ownSignals > 0 ? ownSignals-- : onInterrupt()));
   watcher.unref();
 }

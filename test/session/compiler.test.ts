@@ -46,7 +46,7 @@ test("a compiler knows the console, the library and Node from the first use of e
   expect(compiler.complete("process.pi", 10).matches[0].text).toBe("pid");
   expect(compiler.describe("process.pid", 10).documentation).toMatch(/PID of the process/);
   expect(typeAfter(compiler, "const out = console", "out")).toBe("const out: Console");
-  expect([...compiler.warmUp()].length).toBeGreaterThan(20);
+  expect([...compiler.warmUp()].length).toBeGreaterThan(1);
   expect(typeAfter(compiler, "const pid = process.pid", "pid")).toBe("const pid: number");
 });
 

@@ -29,7 +29,7 @@ export class CompilerClient {
   private stopped: string | undefined;
 
   constructor() {
-    this.worker = new Worker(compiledFile("session/compiler/worker.js"), {
+    this.worker = new Worker(compiledFile("kernel/compiler.js"), {
       workerData: this.reserved,
       // A checker that is made for one cell should die young.
       resourceLimits: { maxYoungGenerationSizeMb: 96 },

@@ -1,7 +1,8 @@
 import { fileURLToPath } from "node:url";
+import { compiledFile } from "../../support/package-files.js";
 
 /** The built package, with forward slashes as the compiler wants them. */
-export const distFolder = fileURLToPath(new URL("../../../dist", import.meta.url)).replaceAll("\\", "/");
+export const distFolder = fileURLToPath(compiledFile("")).replaceAll("\\", "/").slice(0, -1);
 
 /** Where the declarations of the globals are shipped. */
 export const globalsPath = `${distFolder}/globals.d.ts`;

@@ -7,6 +7,7 @@ interface Internals {
   createSourceMapGenerator(host: object, file: string, root: string, folder: string, options: object): object;
   createTextWriter(newLine: string): { getText(): string };
   getSetExternalModuleIndicator(options: TS.CompilerOptions): (file: TS.SourceFile) => void;
+  objectAllocator: Record<string, () => new () => object>;
   transformTypeScript: TS.TransformerFactory<TS.SourceFile>;
   TransformFlags: { ContainsTypeScript: number };
   findPrecedingToken(position: number, file: TS.SourceFile): TS.Node | undefined;

@@ -1,50 +1,15 @@
 import { readFileSync, statSync } from "node:fs";
-import { createRequire, isBuiltin } from "node:module";
-import { dirname, posix } from "node:path";
+import { isBuiltin } from "node:module";
+import { posix } from "node:path";
 import type TS from "typescript";
 import { HIDDEN_DECLARATIONS } from "./annotations.js";
+import { restoreBoundFile } from "./bound-files.js";
 import { cached } from "../../support/lazy.js";
 import { distFolder, globalsPath } from "./globals.js";
-import { internals, nestIn } from "./internals.js";
+import { nestIn } from "./internals.js";
+import { forwardSlashes, isShipped, optionalRoots, options, type Part } from "./options.js";
 import { type CellTexts, type LoadedCell, type Resolver, SharedProgram } from "./shared-program.js";
 import { ts } from "./typescript.js";
-
-const forwardSlashes = (path: string): string => path.replaceAll("\\", "/");
-const nodeTypes = forwardSlashes(dirname(createRequire(import.meta.url).resolve("@types/node/package.json")));
-
-/** Node 20 has these parts of ES2024, and later versions have nearly all that TypeScript knows of. */
-const libraries =
-  parseInt(process.versions.node) >= 22
-    ? ["esnext"]
-    : ["es2023", "es2024.arraybuffer", "es2024.regexp", "es2024.sharedmemory", "es2024.string"];
-
-const options: TS.CompilerOptions = {
-  target: ts.ScriptTarget.ESNext,
-  lib: libraries.map((name) => `lib.${name}.d.ts`),
-  libReplacement: false,
-  module: ts.ModuleKind.ESNext,
-  moduleDetection: ts.ModuleDetectionKind.Force,
-  moduleResolution: ts.ModuleResolutionKind.Bundler,
-  customConditions: ["node"],
-  paths: { seicento: [`${distFolder}/index.d.ts`], "seicento/*": [`${distFolder}/*/index.d.ts`] },
-  types: [],
-  typeRoots: [dirname(nodeTypes)],
-  allowImportingTsExtensions: true,
-  allowJs: true,
-  esModuleInterop: true,
-  resolveJsonModule: true,
-  jsx: ts.JsxEmit.React,
-  skipLibCheck: true,
-  declaration: true,
-  emitDeclarationOnly: true,
-  newLine: ts.NewLineKind.LineFeed,
-};
-
-/** Declarations that are read only once a cell needs them. Node's outweigh all the other files. */
-const optionalRoots = { library: globalsPath, node: `${nodeTypes}/index.d.ts` };
-
-/** A set of declarations that a cell may need. */
-export type Part = keyof typeof optionalRoots;
 
 /** Stands in for Node's types until they are read, so that a cell which only prints need not wait for them. */
 const PRINTING = 'declare var console: Record<"log" | "warn" | "error", (...data: any[]) => void>;\n';
@@ -55,6 +20,16 @@ const MAY_IMPORT = /\bimport\b|\bfrom\s*["']/;
 /** The declarations of the language, Node and the library, which every session in a process can share. */
 const shippedFiles = new Map<string, TS.SourceFile | undefined>();
 
+type Settings = TS.ScriptTarget | TS.CreateSourceFileOptions;
+
+function shippedFile(path: string, settings: Settings): TS.SourceFile | undefined {
+  const text = ts.sys.readFile(path);
+  if (text === undefined) return undefined;
+  const file = restoreBoundFile(path, text);
+  if (file && typeof settings === "object") file.impliedNodeFormat = settings.impliedNodeFormat;
+  return file ?? ts.createSourceFile(path, text, settings);
+}
+
 /** The files that cells are checked against. Each is parsed once. */
 export class Project {
   /** Where imports are resolved from. */
@@ -62,9 +37,6 @@ export class Project {
   private readonly parts = new Set<Part>();
   private readonly host: TS.CompilerHost;
   private readonly files = new Map<string, { file: TS.SourceFile | undefined; version: number }>();
-  private readonly fixedFolders = [distFolder, nodeTypes, dirname(ts.getDefaultLibFilePath(options))].map(
-    (folder) => `${forwardSlashes(folder)}/`,
-  );
   private readonly resolutions = ts.createModuleResolutionCache(this.folder, (path) => path, options);
   private inMemory = new Map<string, string>();
   private previous: TS.Program | undefined;
@@ -115,19 +87,6 @@ export class Project {
     this.parts.add(part);
     this.forgetChecker();
     return true;
-  }
-
-  /** Parses Node's types a file at a time, so that whoever waits for the compiler need not wait for them all. */
-  *prepareNodeTypes(): Generator<void> {
-    const settings = { languageVersion: ts.ScriptTarget.ESNext, jsDocParsingMode: this.host.jsDocParsingMode };
-    const paths = new Set([optionalRoots.node]);
-    for (const path of paths) {
-      const file = this.file(path, { ...settings, impliedNodeFormat: ts.ModuleKind.CommonJS });
-      if (!file) continue;
-      internals.bindSourceFile(file, options);
-      for (const { fileName } of file.referencedFiles) paths.add(posix.join(posix.dirname(path), fileName));
-      yield;
-    }
   }
 
   /** Gives a cell to the checker that cells share, unless it would change the program that they have in common. */
@@ -191,29 +150,22 @@ export class Project {
     return { resolvedModule: { resolvedFileName, extension: ts.Extension.Dts } };
   }
 
-  private isShipped(path: string): boolean {
-    if (this.inMemory.has(path)) return false;
-    return path.endsWith(".d.ts") && this.fixedFolders.some((folder) => path.startsWith(folder));
-  }
-
   private isFixed(path: string): boolean {
-    return this.isShipped(path) || this.inMemory.has(path);
+    return isShipped(path) || this.inMemory.has(path);
   }
 
   private versionOf(path: string): number {
     return this.isFixed(path) ? 0 : (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? -1);
   }
 
-  private file(path: string, settings: TS.ScriptTarget | TS.CreateSourceFileOptions): TS.SourceFile | undefined {
-    const parse = (): TS.SourceFile | undefined => {
-      const text = this.inMemory.get(path) ?? ts.sys.readFile(path);
-      return text === undefined ? undefined : ts.createSourceFile(path, text, settings);
-    };
-    if (this.isShipped(path)) return cached(shippedFiles, path, parse);
+  private file(path: string, settings: Settings): TS.SourceFile | undefined {
+    if (isShipped(path) && !this.inMemory.has(path))
+      return cached(shippedFiles, path, () => shippedFile(path, settings));
     const version = this.versionOf(path);
     const known = this.files.get(path);
     if (known?.version === version) return known.file;
-    const file = parse();
+    const text = this.inMemory.get(path) ?? ts.sys.readFile(path);
+    const file = text === undefined ? undefined : ts.createSourceFile(path, text, settings);
     this.files.set(path, { file, version });
     return file;
   }

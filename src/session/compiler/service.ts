@@ -173,14 +173,13 @@ export class CompilerService {
     return shownExpressions(code);
   }
 
-  /** Does ahead of time, in short steps, what the first use of the library, of Tab and of Node's types would wait for. */
+  /** Does ahead of time, in short steps, what the first use of the library, of Tab and of Shift+Tab would wait for. */
   *warmUp(): Generator<void> {
     this.prepare("const warm = table([1]).map((n) => hex(n)); console.log(`${warm}`); warm", NO_ANSWERS).declared();
     yield;
     this.complete("openElf('').sy", 14);
     yield;
     this.describe("openElf", 0);
-    yield* this.project.prepareNodeTypes();
   }
 
   private prepare(code: string, answers: Answers): { cell: CompiledCell | RefusedCell; declared(): Declarations } {

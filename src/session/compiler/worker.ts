@@ -3,11 +3,10 @@ import { messageOf } from "../../support/errors.js";
 import type { Reply, Request } from "./client.js";
 import { withPatientOptimiser } from "./optimiser.js";
 import { CompilerService } from "./service.js";
-import { saveCodeCache } from "./typescript.js";
+import { typescriptModule } from "./typescript.js";
 
 /** Longer than the gaps in a notebook that is run whole, and shorter than it takes to type a word. */
 const PAUSE_MS = 750;
-const CACHE_DELAY_MS = 500;
 
 const port = parentPort!;
 const service = new CompilerService(workerData as Set<string>);
@@ -26,14 +25,22 @@ function answer({ id, method, args }: Request): void {
 const waiting = receiveMessageOnPort(port);
 if (waiting) answer(waiting.message as Request);
 else withPatientOptimiser(() => service.compile("const warm = 1; warm"));
+if (!typescriptModule.isCached) typescriptModule.saveCache();
 
 // A front end gives up on a completion after a second, so what the first would wait for is done in pauses.
 const steps = service.warmUp();
 let pause: NodeJS.Timeout | null = null;
+let isWarm = false;
 
 function warmUpAfter(milliseconds: number): void {
   if (pause) clearTimeout(pause);
-  pause = setTimeout(() => withPatientOptimiser(() => steps.next()).done || warmUpAfter(0), milliseconds);
+  pause = isWarm ? null : setTimeout(takeStep, milliseconds);
+}
+
+function takeStep(): void {
+  isWarm = withPatientOptimiser(() => steps.next()).done === true;
+  if (isWarm) typescriptModule.saveCache();
+  else warmUpAfter(0);
 }
 
 warmUpAfter(PAUSE_MS);
@@ -41,4 +48,3 @@ port.on("message", (request: Request) => {
   answer(request);
   warmUpAfter(PAUSE_MS);
 });
-setTimeout(saveCodeCache, CACHE_DELAY_MS);
