@@ -1,6 +1,7 @@
 import type { MessagePort, Worker } from "node:worker_threads";
 import { builtin } from "../support/builtins.js";
 import { messageOf, SeicentoError } from "../support/errors.js";
+import { compiledFile } from "../support/package-files.js";
 
 /** How long a worker may take, beyond its own timeouts, before it is taken to have died. */
 const GRACE_MS = 15_000;
@@ -63,6 +64,26 @@ export class BlockingWorker<S extends Service> {
   close(): void {
     this.#channel.port.close();
     void this.#worker.terminate();
+  }
+}
+
+/** Gives each connection a worker, and keeps one for the next. Starting it takes longer than the rest of connecting. */
+export class WorkerSupply<S extends Service> {
+  #spare: BlockingWorker<S> | null = null;
+
+  /** `script` is a path in dist/. */
+  constructor(private readonly script: string) {}
+
+  take(): BlockingWorker<S> {
+    const worker = this.#spare ?? new BlockingWorker<S>(compiledFile(this.script));
+    this.#spare = null;
+    return worker;
+  }
+
+  /** Only a worker that has said that it holds nothing of its last connection is reusable. */
+  giveBack(worker: BlockingWorker<S>, isReusable: boolean): void {
+    if (isReusable && !this.#spare) this.#spare = worker;
+    else worker.close();
   }
 }
 

@@ -1,12 +1,13 @@
-import { BlockingWorker } from "../bytes/blocking-worker.js";
+import { WorkerSupply, type BlockingWorker } from "../bytes/blocking-worker.js";
 import type { Endpoint } from "../bytes/endpoint.js";
-import { SeicentoError } from "../support/errors.js";
+import { attempt, SeicentoError } from "../support/errors.js";
 import { decodeText, visible } from "../support/text.js";
-import { compiledFile } from "../support/package-files.js";
 import { malformed, NOT_FOUND, OP, Reader, type Writer } from "./wire.js";
 import type { NamesService } from "./worker.js";
 
 const LONGEST_MESSAGE = 2000;
+
+const workers = new WorkerSupply<NamesService>("snames/worker.js");
 
 /** A synchronous line to a names server. */
 export interface Link {
@@ -17,7 +18,7 @@ export interface Link {
 
 /** Makes a link, which dials when it is first used and again after a failure. */
 export function openLink(server: Endpoint, timeout: number): Link {
-  let worker: BlockingWorker<NamesService> | null = new BlockingWorker(compiledFile("snames/worker.js"));
+  let worker: BlockingWorker<NamesService> | null = workers.take();
   return {
     ask(op, request) {
       if (!worker) throw new SeicentoError("The connection to the names server is closed; connect again");
@@ -31,8 +32,14 @@ export function openLink(server: Endpoint, timeout: number): Link {
       throw new SeicentoError(`The names server at ${server.host}:${server.port} says: ${lines}${hint}`);
     },
     close() {
-      worker?.close();
+      const last = worker;
+      if (!last) return;
+      const isReusable = attempt(
+        () => last.call(0, "hangUp"),
+        () => false,
+      );
       worker = null;
+      workers.giveBack(last, isReusable);
     },
   };
 }

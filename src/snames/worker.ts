@@ -9,6 +9,8 @@ import { encodeMessage, MessageSplitter, type Message } from "./wire.js";
 /** A connection with no request in flight. One that has failed is never used again, so replies cannot be confused. */
 let idle: net.Socket | null = null;
 let tag = 0;
+/** How many requests are under way, including those whose caller was interrupted. */
+let pending = 0;
 
 function exchange(socket: net.Socket, request: Message, timeout: number): Promise<Message> {
   const messages = new MessageSplitter();
@@ -32,22 +34,34 @@ function exchange(socket: net.Socket, request: Message, timeout: number): Promis
   });
 }
 
+async function request(server: Endpoint, timeout: number, op: number, body: Uint8Array): Promise<Message> {
+  const kept = idle;
+  idle = null;
+  const socket = kept?.writable ? kept : await dial(server, timeout);
+  try {
+    const reply = await exchange(socket, { op, tag: tag++, body }, timeout);
+    (idle as net.Socket | null)?.destroy();
+    idle = socket;
+    return reply;
+  } catch (error) {
+    socket.destroy();
+    throw new Error(`The names server at ${server.host}:${server.port} failed: ${messageOf(error)}`, {
+      cause: error,
+    });
+  }
+}
+
 const service = {
-  async request(server: Endpoint, timeout: number, op: number, body: Uint8Array): Promise<Message> {
-    const kept = idle;
-    idle = null;
-    const socket = kept?.writable ? kept : await dial(server, timeout);
-    try {
-      const reply = await exchange(socket, { op, tag: tag++, body }, timeout);
-      (idle as net.Socket | null)?.destroy();
-      idle = socket;
-      return reply;
-    } catch (error) {
-      socket.destroy();
-      throw new Error(`The names server at ${server.host}:${server.port} failed: ${messageOf(error)}`, {
-        cause: error,
-      });
-    }
+  request(server: Endpoint, timeout: number, op: number, body: Uint8Array): Promise<Message> {
+    pending++;
+    return request(server, timeout, op, body).finally(() => pending--);
+  },
+
+  /** Whether that leaves no connection, so that this thread can serve another link. */
+  hangUp(): boolean {
+    idle?.destroy();
+    [idle, tag] = [null, 0];
+    return pending === 0;
   },
 };
 

@@ -155,6 +155,15 @@ test("variables and big-endian roots are served, and an edit is noticed", async 
   expect(connect(address, "a").type("t").size).toBe(1);
 });
 
+test("closing hangs up, so the next connection does not reach the last server", async () => {
+  connect(await serve("0", "c32be", "names", folderWith({ a: "typedef char t;" })), "a").close();
+  const unused = net.createServer().listen(0, "127.0.0.1");
+  await once(unused, "listening");
+  const { port } = unused.address() as net.AddressInfo;
+  await once(unused.close(), "close");
+  expect(() => connect(`127.0.0.1:${port}`, "a")).toThrow("nothing is listening");
+});
+
 test("DWARF survives the round trip", async () => {
   const remote = connect(await serve("--port", "0", "--mode", "sctl", "--prefix", SAMPLES), "weather");
   const file = openElf(`${SAMPLES}/weather`);

@@ -1,7 +1,6 @@
-import { BlockingWorker } from "../../bytes/blocking-worker.js";
+import { WorkerSupply, type BlockingWorker } from "../../bytes/blocking-worker.js";
 import type { Endpoint } from "../../bytes/endpoint.js";
 import { attempt, SeicentoError } from "../../support/errors.js";
-import { compiledFile } from "../../support/package-files.js";
 import type { Undo } from "./changes.js";
 import type { Order, Outcome, RunSettings } from "./runner.js";
 import type { Farewell, LinkService, StubCommand } from "./worker.js";
@@ -13,6 +12,7 @@ const LONGEST_REQUEST_MS = 600_000;
 const LONGEST_NAP_MS = 60_000;
 
 const open = new Set<GdbLink>();
+const workers = new WorkerSupply<LinkService>("targets/gdb/worker.js");
 
 function closeAll(): void {
   for (const link of open) link.close();
@@ -24,7 +24,7 @@ export class GdbLink {
   onOutput: (text: string) => void = (text) => void process.stdout.write(text);
   /** Has the last word before detaching. It is held weakly so that a forgotten target can be collected. */
   driver: WeakRef<{ prepareToLeave(): void }> | null = null;
-  readonly #worker = new BlockingWorker<LinkService>(compiledFile("targets/gdb/worker.js"));
+  readonly #worker = workers.take();
   #isClosed = false;
 
   /** Nothing is started until `open`, so that the caller can first see to it that the link gets closed. */
@@ -98,12 +98,12 @@ export class GdbLink {
         () => this.driver?.deref()?.prepareToLeave(),
         () => undefined,
       );
-    const output = attempt(
+    const { output, isReusable } = attempt(
       () => this.#worker.call(4 * this.timeout, "close", this.farewell),
-      () => "",
+      () => ({ output: "", isReusable: false }),
     );
     this.#isClosed = true;
-    this.#worker.close();
+    workers.giveBack(this.#worker, isReusable);
     open.delete(this);
     if (open.size === 0) process.off("exit", closeAll);
     if (output) this.onOutput(output);

@@ -28,6 +28,8 @@ export interface StubCommand {
 export type Farewell = "detach" | "kill" | null;
 
 let runner: Runner;
+/** Whether `runner` is this link's, rather than missing or left by the last link to use this thread. */
+let isConnected = false;
 let opening: Promise<void> | undefined;
 let child: ChildProcess | undefined;
 let output = "";
@@ -63,6 +65,7 @@ function killGroup(leader: number): void {
 async function connect(endpoint: Endpoint, timeout: number): Promise<void> {
   const socket = await dial(endpoint, timeout);
   runner = new Runner(new Connection(socket, socket, timeout));
+  isConnected = true;
   runner.wire.onOutput = collect;
 }
 
@@ -77,6 +80,7 @@ async function start({ command, args, cwd, env, descriptor }: StubCommand, timeo
   await once(stub, "spawn");
   child = stub.once("exit", () => killGroup(stub.pid!));
   runner = new Runner(new Connection(stub.stdout!, stub.stdin!, timeout));
+  isConnected = true;
   stub.stderr!.setEncoding("utf8").on("data", collect);
 }
 
@@ -123,15 +127,17 @@ const service = {
   },
 
   /** Never fails, since there is nothing more to be done. Gives the last of the output. */
-  async close(farewell: Farewell): Promise<string> {
+  async close(farewell: Farewell): Promise<{ output: string; isReusable: boolean }> {
     await opening?.catch(() => undefined);
     // Until it is known which process to name, hanging up is the way to leave: gdbserver then kills or detaches.
     const isKnown = !child || runner.settings.pid !== null;
-    if (farewell !== null && isKnown) await runner?.leave(farewell).catch(() => undefined);
+    if (isConnected && farewell !== null && isKnown) await runner.leave(farewell).catch(() => undefined);
     runner?.wire.fail("The connection is closed");
+    isConnected = false;
     // After detaching, gdbserver would stay for as long as the program does.
     if (child) await endStub(child, !isKnown ? runner.wire.timeout : farewell === "detach" ? 0 : EXIT_GRACE_MS);
-    return takeOutput();
+    // A stub that we started leaves pipes behind, which may still bring output. A socket leaves nothing.
+    return { output: takeOutput(), isReusable: !child };
   },
 };
 

@@ -76,6 +76,17 @@ it("reports a stub that dies while the program runs", () => {
   expect(() => target.wait()).toThrow("The stub closed the connection");
 });
 
+it("keeps a closed connection apart from the next, which has its thread", () => {
+  const first = connect();
+  first.cont();
+  first.close();
+  const second = connect(PLAIN);
+  first.close();
+  expect(() => read(first, DATA, 1)).toThrow("closed");
+  expect(read(second, DATA, 2)).toEqual([0, 1]);
+  expect(stub.received(/^(D|\^C)/)).toEqual([]);
+});
+
 it("gives up on a stub that never speaks", () => {
   expect(() => connect({ rules: [{ match: /^/, reply: [] }] }, { timeout: 200 })).toThrow("within 200 ms");
 });
