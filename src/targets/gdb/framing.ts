@@ -25,14 +25,19 @@ export function framePacket(body: string): string {
 
 /** Undoes run-length encoding, in which `*` and a count repeat the character before. */
 function expandRuns(body: string): string {
-  let [expanded, done, last] = ["", 0, ""];
-  for (let star = body.indexOf("*", 1); star >= 0 && star + 1 < body.length; star = body.indexOf("*", done)) {
-    if (star > done) last = body[star - 1];
-    expanded += body.slice(done, star) + last.repeat(Math.max(0, body.charCodeAt(star + 1) - RUN_LENGTH_BIAS));
-    if (expanded.length > LIMITS.messageBytes) throw tooLong();
-    done = star + 2;
+  if (!body.includes("*", 1)) return body;
+  const isRun = (at: number): boolean => at > 0 && at + 1 < body.length && body[at] === "*";
+  const countAt = (at: number): number => Math.max(0, body.charCodeAt(at) - RUN_LENGTH_BIAS);
+  let size = 0;
+  for (let at = 0; at < body.length; at++) size += isRun(at) ? countAt(++at) : 1;
+  if (size > LIMITS.messageBytes) throw tooLong();
+  const bytes = Buffer.allocUnsafe(size);
+  for (let at = 0, end = 0; at < body.length; at++) {
+    if (!isRun(at)) bytes[end++] = body.charCodeAt(at);
+    // A Buffer's own `fill` is slow for short runs.
+    else Uint8Array.prototype.fill.call(bytes, bytes[end - 1], end, (end += countAt(++at)));
   }
-  return expanded + body.slice(done);
+  return bytes.toString("latin1");
 }
 
 /** The bytes of binary data in a reply, in which `}` escapes the next. */
