@@ -26,6 +26,8 @@ export interface AddressSpace {
   readonly writeCount?: number;
   /** @internal Spaces that can lend their bytes offer this, for speed. Throws `MemoryFault`. */
   window?(address: bigint): MemoryWindow;
+  /** @internal Whether reading `address` is sure to fault. Asking is far cheaper than making the error. */
+  lacks?(address: bigint): boolean;
   /** @internal The next address that should be read only if it is wanted, and never just ahead of need. */
   edgeAfter?(address: bigint): bigint | undefined;
 }

@@ -13,9 +13,13 @@ class ArrayMemory extends WindowedMemory {
   }
 
   window(address: bigint): MemoryWindow {
-    const { start, bytes } = this.#whole;
-    if (address < start || address - start >= bytes.length) throw new MemoryFault(address);
+    if (this.lacks(address)) throw new MemoryFault(address);
     return this.#whole;
+  }
+
+  override lacks(address: bigint): boolean {
+    const { start, bytes } = this.#whole;
+    return address < start || address - start >= bytes.length;
   }
 
   ranges(): Range[] {

@@ -50,6 +50,11 @@ export class SegmentedMemory extends WindowedMemory {
     return clipWindow(window, segment.start, endOf(segment));
   }
 
+  /** @internal */
+  override lacks(address: bigint): boolean {
+    return !rangeAt(this.#segments, address);
+  }
+
   override readInto(target: Uint8Array, address: bigint): void {
     const segment = rangeAt(this.#segments, address);
     if (!segment || address + BigInt(target.length) > endOf(segment)) super.readInto(target, address);

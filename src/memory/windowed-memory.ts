@@ -30,6 +30,8 @@ export abstract class WindowedMemory implements AddressSpace {
   /** Some bytes that hold `address`. Throws `MemoryFault`. */
   abstract window(address: bigint): MemoryWindow;
   abstract ranges(): readonly Range[];
+  /** @internal Whether reading `address` is sure to fault. */
+  lacks?(address: bigint): boolean;
 
   read(address: Integer, length: Integer): Uint8Array {
     const start = toAddress(address);
@@ -53,6 +55,7 @@ export abstract class WindowedMemory implements AddressSpace {
   isMapped(address: Integer, length: Integer = 1): boolean {
     const start = toAddress(address);
     const end = start + toBigInt(length, "length");
+    if (this.lacks?.(start)) return end === start;
     try {
       const first = this.window(start);
       if (end <= first.start + BigInt(first.bytes.length)) return true;

@@ -68,8 +68,10 @@ export class RawProcess {
 
   /** As many of `length` bytes as can be read. */
   bytes(address: bigint, length: number): Uint8Array {
+    const [{ memory }, start] = [this.facts, this.wrap(address)];
+    if (memory.lacks?.(start)) return new Uint8Array(0);
     return attempt(
-      () => readPrefix(this.facts.memory, this.wrap(address), length),
+      () => readPrefix(memory, start, length),
       () => new Uint8Array(0),
     );
   }
