@@ -1,6 +1,8 @@
 // Works out what each part of an ELF file is for, and where it is loaded.
 import type { ElfSection, ElfSegment } from "../../elf/rows.js";
+import { SeicentoError } from "../../support/errors.js";
 import { compare, hex, max, min } from "../../support/numbers.js";
+import { visible } from "../../support/text.js";
 import type { ElfFile } from "../../targets/elf-file.js";
 
 /** What some bytes are for. */
@@ -68,11 +70,12 @@ function segmentPart(segment: ElfSegment): Part {
 }
 
 function headerParts(file: ElfFile): Part[] {
-  const field = (name: string): bigint => BigInt(file.header.field(name).read());
+  // `file.header` has the same numbers, but must first parse the declarations of every ELF structure.
+  const { wordSize, segmentTable, sectionTable } = file.reader.header;
   const extents: [string, bigint, bigint][] = [
-    ["ELF header", 0n, BigInt(file.header.type.size)],
-    ["program headers", field("e_phoff"), field("e_phentsize") * BigInt(file.segments.length)],
-    ["section headers", field("e_shoff"), field("e_shentsize") * BigInt(file.sections.length)],
+    ["ELF header", 0n, wordSize === 8 ? 64n : 52n],
+    ["program headers", segmentTable.offset, BigInt(segmentTable.entrySize * file.segments.length)],
+    ["section headers", sectionTable.offset, BigInt(sectionTable.entrySize * file.sections.length)],
   ];
   return extents.map(([name, offset, size]) => ({ name, role: "header", offset, size }));
 }
@@ -117,8 +120,8 @@ function sectionLoad(section: ElfSection): Load {
 
 /** Divides a file by its sections, or by its segments if it is a core or has none. */
 export function surveyFile(file: ElfFile): Anatomy {
-  const ranges = file.structure.memory.ranges?.() ?? [];
-  const size = ranges.reduce((end, { start, length }) => max(end, BigInt(start) + BigInt(length)), 0n);
+  if (file.reader.isMadeUp) throw new SeicentoError(`${visible(file.path)} is raw BTF, so it has no ELF header`);
+  const size = BigInt(file.reader.source.size);
   const [sections, segments] = [[...file.sections].filter(({ type }) => type !== "NULL"), [...file.segments]];
   const isCore = file.kind === "core";
   const contents =

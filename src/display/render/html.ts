@@ -79,7 +79,8 @@ function escapeText(text: string): string {
 function startTag({ tag, attributes }: Element): string {
   const written = Object.entries(attributes).map(([name, value]) => {
     if (!value) return "";
-    return value === true ? ` ${name}` : ` ${name}="${[value].flat().map(String).map(escape).join("&#10;")}"`;
+    if (value === true) return ` ${name}`;
+    return ` ${name}="${Array.isArray(value) ? value.map(String).map(escape).join("&#10;") : escape(String(value))}"`;
   });
   return `<${tag}${written.join("")}>`;
 }
