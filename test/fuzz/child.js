@@ -1,18 +1,21 @@
-// Runs cases, with a line of JSON before and after each. A case depends only on its target and its seed.
+// Runs cases, with a line of JSON at the start, and before and after each.
+// A case depends only on its target and its seed.
 import { once } from "node:events";
 import fs from "node:fs";
 import path from "node:path";
 import { getHeapStatistics } from "node:v8";
 import { Worker } from "node:worker_threads";
-import { SeicentoError } from "../../dist/index.js";
+import { SeicentoError } from "../../dist/support/errors.js";
 import { seeded } from "../support/random.js";
 
-const { first, end, only, evenly, targets, folder, limits } = JSON.parse(process.argv[2]);
+const { first, end, only, rounds, targets, folder, limits } = JSON.parse(process.argv[2]);
 const { TARGETS } = await import(targets);
 if (only && !Object.hasOwn(TARGETS, only)) throw new Error(`The targets are ${Object.keys(TARGETS).join(", ")}`);
 const schedule = only
   ? [only]
-  : Object.entries(TARGETS).flatMap(([name, { weight }]) => Array(evenly ? 1 : weight).fill(name));
+  : Object.entries(TARGETS).flatMap(([name, { weight }]) => Array(rounds ? 1 : weight).fill(name));
+
+const last = end ?? first + rounds * schedule.length;
 
 const progress = new Int32Array(new SharedArrayBuffer(4));
 const watchdog = new Worker(new URL("watchdog.js", import.meta.url), { workerData: { progress, limits } });
@@ -68,7 +71,8 @@ function runCase(target, seed) {
   return { ...outcome, ms };
 }
 
-for (let seed = first; seed < end; seed++) {
+await send({ names: Object.keys(TARGETS), end: last });
+for (let seed = first; seed < last; seed++) {
   const target = schedule[seed % schedule.length];
   await send({ target, seed });
   Atomics.add(progress, 0, 1);

@@ -1,5 +1,5 @@
 // Targets with each kind of fault, to show that the harness notices them.
-import { SeicentoError } from "../../dist/index.js";
+import { SeicentoError } from "../../dist/support/errors.js";
 
 const kept = [];
 const target = (run) => ({ run, weight: 1 });

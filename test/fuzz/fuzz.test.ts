@@ -1,13 +1,13 @@
 import { expect, test } from "vitest";
 import { describeFailure, fuzz } from "./supervisor.js";
-import { TARGETS } from "./targets/index.js";
 
 const targets = new URL("faulty-targets.js", import.meta.url).href;
 
 test("every parser meets damage with a result or a SeicentoError", async () => {
-  const { tallies, failures } = await fuzz({ seed: 1, cases: 12 * Object.keys(TARGETS).length, evenly: true });
+  const { names, tallies, failures } = await fuzz({ seed: 1, rounds: 12 });
   expect(failures.map(describeFailure)).toEqual([]);
-  expect(Object.keys(tallies).sort()).toEqual(Object.keys(TARGETS).sort());
+  expect(names.filter((name) => tallies[name]?.cases !== 12)).toEqual([]);
+  expect(Object.keys(tallies).sort()).toEqual(names.sort());
   // A target that was always refused, or never, would be testing little.
   for (const [name, { cases, worked }] of Object.entries(tallies)) expect(worked, name).toBeGreaterThan(cases / 2);
   expect(Object.values(tallies).filter(({ refused }) => refused > 0).length).toBeGreaterThan(15);

@@ -18,11 +18,16 @@ export function describeFailure({ target, seed, problem }) {
   return `FAILED: npm run fuzz -- --only ${target} --seed ${seed} --cases 1\n${problem}\n`;
 }
 
-/** Runs the cases numbered from `seed`. Gives the failures, and for each target how many steps worked or were refused. */
-export async function fuzz({ seed, cases, only, evenly, targets = TARGETS, limits: overrides, onFailure, onProgress }) {
+/**
+ * Runs the cases numbered from `seed`: either `cases` shared out by weight, or `rounds` for each target. Gives the
+ * failures, the names of all the targets, and for each that was run how many steps worked or were refused.
+ */
+export async function fuzz({ seed, cases, rounds, only, targets = TARGETS, limits: overrides, onFailure, onProgress }) {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), "seicento-fuzz-"));
   const limits = { ...LIMITS, ...overrides };
-  const [tallies, failures, end] = [{}, [], seed + cases];
+  const [tallies, failures] = [{}, []];
+  // Only the child loads the targets, which is slow, so only it can say where the rounds end.
+  let [names, end] = [[], rounds ? null : seed + cases];
 
   function count({ target, seed, problem, worked = 0, refused = 0, ms = 0 }) {
     const tally = (tallies[target] ??= { cases: 0, worked: 0, refused: 0, totalMs: 0, slowestMs: 0 });
@@ -37,8 +42,8 @@ export async function fuzz({ seed, cases, only, evenly, targets = TARGETS, limit
   }
 
   try {
-    for (let next = seed; next < end;) {
-      const job = JSON.stringify({ first: next, end, only, evenly, targets, folder, limits });
+    for (let next = seed; end === null || next < end;) {
+      const job = JSON.stringify({ first: next, end, only, rounds, targets, folder, limits });
       const flags = [`--max-old-space-size=${limits.heapMiB}`, "--single-threaded-gc"];
       const child = spawn(process.execPath, [...flags, CHILD, job]);
       const closed = once(child, "close");
@@ -46,6 +51,10 @@ export async function fuzz({ seed, cases, only, evenly, targets = TARGETS, limit
       child.stderr.on("data", (text) => (complaints += text));
       for await (const line of createInterface(child.stdout)) {
         const report = JSON.parse(line);
+        if (report.names) {
+          ({ names, end } = report);
+          continue;
+        }
         running = report.ms === undefined ? report : null;
         if (!running) count(report);
         next = report.seed + 1;
@@ -59,5 +68,5 @@ export async function fuzz({ seed, cases, only, evenly, targets = TARGETS, limit
   } finally {
     fs.rmSync(folder, { recursive: true, force: true });
   }
-  return { tallies, failures };
+  return { names, tallies, failures };
 }

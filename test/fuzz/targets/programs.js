@@ -16,12 +16,12 @@ const TABLES = ["sections", "segments", "symbols", "relocations", "dynamic", "no
 /** A file's bytes, and where its headers, sections and segments are. */
 function survey(path) {
   const file = openElf(path);
-  const header = file.header.view;
+  const { wordSize, segmentTable, sectionTable } = file.reader.header;
   const region = (name, start, length) => ({ name, start: Number(start), length: Number(length) });
   const regions = [
-    region("header", 4, header.e_ehsize - 4),
-    region("program headers", header.e_phoff, header.e_phnum * header.e_phentsize),
-    region("section headers", header.e_shoff, header.e_shnum * header.e_shentsize),
+    region("header", 4, (wordSize === 8 ? 64 : 52) - 4),
+    region("program headers", segmentTable.offset, segmentTable.count * segmentTable.entrySize),
+    region("section headers", sectionTable.offset, sectionTable.count * sectionTable.entrySize),
     ...file.sections.map(({ name, offset, size }) => region(name, offset, size)),
     ...file.segments.map(({ type, offset, fileSize }) => region(type, offset, fileSize)),
   ];
