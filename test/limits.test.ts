@@ -54,8 +54,16 @@ it("keeps the pages of all open files within one cache of 256 MiB", () => {
       if (at % 2 ** 23 === 2 ** 23 - 2 ** 18) most = Math.max(most, held() - before);
     }
     console.log(most);`;
-  const library = new URL("../dist/index.js", import.meta.url).href;
-  const args = ["--expose-gc", "--input-type=module", "-e", script, library, sparseCore(320 * MiB)];
+  const library = new URL("../dist/bundle/index.js", import.meta.url).href;
+  const args = [
+    "--expose-gc",
+    "--single-threaded-gc",
+    "--input-type=module",
+    "-e",
+    script,
+    library,
+    sparseCore(320 * MiB),
+  ];
   const most = Number(execFileSync(process.execPath, args, { encoding: "utf8" }));
   expect(most).toBeGreaterThan(128 * MiB);
   expect(most).toBeLessThanOrEqual(256 * MiB);

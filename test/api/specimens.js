@@ -96,8 +96,10 @@ export function specimens(seicento, cqct) {
     [/: (string|Text)/, () => "a"],
   ];
 
-  function argumentFor(name, parameter, type) {
-    return choices.find(([pattern]) => pattern.test(`${name}(${parameter}: ${type})`))?.[1](name);
+  /** A function that makes a right argument. */
+  function makerFor(name, parameter, type) {
+    const [, make] = choices.find(([pattern]) => pattern.test(`${name}(${parameter}: ${type})`)) ?? [];
+    return () => make?.(name);
   }
-  return { instances, argumentFor };
+  return { instances, makerFor };
 }

@@ -2,9 +2,9 @@
 // It is a program of its own, so that it works in a scratch folder and what the calls print goes nowhere.
 import fs from "node:fs";
 import { fileURLToPath } from "node:url";
-import ts from "typescript";
 import * as cqct from "../../dist/bundle/cqct.js";
 import * as seicento from "../../dist/bundle/index.js";
+import { ts } from "../support/typescript.js";
 import { specimens } from "./specimens.js";
 
 /** No string here is an address, a program or a file that exists, and no number is a process or an open file. */
@@ -29,13 +29,11 @@ const WRONG = {
 
 const entries = { index: seicento, "cqct/index": cqct };
 const pathOf = (entry) => fileURLToPath(new URL(`../../dist/${entry}.d.ts`, import.meta.url));
-const program = ts.createProgram(Object.keys(entries).map(pathOf), {
-  module: ts.ModuleKind.NodeNext,
-  lib: ["lib.es2015.d.ts"],
-  types: [],
-});
+const settings = { module: ts.ModuleKind.NodeNext, lib: ["lib.es2015.d.ts"], types: [] };
+const host = { ...ts.createCompilerHost(settings), jsDocParsingMode: ts.JSDocParsingMode.ParseNone };
+const program = ts.createProgram(Object.keys(entries).map(pathOf), settings, host);
 const checker = program.getTypeChecker();
-const { instances, argumentFor } = specimens(seicento, cqct);
+const { instances, makerFor } = specimens(seicento, cqct);
 const report = { calls: 0, raw: {}, unreached: [] };
 
 function tryCall(label, call, args, wrong) {
@@ -61,9 +59,10 @@ function optionsOf(parameter) {
 /** Makes each argument wrong in turn, and then each option, while the others are right. */
 function probe(name, signatures, call) {
   for (const { parameters } of signatures) {
-    const right = () =>
-      parameters.map((each) => argumentFor(name, each.name, each.valueDeclaration.type?.getText() ?? ""));
+    const makers = parameters.map((each) => makerFor(name, each.name, each.valueDeclaration.type?.getText() ?? ""));
+    const right = () => makers.map((make) => make());
     parameters.forEach((parameter, at) => {
+      const options = optionsOf(parameter);
       for (const [shown, wrong] of Object.entries(WRONG)) {
         // Left out, an address may have a default, and that would be connected to.
         if (
@@ -73,8 +72,7 @@ function probe(name, signatures, call) {
         )
           continue;
         tryCall(`${name}(${parameter.name})`, call, right().with(at, wrong()), shown);
-        for (const key of optionsOf(parameter))
-          tryCall(`${name}({ ${key} })`, call, right().with(at, { [key]: wrong() }), shown);
+        for (const key of options) tryCall(`${name}({ ${key} })`, call, right().with(at, { [key]: wrong() }), shown);
       }
     });
   }

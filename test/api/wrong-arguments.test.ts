@@ -14,7 +14,8 @@ test("nothing public answers a wrong argument with a raw error", { timeout: 120_
   for (const name of ["orders", "orders.core", "libweather.a", "build.exacct", "pacct", "wtmp"])
     fs.copyFileSync(path.join(SAMPLES, name), path.join(folder, name));
   fs.writeFileSync(path.join(folder, "b.names"), "");
-  const run = spawnSync(process.execPath, [here("wrong-arguments.js")], {
+  // No call is made often enough to repay optimising it.
+  const run = spawnSync(process.execPath, ["--no-opt", here("wrong-arguments.js")], {
     cwd: folder,
     env: {},
     stdio: ["ignore", "ignore", "pipe"],

@@ -27,8 +27,13 @@ export function textOf(page: string): string {
   return fs.readFileSync(path.join(ROOT, page), "utf8");
 }
 
+const markdown = new MarkdownIt();
+const parsed = new Map<string, ReturnType<typeof markdown.parse>>();
+
+/** A page's tokens, which its callers share. */
 export function tokensOf(page: string) {
-  return new MarkdownIt().parse(textOf(page), {});
+  if (!parsed.has(page)) parsed.set(page, markdown.parse(textOf(page), {}));
+  return parsed.get(page)!;
 }
 
 /** A page's tables. Each row has the code in each of its cells, by the column's heading. */

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
-import ts from "typescript";
 import { expect, test } from "vitest";
+import { ts } from "../support/typescript.js";
 import { anchorsOf, linksOf, PAGES, ROOT, textOf } from "./manual.js";
 
 /** The names of an entry point's values and types. */

@@ -102,7 +102,7 @@ test("open modes and options", () => {
 
 test("a file cut anywhere gives its whole records, warns, and is not appended to", () => {
   for (let size = 110; size < sample.length; size++) {
-    const path = folder.write("cut", sample.subarray(0, size));
+    const path = folder.write(`cut-${size}`, sample.subarray(0, size));
     const file = open(path, O_RDONLY, { position: EO_TAIL });
     const whole = ENDS.filter((end) => end <= size).length;
     const isCut = size !== 110 && !ENDS.includes(size);
@@ -183,9 +183,9 @@ test("damage gives our own error, or records that pack to what was read", () => 
     for (let hits = 1 + random.below(3); hits > 0; hits--) bytes[random.below(bytes.length)] = random.below(256);
     let file;
     try {
-      file = open(folder.write("damaged", bytes));
+      file = open(folder.write(`damaged-${round}`, bytes));
       const packed = pack(file.header, file);
-      expect(packed).toEqual(bytes.subarray(0, packed.length));
+      expect(Buffer.compare(packed, bytes.subarray(0, packed.length))).toBe(0);
       expect(file.warnings.length).toBe(Number(packed.length < bytes.length));
       for (const shown of [file, file.records, ...file]) text(shown);
     } catch (error) {

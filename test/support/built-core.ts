@@ -13,11 +13,15 @@ export const MACHINES = {
 
 /** Writes cores by hand, for what no real one is at hand to show. */
 export function coreBuilder({ machine, wordSize, littleEndian, statusSize, flags = 0 }) {
-  const int = (size, ...values) => concatBytes(values.map((value) => encodeInteger(BigInt(value), size, littleEndian)));
+  function int(size, ...values) {
+    const bytes = new Uint8Array(size * values.length);
+    values.forEach((value, index) => bytes.set(encodeInteger(BigInt(value), size, littleEndian), index * size));
+    return bytes;
+  }
   const words = (...values) => int(wordSize, ...values);
-  const padded = (bytes) => concatBytes([bytes, new Uint8Array(-bytes.length & 3)]);
+  const padded = (bytes) => [bytes, new Uint8Array(-bytes.length & 3)];
   const note = (type, data, owner = type < 0x100 || type === 0x46494c45 || type === 0x53494749 ? "CORE" : "LINUX") =>
-    concatBytes([int(4, owner.length + 1, data.length, type), padded(Buffer.from(`${owner}\0`)), padded(data)]);
+    concatBytes([int(4, owner.length + 1, data.length, type), ...padded(Buffer.from(`${owner}\0`)), ...padded(data)]);
   const is64 = wordSize === 8;
   const [headerSize, entrySize] = is64 ? [64, 56] : [52, 32];
   const entry = (type, permissions, offset, start, stored, size) =>

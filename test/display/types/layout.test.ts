@@ -100,11 +100,13 @@ it("takes a value, a view or a pointer, and refuses the rest", () => {
 it("keeps huge types within the bundle limit, and names as text", () => {
   const fields = Array.from({ length: 20_000 }, (_, index) => at(index * 8, `<m${index}>`, int));
   const huge = classOf("huge", 160_000, fields);
-  expect(layout(huge).rows.length).toBe(40_000);
-  for (const subject of [layout(huge), huge, layout(typeIn("struct s { char a[1000000000000]; int b; };"))]) {
-    expect(JSON.stringify(toBundle(subject)).length).toBeLessThan(2 ** 20);
-    expect(markup(subject)).not.toContain("Cut at");
-    expect(isBalanced(markup(subject))).toBe(true);
+  const laidOut = layout(huge);
+  expect(laidOut.rows.length).toBe(40_000);
+  for (const subject of [laidOut, huge, layout(typeIn("struct s { char a[1000000000000]; int b; };"))]) {
+    const bundle = toBundle(subject);
+    expect(JSON.stringify(bundle).length).toBeLessThan(2 ** 20);
+    expect(bundle["text/html"]).not.toContain("Cut at");
+    expect(isBalanced(bundle["text/html"]!)).toBe(true);
   }
 });
 

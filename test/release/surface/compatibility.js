@@ -1,6 +1,6 @@
 // Decides whether programs typed against released declarations still fit the current ones. TypeScript's own
 // assignability cannot: it lets a method's parameter narrow, lets an option go, and refuses a class that has grown.
-import ts from "typescript";
+import { ts } from "../../support/typescript.js";
 import { resolved } from "./declarations.js";
 
 const { TypeFlags, SymbolFlags, SignatureKind, ObjectFlags } = ts;
@@ -39,6 +39,7 @@ class Comparison {
   given = new Set();
   #checker;
   #seen = new Map();
+  #texts = new Map();
   #named = [];
   #open = [];
 
@@ -91,7 +92,9 @@ class Comparison {
   }
 
   #text(type) {
-    return plainName(this.#checker.typeToString(type, undefined, ts.TypeFormatFlags.NoTruncation));
+    if (!this.#texts.has(type))
+      this.#texts.set(type, plainName(this.#checker.typeToString(type, undefined, ts.TypeFormatFlags.NoTruncation)));
+    return this.#texts.get(type);
   }
 
   #types(old, now, role, path) {

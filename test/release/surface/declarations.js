@@ -1,7 +1,7 @@
 // Gathers the declarations that a build's entry points can reach into one file that names no path.
 import fs from "node:fs";
 import path from "node:path";
-import ts from "typescript";
+import { ts } from "../../support/typescript.js";
 
 /** The entry points, by the name of the namespace that stands for each in the snapshot. */
 export const ENTRY_POINTS = { seicento: ".", cqct: "./cqct" };
