@@ -3,20 +3,23 @@ import { defineConfig } from "vitest/config";
 import { BUILT_FILES, useBuiltFiles } from "./test/support/built-files.js";
 import { SlowestFirst } from "./test/support/sequencer.js";
 
-/** The unit tests that change or use what the library remembers: its limits, printers, catalogs, domains and warnings. */
+/** The unit tests that change or use what the library remembers: its printers, catalogs, domains and warnings. */
 const ALONE = [
   "api/one-rule",
   "domain/inventory",
   "domain/printers/define",
-  "elf/tables",
   "formats/exacct",
-  "program/stack/frame-limit",
   "session/cells",
   "support/paths",
 ].map((name) => `test/${name}.test.ts`);
 
-// Node reads every certificate in this file as it starts, and the unit tests start it hundreds of times and use no TLS.
-const env = { NODE_EXTRA_CA_CERTS: "" };
+/** The unit tests are bound by the processor, and these spare it work that they gain nothing from. */
+const THRIFTY = {
+  // Node reads all these certificates each time that it starts, and no unit test uses TLS.
+  env: { NODE_EXTRA_CA_CERTS: "" },
+  // A test is over before optimised code has repaid its making. Kernels and commands are started as usual.
+  execArgv: ["--no-opt", "--min-semi-space-size=16"],
+};
 
 const project = (name, timeout, settings) => ({
   plugins: [useBuiltFiles()],
@@ -40,10 +43,10 @@ export default defineConfig({
         exclude: ["test/interop/**", ...ALONE],
         // Starting a process and loading the library cost more than most files' tests do, so files share both.
         isolate: false,
-        env,
+        ...THRIFTY,
         setupFiles: ["test/support/between-files.ts"],
       }),
-      project("unit-alone", 60_000, { include: ALONE, env }),
+      project("unit-alone", 60_000, { include: ALONE, ...THRIFTY }),
       project("interop", 300_000, { include: ["test/interop/**/*.test.ts"] }),
     ],
   },

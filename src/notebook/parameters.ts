@@ -1,5 +1,5 @@
 import type TS from "typescript";
-import { ts } from "../session/compiler/typescript.js";
+import { ts, typescriptModule } from "../session/compiler/typescript.js";
 import { SeicentoError } from "../support/errors.js";
 import { didYouMean } from "../support/suggest.js";
 import { quote, visible } from "../support/text.js";
@@ -107,5 +107,6 @@ function setParameter(notebook: Notebook, name: string, text: string): void {
 export function withParameters(original: Notebook, values: Iterable<readonly [string, string]>): Notebook {
   const notebook = structuredClone(original);
   for (const [name, text] of values) setParameter(notebook, name, text);
+  if (!typescriptModule.isCached) typescriptModule.saveCache();
   return notebook;
 }

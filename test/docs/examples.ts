@@ -3,8 +3,8 @@ import { fork } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
 import path from "node:path";
-import ts from "typescript";
 import { afterAll } from "vitest";
+import { ts } from "../support/typescript.js";
 import { ROOT, tokensOf } from "./manual.js";
 
 export interface Cell {

@@ -21,7 +21,7 @@ describe("the sample program", () => {
     });
     expect(weather.interpreter).toBe("/lib64/ld-linux-x86-64.so.2");
     expect(weather.buildId).toMatch(/^[0-9a-f]{40}$/);
-    expect(domains().find({ name: WEATHER })).toMatchObject({ kind: "ELF executable", buildId: weather.buildId });
+    expect(domains().find({ name: WEATHER, kind: "ELF executable" })).toMatchObject({ buildId: weather.buildId });
   });
 
   it("names constants in every table", () => {

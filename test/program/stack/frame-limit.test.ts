@@ -1,4 +1,4 @@
-import { describe, expect, it } from "vitest";
+import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { encodeInteger } from "../../../src/bytes/integers.js";
 import { x86_64 } from "../../../src/arch/x86-64.js";
 import { clp64le, memoryOf } from "../../../src/index.js";
@@ -6,8 +6,9 @@ import { Process } from "../../../src/program/process.js";
 import type { Thread } from "../../../src/program/thread.js";
 import { LIMITS } from "../../../src/support/limits.js";
 
-// This file has a process to itself.
-Object.assign(LIMITS, { frames: 50 });
+const { frames } = LIMITS;
+beforeAll(() => void Object.assign(LIMITS, { frames: 50 }));
+afterAll(() => void Object.assign(LIMITS, { frames }));
 
 const STACK = 0x10000n;
 const CODE = 0x1000n;
