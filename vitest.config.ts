@@ -17,8 +17,8 @@ const ALONE = [
 const THRIFTY = {
   // Node reads all these certificates each time that it starts, and no unit test uses TLS.
   env: { NODE_EXTRA_CA_CERTS: "" },
-  // A test is over before optimised code has repaid its making. Kernels and commands are started as usual.
-  execArgv: ["--no-opt", "--min-semi-space-size=16"],
+  // Most tests are over before optimised code has repaid its making. Only Node 20 has this flag.
+  execArgv: process.versions.node.startsWith("20.") ? ["--interrupt-budget=3000000"] : [],
 };
 
 const project = (name, timeout, settings) => ({

@@ -65,7 +65,7 @@ it("tells the cell that called process.exit what that did", async () => {
 });
 
 it("stops a cell that fills the heap, says how to raise the limit, and lives on", async () => {
-  vi.stubEnv("NODE_OPTIONS", "--max-old-space-size=150");
+  vi.stubEnv("NODE_OPTIONS", "--max-old-space-size=80");
   const kernel = await ownKernel().finally(() => vi.unstubAllEnvs());
   await run(kernel, "const earlier = 42; let hoard: any = null; debugger");
   for (const item of ["new Array(10_000).fill(0)", "{ at: Math.random() }"]) {

@@ -33,7 +33,7 @@ test("the shipped declarations give an editor's compiler the globals", () => {
   onTestFinished(() => rmSync(folder, { recursive: true }));
   const cell = join(folder, "cell.ts");
   writeFileSync(cell, "const shown: MimeBundle = toBundle(input());\nconst wrong: number = hex(1);\n");
-  const options = ["--noEmit", "--skipLibCheck", "--module", "nodenext", "--lib", "es2023"];
+  const options = ["--noEmit", "--skipLibCheck", "--module", "nodenext", "--lib", "es2023", "--typeRoots", folder];
   const args = ["node_modules/typescript/bin/tsc", ...options, resolve("dist/globals.d.ts"), cell];
   const errors = spawnSync(process.execPath, args, { encoding: "utf8" }).stdout.trim().split("\n");
   expect(errors).toEqual([expect.stringMatching(/cell\.ts\(2,7\).*'string' is not assignable/)]);

@@ -11,6 +11,21 @@ const PAUSE_MS = 750;
 const port = parentPort!;
 const service = new CompilerService(workerData as Set<string>);
 
+// A front end gives up on a completion after a second, so what the first would wait for is done in pauses.
+const steps = service.warmUp();
+let pause: NodeJS.Timeout | undefined;
+let isWarm = false;
+
+function warmUpAfter(milliseconds: number): void {
+  if (!isWarm) pause = setTimeout(takeStep, milliseconds);
+}
+
+function takeStep(): void {
+  isWarm = withPatientOptimiser(() => steps.next()).done === true;
+  if (isWarm) typescriptModule.saveCache();
+  warmUpAfter(0);
+}
+
 function answer({ id, method, args }: Request): void {
   let reply: Reply;
   try {
@@ -19,32 +34,18 @@ function answer({ id, method, args }: Request): void {
     reply = { id, failure: messageOf(error) };
   }
   port.postMessage(reply);
+  clearTimeout(pause);
+  // The time for which a cell runs is no pause. Its end brings another request.
+  const startsCell = reply.value instanceof Object && "javascript" in reply.value;
+  if (!startsCell) warmUpAfter(PAUSE_MS);
 }
 
 // A cell that is already waiting warms the compiler as well as any other.
 const waiting = receiveMessageOnPort(port);
 if (waiting) answer(waiting.message as Request);
-else withPatientOptimiser(() => service.compile("const warm = 1; warm"));
-if (!typescriptModule.isCached) typescriptModule.saveCache();
-
-// A front end gives up on a completion after a second, so what the first would wait for is done in pauses.
-const steps = service.warmUp();
-let pause: NodeJS.Timeout | null = null;
-let isWarm = false;
-
-function warmUpAfter(milliseconds: number): void {
-  if (pause) clearTimeout(pause);
-  pause = isWarm ? null : setTimeout(takeStep, milliseconds);
-}
-
-function takeStep(): void {
-  isWarm = withPatientOptimiser(() => steps.next()).done === true;
-  if (isWarm) typescriptModule.saveCache();
-  else warmUpAfter(0);
-}
-
-warmUpAfter(PAUSE_MS);
-port.on("message", (request: Request) => {
-  answer(request);
+else {
+  withPatientOptimiser(() => service.compile("const warm = 1; warm"));
   warmUpAfter(PAUSE_MS);
-});
+}
+if (!typescriptModule.isCached) typescriptModule.saveCache();
+port.on("message", answer);
