@@ -1,10 +1,11 @@
 // Stores a graph of objects, cycles and all, as numbers, and makes it again with the objects' own classes.
+import { cached } from "../../support/lazy.js";
 
 /** The classes that a graph may use besides Object, Array, Map and Set. Each is constructed with zeros. */
 export type Classes = Record<string, new (...zeros: 0[]) => object>;
 
-/** What objects of one kind have in common: the name of their class, then those of their properties. */
-export type Shape = [className: string, ...keys: string[]];
+/** What objects of one kind have in common, as a JSON array: the name of their class, then those of their properties. */
+type Shape = string;
 
 /** Values are numbered: `undefined`, those given from outside, the constants, and then the objects, group by group. */
 export interface StoredGraph {
@@ -15,7 +16,11 @@ export interface StoredGraph {
   words: Int32Array;
 }
 
-type Fill = (values: unknown[], start: number, end: number, words: Int32Array, at: number) => number;
+interface Maker {
+  className: string;
+  /** Gives the objects from `start` to `end` their contents, which begin at the word `at`. Says where those end. */
+  fill(values: unknown[], start: number, end: number, words: Int32Array, at: number): number;
+}
 
 const BUILT_IN: Classes = { Object, Array, Map, Set } as unknown as Classes;
 
@@ -27,10 +32,10 @@ function elementsOf(object: object): unknown[] | null {
   return Array.isArray(object) || object instanceof Set ? [...object] : null;
 }
 
-function shapeOf(object: object, classes: Classes): Shape {
+function classNameOf(object: object, classes: Classes): string {
   const { name } = object.constructor;
   if ((classes[name] ?? BUILT_IN[name]) !== object.constructor) throw new Error(`Cannot store an instance of ${name}`);
-  return [name, ...Object.keys(object).slice(Array.isArray(object) ? object.length : 0)];
+  return name;
 }
 
 /** Stores all that `root` leads to, but for the `outside` values. `replace` may change a property's or element's value. */
@@ -42,11 +47,11 @@ export function storeGraph(
 ): StoredGraph {
   const given = new Set([undefined, ...outside]);
   const constants = new Set<unknown>();
-  const groups = new Map<string, { shape: Shape; objects: object[]; contents: unknown[] }>();
+  const groups = new Map<Shape, { objects: object[]; contents: unknown[] }>();
   const objects = new Set([root]);
   for (const object of objects) {
-    const shape = shapeOf(object, classes);
-    const contents = shape.slice(1).map((key) => replace(Reflect.get(object, key), key));
+    const keys = Object.keys(object).slice(Array.isArray(object) ? object.length : 0);
+    const contents = keys.map((key) => replace(Reflect.get(object, key), key));
     const elements = elementsOf(object);
     if (elements) contents.push(elements.length, ...elements.map((element) => replace(element)));
     for (const value of contents) {
@@ -55,10 +60,10 @@ export function storeGraph(
       if (isObject(value)) objects.add(value);
       else constants.add(value);
     }
-    const name = shape.join();
-    if (!groups.has(name)) groups.set(name, { shape, objects: [], contents: [] });
-    groups.get(name)!.objects.push(object);
-    groups.get(name)!.contents.push(...contents);
+    const shape = JSON.stringify([classNameOf(object, classes), ...keys]);
+    const group = cached(groups, shape, () => ({ objects: [], contents: [] }));
+    group.objects.push(object);
+    group.contents.push(...contents);
   }
   const all = [...groups.values()];
   const numbers = new Map<unknown, number>();
@@ -67,7 +72,7 @@ export function storeGraph(
   const contents = ([] as unknown[]).concat(...all.map((group) => group.contents));
   return {
     constants: [...constants],
-    groups: all.map((group) => [group.shape, group.objects.length]),
+    groups: Array.from(groups, ([shape, group]) => [shape, group.objects.length]),
     root: numbers.get(root)!,
     words: new Int32Array(contents.map((value) => (isSmall(value) ? ~value : numbers.get(value)!))),
   };
@@ -80,14 +85,11 @@ const FILL_ELEMENTS: Record<string, string> = {
   Map: `for (let left = ${NEXT}; left > 0; left -= 2) object.set(${NEXT}, ${NEXT});`,
 };
 
-const fills = new Map<string, Fill>();
+const makers = new Map<Shape, Maker>();
 
 /** Code of its own for each shape. V8 turns an object into a slow dictionary if it is given many computed keys. */
-function fillFor(shape: Shape): Fill {
-  const name = shape.join();
-  let fill = fills.get(name);
-  if (fill) return fill;
-  const [className, ...keys] = shape;
+function makerFor(shape: Shape): Maker {
+  const [className, ...keys] = JSON.parse(shape) as string[];
   const code = `
     for (let word; start < end; start++) {
       const object = values[start];
@@ -95,19 +97,19 @@ function fillFor(shape: Shape): Fill {
       ${FILL_ELEMENTS[className] ?? ""}
     }
     return at;`;
-  fills.set(name, (fill = new Function("values", "start", "end", "words", "at", code) as Fill));
-  return fill;
+  return { className, fill: new Function("values", "start", "end", "words", "at", code) as Maker["fill"] };
 }
 
 /** Makes a stored graph again, with `outside` in place of the values that it was stored without. */
 export function restoreGraph(graph: StoredGraph, classes: Classes, outside: unknown[]): unknown {
+  const groups = graph.groups.map(([shape, count]) => ({ maker: cached(makers, shape, () => makerFor(shape)), count }));
   const values = [undefined, ...outside].concat(graph.constants);
   let start = values.length;
-  for (const [[className], count] of graph.groups) {
-    const [Own, BuiltIn] = [classes[className], BUILT_IN[className]];
+  for (const { maker, count } of groups) {
+    const [Own, BuiltIn] = [classes[maker.className], BUILT_IN[maker.className]];
     for (let left = count; left > 0; left--) values.push(Own ? new Own(0, 0, 0) : new BuiltIn());
   }
   let at = 0;
-  for (const [shape, count] of graph.groups) at = fillFor(shape)(values, start, (start += count), graph.words, at);
+  for (const { maker, count } of groups) at = maker.fill(values, start, (start += count), graph.words, at);
   return values[graph.root];
 }
