@@ -93,7 +93,7 @@ export class CellThread {
       for (let round = 0; !(await isPrompt(terminated)); round++) {
         // Termination needs running JavaScript: the thread is either idle after all, or blocked as in execSync.
         void this.#abandon();
-        if (round === 2) interruptChildren();
+        if (round === 2) await interruptChildren();
         if (round === ROUNDS_BEFORE_NOTICE)
           this.#listener.output({ kind: "stream", name: "stderr", text: BLOCKED_NOTICE });
       }

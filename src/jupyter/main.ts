@@ -16,6 +16,9 @@ if (!connectionFile || connectionFile.startsWith("-")) {
   process.exit(2);
 }
 
+// Until the signal watcher takes over, there is no cell to stop. If this came after it, it would displace the watcher.
+process.on("SIGINT", () => undefined);
+
 const jobs = new MessageChannel();
 const answers = new MessageChannel();
 const counters = new Int32Array(new SharedArrayBuffer(COUNTERS * Int32Array.BYTES_PER_ELEMENT));
@@ -52,8 +55,6 @@ function fail(error: Error): never {
 
 server.on("error", fail);
 server.on("message", (message) => message === "exit" && exit(0));
-// The signal watcher takes over once it has started; until then there is no cell to stop.
-process.on("SIGINT", () => undefined);
 
 // The session loads only once the sockets are bound, so that it does not delay the first reply.
 once(server, "message").then(startSession).catch(fail);

@@ -1,11 +1,14 @@
+import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import { compiledFile } from "../support/package-files.js";
 import { settlesWithin } from "../support/waiting.js";
 import { inspectMainThread, post } from "./inspector.js";
 
 const RETRY_MS = 150;
+/** The watcher misses a signal that comes before it has started. */
+const ECHO_MS = 2000;
 
-let ownSignals = 0;
+let watcher: Worker | undefined;
 
 /** Unwinds the JavaScript that the main thread is running, or the next that it runs. */
 export async function terminateMainThread(): Promise<void> {
@@ -25,20 +28,24 @@ export async function terminateMainThread(): Promise<void> {
   session.disconnect();
 }
 
-/** Sends SIGINT to the programs that cells have started, as Ctrl-C would, if the kernel leads its process group. */
-export function interruptChildren(): void {
+/**
+ * Sends SIGINT to the programs that cells have started, as Ctrl-C would, if the kernel leads its process group. The
+ * kernel gets it too, and this resolves once it has, so that it cannot stop a later cell. Own signals cannot be counted
+ * off instead: two that come together arrive as one, and the user's next would then be taken for ours.
+ */
+export async function interruptChildren(): Promise<void> {
   if (process.platform === "win32") return;
   try {
     process.kill(-process.pid, "SIGINT");
-    ownSignals++;
   } catch {
     // The group belongs to someone else, so it is not ours to signal.
+    return;
   }
+  await settlesWithin(once(watcher!, "message"), ECHO_MS);
 }
 
-/** Calls `onInterrupt` for each SIGINT from outside, even while the main thread spins. */
+/** Calls `onInterrupt` for each SIGINT, even while the main thread spins. */
 export function watchSigint(onInterrupt: () => void): void {
-  const watcher = new Worker(compiledFile("kernel/sigint-watcher.js"));
-  watcher.on("message", () => (ownSignals > 0 ? ownSignals-- : onInterrupt()));
-  watcher.unref();
+  watcher = new Worker(compiledFile("kernel/sigint-watcher.js"));
+  watcher.on("message", onInterrupt).unref();
 }

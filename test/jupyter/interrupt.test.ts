@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { Request } from "zeromq";
 import { endpoint } from "../../src/jupyter/connection.js";
 import { folderWith } from "../cli/seicento.js";
@@ -83,6 +83,21 @@ it("stops the first cell while the session is still loading", async () => {
   });
   expect(reply.ename).toBe("KeyboardInterrupt");
   expect((await run(fresh, "1 + 1")).result).toBe("2");
+});
+
+it.runIf(posix)("heeds SIGINT even if its main thread was slower to start than the others", async () => {
+  const stall = `const threads = require("node:worker_threads"), { Worker } = threads;
+    if (threads.isMainThread) threads.Worker = function (...args) {
+      threads.Worker = Worker;
+      const first = new Worker(...args);
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 700);
+      return first;
+    };`;
+  vi.stubEnv("NODE_OPTIONS", "--require ./stall.cjs");
+  const late = await ownKernel({ cwd: folderWith({ "stall.cjs": stall }) }).finally(() => vi.unstubAllEnvs());
+  const { reply } = await begin(late, STUCK["a busy loop"]);
+  process.kill(late.pid, "SIGINT");
+  expect((await reply).ename).toBe("KeyboardInterrupt");
 });
 
 it("keeps heartbeat and control going while a cell spins", async () => {
