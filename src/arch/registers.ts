@@ -197,3 +197,8 @@ export interface RemoteFacts {
 
 /** How far below the stack pointer a function may keep things: the largest red zone of any ABI, which is PowerPC64's. */
 export const RED_ZONE = 288n;
+
+/** The name of the stack pointer. A stub for a machine that we have no facts of is taken to call it `sp`. */
+export function stackPointerName({ registers }: { readonly registers?: RegisterFacts }): string {
+  return registers?.sp ?? "sp";
+}

@@ -59,14 +59,13 @@ function mayBeInVariable(kernel: Domain, { address, type }: Value): boolean {
 
 /** @internal The per-CPU variable that `given` is, or points to. */
 export function perCpuObject(kernel: Domain, given: Value, shown: string): Value {
-  const isPerCpu = (value: Value): boolean => {
-    const verdict = isPerCpuAddress(kernel, value.address);
-    return verdict === "perhaps" ? !isVariable(kernel, value) : verdict;
-  };
-  if (isPerCpuAddress(kernel, given.address) === true) return given;
+  const isPerCpu = (value: Value, verdict = isPerCpuAddress(kernel, value.address)): boolean =>
+    verdict === "perhaps" ? !isVariable(kernel, value) : verdict;
+  const ownVerdict = isPerCpuAddress(kernel, given.address);
+  if (ownVerdict === true) return given;
   const target = given.type.resolved.kind === "pointer" ? given.deref() : null;
   if (target?.address && isPerCpu(target)) return target;
-  if (isPerCpu(given)) {
+  if (isPerCpu(given, ownVerdict)) {
     if (!mayBeInVariable(kernel, given)) return given;
     throw new SeicentoError(
       `${shown} has the address and type of a part of an ordinary variable. If it is per-CPU, give a pointer to it`,

@@ -1,4 +1,5 @@
 // What every part of a diagnosis starts from, and what each gives back.
+import { stackPointerName } from "../../arch/registers.js";
 import { PF } from "../../elf/constants.js";
 import type { Diagnosis } from "../../program/diagnosis.js";
 import { decodeInstructions, type BareInstruction } from "../../program/machine-code/instructions.js";
@@ -83,7 +84,7 @@ export class Crash {
   }
 
   stackPointer(frame: Frame): bigint {
-    const pointer: bigint | undefined = frame.registers[this.process.target.architecture.registers?.sp ?? "sp"];
+    const pointer: bigint | undefined = frame.registers[stackPointerName(this.process.target.architecture)];
     if (pointer === undefined) throw new SeicentoError(`The stack pointer of frame ${frame.index} is not known`);
     return pointer;
   }

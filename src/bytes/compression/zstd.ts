@@ -3,8 +3,10 @@ import { cached, lazy } from "../../support/lazy.js";
 import { compileWasm } from "../wasm.js";
 import { check, CutShort, Unsupported, WRONG_CHECKSUM, type Output, type PackedInput } from "./streams.js";
 
-/** The most that one block holds, packed or not, with room for the next one's header. */
-const BUFFER_SIZE = 128 * 1024 + 16;
+/** The most that one block holds, packed or not. */
+const LARGEST_BLOCK = 128 * 1024;
+/** A block, and room for the next one's header. */
+const BUFFER_SIZE = LARGEST_BLOCK + 16;
 /** The magic number, the flags and the window descriptor. */
 const HEADER_START = 6;
 const SINGLE_SEGMENT = 0x20;
@@ -12,7 +14,6 @@ const SINGLE_SEGMENT = 0x20;
 const WIDEST = { descriptor: 0xa7, bytes: 15 * 2 ** 27 };
 /** The library's usual limit on a window, and the largest that the zstd tool writes. */
 const WINDOW_LIMIT = { usual: 2 ** 27 + 1, raised: 2 ** 31 };
-const LARGEST_BLOCK = 128 * 1024;
 const CONTEXT_WORDS = 16 * 1024;
 /** The 32-bit fields of the structure that describes the two buffers. */
 const FIELD = { inputUsed: 2, outputUsed: 5, count: 6 } as const;
@@ -89,9 +90,10 @@ function descriptorFor(size: number): number {
 export function decodeZstd(input: PackedInput, output: Output, mostBytes = Infinity): void {
   const decoder = cached(decoders, input, () => new Decoder());
   const header = input.take(HEADER_START).slice();
+  const hasWindow = !(header[4] & SINGLE_SEGMENT);
   // A smaller window does as well until a match reaches past it, which the library reports.
-  const isNarrowed = !(header[4] & SINGLE_SEGMENT) && header[5] > WIDEST.descriptor;
-  if (!(header[4] & SINGLE_SEGMENT)) header[5] = Math.min(header[5], WIDEST.descriptor, descriptorFor(mostBytes));
+  const isNarrowed = hasWindow && header[5] > WIDEST.descriptor;
+  if (hasWindow) header[5] = Math.min(header[5], WIDEST.descriptor, descriptorFor(mostBytes));
   let total = 0;
   try {
     for (let { wanted } = decoder.step(header); wanted > 0;) {

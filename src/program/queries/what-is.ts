@@ -1,4 +1,4 @@
-import { RED_ZONE } from "../../arch/registers.js";
+import { RED_ZONE, stackPointerName } from "../../arch/registers.js";
 import type { CSymbol } from "../../ctypes/namespace.js";
 import { symbolHolding } from "../../ctypes/symbol-extent.js";
 import type { Domain } from "../../domain/domain.js";
@@ -118,7 +118,7 @@ function breakMapping(process: Process, mappings: readonly Mapping[]): Mapping |
 
 /** The threads on each mapping, by ascending stack pointer. One that has overflowed counts as on the stack it left. */
 function stacksOf(process: Process, mappings: readonly Mapping[]): Map<Mapping, { thread: Thread; sp: bigint }[]> {
-  const name = process.target.architecture.registers?.sp ?? "sp";
+  const name = stackPointerName(process.target.architecture);
   const stacks = new Map<Mapping, { thread: Thread; sp: bigint }[]>();
   for (const thread of process.threads) {
     // A task that is running may be on an interrupt stack, or in user space.

@@ -1,5 +1,6 @@
 // Turns "let it run" or "step this thread" into orders for the stub, getting each thread past the trap that it rests on
 // and delivering the signals that it is owed.
+import { stackPointerName } from "../../arch/registers.js";
 import { hexDigits } from "../../bytes/integers.js";
 import type { Extent } from "../../dwarf/ranges.js";
 import { readPrefix } from "../../memory/reading.js";
@@ -66,7 +67,7 @@ export class ThreadMoves {
 
   /** Tells one arrival at an instruction from those of other threads, and of signal handlers. */
   placeOf(thread: RemoteThread): string {
-    return `${thread.id} ${this.pcOf(thread)} ${thread.registers()[this.remote.architecture.registers?.sp ?? "sp"]}`;
+    return `${thread.id} ${this.pcOf(thread)} ${thread.registers()[stackPointerName(this.remote.architecture)]}`;
   }
 
   /** Notes that whatever is at a thread's instruction has been dealt with. */
