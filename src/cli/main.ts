@@ -8,5 +8,6 @@ for (const stream of [process.stdout, process.stderr]) {
   });
 }
 
+// The build bundles the commands, which would otherwise load up to hundreds of modules.
 const { dispatch } = (await import(compiledFile("commands/dispatch.js").href)) as typeof import("./dispatch.js");
 process.exitCode = await dispatch(process.argv.slice(2));
