@@ -1,6 +1,5 @@
-import { cachedDataVersionTag } from "node:v8";
+import { execFileSync } from "node:child_process";
 import { afterEach, expect, test, vi } from "vitest";
-import { withPatientOptimiser } from "../../src/session/compiler/optimiser.js";
 import { Project } from "../../src/session/compiler/project.js";
 import { CompilerService } from "../../src/session/compiler/service.js";
 
@@ -51,7 +50,12 @@ test("a compiler knows the console, the library and Node from the first use of e
 });
 
 test("the optimiser is left as Node started it", () => {
-  const before = cachedDataVersionTag();
-  withPatientOptimiser(() => undefined);
-  expect(cachedDataVersionTag()).toBe(before);
+  // This process was started with a budget of its own, which is never changed.
+  const script = `import { cachedDataVersionTag as flags } from "node:v8";
+    const { withPatientOptimiser } = await import(process.argv[1]);
+    console.log(JSON.stringify([flags(), withPatientOptimiser(flags), flags()]));`;
+  const module = new URL("../../dist/session/compiler/optimiser.js", import.meta.url).href;
+  const printed = execFileSync(process.execPath, ["--input-type=module", "-e", script, module], { encoding: "utf8" });
+  const [before, during, after] = JSON.parse(printed);
+  expect([during !== before, after]).toEqual([process.versions.node.startsWith("20."), before]);
 });
