@@ -5,6 +5,7 @@ import { explorerFor } from "../session/exploring.js";
 import { Session } from "../session/session.js";
 import { listenToProgress } from "../support/progress.js";
 import { cellError } from "./failure.js";
+import { collectForgottenFiles } from "./forgotten-files.js";
 import { asJson, KernelHost } from "./host.js";
 import type { Arguments, Command, Link, Method } from "./link.js";
 
@@ -27,6 +28,7 @@ export function serveJobs(link: Link, compiler: CompilerClient): void {
       runningCell = null;
       listenToProgress(null);
     }
+    collectForgottenFiles();
     if (outcome.status !== "ok" || !outcome.result) return outcome;
     return { ...outcome, result: asJson(explorer.offer(outcome.result, "result")) };
   }

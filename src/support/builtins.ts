@@ -3,6 +3,7 @@ import { createRequire } from "node:module";
 interface Builtins {
   child_process: typeof import("node:child_process");
   crypto: typeof import("node:crypto");
+  inspector: typeof import("node:inspector");
   net: typeof import("node:net");
   os: typeof import("node:os");
   worker_threads: typeof import("node:worker_threads");

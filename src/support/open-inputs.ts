@@ -30,6 +30,11 @@ export function releaseInput(input: OpenInput): void {
   inputs.delete(input);
 }
 
+/** How many files are open, including those that are waiting to be collected. */
+export function openInputCount(): number {
+  return inputs.size;
+}
+
 /** Notes a file that this process made. */
 export function noteOutput(status: Stats): void {
   ownOutputs.add(lastingIdentityOf(status));

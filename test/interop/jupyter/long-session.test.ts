@@ -53,9 +53,11 @@ it("a session of 2,000 cells that reopen files leaks neither descriptors nor mem
   await succeed(MEASURE);
   await reopen(WARM_UP);
   const before = await measure(true);
-  await reopen(CELLS - WARM_UP);
-  const [uncollected, after] = [await measure(false), await measure(true)];
-  expect(uncollected.descriptors).toBeLessThan(500);
+  for (let done = WARM_UP; done < CELLS; done += 100) {
+    await reopen(100);
+    expect((await measure(false)).descriptors).toBeLessThan(500);
+  }
+  const after = await measure(true);
   expect(after.descriptors).toBeLessThanOrEqual(before.descriptors + 2);
   // Each cell's text and source map are kept for tracebacks, at about 3 KB a cell.
   expect(after.held - before.held).toBeLessThan(8 * MiB);
