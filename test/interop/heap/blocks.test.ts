@@ -50,6 +50,14 @@ describe("the blocks are those that the program holds, and add up to mallinfo's 
     ["when the program calls sbrk too", [], ["6", "foreign"]],
   ])("%s", (_, flags, args) => expectAgreement(crashed(build(folder, "churn.c", flags), ...args)));
 
+  it("when older memory from mmap lies just above the top chunk", () => {
+    const { heap, log } = crashed(build(folder, "stacked.c"));
+    const found = heap.blocks.toArray().filter(({ state, size }) => state === "used" && size >= 50000n);
+    expect(new Map(found.map(({ address, size }) => [address, String(size)]))).toEqual(loggedBlocks(log));
+    expect(found).toHaveLength(60);
+    expect(heap.warnings.filter((warning) => !warning.includes("could not be read"))).toEqual([]);
+  });
+
   it("in a core from gdb", () => {
     const program = build(folder, "churn.c");
     expectAgreement(opened(makeCore(folder, program, { args: ["7"], writer: "gcore" })));

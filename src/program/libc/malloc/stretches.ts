@@ -55,8 +55,9 @@ function scatteredStretches(around: HeapSurroundings, arena: Arena, taken: reado
   const stretches: Stretch[] = [];
   for (const mapping of around.anonymous) {
     if (taken.some(({ start, end }) => start <= mapping.start && mapping.end <= end)) continue;
-    const chain = new ChunkChain(words, layout, { ...mapping, arena });
     for (let start = mapping.start; start < mapping.end;) {
+      // A chain stops at the top chunk, and older stretches may lie above that in the same mapping.
+      const chain = new ChunkChain(words, layout, { start, end: mapping.end, arena });
       const first = chain.align(start);
       const isCandidate = words.peek(first) === 0 && (words.peek(first + words.size) & 7) === PREV_INUSE;
       const end = isCandidate ? alignUp(chain.endFrom(first), pageSize) : 0;
