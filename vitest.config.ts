@@ -32,8 +32,13 @@ const project = (name, timeout, settings) => ({
   },
 });
 
+/** An interrupt inside `new MessageChannel()` leaves half a port, at which Node throws later. No caller can prevent it. */
+const isFromHalfMadePort = ({ message, stack = "" }) =>
+  message === "Cannot read properties of undefined (reading 'get')" && stack.includes("MessagePort.onclose");
+
 export default defineConfig({
   test: {
+    onUnhandledError: (error) => !isFromHalfMadePort(error),
     // The default leaves a core free, which on two cores is half of them.
     maxWorkers: Math.max(2, availableParallelism() - 1),
     sequence: { sequencer: SlowestFirst },
